@@ -1,0 +1,19 @@
+"""Array types and the callback type that long loops share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+Progress = Callable[[float], object]
+"""Called with the share of the work that is done. It may raise to stop the work."""
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array

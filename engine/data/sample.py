@@ -1,0 +1,221 @@
+"""The one sample type: rows of (lower, upper, count, entry)."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats, Mask, read_only
+from engine.errors import DataError
+
+MAX_UNITS = 10**12
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The censoring scheme behind a sample, as plain data that can be saved."""
+
+    kind: str
+    settings: Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sample:
+    """Lifetimes known to lie in (lower, upper], each seen `count` times and watched from `entry` on.
+
+    lower == upper is an exact failure, upper == inf a unit still running, and lower == 0 a
+    failure before upper. Build one with the named constructors, which validate.
+    """
+
+    lower: Floats
+    upper: Floats
+    count: Floats
+    entry: Floats
+    scheme: Plan | None = None
+
+    @classmethod
+    def exact(cls, times: ArrayLike) -> Sample:
+        """Every unit failed, at a known time."""
+        values = _numbers(times, "times")
+        return cls.right_censored(values, np.ones(len(values)))
+
+    @classmethod
+    def right_censored(
+        cls, times: ArrayLike, events: ArrayLike, counts: ArrayLike | None = None, entry: ArrayLike | None = None
+    ) -> Sample:
+        """Events are 1 for a failure and 0 for a unit that was still running."""
+        values = _numbers(times, "times")
+        flags = _numbers(events, "events", len(values))
+        _refuse(~np.isin(flags, (0, 1)), flags, "has the event {}. Use 1 for failed and 0 for still running.")
+        _refuse(np.isinf(values), values, "has the time {}. Give the last time it was seen running.")
+        return cls.intervals(values, np.where(flags == 1, values, np.inf), counts, entry)
+
+    @classmethod
+    def intervals(
+        cls, lower: ArrayLike, upper: ArrayLike, counts: ArrayLike | None = None, entry: ArrayLike | None = None
+    ) -> Sample:
+        """Each unit failed in (lower, upper]; 0 and inf are open ends, and equal bounds an exact time."""
+        low = _numbers(lower, "lower bounds")
+        high = _numbers(upper, "upper bounds", len(low))
+        count = np.ones(len(low)) if counts is None else _numbers(counts, "counts", len(low))
+        start = np.zeros(len(low)) if entry is None else _numbers(entry, "entry times", len(low))
+        _check_rows(low, high, count, start)
+        # A unit was alive when it entered, whatever its lower bound says.
+        low = np.maximum(low, start)
+        kept = count > 0
+        return cls(*(read_only(column[kept]) for column in (low, high, count, start)))
+
+    @classmethod
+    def progressive(cls, times: ArrayLike, removals: ArrayLike) -> Sample:
+        """Progressive Type II: removals[i] survivors were withdrawn at failure time times[i]."""
+        failures = _numbers(times, "times")
+        removed = _numbers(removals, "removals", len(failures))
+        _refuse(_not_whole(removed), removed, "has {} removals. Use a whole number, 0 or more.")
+        cls.exact(failures)
+        order = np.argsort(failures, kind="stable")
+        failures, removed = failures[order], removed[order]
+        sample = cls.right_censored(
+            np.repeat(failures, 2),
+            np.tile([1, 0], len(failures)),
+            np.column_stack([np.ones(len(failures)), removed]).ravel(),
+        )
+        return sample.with_scheme(Plan("progressive", {"removals": tuple(int(r) for r in removed)}))
+
+    def with_scheme(self, scheme: Plan | None) -> Sample:
+        return replace(self, scheme=scheme)
+
+    def take(self, rows: Mask) -> Sample:
+        """Some of the rows. The scheme described the whole, so it is forgotten."""
+        return Sample(*(read_only(column[rows]) for column in (self.lower, self.upper, self.count, self.entry)))
+
+    @cached_property
+    def is_exact(self) -> Mask:
+        return read_only(self.lower == self.upper)
+
+    @cached_property
+    def is_right(self) -> Mask:
+        return read_only(np.isinf(self.upper))
+
+    @cached_property
+    def is_left(self) -> Mask:
+        return read_only((self.lower == 0) & ~self.is_right)
+
+    @cached_property
+    def is_interval(self) -> Mask:
+        return read_only(~(self.is_exact | self.is_right | self.is_left))
+
+    @cached_property
+    def n(self) -> int:
+        """The number of units."""
+        return int(self.count.sum())
+
+    @cached_property
+    def failures(self) -> int:
+        """The number of units known to have failed, at an exact time or not."""
+        return self.n - int(self.count[self.is_right].sum())
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether some failure time is only known within bounds."""
+        return not (self.is_exact | self.is_right).all()
+
+    @property
+    def has_entry(self) -> bool:
+        return bool(self.entry.any())
+
+    @property
+    def is_complete(self) -> bool:
+        return bool(self.is_exact.all()) and not self.has_entry
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for equal samples: a key for caches."""
+        state = hashlib.sha256(repr(self.scheme).encode())
+        for column in (self.lower, self.upper, self.count, self.entry):
+            state.update(column.tobytes())
+        return state.hexdigest()
+
+    def describe(self) -> str:
+        """For example "38 units: 11 failed, 27 still running"."""
+        withdrawn = self.scheme is not None and "removals" in self.scheme.settings
+        kinds = (
+            (self.is_exact, "failed"),
+            (self.is_left, "failed before first seen"),
+            (self.is_interval, "failed between two inspections"),
+            (self.is_right, "withdrawn" if withdrawn else "still running"),
+        )
+        parts = [f"{int(self.count[rows].sum()):,} {words}" for rows, words in kinds if rows.any()]
+        late = f"; {int(self.count[self.entry > 0].sum()):,} entered late" if self.has_entry else ""
+        return f"{self.n:,} unit{'' if self.n == 1 else 's'}: {', '.join(parts)}{late}"
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {"lower": self.lower, "upper": self.upper, "count": self.count.astype(np.int64), "entry": self.entry}
+        )
+
+    def __repr__(self) -> str:
+        return f"<Sample of {self.describe()}>"
+
+
+class RowError(DataError):
+    """A fault in one row, kept apart from its position so that a reader can give the file's own numbering."""
+
+    def __init__(self, index: int, fault: str) -> None:
+        super().__init__(index, fault)
+        self.index = index
+        self.fault = fault
+
+    def __str__(self) -> str:
+        return f"Row {self.index + 1} {self.fault}"
+
+
+def _numbers(values: ArrayLike, name: str, length: int | None = None) -> Floats:
+    try:
+        if np.asarray(values).dtype.kind in "mMc":
+            raise TypeError
+        array = np.atleast_1d(np.array(values, dtype=float))
+    except (TypeError, ValueError, OverflowError):
+        raise DataError(f"The {name} must be plain numbers. For text or dates, use read_sample.") from None
+    if array.ndim != 1:
+        raise DataError(f"The {name} must be one list of numbers, not an array of shape {array.shape}.")
+    if length is not None and len(array) != length:
+        raise DataError(f"There are {length} rows but {len(array)} {name}. Give one for each row.")
+    if len(array) == 0:
+        raise DataError("There are no rows. Give at least one lifetime.")
+    _refuse(np.isnan(array), array, f"has a missing value among the {name}. Fill it in or leave the row out.")
+    return array
+
+
+def _not_whole(values: Floats) -> Mask:
+    return ~np.isfinite(values) | (values < 0) | (values != np.floor(values))
+
+
+def _check_rows(lower: Floats, upper: Floats, count: Floats, entry: Floats) -> None:
+    _refuse(_not_whole(count), count, "has the count {}. Use a whole number, 0 or more.")
+    for times in (lower, upper, entry):
+        _refuse(times < 0, times, "has the negative time {}. Correct it or leave the row out.")
+    _refuse(np.isinf(lower), lower, "has the lower bound {}. Give the last time it was seen running.")
+    _refuse(lower > upper, lower, "has a lower bound ({}) above its upper bound. Swap or correct them.")
+    _refuse(
+        (upper == 0) & (count > 0),
+        upper,
+        "failed at time 0, which no lifetime model allows. Record it as failed before the first check, "
+        "or leave the row out.",
+    )
+    late = (entry > 0) & ((entry >= upper) | ((lower > 0) & (entry > lower)))
+    _refuse(late, entry, "entered at {}, which is not before its own time. Correct the entry time.")
+    if not 0 < count.sum() <= MAX_UNITS:
+        raise DataError(f"The counts add up to {count.sum():g} units. A sample holds from 1 to {MAX_UNITS:,}.")
+
+
+def _refuse(bad: Mask, values: Floats, fault: str) -> None:
+    if bad.any():
+        index = int(bad.argmax())
+        raise RowError(index, fault.format(f"{values[index]:.12g}"))
