@@ -48,7 +48,7 @@ def route() -> None:
     current = st.navigation([home, *targets], position="hidden")
     if current is home:
         targets[0] = home
-    with st.sidebar.container(key="navigation", gap="xxsmall"):
+    with st.sidebar.container(key="navigation"):
         for target in targets:
             st.page_link(target, width="stretch")
 

@@ -1,0 +1,70 @@
+import socket
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from streamlit.web import cli
+
+from engine import launcher
+from tests.browser.server import ROOT, free_port, serving
+
+
+@pytest.fixture
+def streamlit_arguments(monkeypatch):
+    received = []
+    monkeypatch.setattr(cli, "main", lambda arguments, **_: received.extend(arguments))
+    return received
+
+
+@pytest.fixture
+def busy_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        yield listener.getsockname()[1]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the kernel's table of sockets")
+def test_it_serves_on_loopback_only_whatever_the_folder_and_environment(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.setenv("STREAMLIT_SERVER_ADDRESS", "127.0.0.2")
+    script = "import sys; from engine.launcher import serve; serve(int(sys.argv[1]), open_browser=False)"
+    with serving([sys.executable, "-c", script], cwd=tmp_path) as url:
+        port = int(url.rpartition(":")[2])
+        rows = [line.split() for table in Path("/proc/net").glob("tcp*") for line in table.read_text().splitlines()]
+        listening = [row[1] for row in rows if row[3] == "0A" and row[1].endswith(f":{port:04X}")]
+    assert listening == [f"0100007F:{port:04X}"]
+
+
+def test_streamlit_run_is_private_too():
+    config = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text())
+    assert config["server"]["address"] == "127.0.0.1"
+    assert config["server"]["showEmailPrompt"] is False
+    assert config["browser"]["gatherUsageStats"] is False
+
+
+@pytest.mark.parametrize("open_browser", [True, False])
+def test_the_browser_opens_unless_declined(streamlit_arguments, open_browser):
+    assert launcher.serve(open_browser=open_browser) == 0
+    assert streamlit_arguments[:2] == ["run", str(ROOT / "app.py")]
+    assert ("--server.headless=true" not in streamlit_arguments) == open_browser
+
+
+def test_a_busy_default_port_is_passed_over(streamlit_arguments, busy_port, monkeypatch, capsys):
+    spare = free_port()
+    monkeypatch.setattr(launcher, "DEFAULT_PORTS", [busy_port, spare])
+    assert launcher.serve() == 0
+    assert f"--server.port={spare}" in streamlit_arguments
+    assert f"http://127.0.0.1:{spare}" in capsys.readouterr().out
+
+
+def test_a_busy_chosen_port_is_refused(streamlit_arguments, busy_port, capsys):
+    assert launcher.serve(busy_port) == 1
+    assert f"port {busy_port} is not available" in capsys.readouterr().err
+    assert not streamlit_arguments
+
+
+@pytest.mark.parametrize("port", [-1, 0, 65536])
+def test_an_impossible_port_is_refused(streamlit_arguments, port, capsys):
+    assert launcher.serve(port) == 1
+    assert "not a port number" in capsys.readouterr().err
+    assert not streamlit_arguments
