@@ -1,0 +1,182 @@
+"""Where the table lies among the cells: its header, its body, and what surrounds them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from engine.arrays import Ints, Mask
+from engine.data.cells import Cells, Texts, is_missing, mask, matches, texts
+from engine.data.dates import looks_like_date
+from engine.data.numerals import MARKED_NUMBER, latin_digits
+from engine.data.questions import name_rows, quote
+from engine.errors import DataError
+from engine.limits import check_table_size
+
+_PROBED_ROWS = 200
+_UNIT = re.compile(
+    r"(?i)|[(\[].*[)\]]|-+|%|[a-z]|ms|sec|min|hrs?|km|mi|mm|cm|kg|[kmg]?pa|°[cf]|0/1|y/n|yes/no|flag|bool|date|text"
+    r"|(?:second|minute|hour|day|week|month|year|cycle|mile|unit)s?"
+)
+_SUMMARY = re.compile(r"(?i)(?:(?:grand )?totals?|sum|mean|average|toplam|summe|gesamt|somme|totale|итого|合计):?")
+
+
+@dataclass(frozen=True)
+class Layout:
+    columns: dict[str, Texts]
+    rows: Ints
+    header: int
+    """The file's row that holds the names, or 0."""
+    units: dict[str, str]
+    notes: tuple[str, ...]
+
+
+def find_layout(cells: Cells, header: int | None, separator: str | None, comment: str = "") -> Layout:
+    """`comment` is the last comment line, where some programs put the column names."""
+    filled = cells.count_by_row(mask(pc.not_equal(cells.values, "")))
+    ruled = cells.count_by_row(mask(pc.starts_with(pc.utf8_ltrim(cells.values, ":"), "---")))
+    body = np.flatnonzero(filled > ruled)
+    if not len(body):
+        raise DataError("There are no data: every row is empty.")
+    width = int(cells.lengths[body].max())
+    check_table_size(rows=len(body), columns=width)
+    at = _guess_header(cells, body[:_PROBED_ROWS], width) if header is None else _given_header(cells, body, header)
+    notes: list[str] = []
+    names: list[str] = []
+    units: list[str] = []
+    if at is None:
+        names = _names_in_comment(comment, separator, width) if header is None else []
+        if not names and header is None and width > 1:
+            notes.append("There is no header row, so the columns are numbered.")
+    else:
+        header, names = int(cells.rows[body[at]]), cells.row(body[at])
+        if at:
+            notes.append(f"Skipped {_describe(cells, body[:at])} above the column names in row {header}.")
+        if _is_value(texts(names)).any():
+            notes.append(f"Row {header} was taken for the column names, though some of them are numbers.")
+        body = body[at + 1 :]
+        if len(body) > 1 and _is_units_row(cells.row(body[0])) and _is_value(texts(cells.row(body[1]))).any():
+            notes.append(f"Skipped {_describe(cells, body[:1])}, which gives units.")
+            units, body = cells.row(body[0]), body[1:]
+    if not len(body):
+        raise DataError("There are column names but no rows of data below them.")
+    if empty := np.setdiff1d(np.arange(body[0], body[-1]), body, assume_unique=True).tolist():
+        notes.append(f"Skipped the empty {name_rows(cells.rows[empty].tolist())}.")
+    while len(body) > 1 and _is_summary(cells, body):
+        notes.append(f"Skipped {_describe(cells, body[-1:])}, which sums up the others.")
+        body = body[:-1]
+    columns = [cells.column(position, body) for position in range(width)]
+    if names and separator is not None:
+        names = _align(names, columns, cells, body, separator)
+    names += [""] * (width - len(names))
+    kept = [place for place in range(width) if names[place] or _filled(columns[place]).any()]
+    named = dict(zip(unique_names([names[place] for place in kept]), kept, strict=True))
+    return Layout(
+        columns={name: columns[place] for name, place in named.items()},
+        rows=cells.rows[body],
+        header=header or 0,
+        units={name: units[place].strip("()[]") for name, place in named.items() if place < len(units)},
+        notes=tuple(notes),
+    )
+
+
+def unique_names(names: Sequence[str]) -> list[str]:
+    result: dict[str, None] = {}
+    for position, given in enumerate(names, 1):
+        name = stem = " ".join(given.split()) or f"Column {position}"
+        copies = 1
+        while name in result:
+            copies += 1
+            name = f"{stem} ({copies})"
+        result[name] = None
+    return list(result)
+
+
+def _filled(values: Texts) -> Mask:
+    return mask(pc.not_equal(values, ""))
+
+
+def _is_value(values: Texts) -> Mask:
+    values = latin_digits(values)
+    return matches(values, f"{MARKED_NUMBER}|true|false") | looks_like_date(values)
+
+
+def _describe(cells: Cells, indices: Ints) -> str:
+    return f"{name_rows(cells.rows[indices].tolist())} ({quote(' '.join(cells.row(indices[0])))})"
+
+
+def _given_header(cells: Cells, body: Ints, header: int) -> int | None:
+    if header == 0:
+        return None
+    places = np.flatnonzero(cells.rows[body] == header)
+    if not len(places):
+        raise DataError(f"Row {header} is empty or absent, so it cannot hold the column names. Choose another row.")
+    return int(places[0])
+
+
+def _guess_header(cells: Cells, probed: Ints, width: int) -> int | None:
+    """The fullest row with words over the columns that hold values, above the first row of values."""
+    grid = texts([cell for index in probed for cell in (cells.row(index) + [""] * width)[:width]])
+    filled, value, missing = (test(grid).reshape(-1, width) for test in (_filled, _is_value, is_missing))
+    word = ~value & ~missing
+    lower_half = slice(len(probed) // 2, None)
+    numeric = (value[lower_half].sum(axis=0) >= word[lower_half].sum(axis=0)) & value[lower_half].any(axis=0)
+    if not numeric.any():
+        numeric = value[-1]
+    fullness = filled.sum(axis=1)
+    if not numeric.any():
+        return int(fullness[:30].argmax())
+    has_values, has_words = (np.asarray(found[:, numeric].any(axis=1)) for found in (value, word))
+    is_data = has_values & ~has_words & (2 * fullness >= np.median(fullness[lower_half]))
+    first_data = int(is_data.argmax()) if is_data.any() else len(probed)
+    above = np.flatnonzero(has_words[:first_data])
+    candidates = [int(row) for row in above if not has_values[row]]
+    if len(candidates) > 1 and _is_units_row(cells.row(probed[candidates[-1]])):
+        last, before = candidates[-1], candidates[-2]
+        if probed[last] == probed[before] + 1 and fullness[before] >= fullness[last]:
+            candidates.pop()
+    if candidates and fullness[candidates].max() > 1:
+        return max(reversed(candidates), key=lambda row: fullness[row])
+    if len(above):
+        return int(max(reversed(above), key=lambda row: fullness[row]))
+    return None
+
+
+def _names_in_comment(comment: str, separator: str | None, width: int) -> list[str]:
+    names = comment.split(None if separator == " " else separator)
+    return [name.strip() for name in names] if len(names) == width > 1 and ":" not in comment else []
+
+
+def _is_units_row(row: Sequence[str]) -> bool:
+    return all(_UNIT.fullmatch(cell) for cell in row) and any(re.search(r"[^-]", cell) for cell in row)
+
+
+def _is_summary(cells: Cells, body: Ints) -> bool:
+    """A last row labelled "Total", unless other rows have that label too."""
+    for position, cell in enumerate(cells.row(body[-1])):
+        if cell:
+            return bool(_SUMMARY.fullmatch(cell)) and mask(pc.equal(cells.column(position, body), cell)).sum() == 1
+    return False
+
+
+def _align(names: list[str], columns: list[Texts], cells: Cells, body: Ints, separator: str) -> list[str]:
+    """Refuse rows whose cells may have slipped under the wrong names."""
+    lengths = cells.lengths[body]
+    numbered = len(body) > 2 and (lengths == len(names) + 1).all() and _filled(columns[len(names)]).any()
+    if numbered and columns[0][:_PROBED_ROWS].to_pylist() == [str(n + 1) for n in range(len(body[:_PROBED_ROWS]))]:
+        return ["", *names]  # R gives its row numbers no heading.
+    wrong = lengths != len(names) if separator == " " else np.zeros(len(body), dtype=bool)
+    for column in columns[len(names) :]:
+        wrong |= _filled(column)
+    if wrong.any():
+        index = body[wrong.argmax()]
+        raise DataError(
+            f"Row {cells.rows[index]} has {cells.lengths[index]} cells ({quote(' | '.join(cells.row(index)))}), "
+            f"but the header has {len(names)}. Give every column a name, and put quotation marks around a "
+            "value that contains the separator."
+        )
+    return names

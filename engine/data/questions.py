@@ -1,0 +1,55 @@
+"""Errors that the user can settle by choosing, and the wording that the readers share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from engine.errors import DataError
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One answer to a question: what to show, and the reader's keywords that it sets."""
+
+    label: str
+    settings: Mapping[str, Any]
+
+
+class Question(DataError):  # noqa: N818
+    """The input can be read in more than one way. `text` suits a page with buttons; `str()` adds the keywords."""
+
+    def __init__(self, text: str, option: str, choices: Sequence[Choice]) -> None:
+        super().__init__(text, option, choices)
+        self.text = text
+        self.option = option
+        self.choices = tuple(choices)
+
+    def __str__(self) -> str:
+        answers = (
+            ", ".join(f"{name}={value!r}" for name, value in choice.settings.items()) + f" ({choice.label})"
+            for choice in self.choices
+        )
+        return f"{self.text} Pass {' or '.join(answers)}."
+
+
+def quote(value: object, longest: int = 40) -> str:
+    text = " ".join(str(value).split())
+    return f"“{text[:longest]}{'…' if len(text) > longest else ''}”"
+
+
+def listing(items: Sequence[object], most: int = 8) -> str:
+    """For example "3, 5 and 8", cut short after `most` items."""
+    words = [str(item) for item in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most:,} more")
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def quote_all(values: Iterable[object]) -> str:
+    return listing([quote(value) for value in values])
+
+
+def name_rows(numbers: Sequence[int]) -> str:
+    return f"row{'' if len(numbers) == 1 else 's'} {listing(numbers)}"

@@ -1,0 +1,21 @@
+"""How much input is accepted. Each limit is above real use, and is checked before the memory is spent."""
+
+from engine.errors import DataError
+
+MAX_BYTES = 100_000_000
+MAX_UNPACKED_BYTES = 300_000_000
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 500
+MAX_CELLS = 20_000_000
+MAX_GROUPS = 50
+
+
+def check_limit(amount: int, limit: int, what: str, remedy: str) -> None:
+    if amount > limit:
+        raise DataError(f"There are more than {limit:,} {what}, which is the limit. {remedy}")
+
+
+def check_table_size(rows: int = 0, columns: int = 0, cells: int = 0) -> None:
+    check_limit(rows, MAX_ROWS, "rows", "Merge equal rows and give their number in a count column.")
+    check_limit(columns, MAX_COLUMNS, "columns", "Keep only the columns that you need.")
+    check_limit(max(cells, rows * columns), MAX_CELLS, "cells", "Keep only the columns that you need.")
