@@ -1,0 +1,190 @@
+"""The visitor's data: what is loaded, and how the pages get at it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from engine.data.examples import EXAMPLES, example
+from engine.data.questions import Question
+from engine.data.reading import Reading, read_lifetimes, split_options
+from engine.data.sample import Plan, Sample
+from engine.data.table import read_table
+from engine.data.typed_table import Table
+from engine.data.writing import sample_to_csv
+from engine.errors import DataError
+from pages.widgets import shell
+from pages.widgets.text import plain
+
+_CURRENT = "dataset"
+_PREVIOUS = "dataset_previous"
+_GROUP = "dataset_group"
+_LOADS = "dataset_loads"
+_ALL_GROUPS = ""
+_CARDS_IN_A_ROW = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """`table`, `reading` and `problem` follow from the fields above them, which are all that needs saving."""
+
+    name: str
+    content: bytes = field(repr=False)
+    options: Mapping[str, Any]
+    """The keywords of `read_sample` that the visitor or the example has set."""
+    example: str | None = None
+    scheme: Plan | None = None
+    """Declared by the visitor, in place of any that the file gives."""
+    table: Table | None = None
+    reading: Reading | None = None
+    problem: DataError | None = None
+
+    @property
+    def unit(self) -> str:
+        """A label for the time axis. It may be a column's name, so it is the user's text."""
+        if self.example:
+            return example(self.example).unit
+        return self.reading.unit if self.reading else "time"
+
+
+def current() -> Dataset | None:
+    return st.session_state.get(_CURRENT)
+
+
+def previous() -> Dataset | None:
+    """The last data that could be read, while the current data cannot."""
+    return st.session_state.get(_PREVIOUS)
+
+
+def loads() -> int:
+    """How many times new data have been loaded: part of the key of a widget that should then start afresh."""
+    return st.session_state.get(_LOADS, 0)
+
+
+def load(dataset: Dataset) -> None:
+    """Make new data current. What is not a table at all raises a `DataError` and changes nothing."""
+    dataset = _read(dataset)
+    if dataset.table is None and dataset.problem and not isinstance(dataset.problem, Question):
+        raise dataset.problem
+    st.session_state.pop(_GROUP, None)
+    st.session_state[_LOADS] = loads() + 1
+    _keep(dataset)
+
+
+def load_example(key: str) -> None:
+    chosen = example(key)
+    load(Dataset(chosen.title, chosen.content(), chosen.roles, example=key))
+
+
+def load_sample(name: str, sample: Sample) -> None:
+    load(Dataset(name, sample_to_csv(sample).encode(), {}))
+
+
+def amend(changes: Mapping[str, Any]) -> None:
+    """Read the current data again with other options. None returns an option to being guessed."""
+    if (dataset := current()) is None:
+        return
+    options = dict(dataset.options)
+    if changes.keys() & {"sheet", "encoding", "separator", "header"}:
+        # The columns may now be others, so what was said about the old ones no longer holds.
+        options = split_options(options)[0] if "sheet" not in changes else {}
+    options = {key: value for key, value in {**options, **changes}.items() if value is not None}
+    same_table = split_options(options)[0] == split_options(dataset.options)[0]
+    scheme = dataset.scheme if changes.keys() == {"group"} else None
+    _keep(_read(replace(dataset, options=options, scheme=scheme), dataset.table if same_table else None))
+
+
+def declare_scheme(plan: Plan | None) -> None:
+    """Say how the whole sample was censored. None returns to what the file says."""
+    if (dataset := current()) is not None and dataset.scheme != plan:
+        _keep(_read(replace(dataset, scheme=plan), dataset.table))
+
+
+def go_back() -> None:
+    if (dataset := previous()) is not None:
+        _keep(dataset)
+
+
+def chosen_group() -> str | None:
+    """The group that `require_sample` gives, or None for all the units."""
+    dataset, group = current(), st.session_state.get(_GROUP)
+    return group if dataset and dataset.reading and group in dataset.reading.groups else None
+
+
+def require_sample() -> tuple[Sample, Dataset]:
+    """The sample to work on. Without one, offer the way to get one and end the run."""
+    dataset = current()
+    if dataset is None:
+        st.info("No data are loaded yet. Start with an example, or bring your own.", icon=":material/info:")
+        shell.link("data", "Upload or paste your own data")
+        offer_examples()
+        st.stop()
+    if dataset.reading is None:
+        st.warning(
+            f"**{plain(dataset.name)}** cannot be used until it is clear how to read it.", icon=":material/help:"
+        )
+        shell.link("data", "Settle it on the Data page")
+        offer_way_back()
+        st.stop()
+    reading = dataset.reading
+    with st.sidebar:
+        st.divider()
+        st.markdown(f"**{plain(dataset.name)}**")
+        if len(reading.groups) > 1:
+            st.selectbox(
+                "Group",
+                [_ALL_GROUPS, *reading.groups],
+                format_func=lambda group: group or "All groups together",
+                key=_GROUP,
+                persist_state="session",
+                help=f"Work on one value of {plain(reading.roles.group)}.",
+            )
+        group = chosen_group()
+        sample = reading.sample if group is None else reading.groups[group]
+        st.caption(sample.describe())
+    return sample, dataset
+
+
+def offer_examples() -> None:
+    """A card for each example, loaded by one click."""
+    examples = list(EXAMPLES.values())
+    for first in range(0, len(examples), _CARDS_IN_A_ROW):
+        for column, shown in zip(st.columns(_CARDS_IN_A_ROW, border=True), examples[first:], strict=False):
+            column.button(
+                shown.title, key=f"example_{shown.key}", on_click=load_example, args=(shown.key,), width="stretch"
+            )
+            column.markdown(f":small[{plain(shown.description)}]")
+            column.caption(plain(shown.credit))
+
+
+def offer_way_back() -> None:
+    if (dataset := previous()) is not None:
+        st.button(
+            f"Go back to {plain(dataset.name)} as it was", on_click=go_back, icon=":material/undo:", type="tertiary"
+        )
+
+
+def _read(dataset: Dataset, table: Table | None = None) -> Dataset:
+    table_options, roles = split_options(dataset.options)
+    try:
+        if table is None:
+            table = read_table(dataset.content, name=dataset.name, **table_options)
+        reading = read_lifetimes(table, roles)
+    except DataError as problem:
+        # A traceback would keep the reader's working arrays alive for the whole visit.
+        return replace(dataset, table=table, reading=None, problem=problem.with_traceback(None))
+    if dataset.scheme is not None:
+        reading = replace(reading, sample=reading.sample.with_scheme(dataset.scheme))
+    return replace(dataset, table=table, reading=reading, problem=None)
+
+
+def _keep(dataset: Dataset) -> None:
+    before = current()
+    if dataset.reading is not None:
+        st.session_state.pop(_PREVIOUS, None)
+    elif before is not None and before.reading is not None:
+        st.session_state[_PREVIOUS] = before
+    st.session_state[_CURRENT] = dataset
