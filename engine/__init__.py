@@ -1,8 +1,13 @@
 """Lifebench's engine for censored lifetime data. `__all__` is the public API."""
 
+from engine.data.reading import read_sample
 from engine.data.sample import Sample
+from engine.diagnostics.ranking import compare
 from engine.errors import DataError
+from engine.families import FAMILIES, distribution
+from engine.fitting.fit import fit
+from engine.inference.intervals import confidence_intervals
 
 __version__ = "0.1.0"
 
-__all__ = ["DataError", "Sample"]
+__all__ = ["FAMILIES", "DataError", "Sample", "compare", "confidence_intervals", "distribution", "fit", "read_sample"]

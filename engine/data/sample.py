@@ -69,8 +69,7 @@ class Sample:
         _check_rows(low, high, count, start)
         # A unit was alive when it entered, whatever its lower bound says.
         low = np.maximum(low, start)
-        kept = count > 0
-        return cls(*(read_only(column[kept]) for column in (low, high, count, start)))
+        return cls(low, high, count, start).take(count > 0)
 
     @classmethod
     def progressive(cls, times: ArrayLike, removals: ArrayLike) -> Sample:
@@ -93,7 +92,8 @@ class Sample:
 
     def take(self, rows: Mask) -> Sample:
         """Some of the rows. The scheme described the whole, so it is forgotten."""
-        return Sample(*(read_only(column[rows]) for column in (self.lower, self.upper, self.count, self.entry)))
+        lower, upper, count, entry = (read_only(a[rows]) for a in (self.lower, self.upper, self.count, self.entry))
+        return Sample(lower, upper, count, entry)
 
     @cached_property
     def is_exact(self) -> Mask:
@@ -142,14 +142,17 @@ class Sample:
             state.update(column.tobytes())
         return state.hexdigest()
 
+    @property
+    def censored_label(self) -> str:
+        return "withdrawn" if self.scheme and "removals" in self.scheme.settings else "still running"
+
     def describe(self) -> str:
         """For example "38 units: 11 failed, 27 still running"."""
-        withdrawn = self.scheme is not None and "removals" in self.scheme.settings
         kinds = (
             (self.is_exact, "failed"),
             (self.is_left, "failed before first seen"),
             (self.is_interval, "failed between two inspections"),
-            (self.is_right, "withdrawn" if withdrawn else "still running"),
+            (self.is_right, self.censored_label),
         )
         parts = [f"{int(self.count[rows].sum()):,} {words}" for rows, words in kinds if rows.any()]
         late = f"; {int(self.count[self.entry > 0].sum()):,} entered late" if self.has_entry else ""

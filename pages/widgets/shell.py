@@ -41,6 +41,7 @@ def route() -> None:
     """Draw the frame, then run the page that the address asks for."""
     st.set_page_config(page_icon=str(_ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=_SIDEBAR_WIDTH)
     st.logo(str(_ASSETS / "logo.svg"), icon_image=str(_ASSETS / "icon.svg"), size="large")
+    st.html(_ASSETS / "style.css")
 
     # Streamlit serves its default page at / only, so the landing page is registered a second time for that address.
     home = _target(PAGES[0], at_root=True)

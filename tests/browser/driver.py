@@ -137,6 +137,13 @@ class Dashboard:
         """The visible text of the page, without the sidebar. Cells of `st.dataframe` are pixels, not text."""
         return self.page.get_by_test_id("stMain").inner_text()
 
+    def rows(self, table: int = 0) -> list[list[str]]:
+        """The cells of a visible `st.dataframe`, from the copy that it keeps for screen readers."""
+        grid = self.page.get_by_test_id("stDataFrame").filter(visible=True).nth(table)
+        grid.scroll_into_view_if_needed()
+        grid.locator("tbody tr").first.wait_for(state="attached")
+        return [row.locator("td").all_text_contents() for row in grid.locator("tbody tr").all()]
+
     def plots(self) -> int:
         """The number of Plotly charts that are visible and drawn."""
         return self.page.evaluate(f"() => {_VISIBLE_CHARTS}.filter({_IS_DRAWN}).length")

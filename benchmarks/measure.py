@@ -1,0 +1,77 @@
+"""Clocks, test data and the peers that every benchmark measures against."""
+
+import resource
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats, Mask
+
+
+def seconds(work: Callable[[], object], repeats: int = 5, warm_up: bool = True) -> float:
+    """The median time of several runs."""
+    if warm_up:
+        work()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def peak_megabytes(work: Callable[..., object], *arguments: Any) -> float:
+    """The peak resident memory of a new process that imports what it needs and does the work."""
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+        return pool.submit(_run_and_weigh, work, *arguments).result()
+
+
+def _run_and_weigh(work: Callable[..., object], *arguments: Any) -> float:
+    work(*arguments)
+    if sys.platform == "linux":
+        # Linux hands the parent's ru_maxrss down to its children.
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def censored_weibull(units: int) -> tuple[Floats, Mask]:
+    """Distinct times, about a third of them censored at random."""
+    rng = np.random.default_rng(1)
+    life, limit = 100 * rng.weibull(1.5, units), 160 * rng.weibull(1.5, units)
+    return np.minimum(life, limit), life <= limit
+
+
+def _lifelines(times: Floats, failed: Mask) -> float:
+    from lifelines import WeibullFitter
+
+    return float(WeibullFitter().fit(times, failed).rho_)
+
+
+def _scipy(times: Floats, failed: Mask) -> float:
+    from scipy import stats
+
+    return float(stats.weibull_min.fit(stats.CensoredData.right_censored(times, ~failed), floc=0)[0])
+
+
+def _surpyval(times: Floats, failed: Mask) -> float:
+    import surpyval
+
+    return float(surpyval.Weibull.fit(times, (~failed).astype(int)).params[1])
+
+
+PEERS = {"lifelines": _lifelines, "SciPy": _scipy, "SurPyval": _surpyval}
+"""Each fits a Weibull and returns its shape."""
+
+
+def fastest_peer() -> tuple[str, float]:
+    """The quickest peer on 60 units, and its time."""
+    times, failed = censored_weibull(60)
+    timed = {name: seconds(lambda peer=peer: peer(times, failed), 9) for name, peer in PEERS.items()}  # type: ignore[misc]
+    return min(timed.items(), key=lambda item: item[1])

@@ -1,0 +1,1 @@
+"""Automatic derivatives, and special functions that stay accurate in the tails."""

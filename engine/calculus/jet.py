@@ -1,0 +1,143 @@
+"""Second-order forward-mode differentiation on NumPy arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from engine.arrays import Floats
+
+Number: TypeAlias = Any
+"""A float, an array or a Jet. Formulas written for one work for all."""
+
+
+class Jet:
+    """An array with its gradient and Hessian in p variables.
+
+    The derivative axes come first, and the rest broadcast against the value, so a derivative that is the
+    same in every row is stored once. A Hessian of None is zero.
+    """
+
+    __slots__ = ("gradient", "hessian", "value")
+    __array_ufunc__ = None
+
+    def __init__(self, value: Floats, gradient: Floats, hessian: Floats | None = None) -> None:
+        self.value = value
+        self.gradient = gradient
+        self.hessian = hessian
+
+    def chain(self, value: Floats, first: Number, second: Number) -> Jet:
+        """A function of this jet, from the function's value and first two derivatives."""
+        hessian = (second * self.gradient)[:, None] * self.gradient
+        if self.hessian is not None:
+            hessian += first * self.hessian
+        return Jet(value, first * self.gradient, hessian)
+
+    def __neg__(self) -> Jet:
+        return Jet(-self.value, -self.gradient, None if self.hessian is None else -self.hessian)
+
+    def __add__(self, other: Number) -> Jet:
+        if not isinstance(other, Jet):
+            return Jet(self.value + other, self.gradient, self.hessian)
+        return Jet(self.value + other.value, self.gradient + other.gradient, _add(self.hessian, other.hessian))
+
+    def __sub__(self, other: Number) -> Jet:
+        if not isinstance(other, Jet):
+            return Jet(self.value - other, self.gradient, self.hessian)
+        if other.hessian is None:
+            hessian = self.hessian
+        else:
+            hessian = -other.hessian if self.hessian is None else self.hessian - other.hessian
+        return Jet(self.value - other.value, self.gradient - other.gradient, hessian)
+
+    def __rsub__(self, other: Number) -> Jet:
+        return -self + other
+
+    def __mul__(self, other: Number) -> Jet:
+        if not isinstance(other, Jet):
+            hessian = None if self.hessian is None else self.hessian * other
+            return Jet(self.value * other, self.gradient * other, hessian)
+        cross = self.gradient[:, None] * other.gradient
+        product = cross + cross.swapaxes(0, 1)
+        if self.hessian is not None:
+            product = product + self.hessian * other.value
+        if other.hessian is not None:
+            product = product + other.hessian * self.value
+        return Jet(self.value * other.value, self.gradient * other.value + other.gradient * self.value, product)
+
+    def __truediv__(self, other: Number) -> Jet:
+        return self * (1.0 / other)
+
+    def __rtruediv__(self, other: Number) -> Jet:
+        inverse = 1.0 / self.value
+        return self.chain(inverse, -(inverse**2), 2.0 * inverse**3) * other
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+def variables(points: Floats) -> list[Jet]:
+    """The p coordinates of a (batch, p) array, as jets of shape (batch, 1)."""
+    identity = np.eye(points.shape[1])
+    return [Jet(points[:, i, None], identity[:, i, None, None]) for i in range(points.shape[1])]
+
+
+def value_of(number: Number) -> Floats:
+    return number.value if isinstance(number, Jet) else number
+
+
+def where(condition: Number, chosen: Number, other: Number) -> Number:
+    """Like np.where. The branch that is not taken may be infinite or NaN."""
+    if not (isinstance(chosen, Jet) or isinstance(other, Jet)):
+        return np.where(condition, chosen, other)
+    pairs = zip(_parts(chosen), _parts(other), strict=True)
+    value, gradient, hessian = (np.where(condition, a, b) for a, b in pairs)
+    return Jet(value, gradient, hessian if hessian.ndim > gradient.ndim else None)
+
+
+def combine(
+    value: Floats, inputs: Sequence[Number], first: Sequence[Floats], second: Sequence[Sequence[Floats]]
+) -> Jet:
+    """A function of several inputs, from its value and its partial derivatives."""
+    live = [(i, jet) for i, jet in enumerate(inputs) if isinstance(jet, Jet)]
+    gradient: Number = 0.0
+    hessian: Number = 0.0
+    for i, jet in live:
+        gradient = gradient + first[i] * jet.gradient
+        hessian = hessian + jet.gradient[:, None] * sum(second[i][j] * partner.gradient for j, partner in live)
+        if jet.hessian is not None:
+            hessian = hessian + first[i] * jet.hessian
+    return Jet(value, gradient, hessian)
+
+
+def weighted_sum(term: Jet, weights: Floats) -> Jet:
+    """The sum along the last axis, kept with length 1."""
+
+    def total(part: Floats) -> Floats:
+        if part.shape[-1] == 1:
+            return part * weights.sum(axis=-1, keepdims=True)
+        return np.vecdot(part, weights)[..., None]
+
+    return Jet(total(term.value), total(term.gradient), None if term.hessian is None else total(term.hessian))
+
+
+def unpack(jet: Jet) -> tuple[Floats, Floats, Floats]:
+    """A jet of shape (batch, 1) as arrays of shape (batch,), (batch, p) and (batch, p, p)."""
+    batch, p = len(jet.value), len(jet.gradient)
+    gradient, hessian = np.empty((batch, p)), np.zeros((batch, p, p))
+    gradient[:] = jet.gradient[..., 0].T
+    if jet.hessian is not None:
+        hessian[:] = jet.hessian[..., 0].T
+    return jet.value[:, 0], gradient, hessian
+
+
+def _add(a: Floats | None, b: Floats | None) -> Floats | None:
+    return b if a is None else a if b is None else a + b
+
+
+def _parts(number: Number) -> tuple[Number, Number, Number]:
+    if isinstance(number, Jet):
+        return number.value, number.gradient, 0.0 if number.hessian is None else number.hessian
+    return number, 0.0, 0.0

@@ -1,0 +1,156 @@
+"""The `lifebench` command."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+import pandas as pd
+
+import engine
+from engine import launcher
+from engine.data.questions import Question
+from engine.data.reading import Reading, read_with_notes
+from engine.data.roles import COLUMN_ROLES, Roles
+from engine.data.typed_table import Format
+from engine.diagnostics.distances import STATISTICS
+from engine.diagnostics.ranking import CRITERIA, fit_candidates, rank
+from engine.diagnostics.verdict import verdict
+from engine.errors import DataError
+from engine.wording import number
+
+_READER_OPTIONS = tuple(field.name for record in (Roles, Format) for field in fields(record))
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    if arguments.command is None:
+        return launcher.serve(arguments.port, not arguments.no_browser)
+    try:
+        return int(arguments.run(arguments))
+    except Question as question:
+        print(f"lifebench: {question.text}", file=sys.stderr)
+        for choice in question.choices:
+            flags = " ".join(
+                f"--set {name}={json.dumps(value, ensure_ascii=False)!r}" for name, value in choice.settings.items()
+            )
+            print(f"  {choice.label}: {flags}", file=sys.stderr)
+    except DataError as error:
+        print(f"lifebench: {error}", file=sys.stderr)
+    return 1
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="lifebench", description="With no command, open the dashboard.")
+    parser.add_argument("--version", action="version", version=f"lifebench {engine.__version__}")
+    parser.add_argument("--port", type=int, help="the dashboard's port (default: the first free one from 8501)")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    commands = parser.add_subparsers(dest="command")
+
+    reading = argparse.ArgumentParser(add_help=False)
+    reading.add_argument("file", help="CSV, text or Excel")
+    for role in COLUMN_ROLES:
+        reading.add_argument(f"--{role}", metavar="COLUMN", help="guessed if left out")
+    reading.add_argument("--failed", metavar="VALUE", help="the value in the event column that means failed")
+    reading.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help=f"a reader option: {', '.join(_READER_OPTIONS)}",
+    )
+    reading.add_argument("--json", action="store_true", help="print JSON instead of a table")
+
+    fit = commands.add_parser("fit", parents=[reading], help="fit one family")
+    fit.add_argument("--family", default="weibull", help="default: weibull")
+    fit.add_argument("--confidence", type=float, default=0.95, help="default: 0.95")
+    fit.set_defaults(run=_fit)
+
+    compare = commands.add_parser("compare", parents=[reading], help="rank several families")
+    compare.add_argument("--families", nargs="+", metavar="KEY")
+    compare.add_argument("--criterion", choices=CRITERIA, default="aic")
+    compare.set_defaults(run=_compare)
+    return parser
+
+
+def _read(arguments: argparse.Namespace) -> Reading:
+    options = {name: getattr(arguments, name) for name in (*COLUMN_ROLES, "failed")}
+    for setting in arguments.set:
+        name, _, text = setting.partition("=")
+        try:
+            options[name] = json.loads(text)
+        except ValueError:
+            options[name] = text
+    return read_with_notes(arguments.file, **options)
+
+
+def _fit(arguments: argparse.Namespace) -> int:
+    reading = _read(arguments)
+    fit = engine.fit(reading.sample, arguments.family)
+    table = engine.confidence_intervals(fit, "log_wald", arguments.confidence, b_lives=[10, 50], mean=True)
+    if arguments.json:
+        results = {name: getattr(fit, name) for name in ("status", "message", "params", "se", "loglik", *CRITERIA)}
+        intervals = {"confidence": arguments.confidence, "intervals": table.to_dict("index")}
+        _print_json({"family": fit.family.key, **results, **intervals, "data": _described(reading)})
+        return 0
+    _print_reading(reading)
+    print(f"{fit.family.name}, {fit.status}: log-likelihood {fit.loglik:.4f}, AIC {fit.aic:.4f}, BIC {fit.bic:.4f}")
+    if fit.status == "converged":
+        print(_text(table, lambda value: number(value, 6)))
+        print(f"Lower and upper are {100 * arguments.confidence:g}% log-Wald limits.")
+    if fit.message:
+        print(fit.message)
+    return 0
+
+
+def _compare(arguments: argparse.Namespace) -> int:
+    reading = _read(arguments)
+    candidates = fit_candidates(reading.sample, arguments.families)
+    if not any(candidate.fit for candidate in candidates):
+        raise DataError(candidates[0].message)
+    table, words = rank(candidates, arguments.criterion), " ".join(verdict(candidates, arguments.criterion))
+    if arguments.json:
+        ranking = table.reset_index().to_dict("records")
+        _print_json(
+            {"criterion": arguments.criterion, "verdict": words, "ranking": ranking, "data": _described(reading)}
+        )
+        return 0
+    _print_reading(reading)
+    shown = table[["status", "loglik", arguments.criterion, "delta", "weight", *STATISTICS]]
+    print(_text(shown.dropna(axis="columns", how="all").rename_axis(None), "{:.4f}".format), words, sep="\n\n")
+    for key, message in table["message"][table["status"] != "converged"].items():
+        print(f"{key}: {message}")
+    return 0
+
+
+def _described(reading: Reading) -> dict[str, Any]:
+    sample = reading.sample
+    return {"units": sample.n, "failures": sample.failures, "unit": reading.unit, "notes": list(reading.notes)}
+
+
+def _print_reading(reading: Reading) -> None:
+    print(reading.sample.describe(), *reading.notes, "", sep="\n")
+
+
+def _text(table: pd.DataFrame, write: Any) -> str:
+    return str(table.to_string(float_format=write, na_rep="–"))
+
+
+def _print_json(result: dict[str, Any]) -> None:
+    def finite(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: finite(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [finite(item) for item in value]
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    print(json.dumps(finite(result), indent=2, allow_nan=False))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,38 @@
+"""The Kaplan-Meier estimate for a whole stack of samples at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.data.stack import Stack
+
+
+@dataclass(frozen=True, eq=False)
+class ProductLimit:
+    """Arrays of shape (samples, rows), in order of time. Tied rows stay apart, failures ahead of censorings."""
+
+    time: Floats
+    failed: Floats
+    at_risk: Floats
+    survival: Floats
+    """Just after each row."""
+    origin: Floats
+    """The first entry, of shape (samples, 1). Survival is conditional on being alive then."""
+
+
+def product_limit(stack: Stack) -> ProductLimit:
+    """For exact and right-censored rows, with or without delayed entry."""
+    real = stack.count > 0
+    origin = np.where(real, stack.entry, np.inf).min(axis=1, keepdims=True)
+    time, leaving = np.where(real, stack.lower, origin), stack.count
+    failed = np.where(stack.lower == stack.upper, stack.count, 0.0)
+    if stack.entry.any():
+        time = np.hstack([time, np.where(real, stack.entry, origin)])
+        leaving, failed = np.hstack([leaving, -leaving]), np.hstack([failed, np.zeros_like(failed)])
+    order = np.lexsort((failed == 0, time), axis=1)
+    time, leaving, failed = (np.take_along_axis(column, order, axis=1) for column in (time, leaving, failed))
+    at_risk = np.cumsum(leaving[:, ::-1], axis=1)[:, ::-1]
+    return ProductLimit(time, failed, at_risk, np.cumprod(1.0 - failed / np.maximum(at_risk, 1.0), axis=1), origin)

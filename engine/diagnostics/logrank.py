@@ -1,0 +1,66 @@
+"""The log-rank test between groups."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from engine.arrays import Floats
+from engine.data.sample import Sample
+from engine.errors import DataError
+
+
+@dataclass(frozen=True)
+class LogRank:
+    statistic: float
+    df: int
+    p_value: float
+    observed: Mapping[str, float]
+    expected: Mapping[str, float]
+
+
+def log_rank(groups: Mapping[str, Sample]) -> LogRank:
+    """Written here, since lifelines' version leaves delayed entry out of the risk sets."""
+    samples = list(groups.values())
+    if any(sample.has_intervals for sample in samples):
+        raise DataError(
+            "The log-rank test needs the order of the failures, which interval-censored rows do not give. "
+            "Compare the groups' curves, or fit each group."
+        )
+    times, which = np.unique(np.concatenate([s.lower[s.is_exact] for s in samples]), return_inverse=True)
+    observed = np.array([float(sample.failures) for sample in samples])
+    failed = np.bincount(which, np.concatenate([s.count[s.is_exact] for s in samples]), len(times))
+    watched = [(_tally(s.entry, s.count), _tally(s.lower, s.count)) for s in samples]
+    expected, covariance = np.zeros(len(samples)), np.zeros((len(samples), len(samples)))
+    for start in range(0, len(times), 20_000):
+        now, deaths = times[start : start + 20_000], failed[start : start + 20_000]
+        at_risk = np.array([_before(entries, now) - _before(exits, now) for entries, exits in watched])
+        total = at_risk.sum(axis=0)
+        share, spread = at_risk / total, deaths * (total - deaths) / np.maximum(total - 1, 1)
+        expected += share @ deaths
+        covariance += np.diag(share @ spread) - (share * spread) @ share.T
+    sizes, axes = np.linalg.eigh(covariance)
+    informative = sizes > 1e-10 * max(sizes.max(), 1.0)
+    if not informative.any():
+        raise DataError(
+            "The log-rank test needs a failure while two or more groups were under watch, and there is none."
+        )
+    statistic = float(np.sum(((observed - expected) @ axes[:, informative]) ** 2 / sizes[informative]))
+    df = int(informative.sum())
+    return LogRank(
+        statistic,
+        df,
+        float(special.chdtrc(df, statistic)),
+        dict(zip(groups, observed.tolist(), strict=True)),
+        dict(zip(groups, expected.tolist(), strict=True)),
+    )
+
+
+def _tally(times: Floats, count: Floats) -> tuple[Floats, Floats]:
+    order = np.argsort(times)
+    return times[order], np.concatenate([[0.0], np.cumsum(count[order])])
+
+
+def _before(tally: tuple[Floats, Floats], times: Floats) -> Floats:
+    return tally[1][np.searchsorted(tally[0], times)]

@@ -1,0 +1,130 @@
+"""One member of a family, with SciPy's method names."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from engine.calculus.functions import softplus
+from engine.calculus.jet import Number
+from engine.errors import DataError
+from engine.families import moments
+from engine.families.curves import Curve
+from engine.families.family import Family
+from engine.families.quantiles import log_quantile
+
+Seed = int | np.random.Generator | np.random.SeedSequence | None
+
+
+@dataclass(frozen=True, repr=False)
+class Distribution:
+    """It holds its parameters on the free scale, where a fit can stand that would overflow as natural values."""
+
+    family: Family
+    free: tuple[float, ...]
+
+    @classmethod
+    def from_params(cls, family: Family, params: Mapping[str, float]) -> Distribution:
+        if set(params) != set(family.names):
+            raise DataError(
+                f"The {family.prose_name} takes {', '.join(family.names)}, "
+                f"but was given {', '.join(params) or 'nothing'}."
+            )
+        for parameter in family.parameters:
+            value, domain = params[parameter.name], parameter.domain
+            if not (isinstance(value, Real) and domain.lowest < value < domain.highest):
+                raise DataError(f"The {family.prose_name}'s {parameter.name} must be {domain.wording}, not {value}.")
+        return cls(family, tuple(float(p.domain.free(float(params[p.name]))) for p in family.parameters))
+
+    @property
+    @np.errstate(over="ignore")
+    def params(self) -> dict[str, float]:
+        pairs = zip(self.family.parameters, self.free, strict=True)
+        return {parameter.name: float(parameter.domain.natural(value)) for parameter, value in pairs}
+
+    def logpdf(self, x: ArrayLike) -> Number:
+        return self._rate(x, lambda curve: curve.log_density)
+
+    def pdf(self, x: ArrayLike) -> Number:
+        return _exp(self.logpdf(x))
+
+    def logcdf(self, x: ArrayLike) -> Number:
+        return -softplus(-self.log_odds(x))
+
+    def cdf(self, x: ArrayLike) -> Number:
+        return _exp(self.logcdf(x))
+
+    def logsf(self, x: ArrayLike) -> Number:
+        return -self.cumulative_hazard(x)
+
+    def sf(self, x: ArrayLike) -> Number:
+        return _exp(self.logsf(x))
+
+    def hazard(self, x: ArrayLike) -> Number:
+        return _exp(self._rate(x, lambda curve: curve.log_hazard))
+
+    def cumulative_hazard(self, x: ArrayLike) -> Number:
+        return softplus(self.log_odds(x))
+
+    @np.errstate(all="ignore")
+    def log_odds(self, x: ArrayLike) -> Number:
+        """log(F/S), which holds both tails at full precision."""
+        times = np.asarray(x, dtype=float)
+        odds = self.family.curve(np.log(times), *self.free).log_odds
+        return np.where(times <= 0, -np.inf, np.where(np.isposinf(times), np.inf, odds))[()]
+
+    @np.errstate(all="ignore")
+    def time_at_odds(self, odds: ArrayLike) -> Number:
+        """The inverse of `log_odds`."""
+        return np.exp(log_quantile(self.family, np.asarray(odds, dtype=float), self.free))[()]
+
+    def ppf(self, q: ArrayLike) -> Number:
+        return self.time_at_odds(special.logit(q))
+
+    def isf(self, q: ArrayLike) -> Number:
+        return self.time_at_odds(-special.logit(q))
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None, *, seed: Seed = None) -> Number:
+        """Random lifetimes. `seed` is another name for `random_state`."""
+        return self.time_at_odds(
+            np.random.default_rng(seed if random_state is None else random_state).logistic(size=size)
+        )
+
+    def median(self) -> float:
+        return float(self.ppf(0.5))
+
+    def mean(self) -> float:
+        return self.moment(1)
+
+    @np.errstate(all="ignore")
+    def moment(self, order: float) -> float:
+        """E[T^order] for an order above 0; inf where the tail is too heavy."""
+        if not order > 0:
+            raise DataError(f"A moment's order must be above 0, not {order}.")
+        return float(np.exp(moments.log_moment(self.family, self.free, order)))
+
+    @np.errstate(all="ignore")
+    def _rate(self, x: ArrayLike, per_log_time: Callable[[Curve], Number]) -> Number:
+        """The log of a rate per unit of time, from the rate per unit of log time."""
+        times = np.asarray(x, dtype=float)
+        y = np.log(np.maximum(times, 1e-300))
+        value = per_log_time(self.family.curve(y, *self.free)) - y
+        if np.any(times == 0):
+            # At 0 itself give the limit: the rate behaves as a power of time there.
+            rise = value - (per_log_time(self.family.curve(y + 100.0, *self.free)) - y - 100.0)
+            value = np.where((times == 0) & (np.abs(rise) > 1e-9), rise * np.inf, value)
+        outside = (times < 0) | np.isposinf(times) | (np.isnan(value) & ~np.isnan(times))
+        return np.where(outside, -np.inf, value)[()]
+
+    def __repr__(self) -> str:
+        return f"{self.family.key}({', '.join(f'{name}={value:.6g}' for name, value in self.params.items())})"
+
+
+@np.errstate(over="ignore")
+def _exp(x: Number) -> Number:
+    return np.exp(x)

@@ -1,0 +1,71 @@
+"""The gamma, and the generalised gamma in Prentice's form."""
+
+from collections.abc import Mapping
+
+from engine.calculus.functions import exp, log, softplus
+from engine.calculus.jet import Number
+from engine.families.curves import LogGamma
+from engine.families.family import Edge, Family, Nested
+from engine.families.parameters import REAL, WIDE, Parameter
+
+
+def _gamma(y: Number, shape: Number, rate: Number) -> LogGamma:
+    half = 0.5 * shape
+    return LogGamma((y + (rate - shape)) * exp(half), half, exp(-half))
+
+
+GAMMA = Family(
+    key="gamma",
+    name="Gamma",
+    parameters=(
+        Parameter("shape", "k", origin=lambda frame, _: softplus(-frame.log_spread) - frame.log_spread),
+        Parameter(
+            "rate",
+            r"\lambda",
+            origin=lambda frame, free: free["shape"] - frame.centre,
+            stride=lambda _, free: exp(0.5 * softplus(free["shape"]) - free["shape"]),
+            stage=1,
+        ),
+    ),
+    formula=r"f(t) = \dfrac{\lambda^{k}\, t^{k-1} e^{-\lambda t}}{\Gamma(k)}",
+    curve=_gamma,
+    starts=((-0.3, -0.5),),
+    nested=(Nested("exponential", lambda rate: (0.0, rate)),),
+)
+
+
+def _log_widening(free: Mapping[str, Number]) -> Number:
+    """Roughly, how much wider than sigma the spread of log time is."""
+    return 0.5 * log(1.0 + free["q"] * free["q"])
+
+
+GEN_GAMMA = Family(
+    key="gen_gamma",
+    name="Generalised gamma",
+    parameters=(
+        Parameter(
+            "mu",
+            r"\mu",
+            REAL,
+            origin=lambda frame, _: frame.centre,
+            stride=lambda _, free: exp(free["sigma"] + _log_widening(free)),
+            stage=2,
+        ),
+        Parameter("sigma", r"\sigma", origin=lambda frame, free: frame.log_spread - _log_widening(free), stage=1),
+        Parameter("q", "q", REAL, warp=WIDE, reach=5.0),
+    ),
+    formula=r"\ln T = \mu + \dfrac{\sigma}{q}\ln(q^{2}G),\quad G \sim \mathrm{Gamma}(1/q^{2},\, 1)",
+    curve=lambda y, mu, sigma, q: LogGamma((y - mu) * exp(-sigma), -sigma, q),
+    tail_weight=lambda mu, sigma, q: -q * exp(sigma),
+    nested=(
+        Nested("weibull", lambda shape, scale: (scale, -shape, 1.0)),
+        Nested("lognormal", lambda mu, sigma: (mu, sigma, 0.0)),
+        Nested("gamma", lambda shape, rate: (shape - rate, -shape / 2, exp(-shape / 2))),
+        Nested("inverse_weibull", lambda alpha, beta: (alpha * exp(-beta), -beta, -1.0)),
+    ),
+    edges=(
+        Edge("q", +1, meaning="a power law with a sharp upper end"),
+        Edge("q", -1, meaning="a Pareto law that starts at the first failure"),
+    ),
+    paper="normal",
+)

@@ -1,0 +1,108 @@
+"""Fit one family to one sample."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from engine.data.sample import Sample
+from engine.errors import DataError
+from engine.families import find_family
+from engine.families.distribution import Distribution
+from engine.families.family import Family
+from engine.families.parameters import POSITIVE
+from engine.fitting.boundary import explain, find_edge
+from engine.fitting.determinacy import require_determined
+from engine.fitting.estimates import Estimates
+from engine.fitting.search import search_of
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A maximum-likelihood fit. At a boundary the parameters are only where the search stopped."""
+
+    sample: Sample
+    estimates: Estimates
+    loglik: float
+    status: Literal["converged", "boundary"]
+    message: str
+    method: str
+
+    @property
+    def family(self) -> Family:
+        return self.estimates.family
+
+    @property
+    def distribution(self) -> Distribution:
+        return Distribution(self.family, tuple(value.item() for value in self.estimates.free()))
+
+    @property
+    def params(self) -> dict[str, float]:
+        return self.distribution.params
+
+    @property
+    @np.errstate(all="ignore")
+    def se(self) -> dict[str, float]:
+        """From the observed information; NaN at a boundary."""
+        return {
+            parameter.name: (parameter.domain.slope(free.value) * self.estimates.standard_error(free)).item()
+            for parameter, free in zip(self.family.parameters, self.estimates.free_jets(), strict=True)
+        }
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.family.parameters) - 2 * self.loglik
+
+    @property
+    def aicc(self) -> float:
+        """NaN where there are too few units for the correction to exist."""
+        k = len(self.family.parameters)
+        return self.aic + 2 * k * (k + 1) / (self.sample.n - k - 1) if self.sample.n > k + 1 else np.nan
+
+    @property
+    def bic(self) -> float:
+        return float(len(self.family.parameters) * np.log(self.sample.n) - 2 * self.loglik)
+
+    def __repr__(self) -> str:
+        return f"<Fit {self.distribution!r}, loglik={self.loglik:.6g}, {self.status}>"
+
+
+def fit(sample: Sample, family: str | Family, method: str = "newton") -> Fit:
+    """The maximum-likelihood fit. Raises DataError if the data determine nothing."""
+    require_sample(sample)
+    if method != "newton":
+        raise DataError(f"There is no fitting method called {method!r}. Use 'newton'.")
+    chosen = find_family(family)
+    require_determined(sample, chosen)
+    search = search_of(sample)
+    peak = search.peak(chosen)
+    estimates = Estimates(chosen, search.rows.frame, peak)
+    if peak.converged[0]:
+        return Fit(sample, estimates, float(peak.value[0]), "converged", _cautions(sample, estimates), method)
+    return Fit(sample, estimates, float(peak.value[0]), "boundary", explain(chosen, find_edge(search, chosen)), method)
+
+
+def require_sample(sample: object) -> None:
+    if not isinstance(sample, Sample):
+        raise DataError(
+            f"A Sample is needed, not {type(sample).__name__}. Build one with Sample.exact(times), "
+            "Sample.right_censored(times, events) or read_sample(file)."
+        )
+
+
+def _cautions(sample: Sample, estimates: Estimates) -> str:
+    family, cautions = estimates.family, []
+    if sample.failures < 3 * len(family.parameters):
+        few = "one failure" if sample.failures == 1 else f"{sample.failures} failures"
+        cautions.append(f"Caution: this fit rests on only {few}, so the estimates and their intervals are rough.")
+    if not family.has_scale:
+        cautions.append(f"The {family.prose_name} has no scale parameter, so its fit depends on the unit of time.")
+    for parameter, free in zip(family.parameters, estimates.free(), strict=True):
+        if parameter.domain is POSITIVE and abs(free.item()) > 700:
+            cautions.append(
+                f"In this unit of time {parameter.name} is exp({free.item():.6g}), beyond the range of a "
+                "floating-point number. The curves, B-lives and reliabilities are not affected."
+            )
+    return " ".join(cautions)

@@ -1,0 +1,84 @@
+"""The one log-likelihood, for every family and every kind of censoring."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.calculus.functions import log1mexp
+from engine.calculus.jet import Jet, Number, unpack, value_of, variables, weighted_sum, where
+from engine.families.family import Family
+from engine.families.parameters import Chart
+from engine.fitting.rows import Block, Rows
+
+_CHUNK = 8192
+"""Rows evaluated at once: enough to hide Python's overhead, few enough to stay in the processor's cache."""
+
+
+@dataclass(frozen=True, eq=False)
+class Likelihood:
+    """A function of (batch, p) working points. `members` says which sample each point belongs to."""
+
+    family: Family
+    rows: Rows
+
+    @property
+    def chart(self) -> Chart:
+        return Chart(self.family.parameters, self.rows.frame)
+
+    def __call__(self, points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
+        """The log-likelihood with its gradient and Hessian."""
+        parts = [unpack(self.at(variables(points[part]), members[part])) for part in self._chunks(len(points))]
+        if len(parts) == 1:
+            return parts[0]
+        value, gradient, hessian = (np.concatenate(column) for column in zip(*parts, strict=True))
+        return value, gradient, hessian
+
+    def values(self, points: Floats, members: Ints) -> Floats:
+        """The log-likelihood alone."""
+        parts = [self.at(list(points[part].T[:, :, None]), members[part]) for part in self._chunks(len(points))]
+        return np.concatenate(parts)[:, 0]
+
+    def at(self, working: Sequence[Number], members: Ints) -> Number:
+        """The log-likelihood, of shape (batch, 1), from one array or jet of that shape for each parameter."""
+        rows = self.rows.take(members)
+        free = Chart(self.family.parameters, rows.frame).free(working)
+        total: Number = rows.jacobian[:, None]
+        for whole in rows.blocks:
+            width = whole.weight.shape[1]
+            for start in range(0, width, _CHUNK):
+                block = whole if width <= _CHUNK else whole.columns(slice(start, start + _CHUNK))
+                terms = row_terms(self.family, block, free)
+                is_jet = isinstance(terms, Jet)
+                part = weighted_sum(terms, block.weight) if is_jet else np.vecdot(terms, block.weight)[:, None]
+                total = total - part if block.kind == "entry" else part + total
+        return total
+
+    def _chunks(self, batch: int) -> list[slice]:
+        size = max(1, 2 * _CHUNK // self.rows.width)
+        return [slice(start, start + size) for start in range(0, batch, size)]
+
+
+def row_terms(family: Family, block: Block, free: Sequence[Number]) -> Number:
+    """The log-probability, or log-density in log time, of each row."""
+    curve = family.curve(block.times[0], *free)
+    if block.kind == "exact":
+        return curve.log_density
+    if block.kind == "left":
+        return curve.log_cdf
+    if block.kind != "interval":
+        return curve.log_sf
+    end = family.curve(block.times[1], *free)
+    # Subtract in whichever tail is the smaller, where the difference keeps its digits.
+    early = value_of(curve.log_cdf) < value_of(end.log_sf)
+    larger, smaller = where(early, end.log_cdf, curve.log_sf), where(early, curve.log_cdf, end.log_sf)
+    terms = larger + log1mexp(smaller - larger)
+    width = block.times[1] - block.times[0]
+    if width.min() < 1e-6:
+        # So narrow an interval that no subtraction keeps them: the trapezium rule is exact enough.
+        narrow = value_of(smaller) - value_of(larger) > -1e-6
+        terms = where(narrow & (width < 1e-6), 0.5 * (curve.log_density + end.log_density) + np.log(width), terms)
+    return terms

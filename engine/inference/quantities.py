@@ -1,0 +1,92 @@
+"""What people ask of a fit, each as a smooth function of the parameters on a scale without bounds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from engine.calculus.functions import log, log_softplus, softplus
+from engine.calculus.jet import Number
+from engine.errors import DataError
+from engine.families.family import Family
+from engine.families.moments import log_moment
+from engine.families.parameters import POSITIVE, Domain
+from engine.families.quantiles import log_quantile
+
+SURVIVAL = Domain(
+    0.0,
+    1.0,
+    "between 0 and 1",
+    natural=lambda u: np.exp(-np.exp(-u)),
+    free=lambda s: -np.log(-np.log(s)),
+    slope=lambda u: np.exp(-u - np.exp(-u)),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    name: str
+    domain: Domain
+    free: Callable[[Sequence[Number]], Number]
+    """From the family's free parameters to this quantity's own free scale."""
+
+
+def parameters(family: Family, derived: bool = False) -> list[Quantity]:
+    def own(index: int) -> Quantity:
+        return Quantity(family.names[index], family.parameters[index].domain, lambda free: free[index])
+
+    def extra(name: str) -> Quantity:
+        return Quantity(name, POSITIVE, lambda free: family.derived[name](*free))
+
+    return [*map(own, range(len(family.parameters))), *(map(extra, family.derived) if derived else ())]
+
+
+def reliability(family: Family, time: Number, given: float = 0.0, name: str = "reliability") -> Quantity:
+    """The chance of outliving `time`, for a unit that is alive at `given`."""
+
+    def free(parameters: Sequence[Number]) -> Number:
+        odds = family.curve(np.log(time), *parameters).log_odds
+        if not given:
+            return -log_softplus(odds)
+        return -log(softplus(odds) - softplus(family.curve(np.log(given), *parameters).log_odds))
+
+    return Quantity(name, SURVIVAL, free)
+
+
+def hazard(family: Family, time: Number) -> Quantity:
+    return Quantity("hazard", POSITIVE, lambda free: family.curve(np.log(time), *free).log_hazard - np.log(time))
+
+
+def density(family: Family, time: Number, given: float = 0.0) -> Quantity:
+    def free(parameters: Sequence[Number]) -> Number:
+        whole = family.curve(np.log(time), *parameters).log_density - np.log(time)
+        return whole - family.curve(np.log(given), *parameters).log_sf if given else whole
+
+    return Quantity("density", POSITIVE, free)
+
+
+def life(family: Family, fraction: Number, name: str = "life") -> Quantity:
+    """The time by which this fraction has failed."""
+    return Quantity(name, POSITIVE, lambda free: log_quantile(family, special.logit(fraction), free))
+
+
+def mean_life(family: Family) -> Quantity:
+    """For one parameter point at a time."""
+    return Quantity("mean", POSITIVE, lambda free: log_moment(family, free))
+
+
+def requested(family: Family, b_lives: Iterable[float] = (), times: Iterable[float] = ()) -> list[Quantity]:
+    """B-lives, named like "B10", and reliabilities, named like "R(500)"."""
+    quantities = []
+    for percent in np.atleast_1d(np.array(b_lives, dtype=float)):
+        if not 0 < percent < 100:
+            raise DataError(f"A B-life is a percentage between 0 and 100, not {percent:g}. B10 is given as 10.")
+        quantities.append(life(family, percent / 100, f"B{percent:.12g}"))
+    for time in np.atleast_1d(np.array(times, dtype=float)):
+        if not 0 < time < np.inf:
+            raise DataError(f"Reliability needs a finite time above 0, not {time:g}.")
+        quantities.append(reliability(family, time, name=f"R({time:.12g})"))
+    return quantities

@@ -1,0 +1,89 @@
+"""Pictures of the data alone, with one curve for each group."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import plotly.graph_objects as go
+
+from engine.arrays import Floats
+from engine.diagnostics.empirical import Empirical
+from engine.plots import style
+from engine.plots.style import Trace
+
+
+def staircase(
+    estimate: Empirical, values: Floats, first: float, most: int = style.MOST_POINTS
+) -> tuple[Floats, Floats]:
+    """The corners of a curve that is flat between the estimate's intervals and straight across them."""
+    kept = style.thin(len(estimate.time), most)
+    x = np.column_stack([estimate.start[kept], estimate.time[kept]]).ravel()
+    levels = np.repeat(np.concatenate([[first], values[kept]]), 2)
+    ended = len(estimate.time) and estimate.survival[-1] == 0
+    return np.concatenate([[estimate.origin], x, [x[-1] if ended else estimate.end]]), levels
+
+
+def survival_traces(
+    estimate: Empirical, name: str, line: Trace, level: float | None, most: int = style.MOST_POINTS
+) -> list[Trace]:
+    x, y = staircase(estimate, estimate.survival, 1.0, most)
+    traces = [style.line(x, y, name, line, legendgroup=name)]
+    if level and (limits := estimate.band(level)):
+        lower, upper = (staircase(estimate, limit, 1.0, most)[1] for limit in limits)
+        traces.insert(0, style.band(x, lower, upper, name, line["color"], showlegend=False, legendgroup=name))
+    return traces
+
+
+def given(title: str, origin: float) -> str:
+    return f"{title}, if alive at {origin:g}" if origin else title
+
+
+def survival(estimates: Mapping[str, Empirical], unit: str, level: float = 0.95) -> go.Figure:
+    traces = []
+    for index, (name, estimate) in enumerate(estimates.items()):
+        band_level = level if len(estimates) <= 4 else None
+        traces += survival_traces(estimate, style.literal(name), style.nth_line(index), band_level, _share(estimates))
+    title = given("Fraction surviving", _common_origin(estimates))
+    return _figure(traces, estimates, style.axis(style.literal(unit)), style.axis(title, range=[-0.02, 1.02]))
+
+
+def cumulative_hazard(estimates: Mapping[str, Empirical], unit: str) -> go.Figure:
+    traces = [
+        style.line(
+            *staircase(e, e.cumulative_hazard, 0.0, _share(estimates)), style.literal(name), style.nth_line(index)
+        )
+        for index, (name, e) in enumerate(estimates.items())
+    ]
+    return _figure(
+        traces, estimates, style.axis(style.literal(unit)), style.axis("Cumulative hazard", rangemode="tozero")
+    )
+
+
+def time_on_test(estimates: Mapping[str, Empirical]) -> go.Figure:
+    traces = [style.guide([0, 1], [0, 1])]
+    for index, (name, estimate) in enumerate(estimates.items()):
+        if len(estimate.time):
+            x, y = estimate.scaled_time_on_test()
+            kept = style.thin(len(x), _share(estimates))
+            traces.append(style.line(x[kept], y[kept], style.literal(name), style.nth_line(index)))
+    notes = [
+        {"x": x, "y": y, "text": text, "showarrow": False, "font": {"color": style.GREY}}
+        for x, y, text in ((0.17, 0.93, "above: rising hazard"), (0.82, 0.07, "below: falling hazard"))
+    ]
+    x_axis, y_axis = (
+        style.axis("Share of the failures", range=[0, 1.01]),
+        style.axis("Share of the time on test", range=[0, 1.02]),
+    )
+    return style.figure(traces, x_axis, y_axis, showlegend=len(estimates) > 1, annotations=notes)
+
+
+def _share(estimates: Mapping[str, Empirical]) -> int:
+    return max(60, style.MOST_POINTS // max(1, len(estimates) // 4))
+
+
+def _common_origin(estimates: Mapping[str, Empirical]) -> float:
+    origins = {estimate.origin for estimate in estimates.values()}
+    return origins.pop() if len(origins) == 1 else 0.0
+
+
+def _figure(traces: list[Trace], estimates: Mapping[str, Empirical], x: Trace, y: Trace) -> go.Figure:
+    return style.figure(traces, x, y, showlegend=len(estimates) > 1)

@@ -1,0 +1,154 @@
+"""Fitted models over the nonparametric estimate. Every picture of the data here allows for censoring."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import plotly.graph_objects as go
+
+from engine.arrays import Floats
+from engine.diagnostics.empirical import Empirical, empirical
+from engine.families.family import Family
+from engine.fitting.fit import Fit
+from engine.inference import quantities
+from engine.inference.quantities import Quantity
+from engine.inference.wald import wald
+from engine.plots import data, style
+from engine.plots.paper import PAPERS
+from engine.plots.style import Trace
+
+_GRID_POINTS = 160
+
+
+@dataclass(frozen=True, eq=False)
+class ModelPlots:
+    """Figures for one or more fits of one sample. One fit alone gets pointwise log-Wald bands.
+
+    With delayed entry the data only show survival beyond the first entry, so the models are conditioned on it too.
+    """
+
+    fits: Sequence[Fit]
+    unit: str
+    level: float = 0.95
+
+    @property
+    def estimate(self) -> Empirical:
+        return empirical(self.fits[0].sample)
+
+    def survival(self) -> go.Figure:
+        estimate = self.estimate
+        time = self._grid(estimate.origin, estimate.end)
+        traces = data.survival_traces(estimate, estimate.method, {"color": style.GREY, "width": 1.6}, None)
+        traces += self._curves(time, lambda family: quantities.reliability(family, time, estimate.origin))
+        lowest = max(-0.02, 1 - 1.6 * (1 - estimate.survival.min(initial=1.0)))
+        y_axis = style.axis(data.given("Fraction surviving", estimate.origin), range=[lowest, 1 + (1 - lowest) / 50])
+        return style.figure(traces, self._time_axis(time), y_axis)
+
+    def density(self) -> go.Figure:
+        edges, heights, _ = self.estimate.binned()
+        time, origin = self._grid(edges[0], edges[-1]), self.estimate.origin
+        curves = self._curves(time, lambda family: quantities.density(family, time, origin))
+        return self._over_bars(edges, heights, time, curves, data.given("Density", origin))
+
+    def hazard(self) -> go.Figure:
+        edges, _, heights = self.estimate.binned()
+        time = self._grid(edges[0], edges[-1])
+        return self._over_bars(
+            edges, heights, time, self._curves(time, lambda family: quantities.hazard(family, time)), "Hazard"
+        )
+
+    @np.errstate(all="ignore")
+    def probability_paper(self) -> go.Figure:
+        estimate, paper = self.estimate, PAPERS[self.fits[0].family.paper]
+        seen, failed = self._positions()
+        first, last = seen.min(initial=estimate.time[0]), estimate.end
+        margin = (last / first) ** 0.08 if last > first else 1.5
+        time = np.geomspace(max(first / margin, estimate.origin * (1 + 1e-9)), last * margin, _GRID_POINTS)
+        curves = self._curves(
+            time, lambda family: quantities.reliability(family, time, estimate.origin), lambda s: paper.height(1 - s)
+        )
+        heights = paper.height(failed if len(failed) else np.array([0.05, 0.95]))
+        room = 0.3 + 0.1 * np.ptp(heights)
+        hover: Trace = {"customdata": 100 * failed, "hovertemplate": "%{customdata:.3~g}% by %{x:.5~g}"}
+        traces = [{**trace, "hoverinfo": "skip"} for trace in curves]
+        traces.append(style.points(seen, paper.height(failed), estimate.method, **hover))
+        title = data.given(f"Percent failed ({paper.name} scale)", estimate.origin)
+        y_axis = paper.axis(title, heights.min() - room, heights.max() + room)
+        return style.figure(traces, style.log_axis(style.literal(self.unit), time[0], time[-1]), y_axis)
+
+    def pp(self) -> go.Figure:
+        seen, failed = self._positions()
+        modelled = [1 - fit.distribution.sf(seen) / fit.distribution.sf(self.estimate.origin) for fit in self.fits]
+        top = min(1.0, 1.1 * np.max([failed, *modelled], initial=0.0)) or 1.0
+        traces = [style.guide([0, top], [0, top]), *self._scatter(failed, modelled)]
+        x_axis = style.axis(f"Fraction failed ({self.estimate.method})")
+        return style.figure(traces, x_axis, style.axis("Fraction failed (model)"), showlegend=True)
+
+    def qq(self) -> go.Figure:
+        seen, failed = self._positions()
+        modelled = [fit.distribution.isf((1 - failed) * fit.distribution.sf(self.estimate.origin)) for fit in self.fits]
+        ends = [seen.min(), seen.max()] if len(seen) else []
+        traces = [style.guide(ends, ends), *self._scatter(seen, modelled)]
+        unit = style.literal(self.unit)
+        return style.figure(traces, style.axis(f"{unit}, observed"), style.axis(f"{unit}, model"), showlegend=True)
+
+    def _positions(self) -> tuple[Floats, Floats]:
+        seen, failed = self.estimate.plotting_positions()
+        kept = style.thin(len(seen), 300)
+        return seen[kept], failed[kept]
+
+    def _grid(self, first: float, last: float) -> Floats:
+        """Even steps to a little past the data, with more points where the failures are."""
+        even = np.linspace(first, last + 0.04 * (last - first), _GRID_POINTS)
+        even[0] += (even[1] - even[0]) / 4
+        failures = self.estimate.time
+        crowded = np.interp(np.linspace(0, len(failures) - 1, 60), np.arange(len(failures)), failures)
+        return np.union1d(even, crowded[(crowded > first) & (crowded < last)])
+
+    def _time_axis(self, time: Floats) -> Trace:
+        return style.axis(style.literal(self.unit), range=[time[0] - (time[-1] - time[0]) / 200, time[-1]])
+
+    @np.errstate(all="ignore")
+    def _curves(
+        self, time: Floats, quantity_of: Callable[[Family], Quantity], place: Callable[[Floats], Floats] = np.asarray
+    ) -> list[Trace]:
+        traces = []
+        for fit in self.fits:
+            quantity, line = quantity_of(fit.family), style.family_line(fit.family, alone=len(self.fits) == 1)
+            if len(self.fits) == 1 and fit.status == "converged":
+                found = wald(fit.estimates, quantity, self.level)
+                lower, upper = place(found.lower[0]), place(found.upper[0])
+                traces.append(
+                    style.band(time, lower, upper, f"{100 * self.level:g}% band", line["color"], legendrank=2000)
+                )
+            values = quantity.domain.natural(quantity.free(fit.distribution.free))
+            traces.append(style.line(time, place(values), fit.family.name, line))
+        return traces
+
+    def _scatter(self, x: Floats, modelled: Sequence[Floats]) -> list[Trace]:
+        lines = [style.family_line(fit.family) for fit in self.fits]
+        symbols = [("circle", "diamond", "square", "triangle-up")[style.DASHES.index(line["dash"])] for line in lines]
+        return [
+            style.points(x, y, fit.family.name, line["color"], symbol, 6 if len(self.fits) == 1 else 4.5)
+            for fit, y, line, symbol in zip(self.fits, modelled, lines, symbols, strict=True)
+        ]
+
+    def _over_bars(self, edges: Floats, heights: Floats, time: Floats, curves: list[Trace], title: str) -> go.Figure:
+        bars = {
+            "type": "bar",
+            "x": (edges[1:] + edges[:-1]) / 2,
+            "y": heights,
+            "width": 0.97 * np.diff(edges),
+            "name": f"From {self.estimate.method}",
+            "marker": {"color": style.faded(style.GREY, 0.3)},
+        }
+        # A curve that soars near 0 must not flatten the rest.
+        body = time > time[0] + (time[-1] - time[0]) / 50
+        tallest = np.nanmax(heights)
+        peaks = [np.nanmax(trace["y"][body], initial=0.0) for trace in curves if trace["mode"] == "lines"]
+        top = 1.15 * max(tallest, min(max(peaks), 3 * tallest))
+        for trace in curves:
+            trace["y"] = np.minimum(trace["y"], 20 * top)
+        return style.figure([bars, *curves], self._time_axis(time), style.axis(title, range=[0, top]))

@@ -1,0 +1,56 @@
+"""One line for each row of a sample, from its entry to what became of it."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from engine.arrays import Floats, Mask
+from engine.data.sample import Sample
+from engine.plots import style
+from engine.plots.style import Trace
+
+MOST_ROWS = 150
+
+
+def segments(start: Floats, end: Floats, height: Floats) -> tuple[Floats, Floats]:
+    """Many level lines as one trace."""
+    gap = np.full(len(height), np.nan)
+    return np.column_stack([start, end, gap]).ravel(), np.column_stack([height, height, gap]).ravel()
+
+
+def timeline(sample: Sample, unit: str) -> go.Figure:
+    """A long sample is shown by an even spread of its rows."""
+    last_seen = np.where(sample.is_right, sample.lower, sample.upper)
+    order = np.lexsort((sample.is_right, last_seen))
+    shown = order[np.unique(np.linspace(0, len(order) - 1, MOST_ROWS).round().astype(int))]
+    lower, end, entry, count = (column[shown] for column in (sample.lower, last_seen, sample.entry, sample.count))
+    row = np.arange(1.0, len(shown) + 1)
+    size = 8 if len(shown) <= 40 else 5
+
+    def marks(rows: Mask, name: str, colour: str, symbol: str) -> Trace:
+        labels = [f"  ×{units:,.0f}" if units > 1 and len(shown) <= 40 else "" for units in count[rows]]
+        return style.points(end[rows], row[rows], name, colour, symbol, size) | {
+            "mode": "markers+text",
+            "text": labels,
+            "textposition": "middle right",
+            "cliponaxis": False,
+            "customdata": count[rows],
+            "hovertemplate": "%{customdata:,} at %{x:.6~g}",
+        }
+
+    alive = {"color": style.faded(style.GREY, 0.55), "width": 1.2}
+    traces = [style.line(*segments(entry, lower, row), "Alive", alive, showlegend=False, hoverinfo="skip")]
+    exact, running = sample.is_exact[shown], sample.is_right[shown]
+    if exact.any():
+        traces.append(marks(exact, "Failed", style.RED, "x-thin"))
+    if (within := ~(exact | running)).any():
+        stretch = {"color": style.ORANGE, "width": size / 2}
+        traces.append(style.line(*segments(lower[within], end[within], row[within]), "Failed in this stretch", stretch))
+        traces.append(marks(within, "Failed by", style.ORANGE, "line-ns") | {"showlegend": False})
+    if running.any():
+        traces.append(marks(running, sample.censored_label.capitalize(), style.BLUE, "triangle-right"))
+    title = "Units, in order of time" if len(shown) == len(order) else f"{len(shown)} of {len(order):,} rows, in order"
+    x_axis = style.axis(style.literal(unit), range=[entry.min(), end.max() + 0.1 * (end.max() - entry.min())])
+    y_axis = style.axis(
+        title, showticklabels=False, showgrid=False, range=[len(shown) * 1.02 + 0.5, 0.5 - len(shown) * 0.02]
+    )
+    return style.figure(traces, x_axis, y_axis, showlegend=True)

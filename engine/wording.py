@@ -1,0 +1,34 @@
+"""Numbers and lists as people read them."""
+
+import math
+from collections.abc import Sequence
+
+
+def number(value: float, digits: int = 5) -> str:
+    """To so many significant digits, with an exponent only when very large or small."""
+    if math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if value == 0:
+        return "0"
+    rounded = f"{value:.{digits - 1}e}"
+    exponent = int(rounded.partition("e")[2])
+    if not -4 <= exponent < 7:
+        return rounded
+    return f"{value:.{max(digits - 1 - exponent, 0)}f}"
+
+
+def probability(value: float, digits: int = 4) -> str:
+    """With enough digits that a value short of 1 never reads as 1."""
+    if 0.99 < value < 1:
+        return f"{value:.{min(15, digits - 2 + math.ceil(-math.log10(1 - value)))}f}"
+    return "1" if value == 1 else number(value, digits)
+
+
+def listing(items: Sequence[str], joiner: str = "and") -> str:
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} {joiner} {items[-1]}"
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]

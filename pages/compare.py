@@ -1,0 +1,97 @@
+import streamlit as st
+
+import engine
+from engine.diagnostics.ranking import CRITERIA, Candidate, fit_candidates, rank
+from engine.diagnostics.verdict import verdict
+from engine.plots.models import ModelPlots
+from pages.widgets import choices, dataset, memory, shell, show
+from pages.widgets.model_plots import model_plots
+from pages.widgets.show import Column
+from pages.widgets.text import plain
+
+shell.start("compare")
+sample, loaded = dataset.require_sample()
+
+lead = st.container()
+left, right = st.columns([3, 1], vertical_alignment="bottom")
+keys = left.multiselect(
+    "Families",
+    list(engine.FAMILIES),
+    default=list(engine.FAMILIES),
+    format_func=choices.family_name,
+    key="compared",
+    wrap=True,
+    persist_state="session",
+)
+criterion = right.segmented_control(
+    "Rank by",
+    list(CRITERIA),
+    default="aic",
+    required=True,
+    format_func=CRITERIA.__getitem__,
+    key="criterion",
+    persist_state="session",
+    help="Each rewards fit and charges for parameters; lower is better. AICc charges more in small samples, "
+    "BIC more in large ones.",
+)
+
+
+def fitted() -> list[Candidate]:
+    with memory.progress_bar("Fitting the families") as progress:
+        return fit_candidates(sample, keys, progress)
+
+
+with lead:
+    candidates = memory.remembered("candidates", (sample.digest, tuple(keys)), fitted)
+    show.answer(*verdict(candidates, criterion))
+
+ranking = rank(candidates, criterion)
+distance = "distance from the Kaplan-Meier estimate over the observed range. Smaller is better."
+corrected = "Chen and Balakrishnan's corrected form, for complete samples. Smaller is better."
+show.table(
+    ranking.dropna(axis="columns", how="all"),
+    {
+        "name": Column("Model", str),
+        criterion: Column(CRITERIA[criterion], show.decimals(4)),
+        "delta": Column("Δ", show.decimals(3), "Behind the leader. Under 2 is close; over 10 is decisive."),
+        "weight": Column("Weight", show.decimals(3), "The share of the evidence among these models."),
+        "loglik": Column("Log-lik.", show.decimals(4), "The log-likelihood."),
+        "parameters": Column("k", str, "The number of parameters."),
+        "ks": Column("KS", show.decimals(4), f"Kolmogorov-Smirnov: the largest {distance}"),
+        "cvm": Column("CvM", show.decimals(4), f"Cramér-von Mises: the summed squared {distance}"),
+        "ad": Column("AD", show.decimals(4), f"Anderson-Darling: the tail-weighted {distance}"),
+        "w_star": Column("W*", show.decimals(4), f"CvM in {corrected}"),
+        "a_star": Column("A*", show.decimals(4), f"AD in {corrected}"),
+        "status": Column("Status", str),
+    },
+)
+if sample.has_intervals:
+    st.caption("KS, CvM, AD, W\\* and A\\* need exact failure times, so these data have none.")
+elif not sample.is_complete:
+    st.caption("W\\* and A\\* are defined for complete samples only.")
+
+remarks = ranking[ranking["message"] != ""].groupby("message", sort=False)["name"].agg(", ".join)
+if len(remarks):
+    with st.expander(f"Notes on these fits ({len(remarks)})", expanded=bool((ranking["status"] == "failed").all())):
+        for message, names in remarks.items():
+            st.markdown(f"**{plain(names)}.** {plain(message)}")
+
+fits = {candidate.family.key: candidate.fit for candidate in candidates if candidate.fit}
+if not fits:
+    st.stop()
+ranked = [key for key in ranking.index if key in fits]
+left, right = st.columns([3, 1], vertical_alignment="bottom")
+overlaid = left.multiselect(
+    "Models on the plots",
+    ranked,
+    default=ranked[:4],
+    format_func=lambda key: fits[key].family.name,
+    wrap=True,
+    key=f"overlaid {sample.digest} {sorted(ranked)}",
+    persist_state="session",
+)
+if right.button("Open the leader on Fit", icon=":material/arrow_forward:", width="stretch"):
+    st.session_state["family"] = ranked[0]
+    shell.go("fit")
+if overlaid:
+    show.plots(model_plots(ModelPlots([fits[key] for key in overlaid], loaded.unit)))

@@ -1,0 +1,85 @@
+import pandas as pd
+import streamlit as st
+
+from engine.diagnostics.empirical import empirical
+from engine.diagnostics.logrank import log_rank
+from engine.errors import DataError
+from engine.plots import data as data_plots
+from engine.plots.timeline import timeline
+from engine.wording import number
+from pages.widgets import dataset, loader, memory, shell, show
+from pages.widgets.show import Column, Plot
+from pages.widgets.text import plain
+
+shell.start("data")
+loader.choose_data()
+loaded = dataset.current()
+if loaded is None or loaded.reading is None:
+    st.stop()
+
+sample, loaded = dataset.require_sample()
+reading, group = loaded.reading, dataset.chosen_group()
+assert reading is not None
+groups = reading.groups if len(reading.groups) > 1 else {}
+estimates = {name: empirical(part) for name, part in (groups or {"All units": sample}).items()}
+method = "Turnbull" if reading.sample.has_intervals else "Kaplan-Meier"
+
+show.answer(sample.describe() if group is None else f"{group}: {sample.describe()}")
+for name, estimate in estimates.items():
+    show.caution(f"{name}: {estimate.note}" if groups and estimate.note else estimate.note)
+with st.container(horizontal=True):
+    shell.link("compare", "Find the distribution that fits")
+    shell.link("fit", "Fit one model")
+
+show.plots(
+    [
+        Plot("Unit timeline", timeline(sample, loaded.unit), "Each line is a unit, or several with the same record."),
+        Plot(
+            f"Survival ({method})",
+            data_plots.survival(estimates, loaded.unit),
+            "The fraction still running, with no model assumed. "
+            + (
+                "Where the line slopes, the data say how far it falls but not when."
+                if reading.sample.has_intervals
+                else "The shading is a pointwise 95% band."
+            ),
+        ),
+        Plot(
+            "Cumulative hazard",
+            data_plots.cumulative_hazard(estimates, loaded.unit),
+            "Its slope is the failure rate: straight for a constant rate, bending upwards for wear-out.",
+        ),
+        Plot(
+            "Total time on test (TTT)",
+            data_plots.time_on_test(estimates),
+            "An arch above the diagonal means a rising hazard, a sag below it a falling one. "
+            "An S-shape means that the hazard turns.",
+        ),
+    ]
+)
+
+if groups:
+    st.subheader("Do the groups differ?", anchor=False)
+    try:
+        test = memory.remembered("log-rank", (reading.sample.digest, reading.roles.group), lambda: log_rank(groups))
+    except DataError as reason:
+        st.info(plain(reason), icon=":material/info:")
+    else:
+        finding = "The groups' survival differs." if test.p_value < 0.05 else "The test finds no clear difference."
+        p_value = "p < 1e-300" if test.p_value < 1e-300 else f"p = {number(test.p_value, 3)}"
+        show.answer(
+            finding,
+            f"Log-rank test: χ² = {number(test.statistic, 4)} on {test.df} df, {p_value}. "
+            "It can miss a difference between curves that cross.",
+        )
+        units = {name: part.n for name, part in groups.items()}
+        counts = pd.DataFrame({"units": units, "observed": test.observed, "expected": test.expected})
+        show.table(
+            counts.reset_index(names="group"),
+            {
+                "group": Column("Group", str),
+                "units": Column("Units", "{:,}".format),
+                "observed": Column("Failures", "{:,.0f}".format),
+                "expected": Column("Expected failures", show.decimals(1), "If all groups had the same survival."),
+            },
+        )

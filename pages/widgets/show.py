@@ -1,0 +1,81 @@
+"""Plots, tables and verdicts, drawn the same way on every page."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from engine.wording import number
+from pages.widgets.text import plain
+
+_PLOT_TOOLS = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
+}
+_ROW_HEIGHT = 35
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    figure: go.Figure
+    help: str | None = None
+
+
+@dataclass(frozen=True)
+class Column:
+    """How a table's column is headed and written."""
+
+    label: str
+    write: Callable[[Any], str] = number
+    help: str | None = None
+
+
+def plot(shown: Plot) -> None:
+    with st.container(border=True, gap=None):
+        st.markdown(f"**{shown.title}**", help=shown.help)
+        config = {**_PLOT_TOOLS, "toImageButtonOptions": {"filename": shown.title, "scale": 2}}
+        st.plotly_chart(shown.figure, key=f"plot {shown.title}", config=config, alt=shown.title)
+
+
+def plots(shown: Sequence[Plot]) -> None:
+    """Two to a row."""
+    for first in range(0, len(shown), 2):
+        for column, one in zip(st.columns(2), shown[first:], strict=False):
+            with column:
+                plot(one)
+
+
+def table(frame: pd.DataFrame, columns: Mapping[str, Column], most_rows: int = 15) -> None:
+    """The named columns that the frame has. They still sort as numbers."""
+    present = {key: column for key, column in columns.items() if key in frame}
+    st.dataframe(
+        frame[list(present)].reset_index(drop=True).style.format({key: c.write for key, c in present.items()}),
+        column_config={
+            key: st.column_config.Column(column.label, help=column.help, pinned=position == 0)
+            for position, (key, column) in enumerate(present.items())
+        },
+        hide_index=True,
+        placeholder="–",
+        height=_ROW_HEIGHT * (min(len(frame), most_rows) + 1) + 3,
+    )
+
+
+def decimals(places: int) -> Callable[[float], str]:
+    return lambda value: f"{value:.{places}f}" if abs(value) < 1e12 else number(value)
+
+
+def answer(headline: str, details: str = "") -> None:
+    """The sentence that a page leads with. Both parts are plain text."""
+    # The style sheet finds the box by the start of its key.
+    with st.container(key=f"answer {headline}"):
+        st.markdown(f"**{plain(headline)}**" + (f"\n\n{plain(details)}" if details else ""))
+
+
+def caution(text: str) -> None:
+    if text:
+        st.warning(plain(text), icon=":material/warning:")
