@@ -33,6 +33,8 @@ def read_bounds(table: Table, roles: Roles) -> Bounds:
     if roles.time:
         times, marks = table.marked_numbers(roles.time, allow_missing=True)
         unit, notes = _unit(table, roles.time) or _label(roles.time), _mark_notes(marks)
+        if len(table.columns) > 1:
+            notes.insert(0, f"Lifetimes are in {quote(roles.time)}.")
     if roles.event:
         status = read_status(table, roles.event, roles.failed)
     if not roles.time:

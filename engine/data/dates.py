@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ _SPELLINGS = (
     rf"{_WEEKDAY}{_MONTH}[-/. ]+{_DAY}[-/., ]+{_YEAR}",
     r"(?P<year>(?:19|20)\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>[0-3]\d)",
 )
+_PLAIN_ISO = r"(?:19|20)\d\d-\d\d-\d\d(?:[t ]\d\d:\d\d(?::\d\d)?)?"
 # Earlier years are far more likely to belong to another calendar, whose months differ in length.
 _YEARS = (1600, 2400)
 _LAST_SHORT_YEAR = 68
@@ -56,6 +58,9 @@ def order_evidence(values: Texts) -> tuple[bool | None, str | None]:
 def parse_dates(values: Texts, day_first: bool) -> Dates:
     """NaT where a cell is not a date. Times with a zone are moved to UTC."""
     dates = np.full(len(values), np.datetime64("NaT", "us"))
+    plain = matches(values, _PLAIN_ISO)
+    with suppress(pa.ArrowInvalid):  # An impossible date leaves them all to the slower way, which finds it.
+        dates[plain] = np.asarray(pc.cast(values.filter(plain), pa.timestamp("us")))
     for spelling in _SPELLINGS:
         left = np.flatnonzero(np.isnat(dates))
         found, parts = _extract(values.take(left), spelling)
@@ -66,10 +71,9 @@ def parse_dates(values: Texts, day_first: bool) -> Dates:
 
 
 def _extract(values: Texts, spelling: str) -> tuple[Mask, dict[str, Texts]]:
-    parts = pc.extract_regex(pc.ascii_lower(values), f"^{spelling}{_CLOCK}$")
-    found = parts.is_valid()
-    parts = parts.filter(found)
-    return mask(found), {field.name: parts.field(field.name) for field in parts.type}
+    found = matches(values, spelling + _CLOCK)
+    parts = pc.extract_regex(pc.ascii_lower(values.filter(found)), f"(?i)^{spelling}{_CLOCK}$")
+    return found, {field.name: parts.field(field.name) for field in parts.type}
 
 
 def _number(part: Texts) -> NDArray[Any]:
@@ -82,7 +86,7 @@ def _whole(part: Texts) -> Ints:
 
 def _assemble(parts: dict[str, Texts]) -> Dates:
     year, day, hour = (_whole(parts[name]) for name in ("year", "day", "hour"))
-    named = pc.index_in(parts["month"], texts(_MONTHS))
+    named = pc.index_in(pc.utf8_upper(parts["month"]), pc.utf8_upper(texts(_MONTHS)))
     month = _whole(parts["month"]) if named.null_count else np.asarray(named, dtype=np.int64) + 1
     year = np.where(year < 100, year + np.where(year <= _LAST_SHORT_YEAR, 2000, 1900), year)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")

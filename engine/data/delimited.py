@@ -12,7 +12,7 @@ from itertools import islice
 import numpy as np
 import pyarrow.compute as pc
 
-from engine.data.cells import Cells, Texts, mask, texts, trim
+from engine.data.cells import Cells, Texts, mask, matches, texts, trim
 from engine.data.questions import quote
 from engine.data.separators import LIST, ONE_COLUMN, guess_separator, list_pattern
 from engine.errors import DataError
@@ -31,7 +31,7 @@ class Delimited:
     notes: tuple[str, ...]
 
 
-def split_text(text: str, separator: str | None) -> Delimited:
+def split_text(text: str, separator: str | None, decimal: str | None) -> Delimited:
     check_table_size(rows=text.count("\n") - 1)
     text += "" if text.endswith("\n") else "\n"
     comments: list[str] = []
@@ -54,12 +54,11 @@ def split_text(text: str, separator: str | None) -> Delimited:
         separator = guess_separator(list(islice(lines, _PROBED_LINES)))
     if separator == LIST:
         notes.append("The values were read as one list.")
-    return Delimited(_cells(text, separator, first_row), separator, tuple(comments), tuple(notes))
+    cells = _list_cells(text, first_row, decimal) if separator == LIST else _cells(text, separator, first_row)
+    return Delimited(cells, separator, tuple(comments), tuple(notes))
 
 
 def _cells(text: str, separator: str, first_row: int) -> Cells:
-    if separator == LIST:
-        return _list_cells(text, first_row)
     if separator == ONE_COLUMN:
         separator = "\0"
     elif not isinstance(separator, str) or len(separator) != 1 or separator in '"\r\n':
@@ -67,13 +66,17 @@ def _cells(text: str, separator: str, first_row: int) -> Cells:
     if separator != " ":
         check_table_size(cells=text.count(separator))
     else:
-        text = re.sub(r"(?m)^ +|(?<! ) +$", "", text.replace("\t", " "))
-        check_table_size(cells=text.count(" ") - text.count("  ") * 2)
-    if '"' in text:
-        return Cells.from_rows(_quoted_rows(text, separator, first_row))
+        text = "\n".join(line.strip() for line in text.replace("\t", " ").split("\n"))
+        check_table_size(cells=pc.count_substring_regex(texts([text]), " +")[0].as_py())
     lines = _lines(text)
     rows = pc.ascii_split_whitespace(lines) if separator == " " else pc.split_pattern(lines, separator)
-    return Cells(trim(rows.flatten()), np.asarray(rows.offsets, dtype=np.int64), np.arange(len(rows)) + first_row)
+    values = trim(rows.flatten())
+    if '"' in text:
+        # The csv module is several times slower, and is needed only where quotation marks protect something.
+        if not matches(values, '"[^"]*"|[^"]*').all():
+            return Cells.from_rows(_quoted_rows(text, separator, first_row))
+        values = trim(pc.utf8_trim(values, '"'))
+    return Cells(values, np.asarray(rows.offsets, dtype=np.int64), np.arange(len(rows)) + first_row)
 
 
 def _lines(text: str) -> Texts:
@@ -82,7 +85,7 @@ def _lines(text: str) -> Texts:
 
 def _quoted_rows(text: str, separator: str, first_row: int) -> Iterator[tuple[int, list[str]]]:
     if separator not in " \t":
-        text = re.sub(f'" +(?={re.escape(separator)}|\n|$)', '"', text)
+        text = re.sub(f'" ++(?={re.escape(separator)}|\n|$)', '"', text)
     # Strict, or one stray quotation mark would swallow the rows after it.
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     number = first_row
@@ -97,14 +100,14 @@ def _quoted_rows(text: str, separator: str, first_row: int) -> Iterator[tuple[in
         ) from None
 
 
-def _list_cells(text: str, first_row: int) -> Cells:
+def _list_cells(text: str, first_row: int, decimal: str | None) -> Cells:
     """Each value becomes a row. Lines of words above the values stay whole, as titles."""
     check_table_size(cells=sum(map(text.count, ",; \t")))
     lines = _lines(text)
     is_title = np.logical_and.accumulate(mask(pc.match_substring_regex(lines, r"^\s*(?:\pL|$)")))
     titles = int(is_title.sum())
     body = pc.replace_substring_regex(trim(lines[titles:]), r" ([+*])([,;]|$| )|([<>]=?) ", r"\1\2\3")
-    items = pc.split_pattern_regex(body, list_pattern("\n".join(body[:_PROBED_LINES].to_pylist())[:100_000]))
+    items = pc.split_pattern_regex(body, list_pattern("\n".join(body[:_PROBED_LINES].to_pylist())[:100_000], decimal))
     filled = mask(pc.not_equal(items.flatten(), ""))
     check_table_size(rows=int(filled.sum()))
     values = texts(lines[:titles].to_pylist() + items.flatten().filter(filled).to_pylist())

@@ -13,7 +13,7 @@ from engine.arrays import Ints, Mask
 from engine.data.cells import Cells, Texts, is_missing, mask, matches, texts
 from engine.data.dates import looks_like_date
 from engine.data.numerals import MARKED_NUMBER, latin_digits
-from engine.data.questions import name_rows, quote
+from engine.data.questions import Choice, Question, name_rows, quote
 from engine.errors import DataError
 from engine.limits import check_table_size
 
@@ -60,7 +60,7 @@ def find_layout(cells: Cells, header: int | None, separator: str | None, comment
             notes.append(f"Row {header} was taken for the column names, though some of them are numbers.")
         body = body[at + 1 :]
         if len(body) > 1 and _is_units_row(cells.row(body[0])) and _is_value(texts(cells.row(body[1]))).any():
-            notes.append(f"Skipped {_describe(cells, body[:1])}, which gives units.")
+            notes.append(f"Skipped {_describe(cells, body[:1])}, which gives units and no values.")
             units, body = cells.row(body[0]), body[1:]
     if not len(body):
         raise DataError("There are column names but no rows of data below them.")
@@ -79,7 +79,9 @@ def find_layout(cells: Cells, header: int | None, separator: str | None, comment
         columns={name: columns[place] for name, place in named.items()},
         rows=cells.rows[body],
         header=header or 0,
-        units={name: units[place].strip("()[]") for name, place in named.items() if place < len(units)},
+        units={
+            name: units[place].strip("()[]") for name, place in named.items() if "".join(units[place:][:1]).strip("-")
+        },
         notes=tuple(notes),
     )
 
@@ -135,15 +137,27 @@ def _guess_header(cells: Cells, probed: Ints, width: int) -> int | None:
     first_data = int(is_data.argmax()) if is_data.any() else len(probed)
     above = np.flatnonzero(has_words[:first_data])
     candidates = [int(row) for row in above if not has_values[row]]
-    if len(candidates) > 1 and _is_units_row(cells.row(probed[candidates[-1]])):
-        last, before = candidates[-1], candidates[-2]
-        if probed[last] == probed[before] + 1 and fullness[before] >= fullness[last]:
-            candidates.pop()
-    if candidates and fullness[candidates].max() > 1:
-        return max(reversed(candidates), key=lambda row: fullness[row])
-    if len(above):
-        return int(max(reversed(above), key=lambda row: fullness[row]))
-    return None
+    if not candidates or fullness[candidates].max() == 1:
+        candidates = above.tolist()
+    if not candidates:
+        return None
+    best = max(reversed(candidates), key=lambda row: fullness[row])
+    if best - 1 in candidates and probed[best - 1] + 1 == probed[best] and fullness[best - 1] == fullness[best]:
+        row = cells.row(probed[best])
+        if _is_units_row(row):
+            return best - 1
+        # It may be the first row of data, with a fault in it.
+        if numeric.sum() == 1 or re.search(r"[#\d]", "".join(row)):
+            raise _header_question(cells, probed[best - 1 : best + 1])
+    return best
+
+
+def _header_question(cells: Cells, indices: Ints) -> Question:
+    choices = [
+        Choice(f"Row {cells.rows[index]}: {quote(' '.join(cells.row(index)))}", {"header": int(cells.rows[index])})
+        for index in indices
+    ]
+    return Question("Which row holds the column names?", "header", choices)
 
 
 def _names_in_comment(comment: str, separator: str | None, width: int) -> list[str]:
@@ -152,7 +166,7 @@ def _names_in_comment(comment: str, separator: str | None, width: int) -> list[s
 
 
 def _is_units_row(row: Sequence[str]) -> bool:
-    return all(_UNIT.fullmatch(cell) for cell in row) and any(re.search(r"[^-]", cell) for cell in row)
+    return all(_UNIT.fullmatch(cell) for cell in row)
 
 
 def _is_summary(cells: Cells, body: Ints) -> bool:

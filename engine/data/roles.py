@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Set
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from engine.data import clues
 from engine.data import vocabulary as words
 from engine.data.questions import Choice, Question, quote, quote_all
 from engine.data.separators import LIST
-from engine.data.status import MOST_VALUES, are_flags, are_status_words, canonical, meaning_of_name
 from engine.data.typed_table import Table
 from engine.errors import DataError
 from engine.limits import MAX_GROUPS
@@ -20,7 +19,6 @@ Column = str | Literal[False] | None
 LAYOUTS = (("time",), ("lower", "upper"), ("start", "end"))
 COLUMN_ROLES = ("time", "lower", "upper", "start", "end", "event", "count", "entry", "removed", "group")
 _OFFERED_COLUMNS = 8
-_FILLERS = frozenset({"bound", "limit", "interval", "inspection", "of", "number", "no", "n", "units", "at", "age"})
 
 
 @dataclass(frozen=True)
@@ -58,49 +56,58 @@ def guess_roles(table: Table, given: Roles | None = None) -> Roles:
     """Fill in the undecided roles that the names and values make plain. `check_roles` asks about the rest."""
     roles = given or Roles()
     named = {role: getattr(roles, role) for role in COLUMN_ROLES}
-    found: dict[str, Any] = {role: table.find(name) for role, name in named.items() if name and name is not True}
+    found: dict[str, Any] = {role: table.find(name) for role, name in named.items() if name}
     roles = replace(roles, **found)
+    numeric = [name for name in table.columns if table.kind(name) in ("number", "empty")]
+    roles = _propose(roles, "count", clues.called(numeric, words.COUNT))
+    roles = _propose(roles, "entry", [name for name in numeric if set(words.words_of(name)) & words.ENTRY])
+    lower, upper = clues.called(table.columns, words.LOWER), clues.called(table.columns, words.UPPER)
+    undecided = not (roles.time or roles.start or roles.end or roles.lower is False)
+    if roles.lower or roles.upper or (undecided and len(lower) == len(upper) == 1):
+        roles = _propose(_propose(roles, "lower", lower), "upper", upper)
+    else:
+        roles = _guess_event(table, _guess_time(table, roles, numeric))
+    groups = clues.called(table.columns, words.GROUP)
+    most = min(MAX_GROUPS, len(table) / 2)
+    return _propose(roles, "group", [name for name in groups if 1 < len(table.levels(name)[0]) <= most])
 
-    def propose(role: str, candidates: list[str]) -> None:
-        nonlocal roles
-        free = [name for name in candidates if name not in roles.columns.values()]
-        if getattr(roles, role) is None and len(free) == 1:
-            change: dict[str, Any] = {role: free[0]}
-            roles = replace(roles, **change)
 
-    numeric = [name for name in table.columns if table.kind(name) == "number"]
-    propose("count", _called(numeric, words.COUNT))
-    propose("entry", [name for name in numeric if set(words.words_of(name)) & words.ENTRY])
-    layout = next((layout for layout in LAYOUTS if any(role in roles.columns for role in layout)), None)
-    if layout in (None, LAYOUTS[1]):
-        lower, upper = _called(table.columns, words.LOWER), _called(table.columns, words.UPPER)
-        if layout or (len(lower) == len(upper) == 1 and roles.lower is not False):
-            propose("lower", lower)
-            propose("upper", upper)
-            layout = LAYOUTS[1]
-    if layout != LAYOUTS[1]:
-        propose("removed", _called(numeric, words.REMOVED | ({"r"} if len(numeric) == 2 else set())))
-    if layout in (None, LAYOUTS[0]):
-        measures = [name for name in numeric if name not in roles.columns.values() and not _is_identifier(table, name)]
-        propose("time", _called(table.columns, words.TIME, table))
-        timed = [name for name in measures if _names_time(name) and not _called([name], words.START | words.END)]
-        propose("time", [name for name in timed if not _holds_flags(table, name) or meaning_of_name(name) is None])
-        if not roles.time and not _span(table):
-            propose("time", [name for name in measures if not _may_be_status(table, name)] or measures)
-            propose("time", list(table.columns))
-    if not roles.time and layout != LAYOUTS[1] and (span := _span(table)) and table.kind(span[0]) == "date":
-        propose("start", [span[0]])
-        propose("end", [span[1]])
-    if not (roles.lower or roles.upper):
-        free = [name for name in table.columns if name not in roles.columns.values()]
-        statuses = [name for name in free if _is_named_status(table, name)]
-        propose("event", [name for name in statuses if _holds_flags(table, name)] or statuses)
-        if not statuses:
-            propose("event", [name for name in free if _holds_status_words(table, name)])
-        if table.format.header == 0 and len(table.columns) == 2:
-            propose("event", [name for name in free if _holds_flags(table, name)])
-    groups = _called(table.columns, words.GROUP)
-    propose("group", [name for name in groups if 1 < len(table.levels(name)[0]) <= min(MAX_GROUPS, len(table) / 2)])
+def _propose(roles: Roles, role: str, candidates: list[str]) -> Roles:
+    """Give an undecided role to a column, if exactly one of the candidates is free."""
+    free = [name for name in candidates if name not in roles.columns.values()]
+    change: dict[str, Any] = {role: free[0]} if getattr(roles, role) is None and len(free) == 1 else {}
+    return replace(roles, **change)
+
+
+def _guess_time(table: Table, roles: Roles, numeric: list[str]) -> Roles:
+    span = clues.find_span(table)
+    if not (roles.start or roles.end):
+        if not span:
+            roles = _propose(
+                roles, "removed", clues.called(numeric, words.REMOVED | ({"r"} if len(numeric) == 2 else set()))
+            )
+        free = [name for name in table.columns if name not in roles.columns.values() and table.kind(name) != "date"]
+        measures = [name for name in free if table.kind(name) == "number" and not clues.is_identifier(table, name)]
+        timed = [name for name in measures if clues.names_time(name) and name not in (span or ())]
+        roles = _propose(roles, "time", clues.called(free, words.TIME))
+        roles = _propose(roles, "time", [name for name in timed if not clues.is_named_status(table, name)])
+        if not span:
+            roles = _propose(roles, "time", [name for name in free if clues.names_time(name)] if not timed else [])
+            roles = _propose(roles, "time", [name for name in measures if not clues.may_be_status(table, name)])
+            roles = _propose(roles, "time", free if len(table.columns) == 1 else [])
+    if not roles.time and span and table.kind(span[0]) == "date":
+        roles = _propose(_propose(roles, "start", [span[0]]), "end", [span[1]])
+    return roles
+
+
+def _guess_event(table: Table, roles: Roles) -> Roles:
+    free = [name for name in table.columns if name not in roles.columns.values()]
+    named = [name for name in free if clues.is_named_status(table, name)]
+    roles = _propose(roles, "event", [name for name in named if clues.holds_flags(table, name)] or named)
+    if not named:
+        roles = _propose(roles, "event", [name for name in free if clues.holds_status_words(table, name)])
+    if table.format.header == 0 and len(table.columns) == 2:
+        roles = _propose(roles, "event", [name for name in free if clues.holds_flags(table, name)])
     return roles
 
 
@@ -122,7 +129,7 @@ def check_roles(table: Table, roles: Roles) -> None:
         raise DataError("Bounds already say which units failed. Use either the bounds or a status column.")
     if roles.event is None:
         _ask_about_status(table, roles, free)
-    counts = [name for name in free if _may_be_count(table, name)]
+    counts = [name for name in free if clues.may_be_count(table, name)]
     if roles.count is None and counts:
         raise Question(
             f"Does {quote_all(counts[:1])} say how many units each row stands for?"
@@ -135,14 +142,14 @@ def check_roles(table: Table, roles: Roles) -> None:
 
 def _ask_about_status(table: Table, roles: Roles, free: list[str]) -> None:
     if roles.lower:
-        if named := [name for name in free if _is_named_status(table, name)]:
+        if named := [name for name in free if clues.is_named_status(table, name)]:
             raise Question(
                 f"{quote_all(named)} looks like a status, which cannot be used with bounds. Go by the bounds alone? "
                 "A unit still running then needs an empty upper bound.",
                 "event",
                 [Choice("Go by the bounds", {"event": False})],
             )
-    elif candidates := [name for name in free if _may_be_status(table, name)]:
+    elif candidates := [name for name in free if clues.may_be_status(table, name)]:
         raise Question(
             f"Does {quote(candidates[0])} say which units failed?"
             if len(candidates) == 1
@@ -153,7 +160,7 @@ def _ask_about_status(table: Table, roles: Roles, free: list[str]) -> None:
 
 
 def _time_question(table: Table, free: list[str]) -> DataError:
-    if span := _span(table):
+    if span := clues.find_span(table):
         first, last = span
         return Question(
             f"What do {quote(first)} and {quote(last)} record?",
@@ -165,12 +172,14 @@ def _time_question(table: Table, free: list[str]) -> DataError:
             ],
         )
     numeric = [name for name in free if table.kind(name) == "number"]
+    if not numeric and len(free) < len(table.columns):
+        return DataError("No column of numbers is left for the lifetimes. Choose the time column, or add one.")
     if not numeric:
         return DataError(
             f"No column of lifetimes was found among {quote_all(table.columns)}. "
             "Give a column of plain numbers, or two of start and end dates."
         )
-    choices = _offer("time", sorted(numeric, key=lambda name: not _names_time(name)), "{}")
+    choices = _offer("time", sorted(numeric, key=lambda name: not clues.names_time(name)), "{}")
     if table.format.header == 0 and len(numeric) == len(table.columns):
         if len(numeric) == 2:
             choices.append(Choice("They are lower and upper bounds", {"lower": numeric[0], "upper": numeric[1]}))
@@ -181,91 +190,3 @@ def _time_question(table: Table, free: list[str]) -> DataError:
 
 def _offer(role: str, names: list[str], label: str) -> list[Choice]:
     return [Choice(label.format(quote(name)), {role: name}) for name in names[:_OFFERED_COLUMNS]]
-
-
-def _called(names: tuple[str, ...] | list[str], vocabulary: Set[str], undated: Table | None = None) -> list[str]:
-    """Names that are one of these words, give or take a unit or a filler: "Lower bound (h)"."""
-    padding = _FILLERS | words.TIME | set(words.UNITS)
-    return [
-        name
-        for name in names
-        if (parts := set(words.words_of(name))) & vocabulary
-        and parts <= vocabulary | padding
-        and not (undated and undated.kind(name) == "date")
-    ]
-
-
-def _span(table: Table) -> tuple[str, str] | None:
-    """The columns that look like a start and an end."""
-    dates = [name for name in table.columns if table.kind(name) == "date"]
-    numbers = [name for name in table.columns if table.kind(name) == "number"]
-    for names in (dates, numbers):
-        starts, ends = (
-            [name for name in names if set(words.words_of(name)) & vocabulary]
-            for vocabulary in (words.START, words.END)
-        )
-        if names is dates and len(dates) == 2:
-            return (dates[1], dates[0]) if starts == dates[1:] or ends == dates[:1] else (dates[0], dates[1])
-        if len(starts) == len(ends) == 1 and starts != ends:
-            return starts[0], ends[0]
-    return None
-
-
-def _names_time(name: str) -> bool:
-    return bool(set(words.words_of(name)) & (words.TIME | set(words.UNITS)))
-
-
-def _values(table: Table, name: str) -> set[str]:
-    return {canonical(value) for value in set(table.glimpse(name))}
-
-
-def _holds_flags(table: Table, name: str) -> bool:
-    values = _values(table, name)
-    return bool(values) and (are_flags(values) or values <= {"1", "2"} or are_status_words(values))
-
-
-def _holds_status_words(table: Table, name: str) -> bool:
-    """Single letters such as A, C and D could be anything, so of those only F with S or C counts."""
-    values = _values(table, name)
-    return are_status_words(values) and (values in ({"f", "s"}, {"f", "c"}) or any(len(value) > 2 for value in values))
-
-
-def _is_named_status(table: Table, name: str) -> bool:
-    if meaning_of_name(name) is None or table.kind(name) == "date" or len(_values(table, name)) > MOST_VALUES:
-        return False
-    return _holds_flags(table, name) or not (_names_time(name) or len(name) == 1)
-
-
-def _may_be_status(table: Table, name: str) -> bool:
-    if _is_named_status(table, name) or _holds_flags(table, name):
-        return True
-    values = _values(table, name)
-    if table.kind(name) == "empty" or _called([name], words.GROUP):
-        return False
-    known = words.FAILED_VALUES | words.RUNNING_VALUES
-    if len(values) <= MOST_VALUES and any(len(value) > 2 and value in known for value in values):
-        return True
-    # Two words in an unknown language, one mark among blanks, or flags with a stray value.
-    if table.kind(name) == "text" and len(values) <= 2 and len(values) < len(table) / 2:
-        return len(values) == 2 or bool(table.missing(name).any())
-    return len(values) == 3 and {"0", "1"} <= values
-
-
-def _is_identifier(table: Table, name: str) -> bool:
-    if _names_time(name) or len(table.columns) == 1:
-        return False
-    parts = words.words_of(name)
-    first = table.glimpse(name)[:20]
-    counts_up = len(first) > 2 and first in ([str(start + n) for n in range(len(first))] for start in (0, 1))
-    return counts_up or (bool(parts) and parts[-1] in words.IDENTIFIER)
-
-
-def _may_be_count(table: Table, name: str) -> bool:
-    if table.kind(name) != "number" or not all(value.isdigit() for value in _values(table, name)):
-        return False
-    parts = set(words.words_of(name))
-    unnamed = table.format.header == 0 and name.startswith("Column ")
-    plural = parts & {"failures", "suspensions", "events", "deaths"}
-    return bool(parts & words.MAYBE_COUNT or plural or unnamed) and not (
-        _is_identifier(table, name) or parts & words.IDENTIFIER
-    )

@@ -48,13 +48,21 @@ def guess_separator(lines: Sequence[str]) -> str:
     return best if share > 0.5 or (share > 0 and in_titles and best != " ") else ONE_COLUMN
 
 
-def list_pattern(text: str) -> str:
+def list_pattern(text: str, decimal: str | None) -> str:
     """What divides the values of a list. A comma between digits does so only if it cannot be part of a number."""
-    if re.search(r"[;\t]", text) and not re.search(r",\s", text):
-        return r"[;\s]+"
-    if re.search(r"\d,(?!\d{3}\b)\d", text) and ("." in text or re.search(r",\s|,\d+,", text)):
-        return r"[;,\x{60c}\s]+"
-    return r",?[;\x{60c}\s]+|,$" if re.search(r"\S[ \t]+\S", text) else r"[;,\x{60c}\s]+"
+    every_comma, outer_commas = r"[;,\x{60c}\s]+", r",?[;\x{60c}\s]+|,$"
+    if not re.search(r"\S[; \t]+\S", text):
+        return every_comma
+    inner = re.search(r"\b\d+,(?!\d{3}\b)\d+", text)
+    if inner is None or decimal == "," or not re.search(r",\s", text):
+        return outer_commas
+    if decimal == "." or "." in text or re.search(r",\d+,\d", text):
+        return every_comma
+    raise Question(
+        f"Is {quote(inner[0])} one number, or two?",
+        "decimal",
+        [Choice("One number", {"decimal": ","}), Choice("Two numbers", {"decimal": "."})],
+    )
 
 
 def _placeholder(quoted: re.Match[str]) -> str:

@@ -88,6 +88,11 @@ def read_status(table: Table, column: str, failed: object) -> Status:
 
     failing = _given(failed, values, column) if failed is not None else _guess(values, column, table.format.header == 0)
     if failing is None:
+        if set(words.words_of(column)) & (words.TALLIES | words.COUNT) and all(map(str.isdigit, values)):
+            raise DataError(
+                f"{quote(column)} seems to count units, not to give a status. Use it as the count, or give failures "
+                "and survivors rows of their own, with columns for time, status and count."
+            )
         rarest = min(sorted(values), key=lambda value: int(rows_with([value]).sum()))
         where = f" (row {table.rows[rows_with([rarest]).argmax()]} has {show([rarest])})" if len(values) > 2 else ""
         raise Question(
@@ -122,7 +127,8 @@ def _levels(table: Table, column: str) -> tuple[list[str], dict[str, str], np.nd
 def _given(failed: object, values: set[str], column: str) -> set[str]:
     chosen = {canonical(value) for value in (failed if isinstance(failed, list | tuple | set) else [failed])}
     for synonyms in (words.TRUE_VALUES, words.FALSE_VALUES):
-        if chosen & synonyms and are_flags(values - {""}) and values != {"f"}:
+        # A lone F is more often "failed" than "false".
+        if chosen & synonyms - {"f"} and are_flags(values - {""}) and values != {"f"}:
             chosen |= synonyms
     if chosen and not chosen & values and not (len(values) == 1 and are_flags(values | chosen)):
         found = listing([quote(value) for value in sorted(values)])

@@ -61,7 +61,7 @@ def read_table(
         notes = [f"Read the sheet {quote(found.name)}, not {quote_all(others)}."] if others and not sheet else []
         return replace(_table(name, layout, replace(given, sheet=found.name), notes), sheets=found.all_names)
     text, encoding, notes = decode(content, encoding)
-    split = split_text(text, separator)
+    split = split_text(text, separator, decimal)
     layout = find_layout(split.cells, header, split.separator, "".join(split.comments[-1:]))
     given = replace(given, encoding=encoding, separator=split.separator)
     return replace(_table(name, layout, given, [*notes, *split.notes]), comments=split.comments)

@@ -234,7 +234,7 @@ class Table:
 
     @cached_property
     def _evident_day_first(self) -> bool | None:
-        columns = (latin_digits(distinct(self.cells[name])[0]) for name in self._columns_of("date"))
+        columns = (latin_digits(self.cells[name]) for name in self._columns_of("date"))
         return _agreed({order_evidence(values)[0] for values in columns})
 
 

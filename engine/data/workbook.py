@@ -14,12 +14,13 @@ from typing import Any
 import pyarrow.compute as pc
 
 from engine import limits
-from engine.data.cells import Cells, mask
+from engine.data.cells import Cells, mask, matches
 from engine.data.questions import quote, quote_all
 from engine.errors import DataError
 
 _XLSX = b"PK\x03\x04"
 _XLS = b"\xd0\xcf\x11\xe0"
+_PROBED_CELLS = 10_000
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 _Sheets = dict[str, Callable[[], Iterable[Sequence[object]]]]
@@ -37,7 +38,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_sheet(content: bytes, name: str | None) -> Sheet:
-    """The named sheet, or else the first that is not empty. Formulas give their saved values."""
+    """The named sheet, or else the first with numbers in it. Formulas give their saved values."""
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
@@ -54,11 +55,16 @@ def read_sheet(content: bytes, name: str | None) -> Sheet:
 def _choose(sheets: _Sheets, wanted: str | None) -> Sheet:
     if wanted is not None and wanted not in sheets:
         raise DataError(f"There is no sheet called {quote(wanted)}. The sheets are {quote_all(sheets)}.")
+    words_only = None
     for name in sheets if wanted is None else [wanted]:
-        cells = Cells.from_rows(_text_rows(sheets[name]()))
-        if mask(pc.not_equal(cells.values, "")).any():
-            return Sheet(cells, name, tuple(sheets))
-    raise DataError(f"There are no data: the {'workbook' if wanted is None else 'sheet'} is empty.")
+        sheet = Sheet(Cells.from_rows(_text_rows(sheets[name]())), name, tuple(sheets))
+        if matches(sheet.cells.values[:_PROBED_CELLS], r"[-<>]?\d.*").sum() > 2:
+            return sheet
+        if words_only is None and mask(pc.not_equal(sheet.cells.values, "")).any():
+            words_only = sheet
+    if words_only is None:
+        raise DataError(f"There are no data: the {'workbook' if wanted is None else 'sheet'} is empty.")
+    return words_only
 
 
 def _text_rows(rows: Iterable[Sequence[object]]) -> Iterator[tuple[int, list[str]]]:

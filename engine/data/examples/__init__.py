@@ -115,7 +115,7 @@ _GALLERY = (
         "diabetes",
         "Diabetic kidney disease",
         "731 patients, by sex. For some the onset is only known to lie between two visits.",
-        "Borch-Johnsen, Andersen and Deckert (1985); from lifelines",
+        "Borch-Johnsen, Andersen and Decker (1985); from lifelines",
         "years",
         _from_lifelines("interval_diabetes.csv", {"left": "lower", "right": "upper", "gender": "sex"}),
         {"lower": "lower", "upper": "upper", "group": "sex"},

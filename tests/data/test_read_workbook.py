@@ -1,0 +1,63 @@
+import io
+from datetime import datetime
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from engine import limits
+from engine.data.reading import read_sample
+from engine.data.table import read_table
+from engine.errors import DataError
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+BOOK = workbook(
+    About=[["Read me"], ["Exported today"]],
+    First=[["Title"], [], [None, "time", "failed"], [None, 1.234, True], [None, 2.345, False], [None, 7, True]],
+    Second=[["start", "end"], [datetime(2024, 1, 2), datetime(2024, 2, 1, 12)]],
+)
+
+
+def test_the_first_sheet_with_numbers_is_read_and_named():
+    table = read_table(BOOK)
+    assert table.format.sheet == "First"
+    assert "“Second”" in table.notes[0]
+    assert table.rows.tolist() == [4, 5, 6]
+    assert table.numbers("time").tolist() == [1.234, 2.345, 7]
+
+
+def test_a_chosen_sheet_with_dates():
+    assert read_sample(BOOK, sheet="Second").lower.tolist() == [30.5]
+
+
+def test_the_old_excel_format():
+    sample = read_sample(Path(__file__).parents[1] / "fixtures" / "dates.xls")
+    assert sample.lower.tolist() == [30.5, 10, 3]
+    assert sample.is_exact.tolist() == [True, False, True]
+
+
+@pytest.mark.parametrize(
+    ("content", "sheet", "message"),
+    [(BOOK, "Third", "no sheet called"), (BOOK[:500], None, "cannot be opened"), (workbook(), None, "empty")],
+    ids=["absent sheet", "damaged", "empty"],
+)
+def test_refusals(content, sheet, message):
+    with pytest.raises(DataError, match=message):
+        read_table(content, sheet=sheet)
+
+
+def test_the_unpacked_size_is_limited(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", len(BOOK))
+    with pytest.raises(DataError, match="unpacked workbook"):
+        read_table(BOOK)
