@@ -24,7 +24,7 @@ _PREVIOUS = "dataset_previous"
 _GROUP = "dataset_group"
 _LOADS = "dataset_loads"
 _ALL_GROUPS = ""
-_CARDS_IN_A_ROW = 4
+_CARD_WIDTH = 230
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,14 +150,12 @@ def require_sample() -> tuple[Sample, Dataset]:
 
 def offer_examples() -> None:
     """A card for each example, loaded by one click."""
-    examples = list(EXAMPLES.values())
-    for first in range(0, len(examples), _CARDS_IN_A_ROW):
-        for column, shown in zip(st.columns(_CARDS_IN_A_ROW, border=True), examples[first:], strict=False):
-            column.button(
-                shown.title, key=f"example_{shown.key}", on_click=load_example, args=(shown.key,), width="stretch"
-            )
-            column.markdown(f":small[{plain(shown.description)}]")
-            column.caption(plain(shown.credit))
+    with st.container(horizontal=True):
+        for key, shown in EXAMPLES.items():
+            with st.container(border=True, width=_CARD_WIDTH, height="stretch", gap="xsmall"):
+                st.button(shown.title, key=f"example_{key}", on_click=load_example, args=(key,), width="stretch")
+                st.markdown(f":small[{plain(shown.description)}]")
+                st.caption(plain(shown.credit))
 
 
 def offer_way_back() -> None:

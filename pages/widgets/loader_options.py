@@ -105,7 +105,7 @@ def type_an_answer(option: str) -> None:
             min_value=0.0,
             value=None,
             format="%g",
-            placeholder="or before this time",
+            placeholder="or before…",
             label_visibility="collapsed",
             width=_WIDTH,
             **_bound(option, None, lambda time: {option: time or None}),

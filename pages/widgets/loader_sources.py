@@ -68,13 +68,13 @@ def show_rows(dataset: Dataset) -> None:
         st.dataframe(shown, height=height)
         st.caption(f"The first {_EDITABLE_ROWS:,} of {len(table):,} rows, numbered as in the file.")
         return
-    # Only a range index lets the editor number added rows by itself, and it has no gaps.
+    # With any index but a plain range, the editor makes the visitor type one for each added row.
     numbers = "File row" if "File row" not in shown else " File row"
     shown = shown.rename_axis(numbers).reset_index()
     with st.form(f"loader_rows_{table.digest}", border=False):
         edited = st.data_editor(
             shown,
-            column_config={numbers: st.column_config.NumberColumn(width=70, disabled=True)},
+            column_config={numbers: st.column_config.NumberColumn(disabled=True, pinned=True)},
             num_rows="dynamic",
             hide_index=True,
             height=height,
