@@ -3,7 +3,7 @@
 from functools import partial
 
 import engine
-from benchmarks.measure import PEERS, censored_weibull, peak_megabytes, seconds
+from benchmarks.measure import PEERS, censored_weibull, peak_megabytes, race
 from engine.arrays import Floats, Mask
 
 
@@ -18,12 +18,12 @@ def million_rows() -> None:
 
 
 def main() -> None:
-    for units, repeats in ((60, 31), (10**6, 3)):
+    for units, rounds, repeats in ((60, 9, 9), (10**6, 3, 1)):
         data = censored_weibull(units)
-        timed = {}
-        for name, fitter in {"Lifebench": lifebench, **PEERS}.items():
-            shape = fitter(*data)
-            timed[name] = seconds(partial(fitter, *data), repeats, warm_up=False)
+        entrants = {name: partial(fitter, *data) for name, fitter in {"Lifebench": lifebench, **PEERS}.items()}
+        shapes = {name: work() for name, work in entrants.items()}
+        timed = race(entrants, rounds, repeats)
+        for name, shape in shapes.items():
             print(f"{units:>9,} units  {name:<10} {1000 * timed[name]:>10.2f} ms  shape {shape:.6f}")
         print(f"{min(timed[name] for name in PEERS) / timed['Lifebench']:.1f}× the fastest peer\n")
     print(f"Peak memory for a million rows, with the interpreter and the data: {peak_megabytes(million_rows):.0f} MB")

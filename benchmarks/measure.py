@@ -4,8 +4,9 @@ import resource
 import statistics
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,12 @@ def seconds(work: Callable[[], object], repeats: int = 5, warm_up: bool = True) 
         work()
         times.append(time.perf_counter() - start)
     return statistics.median(times)
+
+
+def race(entrants: Mapping[str, Callable[[], object]], rounds: int, repeats: int = 1) -> dict[str, float]:
+    """Median times. The entrants take turns, so that a busy moment slows them all."""
+    laps = [{name: seconds(work, repeats, warm_up=False) for name, work in entrants.items()} for _ in range(rounds)]
+    return {name: statistics.median(lap[name] for lap in laps) for name in entrants}
 
 
 def peak_megabytes(work: Callable[..., object], *arguments: Any) -> float:
@@ -73,5 +80,5 @@ PEERS = {"lifelines": _lifelines, "SciPy": _scipy, "SurPyval": _surpyval}
 def fastest_peer() -> tuple[str, float]:
     """The quickest peer on 60 units, and its time."""
     times, failed = censored_weibull(60)
-    timed = {name: seconds(lambda peer=peer: peer(times, failed), 9) for name, peer in PEERS.items()}  # type: ignore[misc]
+    timed = race({name: partial(peer, times, failed) for name, peer in PEERS.items()}, 5, 5)
     return min(timed.items(), key=lambda item: item[1])

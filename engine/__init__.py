@@ -1,7 +1,8 @@
 """Lifebench's engine for censored lifetime data. `__all__` is the public API."""
 
-from engine.data.reading import read_sample
+from engine.data.reading import read_sample, read_with_notes
 from engine.data.sample import Sample
+from engine.data.writing import sample_to_csv
 from engine.diagnostics.ranking import compare
 from engine.errors import DataError
 from engine.families import FAMILIES, distribution
@@ -10,4 +11,15 @@ from engine.inference.intervals import confidence_intervals
 
 __version__ = "0.1.0"
 
-__all__ = ["FAMILIES", "DataError", "Sample", "compare", "confidence_intervals", "distribution", "fit", "read_sample"]
+__all__ = [
+    "FAMILIES",
+    "DataError",
+    "Sample",
+    "compare",
+    "confidence_intervals",
+    "distribution",
+    "fit",
+    "read_sample",
+    "read_with_notes",
+    "sample_to_csv",
+]

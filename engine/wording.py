@@ -26,8 +26,12 @@ def probability(value: float, digits: int = 4) -> str:
     return "1" if value == 1 else number(value, digits)
 
 
-def listing(items: Sequence[str], joiner: str = "and") -> str:
-    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} {joiner} {items[-1]}"
+def listing(items: Sequence[object], most: int = 8) -> str:
+    """For example "3, 5 and 8", cut short after `most` items."""
+    words = [str(item) for item in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most:,} more")
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def sentence(text: str) -> str:

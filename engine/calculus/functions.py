@@ -21,8 +21,21 @@ _LARGEST_EXPONENT = 300.0
 def exp(x: Number) -> Number:
     if not isinstance(x, Jet):
         return np.exp(x)
-    value = np.exp(np.minimum(x.value, _LARGEST_EXPONENT))
-    return x.chain(value, value, value)
+    return _own_derivative(x, np.exp(np.minimum(x.value, _LARGEST_EXPONENT)))
+
+
+def minus_exp(x: Number) -> Number:
+    if not isinstance(x, Jet):
+        return -np.exp(x)
+    return _own_derivative(x, -np.exp(np.minimum(x.value, _LARGEST_EXPONENT)))
+
+
+def _own_derivative(x: Jet, value: Floats) -> Jet:
+    gradient = value * x.gradient
+    hessian = gradient[:, None] * x.gradient
+    if x.hessian is not None:
+        hessian += value * x.hessian
+    return Jet(value, gradient, hessian)
 
 
 def log(x: Number) -> Number:

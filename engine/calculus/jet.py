@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, read_only
 
 Number: TypeAlias = Any
 """A float, an array or a Jet. Formulas written for one work for all."""
@@ -80,8 +81,12 @@ class Jet:
 
 def variables(points: Floats) -> list[Jet]:
     """The p coordinates of a (batch, p) array, as jets of shape (batch, 1)."""
-    identity = np.eye(points.shape[1])
-    return [Jet(points[:, i, None], identity[:, i, None, None]) for i in range(points.shape[1])]
+    return [Jet(points[:, i, None], seed) for i, seed in enumerate(_seeds(points.shape[1]))]
+
+
+@cache
+def _seeds(count: int) -> tuple[Floats, ...]:
+    return tuple(read_only(np.eye(count))[:, :, None, None])
 
 
 def value_of(number: Number) -> Floats:
@@ -112,14 +117,16 @@ def combine(
     return Jet(value, gradient, hessian)
 
 
-def weighted_sum(term: Jet, weights: Floats) -> Jet:
+def weighted_sum(term: Number, weights: Floats) -> Number:
     """The sum along the last axis, kept with length 1."""
 
     def total(part: Floats) -> Floats:
-        if part.shape[-1] == 1:
+        if part.shape[-1] < weights.shape[-1]:
             return part * weights.sum(axis=-1, keepdims=True)
         return np.vecdot(part, weights)[..., None]
 
+    if not isinstance(term, Jet):
+        return total(term)
     return Jet(total(term.value), total(term.gradient), None if term.hessian is None else total(term.hessian))
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.errors import DataError
+from engine.wording import listing
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,6 @@ class Question(DataError):  # noqa: N818
 def quote(value: object, longest: int = 40) -> str:
     text = " ".join(str(value).split())
     return f"“{text[:longest]}{'…' if len(text) > longest else ''}”"
-
-
-def listing(items: Sequence[object], most: int = 8) -> str:
-    """For example "3, 5 and 8", cut short after `most` items."""
-    words = [str(item) for item in items[:most]]
-    if len(items) > most:
-        words.append(f"{len(items) - most:,} more")
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def quote_all(values: Iterable[object]) -> str:

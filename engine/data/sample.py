@@ -53,7 +53,7 @@ class Sample:
         """Events are 1 for a failure and 0 for a unit that was still running."""
         values = _numbers(times, "times")
         flags = _numbers(events, "events", len(values))
-        _refuse(~np.isin(flags, (0, 1)), flags, "has the event {}. Use 1 for failed and 0 for still running.")
+        _refuse((flags != 0) & (flags != 1), flags, "has the event {}. Use 1 for failed and 0 for still running.")
         _refuse(np.isinf(values), values, "has the time {}. Give the last time it was seen running.")
         return cls.intervals(values, np.where(flags == 1, values, np.inf), counts, entry)
 
@@ -68,8 +68,8 @@ class Sample:
         start = np.zeros(len(low)) if entry is None else _numbers(entry, "entry times", len(low))
         _check_rows(low, high, count, start)
         # A unit was alive when it entered, whatever its lower bound says.
-        low = np.maximum(low, start)
-        return cls(low, high, count, start).take(count > 0)
+        sample = cls(read_only(np.maximum(low, start)), read_only(high), read_only(count), read_only(start))
+        return sample if count.all() else sample.take(count > 0)
 
     @classmethod
     def progressive(cls, times: ArrayLike, removals: ArrayLike) -> Sample:
@@ -212,13 +212,14 @@ def _check_rows(lower: Floats, upper: Floats, count: Floats, entry: Floats) -> N
         "failed at time 0, which no lifetime model allows. Record it as failed before the first check, "
         "or leave the row out.",
     )
-    late = (entry > 0) & ((entry >= upper) | ((lower > 0) & (entry > lower)))
-    _refuse(late, entry, "entered at {}, which is not before its own time. Correct the entry time.")
+    if np.count_nonzero(entry):
+        late = (entry > 0) & ((entry >= upper) | ((lower > 0) & (entry > lower)))
+        _refuse(late, entry, "entered at {}, which is not before its own time. Correct the entry time.")
     if not 0 < count.sum() <= MAX_UNITS:
         raise DataError(f"The counts add up to {count.sum():g} units. A sample holds from 1 to {MAX_UNITS:,}.")
 
 
 def _refuse(bad: Mask, values: Floats, fault: str) -> None:
-    if bad.any():
+    if np.count_nonzero(bad):
         index = int(bad.argmax())
         raise RowError(index, fault.format(f"{values[index]:.12g}"))

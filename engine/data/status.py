@@ -12,9 +12,10 @@ import numpy as np
 from engine.arrays import Mask
 from engine.data import vocabulary as words
 from engine.data.cells import MISSING_MARKS
-from engine.data.questions import Choice, Question, listing, quote
+from engine.data.questions import Choice, Question, quote
 from engine.data.typed_table import Table
 from engine.errors import DataError
+from engine.wording import listing
 
 Meaning = Literal["status", "failure", "survival", "unclear"]
 MOST_VALUES = 20

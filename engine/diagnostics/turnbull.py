@@ -70,7 +70,7 @@ class _Problem:
 
     @np.errstate(all="ignore")
     def solve(self) -> Floats:
-        hazard = np.linspace(0.0, 1.0, len(self.survivors) + 1)
+        hazard: Floats = np.linspace(0.0, 1.0, len(self.survivors) + 1)
         if not len(self.count):
             return 0.0 * hazard
         for _ in range(500):

@@ -21,8 +21,7 @@ def verdict(candidates: Sequence[Candidate], criterion: str = "aic") -> tuple[st
         return "No model could be fitted.", str(table["message"].iloc[0])
 
     def names(part: pd.Series) -> str:
-        shown = [f"the {by_key[key].family.prose_name}" for key in part.index]
-        return listing(shown if len(shown) <= 4 else [*shown[:3], f"{len(shown) - 3} more"])
+        return listing([f"the {by_key[key].family.prose_name}" for key in part.index], most=4)
 
     tied, close, rest = delta[delta < _TIE], delta[(delta >= _TIE) & (delta < _CLOSE)], delta[delta >= _CLOSE]
     details = []

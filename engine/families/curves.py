@@ -2,33 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 from scipy import special
 
 from engine.calculus import log_gamma
 from engine.calculus.functions import (
     LOG_ROOT_2PI,
-    exp,
     log_extreme_cdf,
     log_ndtr,
     log_softplus,
+    minus_exp,
     softplus,
 )
 from engine.calculus.jet import Jet, Number, value_of
-
-
-class lazy:  # noqa: N801
-    """functools.cached_property without its lock, which before Python 3.12 makes all visitors queue."""
-
-    def __init__(self, compute: Callable[[Any], Number]) -> None:
-        self.compute = compute
-
-    def __get__(self, instance: object, owner: type | None = None) -> Number:
-        value = instance.__dict__[self.compute.__name__] = self.compute(instance)
-        return value
+from engine.lazy import lazy
 
 
 class Curve:
@@ -58,7 +45,7 @@ class Extreme(Curve):
 
     @lazy
     def _minus_exp(self) -> Number:
-        return -exp(self.score)
+        return minus_exp(self.score)
 
     @lazy
     def log_cdf(self) -> Number:

@@ -106,7 +106,7 @@ class Distribution:
         """E[T^order] for an order above 0; inf where the tail is too heavy."""
         if not order > 0:
             raise DataError(f"A moment's order must be above 0, not {order}.")
-        return float(np.exp(moments.log_moment(self.family, self.free, order)))
+        return np.exp(moments.log_moment(self.family, self.free, order)).item()
 
     @np.errstate(all="ignore")
     def _rate(self, x: ArrayLike, per_log_time: Callable[[Curve], Number]) -> Number:

@@ -21,7 +21,7 @@ WEIBULL = Family(
     formula=r"S(t) = \exp\left[-(t/\eta)^{\beta}\right]",
     curve=lambda y, shape, scale: Extreme(exp(shape) * (y - scale), shape),
     log_quantile=lambda odds, shape, scale: scale + log_softplus(odds) * exp(-shape),
-    starts=((0.0, 0.7),),
+    starts=((0.1, 0.8),),
     nested=(Nested("exponential", lambda rate: (0.0, -rate)),),
 )
 

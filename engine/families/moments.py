@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.calculus.functions import exp, log
-from engine.calculus.jet import Jet, Number, value_of, weighted_sum
+from engine.calculus.jet import Number, value_of, weighted_sum
 from engine.calculus.quadrature import adaptive_rule
 from engine.families.family import Family
 from engine.families.quantiles import log_quantile
@@ -38,7 +38,6 @@ def log_moment(family: Family, free: Sequence[Number], order: float = 1.0) -> Nu
 
     nodes, weights = adaptive_rule(integrand, cuts)
     matters = integrand(nodes) > 0
-    terms, weights = integrand(nodes[matters], free), order * weights[matters]
-    total = weighted_sum(terms, weights) if isinstance(terms, Jet) else terms @ weights
+    total = weighted_sum(integrand(nodes[matters], free), order * weights[matters])
     # Below the first knot S is 1.
     return log(total + np.exp(order * cuts[0] - peak)) + peak

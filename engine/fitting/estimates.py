@@ -11,6 +11,7 @@ from engine.calculus.jet import Jet, Number, variables
 from engine.families.family import Family
 from engine.families.parameters import Chart, Frame
 from engine.fitting.newton import Ascent
+from engine.lazy import lazy
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,27 +24,29 @@ class Estimates:
     def chart(self) -> Chart:
         return Chart(self.family.parameters, self.frame)
 
-    @np.errstate(all="ignore")
+    @property
     def free(self) -> list[Floats]:
         """One (batch, 1) array for each parameter."""
-        return self.chart.free(list(self.peaks.point.T[:, :, None]))
+        return [jet.value for jet in self.free_jets]
 
+    @lazy
     @np.errstate(all="ignore")
     def free_jets(self) -> list[Jet]:
         return self.chart.free(variables(self.peaks.point))
 
+    @lazy
     def covariance(self) -> Floats:
         """On the working scale; NaN where there is no maximum."""
         regular = self.peaks.converged
+        if regular.all():
+            return np.linalg.inv(self.peaks.information)
         covariance = np.full_like(self.peaks.information, np.nan)
         covariance[regular] = np.linalg.inv(self.peaks.information[regular])
         return covariance
 
-    @np.errstate(all="ignore")
     def standard_error(self, quantity: Number) -> Floats:
         """The delta method, for a (batch, m) function of `free_jets`."""
         if not isinstance(quantity, Jet):
             return np.full(np.shape(quantity), np.nan)
-        gradient = np.broadcast_to(quantity.gradient, (len(quantity.gradient), *quantity.value.shape))
-        gradient = gradient.transpose(1, 2, 0)
-        return np.sqrt(np.vecdot(gradient @ self.covariance(), gradient))
+        gradient = quantity.gradient.transpose(1, 2, 0)
+        return np.sqrt(np.vecdot(gradient @ self.covariance, gradient)) + np.zeros(quantity.value.shape)

@@ -36,7 +36,7 @@ class Fit:
 
     @property
     def distribution(self) -> Distribution:
-        return Distribution(self.family, tuple(value.item() for value in self.estimates.free()))
+        return Distribution(self.family, tuple(value.item() for value in self.estimates.free))
 
     @property
     def params(self) -> dict[str, float]:
@@ -48,7 +48,7 @@ class Fit:
         """From the observed information; NaN at a boundary."""
         return {
             parameter.name: (parameter.domain.slope(free.value) * self.estimates.standard_error(free)).item()
-            for parameter, free in zip(self.family.parameters, self.estimates.free_jets(), strict=True)
+            for parameter, free in zip(self.family.parameters, self.estimates.free_jets, strict=True)
         }
 
     @property
@@ -99,7 +99,7 @@ def _cautions(sample: Sample, estimates: Estimates) -> str:
         cautions.append(f"Caution: this fit rests on only {few}, so the estimates and their intervals are rough.")
     if not family.has_scale:
         cautions.append(f"The {family.prose_name} has no scale parameter, so its fit depends on the unit of time.")
-    for parameter, free in zip(family.parameters, estimates.free(), strict=True):
+    for parameter, free in zip(family.parameters, estimates.free, strict=True):
         if parameter.domain is POSITIVE and abs(free.item()) > 700:
             cautions.append(
                 f"In this unit of time {parameter.name} is exp({free.item():.6g}), beyond the range of a "

@@ -9,7 +9,8 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.calculus.functions import log1mexp
-from engine.calculus.jet import Jet, Number, unpack, value_of, variables, weighted_sum, where
+from engine.calculus.jet import Number, unpack, value_of, variables, weighted_sum, where
+from engine.families.curves import Curve
 from engine.families.family import Family
 from engine.families.parameters import Chart
 from engine.fitting.rows import Block, Rows
@@ -51,10 +52,7 @@ class Likelihood:
             width = whole.weight.shape[1]
             for start in range(0, width, _CHUNK):
                 block = whole if width <= _CHUNK else whole.columns(slice(start, start + _CHUNK))
-                terms = row_terms(self.family, block, free)
-                is_jet = isinstance(terms, Jet)
-                part = weighted_sum(terms, block.weight) if is_jet else np.vecdot(terms, block.weight)[:, None]
-                total = total - part if block.kind == "entry" else part + total
+                total = _block_total(self.family, block, free) + total
         return total
 
     def _chunks(self, batch: int) -> list[slice]:
@@ -62,21 +60,24 @@ class Likelihood:
         return [slice(start, start + size) for start in range(0, batch, size)]
 
 
-def row_terms(family: Family, block: Block, free: Sequence[Number]) -> Number:
-    """The log-probability, or log-density in log time, of each row."""
+def _block_total(family: Family, block: Block, free: Sequence[Number]) -> Number:
     curve = family.curve(block.times[0], *free)
     if block.kind == "exact":
-        return curve.log_density
-    if block.kind == "left":
-        return curve.log_cdf
-    if block.kind != "interval":
-        return curve.log_sf
-    end = family.curve(block.times[1], *free)
+        total = weighted_sum(curve.log_density, block.weight)
+        return total if block.running is None else total + weighted_sum(curve.log_sf, block.running)
+    if block.kind == "interval":
+        width = block.times[1] - block.times[0]
+        return weighted_sum(log_between(curve, family.curve(block.times[1], *free), width), block.weight)
+    total = weighted_sum(curve.log_cdf if block.kind == "left" else curve.log_sf, block.weight)
+    return -total if block.kind == "entry" else total
+
+
+def log_between(curve: Curve, end: Curve, width: Floats) -> Number:
+    """The log of the chance of failing between two points that lie `width` apart in log time."""
     # Subtract in whichever tail is the smaller, where the difference keeps its digits.
     early = value_of(curve.log_cdf) < value_of(end.log_sf)
     larger, smaller = where(early, end.log_cdf, curve.log_sf), where(early, curve.log_cdf, end.log_sf)
     terms = larger + log1mexp(smaller - larger)
-    width = block.times[1] - block.times[0]
     if width.min() < 1e-6:
         # So narrow an interval that no subtraction keeps them: the trapezium rule is exact enough.
         narrow = value_of(smaller) - value_of(larger) > -1e-6

@@ -41,50 +41,56 @@ def maximize(
     start: Floats,
     reach: Floats | float = np.inf,
     max_iterations: int = 150,
-    watch: Callable[[Floats, Floats], object] | None = None,
+    watch: Callable[[Floats, Floats, Ints], object] | None = None,
 ) -> Ascent:
     """Climb from each row of `start`. A search also ends where the surface goes flat, or beyond `reach`.
 
-    `watch` sees all the points and values before each step.
+    `watch` sees the active searches' points, values and positions before each step.
     """
     point = np.array(start, dtype=float)
     active = np.arange(len(point))
-    value, gradient, hessian = (np.array(part) for part in objective(point, active))
+    value, gradient, hessian = objective(point, active)
     usable = _is_finite(value, gradient, hessian)
-    value[~usable], hessian[~usable] = -np.inf, 0.0
-    active = active[usable]
-    radius = np.full(len(point), 1.5)
-    converged = np.zeros(len(point), dtype=bool)
-    iterations = np.zeros(len(point), dtype=np.int64)
+    radius = np.where(usable, 1.5, 0.0)
+    if not usable.all():
+        value, gradient, hessian = np.where(usable, value, -np.inf), np.nan_to_num(gradient), hessian.copy()
+        hessian[~usable] = 0.0
+    result = Ascent(point.copy(), value.copy(), -hessian, np.zeros_like(usable), np.zeros_like(active))
 
-    for steps_left in range(max_iterations, -1, -1):
+    # The loop's arrays hold the active searches only; each is written to the result when it ends.
+    for iteration in range(max_iterations + 1):
         if watch:
-            watch(point, value)
-        step, length, gain, is_newton, curved = _step(gradient[active], hessian[active], radius[active])
+            watch(point, value, active)
+        step, length, gain, is_newton, curved = _step(gradient, hessian, radius)
         arrived = is_newton & (length < _STEP_TOLERANCE)
-        stuck = (~curved & (gain < _GAIN_TOLERANCE)) | (radius[active] < 1e-9)
-        ended = arrived | stuck | (np.abs(point[active]) > reach).any(axis=1)
-        if ended.any():
-            done = active[arrived]
-            converged[done] = True
-            point[done] += step[arrived]
-            value[done] += gain[arrived]
-            active, step, length, gain, is_newton = (part[~ended] for part in (active, step, length, gain, is_newton))
-        if not (len(active) and steps_left):
-            break
+        ended = arrived | (abs(point) > reach).any(axis=1)
+        if np.count_nonzero(is_newton) < len(active):
+            ended |= (~curved & (gain < _GAIN_TOLERANCE)) | (radius < 1e-9)
+        if iteration == max_iterations:
+            ended[:] = True
+        if finished := np.count_nonzero(ended):
+            result.point[active] = point + step * arrived[:, None]
+            result.value[active] = np.where(arrived, value + gain, value)
+            result.information[active], result.converged[active] = -hessian, arrived
+            result.iterations[active] = iteration
+            if finished == len(ended):
+                break
+            state = (active, point, value, gradient, hessian, radius, step, length, gain, is_newton)
+            active, point, value, gradient, hessian, radius, step, length, gain, is_newton = (a[~ended] for a in state)
 
-        trial = point[active] + step
+        trial = point + step
         new_value, new_gradient, new_hessian = objective(trial, active)
-        quality = np.where(is_newton & (length < _QUADRATIC_ZONE), 0.5, (new_value - value[active]) / gain)
+        quality = (new_value - value) / gain
+        quality[is_newton & (length < _QUADRATIC_ZONE)] = 1.0
         quality[~_is_finite(new_value, new_gradient, new_hessian)] = -1.0
-        better = quality > 1e-4
-        grown = np.where(quality > 0.75, np.clip(2 * length, radius[active], 4.0), radius[active])
-        radius[active] = np.where(quality > 0.25, grown, length / 3)
-        iterations[active] += 1
-        moved = active[better]
-        point[moved], value[moved] = trial[better], new_value[better]
-        gradient[moved], hessian[moved] = new_gradient[better], new_hessian[better]
-    return Ascent(point, value, -hessian, converged, iterations)
+        radius = np.where(
+            quality > 0.25, np.maximum(radius, np.minimum(2 * length, 4.0) * (quality > 0.75)), length / 3
+        )
+        if np.count_nonzero(worse := ~(quality > 1e-4)):
+            trial[worse], new_value[worse] = point[worse], value[worse]
+            new_gradient[worse], new_hessian[worse] = gradient[worse], hessian[worse]
+        point, value, gradient, hessian = trial, new_value, new_gradient, new_hessian
+    return result
 
 
 def _step(gradient: Floats, hessian: Floats, radius: Floats) -> tuple[Floats, Floats, Floats, Mask, Mask]:
@@ -93,16 +99,18 @@ def _step(gradient: Floats, hessian: Floats, radius: Floats) -> tuple[Floats, Fl
     Also its length, its predicted gain, whether it is the plain Newton step, and whether the model has a peak.
     """
     curvature, axes = np.linalg.eigh(-hessian)
-    slope = (gradient[:, None, :] @ axes)[:, 0]
-    wanted = np.where(curvature > 0, slope / curvature, np.copysign(np.inf, slope))
-    # Moving along a direction in which nothing changes would only wander off.
-    wanted[np.abs(slope) + np.abs(curvature) < 1e-10] = 0.0
-    move = np.clip(wanted, -radius[:, None], radius[:, None])
-    length = np.abs(move).max(axis=1)
+    slope = np.vecdot(axes, gradient[:, :, None], axis=1)
+    curved = curvature[:, 0] > FLAT + 1e-13 * curvature[:, -1]
+    size = abs(slope / curvature)
+    if np.count_nonzero(curved) < len(curved):
+        size[curvature <= 0] = np.inf
+        # Moving along a direction in which nothing changes would only wander off.
+        size[abs(slope) + abs(curvature) < 1e-10] = 0.0
+    size = np.minimum(size, radius[:, None])
+    move, length = np.copysign(size, slope), size.max(axis=1)
     gain = np.vecdot(move, slope - 0.5 * curvature * move)
-    curved = curvature[:, 0] > np.maximum(FLAT, 1e-13 * curvature[:, -1])
-    return (axes @ move[:, :, None])[:, :, 0], length, gain, curved & (length < radius), curved
+    return np.vecdot(axes, move[:, None, :]), length, gain, curved & (length < radius), curved
 
 
 def _is_finite(value: Floats, gradient: Floats, hessian: Floats) -> Mask:
-    return np.isfinite(value + gradient.sum(axis=1) + hessian.sum(axis=(1, 2)))
+    return np.isfinite(value + np.einsum("bij,bj->b", hessian, gradient))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import Literal
 
 import numpy as np
@@ -14,6 +15,10 @@ from engine.families.parameters import Frame
 
 Kind = Literal["exact", "right", "left", "interval", "entry"]
 
+_COARSE_BINS = 400
+_SHORT = 120
+"""Up to this many rows, evaluating a curve twice costs more than evaluating it at rows that do not need it."""
+
 
 @dataclass(frozen=True, eq=False)
 class Block:
@@ -22,6 +27,8 @@ class Block:
     kind: Kind
     weight: Floats
     times: tuple[Floats, ...]
+    running: Floats | None = None
+    """In a short sample the right-censored rows ride along in the exact block, with these weights."""
 
     def take(self, members: Ints | slice) -> Block:
         if len(self.weight) == 1:
@@ -45,13 +52,17 @@ class Rows:
     def of_sample(cls, sample: Sample) -> Rows:
         blocks = []
         for kind, chosen, times in _kinds(sample):
-            if chosen.any():
-                weight, merged = _merge_ties(sample.count[chosen], [column[chosen] for column in times])
+            if len(rows := chosen.nonzero()[0]):
+                weight, merged = _merge_ties(sample.count[rows], [column[rows] for column in times])
                 blocks.append(Block(kind, weight[None], tuple(np.log(column)[None] for column in merged)))
-        return cls.of_blocks(blocks)
+        rows = cls.of_blocks(blocks)
+        if rows.width <= _SHORT and [block.kind for block in blocks[:2]] == ["exact", "right"]:
+            return cls((_together(*blocks[:2]), *blocks[2:]), rows.frame, rows.jacobian)
+        return rows
 
     @classmethod
     def of_stack(cls, stack: Stack) -> Rows:
+        # Padding stands at the earliest failure, where every term is finite.
         harmless = np.where(stack.count > 0, stack.upper, np.inf).min(axis=1, keepdims=True)
         harmless = np.where(np.isfinite(harmless), harmless, 1.0)
         blocks = []
@@ -70,8 +81,11 @@ class Rows:
 
     @classmethod
     def of_blocks(cls, blocks: list[Block]) -> Rows:
-        exact = (np.vecdot(block.weight, block.times[0]) for block in blocks if block.kind == "exact")
-        return cls(tuple(blocks), _frame(blocks), -sum(exact, np.zeros(len(blocks[0].weight))))
+        exact = ((block.weight * block.times[0]).sum(axis=1) for block in blocks if block.kind == "exact")
+        jacobian = -sum(exact, np.zeros(len(blocks[0].weight)))
+        return cls(
+            tuple(blocks), _frame([_pool(block) for block in blocks] if len(jacobian) == 1 else blocks), jacobian
+        )
 
     @property
     def width(self) -> int:
@@ -83,9 +97,11 @@ class Rows:
         blocks = tuple(block.take(members) for block in self.blocks)
         return Rows(blocks, self.frame.take(members), self.jacobian[members])
 
-    def coarse(self, bins: int) -> Rows:
+    def coarse(self) -> Rows:
         """One sample with neighbouring rows pooled: nearly the same likelihood at a fraction of the cost."""
-        return Rows(tuple(_pool(block, bins) for block in self.blocks), self.frame, self.jacobian)
+        if self.width <= 3 * _COARSE_BINS:
+            return self
+        return Rows(tuple(_pool(block) for block in self.blocks), self.frame, self.jacobian)
 
 
 def _kinds(data: Sample | Stack) -> list[tuple[Kind, Mask, tuple[Floats, ...]]]:
@@ -105,18 +121,26 @@ def _merge_ties(weight: Floats, times: list[Floats]) -> tuple[Floats, list[Float
     else:
         order = np.argsort(times[0]) if len(times) == 1 else np.lexsort(times[::-1])
         weight, times = weight[order], [column[order] for column in times]
-    fresh = np.ones(len(weight), dtype=bool)
-    fresh[1:] = (times[0][1:] != times[0][:-1]) | (times[-1][1:] != times[-1][:-1])
-    first = np.flatnonzero(fresh)
+    fresh = (times[0][1:] != times[0][:-1]) | (times[-1][1:] != times[-1][:-1])
+    if fresh.all():
+        return weight, times
+    first = np.flatnonzero(np.append(True, fresh))
     return np.add.reduceat(weight, first), [column[first] for column in times]
 
 
-def _pool(block: Block, bins: int) -> Block:
+def _together(exact: Block, right: Block) -> Block:
+    failures = exact.weight.shape[1]
+    weights = np.zeros((2, 1, failures + right.weight.shape[1]))
+    weights[0, :, :failures], weights[1, :, failures:] = exact.weight, right.weight
+    return Block("exact", weights[0], (np.concatenate([exact.times[0], right.times[0]], axis=1),), weights[1])
+
+
+def _pool(block: Block) -> Block:
     weight = block.weight[0]
-    if len(weight) <= bins:
+    if len(weight) <= _COARSE_BINS:
         return block
     # Bins shrink to single rows at both ends, since the tails decide between families.
-    share = np.sin(np.linspace(0, np.pi / 2, bins)) ** 2
+    share = np.sin(np.linspace(0, np.pi / 2, _COARSE_BINS)) ** 2
     first = np.unique((len(weight) * np.sin(share * np.pi / 2) ** 2).astype(int).clip(0, len(weight) - 1))
     total = np.add.reduceat(weight, first)
     return Block(
@@ -128,27 +152,22 @@ def _pool(block: Block, bins: int) -> Block:
 def _frame(blocks: list[Block]) -> Frame:
     seen = [block for block in blocks if block.kind != "entry"]
     failed = [block for block in seen if block.kind != "right"] or seen
-    middle = {block.kind: (block.times[0] + block.times[-1]) / 2 for block in seen}
-    failures = sum(block.weight.sum(axis=1) for block in failed)
-    centre = np.reshape(sum(np.vecdot(block.weight, middle[block.kind]) for block in failed) / failures, (-1, 1))
-
-    squares, counted, farthest, exposure = np.zeros((4, len(centre)))
-    for block in seen:
-        distance = middle[block.kind] - centre
-        exposure += np.vecdot(block.weight, np.exp(distance))
-        # A unit withdrawn early says nothing about the spread; one that outlived the failures does.
-        weight = block.weight * (distance > 0) if block.kind == "right" else block.weight
-        square = distance * distance
-        if block.kind == "interval":
-            square += (block.times[1] - block.times[0]) ** 2 / 12
-        squares += np.vecdot(weight, square)
-        counted += weight.sum(axis=1)
-        farthest = np.maximum(farthest, (square * (weight > 0)).max(axis=1))
-    variance = np.maximum(squares / counted, farthest / 400)
-    earliest = np.min([np.where(block.weight > 0, block.times[-1], np.inf).min(axis=1) for block in failed], axis=0)
+    # An interval counts as half a unit at each of its ends.
+    weight = np.concatenate([block.weight / len(block.times) for block in seen for _ in block.times], axis=1)
+    time = np.concatenate([y for block in seen for y in block.times], axis=1)
+    is_failure = np.concatenate([np.full(y.shape[1], block in failed) for block in seen for y in block.times])
+    failures = np.vecdot(weight, is_failure, keepdims=True)
+    centre = np.vecdot(weight * is_failure, time, keepdims=True) / failures
+    distance = time - centre
+    # A unit withdrawn early says nothing about the spread; one that outlived the failures does.
+    telling = weight * (is_failure | (distance > 0))
+    square = distance * distance * (telling > 0)
+    variance = np.vecdot(telling, square, keepdims=True) / telling.sum(axis=1, keepdims=True)
+    # No row starts more than 20 spreads out, where exponentials would swamp the rest.
+    variance = np.maximum(variance, square.max(axis=1, keepdims=True) / 400)
     return Frame(
-        centre,
-        0.5 * np.log(np.where(variance > 1e-28, variance, 1.0))[:, None],
-        earliest[:, None],
-        centre + np.log(exposure / failures)[:, None],
+        centre=centre,
+        log_spread=0.5 * np.log(np.where(variance > 1e-28, variance, 1.0)),
+        earliest=reduce(np.minimum, (block.times[-1].min(axis=1, keepdims=True) for block in failed)),
+        exposure=centre + np.log(np.vecdot(weight, np.exp(distance), keepdims=True) / failures),
     )

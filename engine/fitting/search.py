@@ -16,7 +16,6 @@ from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import Ascent, maximize
 from engine.fitting.rows import Rows
 
-_COARSE_BINS = 400
 _TIE = 1e-6
 
 
@@ -42,7 +41,8 @@ class Search:
     def rough_peak(self, family: Family) -> Ascent:
         if family not in self._rough_peaks:
             runs = maximize(Likelihood(family, self.coarse), self.starts(family), reach(family))
-            self._rough_peaks[family] = runs.take(np.argmax(runs.value + _TIE * runs.converged, keepdims=True))
+            best = int((runs.value + _TIE * runs.converged).argmax())
+            self._rough_peaks[family] = runs.take(slice(best, best + 1))
         return self._rough_peaks[family]
 
     @np.errstate(all="ignore")
@@ -64,7 +64,7 @@ _SEARCHES: WeakKeyDictionary[Sample, Search] = WeakKeyDictionary()
 def search_of(sample: Sample) -> Search:
     if sample not in _SEARCHES:
         rows = Rows.of_sample(sample)
-        _SEARCHES[sample] = Search(rows, rows.coarse(_COARSE_BINS) if rows.width > 3 * _COARSE_BINS else rows)
+        _SEARCHES[sample] = Search(rows, rows.coarse())
     return _SEARCHES[sample]
 
 

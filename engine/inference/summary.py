@@ -20,6 +20,8 @@ def summary(fit: Fit, level: float = 0.95) -> tuple[str, str]:
     half = f"half by {number(median, 4)}" if np.isfinite(median) else "most never do"
     return (
         f"By the {name} model, 10% of units fail by {number(b10, 4)}, and {half}.",
-        (f"With {level:.0%} confidence the first figure, B10, lies between {number(low, 4)} and {number(high, 4)}, "
-        "provided that the model is right."),
+        (
+            f"With {level:.0%} confidence the first figure, B10, lies between {number(low, 4)} and {number(high, 4)}, "
+            "provided that the model is right."
+        ),
     )

@@ -29,7 +29,7 @@ def normal_quantile(level: float) -> float:
 @np.errstate(all="ignore")
 def free_estimate(estimates: Estimates, quantity: Quantity) -> tuple[Floats, Floats]:
     """The quantity and its standard error on its free scale, each of shape (batch, m)."""
-    jet = quantity.free(estimates.free_jets())
+    jet = quantity.free(estimates.free_jets)
     return np.atleast_2d(value_of(jet)), np.atleast_2d(estimates.standard_error(jet))
 
 

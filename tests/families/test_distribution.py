@@ -15,7 +15,6 @@ import engine
         (engine.distribution("burr3", alpha=2, beta=3), stats.burr(3, 2)),
         (engine.distribution("gen_gamma", mu=1, sigma=0.5, q=0), stats.lognorm(0.5, scale=np.e)),
     ],
-    ids=repr,
 )
 def test_mean_and_median_match_scipy_in_awkward_cases(ours, theirs):
     assert ours.mean() == pytest.approx(theirs.mean(), rel=1e-9)
