@@ -8,6 +8,12 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 500
 MAX_CELLS = 20_000_000
 MAX_GROUPS = 50
+MAX_TEST_UNITS = 1_000_000
+MAX_STAGES = 100_000
+MAX_PLANNED_UNITS = 3_000
+"""For the exact figures of a scheme with removals, whose cost grows with the square of the units."""
+MAX_SEARCHED_UNITS = 300
+MAX_TEST_TIMES = 200
 
 
 def check_limit(amount: int, limit: int, what: str, remedy: str) -> None:

@@ -19,6 +19,11 @@ def number(value: float, digits: int = 5) -> str:
     return f"{value:.{max(digits - 1 - exponent, 0)}f}"
 
 
+def tidy(value: float, digits: int = 2) -> float:
+    """A round figure near this one, to start a control at."""
+    return float(f"{value:.{digits - 1}e}")
+
+
 def probability(value: float, digits: int = 4) -> str:
     """With enough digits that a value short of 1 never reads as 1."""
     if 0.99 < value < 1:

@@ -8,6 +8,7 @@ from engine.plots import data as data_plots
 from engine.plots.timeline import timeline
 from engine.wording import number
 from pages.widgets import dataset, loader, memory, shell, show
+from pages.widgets.scheme_declaration import declare_scheme
 from pages.widgets.show import Column, Plot
 from pages.widgets.text import plain
 
@@ -27,6 +28,8 @@ method = "Turnbull" if reading.sample.has_intervals else "Kaplan-Meier"
 show.answer(sample.describe() if group is None else f"{group}: {sample.describe()}")
 for name, estimate in estimates.items():
     show.caution(f"{name}: {estimate.note}" if groups and estimate.note else estimate.note)
+if group is None and not sample.has_entry:
+    declare_scheme(sample, loaded)
 with st.container(horizontal=True):
     shell.link("compare", "Find the distribution that fits")
     shell.link("fit", "Fit one model")

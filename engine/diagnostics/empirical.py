@@ -73,6 +73,11 @@ class Empirical:
             )
             ruler = (corners - first) / (last - first) + failed / failed[-1] * (len(self.time) > bins)
             edges = np.interp(np.linspace(0, ruler[-1], bins + 1), ruler, corners)
+            if bins < len(self.time) < 0.7 * self.failures:
+                # Rounded times: an edge between two of them gives each bar its fair share.
+                between = (self.time[1:] + self.time[:-1]) / 2
+                nearest = np.interp(edges[1:-1], between, np.arange(len(between))).round().astype(int)
+                edges = np.unique([first, *between[nearest], last])
         else:
             # Edges may only stand where the estimate is known, which is outside every interval.
             chosen = np.searchsorted(self.time, np.linspace(self.origin, self.time[-1], bins + 1)[1:] * (1 - 1e-12))

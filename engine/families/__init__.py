@@ -6,8 +6,8 @@ from types import MappingProxyType
 
 from engine.errors import DataError
 from engine.families import extreme_value, gamma, logistic, normal
-from engine.families.distribution import Distribution
 from engine.families.family import Family
+from engine.families.member import Distribution
 
 FAMILIES: Mapping[str, Family] = MappingProxyType(
     {

@@ -10,6 +10,7 @@ EXPONENTIAL = Family(
     name="Exponential",
     parameters=(Parameter("rate", r"\lambda", origin=lambda frame, _: -frame.exposure),),
     formula=r"S(t) = \exp(-\lambda t)",
+    example=(0.01,),
     curve=lambda y, rate: Extreme(rate + y, 0.0),
     log_quantile=lambda odds, rate: log_softplus(odds) - rate,
 )
@@ -19,6 +20,7 @@ WEIBULL = Family(
     name="Weibull",
     parameters=(power("shape", r"\beta"), scale("scale", r"\eta", "shape")),
     formula=r"S(t) = \exp\left[-(t/\eta)^{\beta}\right]",
+    example=(2, 100),
     curve=lambda y, shape, scale: Extreme(exp(shape) * (y - scale), shape),
     log_quantile=lambda odds, shape, scale: scale + log_softplus(odds) * exp(-shape),
     starts=((0.1, 0.8),),
@@ -33,6 +35,7 @@ INVERSE_WEIBULL = Family(
         power("beta", r"\beta"),
     ),
     formula=r"F(t) = \exp\left(-\alpha t^{-\beta}\right)",
+    example=(100, 2),
     curve=lambda y, alpha, beta: Extreme(alpha - exp(beta) * y, beta, falling=True),
     log_quantile=lambda odds, alpha, beta: (alpha - log_softplus(-odds)) * exp(-beta),
     tail_weight=lambda alpha, beta: exp(-beta),

@@ -38,6 +38,8 @@ class Family:
     name: str
     parameters: tuple[Parameter, ...]
     formula: str
+    example: tuple[float, ...]
+    """Natural values at which sliders start."""
     curve: Callable[..., Curve]
     """(log time, *free) -> Curve."""
     log_quantile: Callable[..., Number] | None = None

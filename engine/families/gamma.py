@@ -28,6 +28,7 @@ GAMMA = Family(
         ),
     ),
     formula=r"f(t) = \dfrac{\lambda^{k}\, t^{k-1} e^{-\lambda t}}{\Gamma(k)}",
+    example=(3, 0.03),
     curve=_gamma,
     starts=((-0.3, -0.5),),
     nested=(Nested("exponential", lambda rate: (0.0, rate)),),
@@ -55,6 +56,7 @@ GEN_GAMMA = Family(
         Parameter("q", "q", REAL, warp=WIDE, reach=5.0),
     ),
     formula=r"\ln T = \mu + \dfrac{\sigma}{q}\ln(q^{2}G),\quad G \sim \mathrm{Gamma}(1/q^{2},\, 1)",
+    example=(4.5, 0.5, 0.5),
     curve=lambda y, mu, sigma, q: LogGamma((y - mu) * exp(-sigma), -sigma, q),
     tail_weight=lambda mu, sigma, q: -q * exp(sigma),
     nested=(

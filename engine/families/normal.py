@@ -25,6 +25,7 @@ LOGNORMAL = Family(
         Parameter("sigma", r"\sigma", origin=lambda frame, _: frame.log_spread),
     ),
     formula=r"F(t) = \Phi\left(\dfrac{\ln t - \mu}{\sigma}\right)",
+    example=(4.5, 0.6),
     curve=lambda y, mu, sigma: Normal((y - mu) * exp(-sigma), -sigma),
     log_quantile=lambda odds, mu, sigma: mu + exp(sigma) * normal_score(odds),
     paper="normal",

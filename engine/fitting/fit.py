@@ -10,8 +10,8 @@ import numpy as np
 from engine.data.sample import Sample
 from engine.errors import DataError
 from engine.families import find_family
-from engine.families.distribution import Distribution
 from engine.families.family import Family
+from engine.families.member import Distribution
 from engine.families.parameters import POSITIVE
 from engine.fitting.boundary import explain, find_edge
 from engine.fitting.determinacy import require_determined

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -75,7 +76,7 @@ def maximize(
             result.iterations[active] = iteration
             if finished == len(ended):
                 break
-            state = (active, point, value, gradient, hessian, radius, step, length, gain, is_newton)
+            state: tuple[Any, ...] = (active, point, value, gradient, hessian, radius, step, length, gain, is_newton)
             active, point, value, gradient, hessian, radius, step, length, gain, is_newton = (a[~ended] for a in state)
 
         trial = point + step
@@ -99,7 +100,7 @@ def _step(gradient: Floats, hessian: Floats, radius: Floats) -> tuple[Floats, Fl
     Also its length, its predicted gain, whether it is the plain Newton step, and whether the model has a peak.
     """
     curvature, axes = np.linalg.eigh(-hessian)
-    slope = np.vecdot(axes, gradient[:, :, None], axis=1)
+    slope = np.vecdot(axes.mT, gradient[:, None, :])
     curved = curvature[:, 0] > FLAT + 1e-13 * curvature[:, -1]
     size = abs(slope / curvature)
     if np.count_nonzero(curved) < len(curved):

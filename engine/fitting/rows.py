@@ -52,8 +52,8 @@ class Rows:
     def of_sample(cls, sample: Sample) -> Rows:
         blocks = []
         for kind, chosen, times in _kinds(sample):
-            if len(rows := chosen.nonzero()[0]):
-                weight, merged = _merge_ties(sample.count[rows], [column[rows] for column in times])
+            if len(picked := chosen.nonzero()[0]):
+                weight, merged = _merge_ties(sample.count[picked], [column[picked] for column in times])
                 blocks.append(Block(kind, weight[None], tuple(np.log(column)[None] for column in merged)))
         rows = cls.of_blocks(blocks)
         if rows.width <= _SHORT and [block.kind for block in blocks[:2]] == ["exact", "right"]:
@@ -156,18 +156,18 @@ def _frame(blocks: list[Block]) -> Frame:
     weight = np.concatenate([block.weight / len(block.times) for block in seen for _ in block.times], axis=1)
     time = np.concatenate([y for block in seen for y in block.times], axis=1)
     is_failure = np.concatenate([np.full(y.shape[1], block in failed) for block in seen for y in block.times])
-    failures = np.vecdot(weight, is_failure, keepdims=True)
-    centre = np.vecdot(weight * is_failure, time, keepdims=True) / failures
+    failures = np.maximum(np.vecdot(weight, is_failure)[:, None], 1.0)
+    centre = np.vecdot(weight * is_failure, time)[:, None] / failures
     distance = time - centre
     # A unit withdrawn early says nothing about the spread; one that outlived the failures does.
     telling = weight * (is_failure | (distance > 0))
     square = distance * distance * (telling > 0)
-    variance = np.vecdot(telling, square, keepdims=True) / telling.sum(axis=1, keepdims=True)
+    variance = np.vecdot(telling, square)[:, None] / telling.sum(axis=1, keepdims=True)
     # No row starts more than 20 spreads out, where exponentials would swamp the rest.
     variance = np.maximum(variance, square.max(axis=1, keepdims=True) / 400)
     return Frame(
         centre=centre,
         log_spread=0.5 * np.log(np.where(variance > 1e-28, variance, 1.0)),
         earliest=reduce(np.minimum, (block.times[-1].min(axis=1, keepdims=True) for block in failed)),
-        exposure=centre + np.log(np.vecdot(weight, np.exp(distance), keepdims=True) / failures),
+        exposure=centre + np.log(np.vecdot(weight, np.exp(distance))[:, None] / failures),
     )

@@ -15,7 +15,7 @@ from engine.families.family import Family
 Trace = dict[str, Any]
 
 # Mid-toned members of the Okabe-Ito and Tol schemes: apart for colour-blind eyes, and visible on white and on black.
-PALETTE = ("#1f83c4", "#e07b00", "#009e73", "#cc79a7", "#56b4e9", "#d5451b", "#8f74e0", "#a8a02e", "#44aa99", "#b5654d")
+PALETTE = ("#1f83c4", "#e07b00", "#009e73", "#cc79a7", "#a8a02e", "#d5451b", "#8f74e0", "#56b4e9", "#b5654d", "#44aa99")
 DASHES = ("solid", "9px,3px", "3px,2px", "10px,3px,2px,3px")
 BLUE, ORANGE, GREEN, PINK = PALETTE[:4]
 RED = PALETTE[5]
@@ -85,7 +85,7 @@ def guide(x: Any, y: Any, name: str = "") -> Trace:
 
 def axis(title: str, **options: Any) -> Trace:
     numbers = {"hoverformat": ".5~g", "exponentformat": "power", "minexponent": 6}
-    return {"title": {"text": title, "standoff": 8}, "zeroline": False, "automargin": True, **numbers, **options}
+    return {"title": {"text": title, "standoff": 14}, "zeroline": False, "automargin": True, **numbers, **options}
 
 
 def log_axis(title: str, low: float, high: float) -> Trace:
@@ -115,3 +115,14 @@ def figure(traces: Iterable[Trace], x: Trace, y: Trace, height: int = 360, **lay
 def _finite(values: Any) -> Floats:
     array = np.asarray(values, dtype=float)
     return np.where(np.isfinite(array), array, np.nan)
+
+
+def upright(x: float) -> Trace:
+    """A dashed line from the bottom of the plot to its top, as a layout shape."""
+    across = {"xref": "x", "x0": x, "x1": x, "yref": "y domain", "y0": 0, "y1": 1}
+    return {"type": "line", **across, "layer": "below", "line": {"color": GREY, "dash": "dash", "width": 1.2}}
+
+
+def top_note(x: float, text: str, anchor: str) -> Trace:
+    place = {"x": x, "xanchor": anchor, "yref": "y domain", "y": 1, "yanchor": "top"}
+    return {"text": text, "showarrow": False, "font": {"color": GREY}, **place}

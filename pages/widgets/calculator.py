@@ -7,7 +7,7 @@ from engine.fitting.fit import Fit
 from engine.inference import quantities
 from engine.inference.intervals import interval_table
 from engine.inference.quantities import Quantity
-from engine.wording import number, probability
+from engine.wording import number, probability, tidy
 from pages.widgets import dataset
 
 
@@ -66,7 +66,7 @@ def calculator(fit: Fit, level: float) -> None:
 
 def _usual_time(fit: Fit) -> float:
     times = empirical(fit.sample).time
-    return float(f"{times[len(times) // 2]:.1e}")
+    return tidy(times[len(times) // 2])
 
 
 def _time_key() -> str:

@@ -24,3 +24,9 @@ def confidence_level() -> float:
         persist_state="session",
         help="Intervals are two-sided. A 90% interval's lower end is a one-sided 95% limit.",
     )
+
+
+def seed(key: str) -> int:
+    return st.number_input(
+        "Seed", 0, 2**31, 1, key=key, persist_state="session", width=140, help="The same seed gives the same result."
+    )

@@ -16,11 +16,13 @@ from engine.data.table import read_table
 from engine.data.typed_table import Table
 from engine.data.writing import sample_to_csv
 from engine.errors import DataError
+from engine.schemes.scheme import Trial
 from pages.widgets import shell
 from pages.widgets.text import plain
 
 _CURRENT = "dataset"
 _PREVIOUS = "dataset_previous"
+_SET_ASIDE = "dataset_set_aside"
 _GROUP = "dataset_group"
 _LOADS = "dataset_loads"
 _ALL_GROUPS = ""
@@ -38,6 +40,9 @@ class Dataset:
     example: str | None = None
     scheme: Plan | None = None
     """Declared by the visitor, in place of any that the file gives."""
+    time_label: str | None = None
+    hidden: tuple[tuple[float, float], ...] = ()
+    """For a sample that was censored here: when each survivor left, and when it would have failed."""
     table: Table | None = None
     reading: Reading | None = None
     problem: DataError | None = None
@@ -47,6 +52,8 @@ class Dataset:
         """A label for the time axis. It may be a column's name, so it is the user's text."""
         if self.example:
             return example(self.example).unit
+        if self.time_label:
+            return self.time_label
         return self.reading.unit if self.reading else "time"
 
 
@@ -79,8 +86,18 @@ def load_example(key: str) -> None:
     load(Dataset(chosen.title, chosen.content(), chosen.roles, example=key))
 
 
-def load_sample(name: str, sample: Sample) -> None:
-    load(Dataset(name, sample_to_csv(sample).encode(), {}))
+def load_trial(name: str, trial: Trial, unit: str) -> None:
+    """Load a sample that was made here. The data that it replaces stay one click away."""
+    before = current()
+    load(Dataset(name, sample_to_csv(trial.sample).encode(), {}, time_label=unit, hidden=trial.hidden))
+    if before is not None and before.reading is not None and before.time_label is None:
+        st.session_state[_SET_ASIDE] = before
+
+
+def set_aside() -> Dataset | None:
+    """The visitor's own data, while a generated sample stands in for them."""
+    dataset = current()
+    return st.session_state.get(_SET_ASIDE) if dataset and dataset.time_label else None
 
 
 def amend(changes: Mapping[str, Any]) -> None:
@@ -114,6 +131,14 @@ def chosen_group() -> str | None:
     return group if dataset and dataset.reading and group in dataset.reading.groups else None
 
 
+def working_sample() -> Sample | None:
+    """What `require_sample` gives, for a page that can do without."""
+    dataset, group = current(), chosen_group()
+    if dataset is None or dataset.reading is None:
+        return None
+    return dataset.reading.sample if group is None else dataset.reading.groups[group]
+
+
 def require_sample() -> tuple[Sample, Dataset]:
     """The sample to work on. Without one, offer the way to get one and end the run."""
     dataset = current()
@@ -142,9 +167,10 @@ def require_sample() -> tuple[Sample, Dataset]:
                 persist_state="session",
                 help=f"Work on one value of {plain(reading.roles.group)}.",
             )
-        group = chosen_group()
-        sample = reading.sample if group is None else reading.groups[group]
+        sample = working_sample() or reading.sample
         st.caption(sample.describe())
+        if (own := set_aside()) is not None:
+            st.button(f"Back to {plain(own.name)}", on_click=load, args=(own,), icon=":material/undo:", type="tertiary")
     return sample, dataset
 
 

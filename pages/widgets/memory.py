@@ -12,7 +12,6 @@ from engine.arrays import Progress
 
 Result = TypeVar("Result")
 
-_KEPT_OF_A_KIND = 6
 _PATIENCE_SECONDS = 0.4
 
 
@@ -20,12 +19,12 @@ def _shelf(kind: str) -> OrderedDict[Hashable, Any]:
     return st.session_state.setdefault(f"results {kind}", OrderedDict())
 
 
-def remembered(kind: str, key: Hashable, compute: Callable[[], Result]) -> Result:
+def remembered(kind: str, key: Hashable, compute: Callable[[], Result], kept: int = 6) -> Result:
     """Compute once for each key. Only the latest few of a kind are kept, and no other visitor sees them."""
     shelf = _shelf(kind)
     if key not in shelf:
         shelf[key] = compute()
-        while len(shelf) > _KEPT_OF_A_KIND:
+        while len(shelf) > kept:
             shelf.popitem(last=False)
     shelf.move_to_end(key)
     return shelf[key]

@@ -27,6 +27,7 @@ PAGES = [
     Page("data", "Data", "database", "What did I load, and was it read correctly?"),
     Page("fit", "Fit", "show_chart", "What does this one model say, and how sure is it?"),
     Page("compare", "Compare", "leaderboard", "Which model should I use, and is even the best one adequate?"),
+    Page("design", "Design", "science", "How should I censor my test?"),
 ]
 
 _PAGES_BY_KEY = {page.key: page for page in PAGES}

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from engine.wording import number
+from pages.widgets.shell import showing_data_errors
 from pages.widgets.text import plain
 
 _PLOT_TOOLS = {
@@ -69,6 +70,14 @@ def decimals(places: int) -> Callable[[float], str]:
     return lambda value: f"{value:.{places}f}" if abs(value) < 1e12 else number(value)
 
 
+def digits(count: int) -> Callable[[float], str]:
+    return lambda value: number(value, count)
+
+
+def percent(share: float) -> str:
+    return f"{share:.1%}" if abs(share) < 1e4 else number(100 * share, 3)
+
+
 def answer(headline: str, details: str = "") -> None:
     """The sentence that a page leads with. Both parts are plain text."""
     # The style sheet finds the box by the start of its key.
@@ -79,3 +88,16 @@ def answer(headline: str, details: str = "") -> None:
 def caution(text: str) -> None:
     if text:
         st.warning(plain(text), icon=":material/warning:")
+
+
+def tabs(key: str, contents: Mapping[str, Callable[..., None]], *arguments: Any) -> None:
+    """Only the open tab is worked out. It is the same tab when the visitor comes back to the page."""
+    state = st.session_state
+    if state.get(key) not in contents and state.get(f"{key} open") in contents:
+        state[key] = state[f"{key} open"]
+    drawn = st.tabs(list(contents), key=key, on_change="rerun")
+    for tab, (name, draw) in zip(drawn, contents.items(), strict=True):
+        if tab.open:
+            state[f"{key} open"] = name
+            with tab, showing_data_errors():
+                draw(*arguments)

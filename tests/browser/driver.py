@@ -119,6 +119,11 @@ class Dashboard:
         self.page.get_by_test_id("stFileUploaderDropzoneInput").first.set_input_files(path)
         self.settle()
 
+    def download(self, button: str) -> bytes:
+        with self.page.expect_download() as started:
+            self.click(button)
+        return started.value.path().read_bytes()
+
     def settle(self) -> None:
         """Wait until the script has ended and the plots are drawn, and it has stayed so for a moment."""
         started = last_busy = time.monotonic()

@@ -5,11 +5,12 @@ from streamlit.testing.v1 import AppTest
 def page():
     import streamlit as st
 
-    from engine.data.sample import Plan, Sample
+    from engine import schemes
+    from engine.data.sample import Plan
     from pages.widgets import dataset, loader
 
     if st.button("Generate"):
-        dataset.load_sample("Simulated", Sample.progressive([1, 2], [3, 0]))
+        dataset.load_trial("Simulated", schemes.Progressive([3, 0]).run([1, 2, 2, 2, 2]), "time")
     if st.button("Declare"):
         dataset.declare_scheme(Plan("type1", {"time": 9}))
     loader.choose_data()

@@ -9,7 +9,7 @@ from scipy import integrate, special
 
 import engine
 from engine.calculus.jet import unpack, variables
-from engine.families.distribution import Distribution
+from engine.families.member import Distribution
 from tests import known
 from tests.families.definitions import DEFINITIONS
 

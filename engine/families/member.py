@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from engine.calculus.functions import softplus
+from engine.calculus.functions import log1mexp, softplus
 from engine.calculus.jet import Number
 from engine.errors import DataError
 from engine.families import moments
@@ -82,6 +82,11 @@ class Distribution:
     def time_at_odds(self, odds: ArrayLike) -> Number:
         """The inverse of `log_odds`."""
         return np.exp(log_quantile(self.family, np.asarray(odds, dtype=float), self.free))[()]
+
+    @np.errstate(all="ignore")
+    def time_at_hazard(self, cumulative_hazard: Number) -> Number:
+        """The inverse of `cumulative_hazard`."""
+        return self.time_at_odds(cumulative_hazard + log1mexp(-cumulative_hazard))
 
     def ppf(self, q: ArrayLike) -> Number:
         return self.time_at_odds(special.logit(q))

@@ -1,0 +1,77 @@
+"""Censoring schemes: draw samples under them, judge them in advance, and search for the best."""
+
+from engine.data.questions import quote
+from engine.data.sample import Plan, Sample
+from engine.errors import DataError
+from engine.schemes.outlook import Costs
+from engine.schemes.progressive import Adaptive, Progressive, ProgressiveHybrid
+from engine.schemes.random import Random
+from engine.schemes.removals import parse_removals, preset
+from engine.schemes.scheduled import Inspection, ProgressiveTypeI
+from engine.schemes.scheme import Scheme
+from engine.schemes.search import optimal
+from engine.schemes.sizing import units_needed
+from engine.schemes.stopped import DoublyTypeII, HybridI, HybridII, TypeI, TypeII
+
+__all__ = [
+    "Adaptive",
+    "Costs",
+    "DoublyTypeII",
+    "HybridI",
+    "HybridII",
+    "Inspection",
+    "Progressive",
+    "ProgressiveHybrid",
+    "ProgressiveTypeI",
+    "Random",
+    "TypeI",
+    "TypeII",
+    "declare",
+    "optimal",
+    "parse_removals",
+    "preset",
+    "scheme_of",
+    "units_needed",
+]
+
+_CLASSES: tuple[type[Scheme], ...] = (
+    Progressive,
+    Adaptive,
+    ProgressiveHybrid,
+    TypeI,
+    TypeII,
+    DoublyTypeII,
+    HybridI,
+    HybridII,
+    ProgressiveTypeI,
+    Inspection,
+    Random,
+)
+KINDS = {scheme.kind: scheme for scheme in _CLASSES}
+
+
+def from_plan(plan: Plan) -> Scheme:
+    if plan.kind not in KINDS:
+        raise DataError(f"There is no scheme called {quote(plan.kind)}. Choose from {', '.join(KINDS)}.")
+    try:
+        return KINDS[plan.kind](**plan.settings)
+    except (TypeError, OverflowError):
+        raise DataError(
+            f"The settings {quote(dict(plan.settings), 80)} do not describe a {KINDS[plan.kind].title} scheme. "
+            "Declare the scheme again."
+        ) from None
+
+
+def scheme_of(sample: Sample) -> Scheme | None:
+    """The scheme that a sample remembers, after checking that it could have produced the sample."""
+    if sample.scheme is None:
+        return None
+    scheme = from_plan(sample.scheme)
+    scheme.check(sample)
+    return scheme
+
+
+def declare(sample: Sample, scheme: Scheme) -> Sample:
+    """The same sample, remembering this scheme."""
+    scheme.check(sample)
+    return sample.with_scheme(scheme.plan)

@@ -1,0 +1,100 @@
+"""What a test is expected to take and to give."""
+
+from __future__ import annotations
+
+from dataclasses import astuple, dataclass
+
+import numpy as np
+from scipy import special
+
+from engine.arrays import Floats
+from engine.calculus.jet import unpack, variables
+from engine.errors import DataError
+from engine.families.member import Distribution
+from engine.families.quantiles import log_quantile
+
+
+@dataclass(frozen=True)
+class Costs:
+    per_unit: float = 0.0
+    per_failure: float = 0.0
+    per_time: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not all(0 <= price < np.inf for price in astuple(self)):
+            raise DataError("Costs must be finite, and 0 or more.")
+
+    def total(self, units: float, failures: float, duration: Floats | float) -> Floats:
+        running = self.per_time * np.asarray(duration) if self.per_time else np.zeros_like(duration)
+        return self.per_unit * units + self.per_failure * failures + running
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """Standard errors are the large-sample ones, from the expected information."""
+
+    dist: Distribution
+    units: int
+    failures: float
+    duration: float
+    duration_sd: float
+    free_information: Floats
+    complete_information: Floats
+    """Of the same units, run until all have failed."""
+
+    @property
+    def information(self) -> Floats:
+        slopes = natural_slopes(self.dist)
+        return self.free_information / np.outer(slopes, slopes)
+
+    @property
+    def se(self) -> dict[str, float]:
+        """inf where the test cannot determine the parameters."""
+        errors = np.sqrt(covariance(self.free_information).diagonal()) * natural_slopes(self.dist)
+        return dict(zip(self.dist.family.names, errors.tolist(), strict=True))
+
+    def log_life_se(self, b_life: float = 10) -> float:
+        """The standard error of the log of a B-life, which is about its relative error."""
+        return float(np.sqrt(life_variance(self.dist, self.free_information, b_life)))
+
+    def life_factor(self, b_life: float = 10, level: float = 0.95) -> float:
+        """The interval is expected to run from the estimate divided by this to the estimate times this."""
+        with np.errstate(over="ignore"):
+            return float(np.exp(special.ndtri((1 + level) / 2) * self.log_life_se(b_life)))
+
+    def life_efficiency(self, b_life: float = 10) -> float:
+        return float(life_variance(self.dist, self.complete_information, b_life)) / self.log_life_se(b_life) ** 2
+
+    @property
+    def efficiency(self) -> float:
+        """D-efficiency: a complete test would need this share of the units for the same joint precision."""
+        ratio = np.linalg.det(self.free_information) / np.linalg.det(self.complete_information)
+        return float(max(ratio, 0.0) ** (1 / len(self.dist.free)))
+
+    def cost(self, costs: Costs) -> float:
+        return float(costs.total(self.units, self.failures, self.duration))
+
+
+def natural_slopes(dist: Distribution) -> Floats:
+    return np.array([p.domain.slope(free) for p, free in zip(dist.family.parameters, dist.free, strict=True)])
+
+
+@np.errstate(all="ignore")
+def covariance(information: Floats) -> Floats:
+    """The inverse of each matrix; inf where it is singular."""
+    scale = np.sqrt(information.diagonal(axis1=-2, axis2=-1))
+    scales = scale[..., :, None] * scale[..., None, :]
+    unit = np.nan_to_num(information / scales)
+    singular = (np.linalg.eigvalsh(unit)[..., 0] < 1e-13)[..., None, None]
+    return np.where(singular, np.inf, np.linalg.inv(np.where(singular, np.eye(scale.shape[-1]), unit)) / scales)
+
+
+@np.errstate(all="ignore")
+def life_variance(dist: Distribution, information: Floats, b_life: float) -> Floats:
+    if not 0 < b_life < 100:
+        raise DataError(f"A B-life is a percentage between 0 and 100, not {b_life:g}.")
+    life, gradient, _ = unpack(log_quantile(dist.family, special.logit(b_life / 100), variables(np.array([dist.free]))))
+    if not np.isfinite(life[0]):
+        raise DataError(f"Under this model fewer than {b_life:g}% of units ever fail. Choose a smaller B-life.")
+    variance = covariance(information) @ gradient[0] @ gradient[0]
+    return np.where(variance > 0, variance, np.inf)

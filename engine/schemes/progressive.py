@@ -1,0 +1,209 @@
+"""Tests that withdraw survivors at failures: progressive Type II, and its hybrid and adaptive forms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from engine.arrays import Floats, Ints
+from engine.data.sample import Plan
+from engine.data.stack import Stack
+from engine.families.member import Distribution
+from engine.limits import MAX_PLANNED_UNITS, check_limit
+from engine.schemes import chain
+from engine.schemes.axis import Axis, until_failure
+from engine.schemes.removals import apportion, as_removals, check_total, notation
+from engine.schemes.scheme import Scheme, lab_table, positive_time
+
+
+@dataclass(frozen=True, init=False)
+class Progressive(Scheme):
+    """Withdraw removals[i] survivors at failure i. Give `n` to have the scheme checked against it."""
+
+    kind = "progressive"
+    title = "Progressive Type II"
+    removals: tuple[int, ...]
+
+    def __init__(self, removals: str | Iterable[int], n: int | None = None) -> None:
+        checked = as_removals(removals)
+        if n is not None:
+            check_total(checked, n)
+        self._set(n=len(checked) + sum(checked), removals=checked)
+
+    @property
+    def m(self) -> int:
+        return len(self.removals)
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(self.kind, {name: value for name, value in super().plan.settings.items() if name != "n"})
+
+    @property
+    def fewest_at_risk(self) -> float:
+        return self.removals[-1] + 1
+
+    def resized(self, n: int) -> Self:
+        m = max(1, round(self.m * n / self.n))
+        shares = np.bincount(np.linspace(0, m - 1, self.m).round().astype(int), self.removals, m)
+        return type(self)(**{**self.plan.settings, "removals": apportion(shares, n - m)})
+
+    def label(self) -> str:
+        return f"Progressive {notation(self.removals)}"
+
+    def describe(self) -> str:
+        return f"Start {self.n:,} units. At the {self.m:,} failures, withdraw {notation(self.removals)} at random."
+
+    def steps(self) -> pd.DataFrame:
+        rows = [("At the start", f"Put {self.n:,} units on test")]
+        for stage, removed in enumerate(self.removals, start=1):
+            action = f"withdraw {removed:,} at random" if removed else "withdraw none"
+            if stage == self.m:
+                action = f"withdraw the last {removed:,} and stop" if removed else "stop"
+            rows.append((f"At failure {stage}", f"Record its time; {action}"))
+        table = lab_table(rows)
+        table["Withdraw"] = [0, *self.removals]
+        table["Left on test"] = [*self._at_risk, 0]
+        return table
+
+    @property
+    def _at_risk(self) -> Ints:
+        return chain.at_risk_by_stage(np.array(self.removals))
+
+    def _withdrawn(self, stage: int, time: float) -> int:
+        return self.removals[stage]
+
+    def _record(self, lifetimes: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        lower, upper = np.full(self.n, np.nan), np.full(self.n, np.inf)
+        next_to_fail = (unit for unit in np.argsort(lifetimes, kind="stable") if np.isnan(lower[unit]))
+        next_to_leave = (unit for unit in range(self.n) if np.isnan(lower[unit]))
+        for stage in range(self.m):
+            unit = next(next_to_fail)
+            time = lower[unit] = upper[unit] = lifetimes[unit]
+            for _ in range(self._withdrawn(stage, time)):
+                lower[next(next_to_leave)] = time
+        return np.where(np.isnan(lower), time, lower), upper
+
+    def _draw(self, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
+        hazard = np.cumsum(rng.exponential(size=(size, self.m)) / self._at_risk, axis=1)
+        return _stack(dist.time_at_hazard(hazard), np.ones_like(hazard), np.array(self.removals, dtype=float))
+
+    def _occupancy(self, axis: Axis) -> tuple[Floats, Floats]:
+        check_limit(self.n, MAX_PLANNED_UNITS, "units in a plan with removals", "Plan a smaller test and scale it up.")
+        at_risk, running = np.vstack(chain.occupancy(np.array([self.removals]))) @ axis.binomial(
+            self.n, np.arange(self.n)
+        )
+        return at_risk, running
+
+
+@dataclass(frozen=True, init=False)
+class _Timed(Progressive):
+    time: float
+
+    def __init__(self, removals: str | Iterable[int], time: float, n: int | None = None) -> None:
+        super().__init__(removals, n)
+        self._set(time=positive_time(time, "The time limit", open_ended=True))
+
+    @property
+    def breaks(self) -> tuple[float, ...]:
+        return (self.time,)
+
+    def steps(self) -> pd.DataFrame:
+        exception = lab_table(
+            [(f"At time {self.time:g}, if failure {self.m} has not come", self._at_the_limit().capitalize())]
+        )
+        return pd.concat(
+            [super().steps().astype({"Withdraw": "Int64", "Left on test": "Int64"}), exception], ignore_index=True
+        )
+
+    def describe(self) -> str:
+        return f"{super().describe()} If failure {self.m:,} has not come by time {self.time:g}, {self._at_the_limit()}."
+
+    def _at_the_limit(self) -> str:
+        return "withdraw all the survivors and stop"
+
+
+@dataclass(frozen=True, init=False)
+class ProgressiveHybrid(_Timed):
+    kind = "progressive_hybrid"
+    title = "Progressive hybrid"
+
+    def __init__(self, removals: str | Iterable[int], time: float, n: int | None = None) -> None:
+        super().__init__(removals, positive_time(time, "The time limit"), n)
+
+    @property
+    def fewest_at_risk(self) -> float:
+        return np.inf
+
+    def label(self) -> str:
+        return f"Progressive hybrid {notation(self.removals)}, T = {self.time:g}"
+
+    def _record(self, lifetimes: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        lower, upper = super()._record(lifetimes, rng)
+        return np.minimum(lower, self.time), np.where(lower > self.time, np.inf, upper)
+
+    def _draw(self, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
+        times = super()._draw(dist, size, rng).lower[:, : self.m]
+        seen = times <= self.time
+        first_unseen = np.diff(~seen, axis=1, prepend=False)
+        withdrawn = seen * np.array(self.removals, dtype=float) + first_unseen * self._at_risk
+        return _stack(np.minimum(times, self.time), seen.astype(float), withdrawn)
+
+    def _occupancy(self, axis: Axis) -> tuple[Floats, Floats]:
+        at_risk, running = super()._occupancy(axis)
+        return at_risk * (axis.time < self.time), running * (axis.time < self.time)
+
+
+@dataclass(frozen=True, init=False)
+class Adaptive(_Timed):
+    """Adaptive Type-II progressive hybrid: time = 0 is Type II, and time = inf is progressive Type II."""
+
+    kind = "adaptive"
+    title = "Adaptive progressive hybrid"
+
+    @property
+    def fewest_at_risk(self) -> float:
+        return super().fewest_at_risk if self.time else self.n - self.m + 1
+
+    def label(self) -> str:
+        return f"Adaptive {notation(self.removals)}, T = {self.time:g}"
+
+    def _at_the_limit(self) -> str:
+        return f"withdraw nobody more until failure {self.m:,}, then all the rest"
+
+    def _withdrawn(self, stage: int, time: float) -> int:
+        return self.removals[stage] if time <= self.time else 0
+
+    def _draw(self, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
+        gaps, stage = rng.exponential(size=(size, self.m)), np.arange(self.m)
+        in_time = np.cumsum(gaps / self._at_risk, axis=1) <= dist.cumulative_hazard(self.time)
+        withdrawn = in_time * np.array(self.removals, dtype=float)
+        withdrawn[:, -1] += self.n - self.m - withdrawn.sum(axis=1)
+        at_risk = self.n - stage - (np.cumsum(withdrawn, axis=1) - withdrawn)
+        return _stack(dist.time_at_hazard(np.cumsum(gaps / at_risk, axis=1)), np.ones_like(gaps), withdrawn)
+
+    def _occupancy(self, axis: Axis) -> tuple[Floats, Floats]:
+        at_risk, running = super()._occupancy(axis)
+        late, limit = axis.time > self.time, axis.dist.cumulative_hazard(self.time)
+        if not late.any():
+            return at_risk, running
+        # From the limit on it is a Type-II test of whatever is left.
+        over = stats.binom.pmf(np.arange(self.n), self.n, -np.expm1(-limit))
+        waiting = np.zeros(self.m)
+        for share, (stages, chance) in zip(
+            over, chain.stage_chances(self._at_risk[:, None].astype(float)), strict=True
+        ):
+            waiting[stages] += share * chance[:, 0]
+        stage = np.flatnonzero(waiting > 1e-18)[:, None]
+        rest = until_failure(self.m - stage, self._at_risk[stage], np.maximum(axis.hazard[late] - limit, 0.0))
+        at_risk[late], running[late] = (waiting[stage[:, 0]] @ part for part in rest)
+        return at_risk, running
+
+
+def _stack(times: Floats, failures: Floats, withdrawn: Floats) -> Stack:
+    count = np.hstack(np.broadcast_arrays(failures, withdrawn))
+    return Stack.right_censored(np.hstack([times, times]), np.arange(count.shape[1]) < times.shape[1], count)

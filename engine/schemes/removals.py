@@ -1,0 +1,128 @@
+"""Removal schemes: the papers' notation, the usual presets, and the check that a scheme adds up."""
+
+import re
+from collections.abc import Iterable
+from itertools import groupby
+from numbers import Real
+
+import numpy as np
+
+from engine.data.questions import quote
+from engine.errors import DataError
+from engine.limits import MAX_STAGES, MAX_TEST_UNITS, check_limit
+
+PRESETS = {
+    "first": "All at the first failure",
+    "last": "All at the last failure",
+    "even": "Spread evenly",
+    "odd_stages": "At odd failures only",
+    "even_stages": "At even failures only",
+}
+
+_TOKEN = re.compile(r"(?P<repeat>(?:\^\{?\*?|[*×x\u2217])\s*(?P<times>\d+)\}?)|(?P<value>\d+)|[(\[]|[)\]]|[,;\s]+")
+
+
+def parse_removals(text: str) -> tuple[int, ...]:
+    """Read "(5, 0*14)": 5, then 0 fourteen times. ^ and × also repeat, and so does "(1, 0)*3"."""
+    text = re.sub(r"^\s*R\s*=", "", text)
+    check_limit(len(text), 10 * MAX_STAGES, "characters in the removals", "Write runs as 0*14.")
+    values: list[int] = []
+    opened: list[int] = []
+    last: list[int] = []
+    position = 0
+    while position < len(text):
+        token = _TOKEN.match(text, position)
+        if not token or (token["repeat"] and not last) or (token[0] in ")]" and not opened):
+            raise DataError(
+                f"The removals cannot be read from {quote(text[position:], 12)} on. "
+                "Use whole numbers, as in (5, 0*14): 5, then 0 fourteen times."
+            )
+        position = token.end()
+        check_limit(len(token["times"] or token["value"] or ""), 9, "digits in one number", "Check the removals.")
+        if token["repeat"]:
+            _check_length(len(values) + len(last) * (int(token["times"]) - 1))
+            values[len(values) - len(last) :] = last * int(token["times"])
+            last = []
+        elif token["value"]:
+            last = [int(token["value"])]
+            values += last
+        elif token[0] in "([":
+            opened.append(len(values))
+            last = []
+        elif token[0] in ")]":
+            last = values[opened.pop() :]
+        elif token[0].strip():
+            last = []
+    if opened:
+        raise DataError("The removals have a bracket that is not closed. Write them as in (5, 0*14).")
+    return as_removals(values)
+
+
+def notation(removals: Iterable[int]) -> str:
+    runs = [(value, len(list(run))) for value, run in groupby(removals)]
+    return (
+        f"({', '.join(f'{value}*{times}' if times > 2 else ', '.join([str(value)] * times) for value, times in runs)})"
+    )
+
+
+def as_removals(removals: str | Iterable[float]) -> tuple[int, ...]:
+    if isinstance(removals, str):
+        return parse_removals(removals)
+    if not isinstance(removals, Iterable) or not (values := list(removals)):
+        raise DataError("There are no removals. Give one number for each stage, as in (5, 0*14).")
+    _check_length(len(values))
+    return tuple(whole(value, f"The removal at stage {stage}", 0) for stage, value in enumerate(values, start=1))
+
+
+def whole(value: object, name: str, least: int, most: int = MAX_TEST_UNITS) -> int:
+    if not (isinstance(value, Real) and least <= float(value) <= most and float(value).is_integer()):
+        raise DataError(f"{name} must be a whole number from {least:,} to {most:,}, not {quote(value)}.")
+    return int(float(value))
+
+
+def check_total(removals: tuple[int, ...], n: int, m: int | None = None) -> None:
+    """A progressive Type-II scheme has one stage for each failure, and n = m + ΣR."""
+    if m is not None and len(removals) != m:
+        gap = len(removals) - m
+        raise DataError(
+            f"The scheme has {len(removals)} stages, but m = {m} failures need one each: "
+            f"{abs(gap)} too {'many' if gap > 0 else 'few'}."
+        )
+    if gap := len(removals) + sum(removals) - n:
+        raise DataError(
+            f"{len(removals)} failures and {sum(removals)} removals make {n + gap} units, but n = {n}. "
+            f"Withdraw {abs(gap)} {'fewer' if gap > 0 else 'more'}, or change n."
+        )
+
+
+def preset(name: str, n: int, m: int) -> tuple[int, ...]:
+    """The n - m removals of one of PRESETS, shared among its stages as evenly as whole numbers allow."""
+    n = whole(n, "The number of units", 1)
+    m = whole(m, "The number of failures", 1, min(n, MAX_STAGES))
+    if name not in PRESETS:
+        raise DataError(f"There is no preset called {quote(name)}. Choose from {', '.join(PRESETS)}.")
+    every = np.arange(m)
+    stages = {
+        "first": every[:1],
+        "last": every[-1:],
+        "even": every,
+        "odd_stages": every[::2],
+        "even_stages": every[1::2],
+    }[name]
+    if not len(stages):
+        raise DataError("With one failure there is no even stage. Choose another preset.")
+    removals = np.zeros(m, dtype=int)
+    removals[stages] = apportion(np.ones(len(stages)), n - m)
+    return tuple(removals.tolist())
+
+
+def apportion(shares: Iterable[float], total: int) -> tuple[int, ...]:
+    """Whole numbers in proportion to the shares, with this total."""
+    running = np.cumsum(list(shares), dtype=float)
+    reached = np.floor(running * total / (running[-1] or 1.0) + 0.5).astype(int)
+    reached[-1] = total
+    return tuple(np.diff(reached, prepend=0).tolist())
+
+
+def _check_length(stages: int) -> None:
+    check_limit(stages, MAX_STAGES, "stages in the scheme", "Use fewer.")

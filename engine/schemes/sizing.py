@@ -1,0 +1,39 @@
+"""How many units a test needs for a given precision."""
+
+import math
+from dataclasses import dataclass
+
+from engine.errors import DataError
+from engine.families.member import Distribution
+from engine.limits import MAX_PLANNED_UNITS, MAX_TEST_UNITS
+from engine.schemes.progressive import Progressive
+from engine.schemes.scheme import Scheme
+
+
+@dataclass(frozen=True)
+class Size:
+    n: int
+    scheme: Scheme | None
+    """The plan at that size. None if it is too large to work out, and n follows from variance ∝ 1/n."""
+
+
+def units_needed(scheme: Scheme, dist: Distribution, factor: float, b_life: float = 10, level: float = 0.95) -> Size:
+    """The size at which this plan, kept in proportion, is expected to know a B-life within × or ÷ `factor`."""
+    if not 1 < factor < math.inf:
+        raise DataError(f"The precision is a factor above 1, such as 1.2 for about ±20%, not {factor:g}.")
+
+    def shortfall(n: int) -> float:
+        """The variance over the wanted variance."""
+        return (math.log(scheme.resized(n).outlook(dist).life_factor(b_life, level)) / math.log(factor)) ** 2
+
+    most = MAX_PLANNED_UNITS // 3 if isinstance(scheme, Progressive) else MAX_TEST_UNITS
+    low, high, guess = 0, math.inf, scheme.n
+    while high - low > 1:
+        ratio = shortfall(guess)
+        if math.isinf(ratio) and guess >= scheme.n:
+            raise DataError("This plan cannot determine the model at any size. Add inspections or allow more time.")
+        if ratio > 1 and guess >= most:
+            return Size(math.ceil(guess * ratio), None)
+        low, high = (guess, high) if ratio > 1 else (low, guess)
+        guess = int(min(max(math.ceil(min(guess * ratio, most)), low + 1), high - 1))
+    return Size(int(high), scheme.resized(int(high)))

@@ -1,0 +1,24 @@
+import streamlit as st
+
+from pages.widgets import shell, show
+from pages.widgets.design_plan import headline, plan_tab
+from pages.widgets.design_tools import pinned_tab, search_tab, sheet_tab, size_tab
+from pages.widgets.planning import planning_controls
+
+shell.start("design")
+controls, results = st.columns([1, 2.4])
+with results, shell.showing_data_errors():
+    with controls:
+        plan = planning_controls()
+    headline(plan)
+    show.tabs(
+        "design_tab",
+        {
+            "Plan": plan_tab,
+            "Compare pinned": pinned_tab,
+            "Best removals": search_tab,
+            "How many units?": size_tab,
+            "Lab sheet": sheet_tab,
+        },
+        plan,
+    )

@@ -1,0 +1,191 @@
+"""The Design page's other tabs: pinned schemes, the search, the sample size and the lab sheet."""
+
+import pandas as pd
+import streamlit as st
+
+from engine import schemes
+from engine.errors import DataError
+from engine.plots import design as plots
+from engine.schemes.lab_sheet import lab_sheet
+from engine.schemes.removals import notation
+from engine.schemes.search import CRITERIA, Optimum, imprecision_of
+from engine.wording import number, tidy
+from pages.widgets import memory, show
+from pages.widgets.planning import CONTROLS, Planning, pinned
+from pages.widgets.scheme_controls import adopt_removals
+from pages.widgets.show import Column, Plot
+from pages.widgets.text import plain
+
+
+def pinned_tab(plan: Planning) -> None:
+    rows = []
+    for scheme in dict.fromkeys([*pinned(), plan.scheme]):
+        try:
+            outlook = plan.outlook(scheme)
+        except DataError as fault:
+            show.caution(f"{scheme.label()}: {fault}")
+            continue
+        rows.append(
+            {
+                "scheme": scheme.label() + ("" if scheme in pinned() else " (current)"),
+                **{
+                    name: getattr(outlook, name)
+                    for name in ("units", "failures", "duration", "duration_sd", "efficiency")
+                },
+                "cost": outlook.cost(plan.costs),
+                "life": outlook.log_life_se(plan.b_life),
+                **{f"se {name}": error for name, error in outlook.se.items()},
+            }
+        )
+    if not pinned():
+        st.info(
+            "Pin a scheme on the Plan tab, then change the controls to compare it with another.",
+            icon=":material/push_pin:",
+        )
+    points = {row["scheme"]: (row["duration"], row["duration_sd"], row["life"]) for row in rows}
+    show.plot(
+        Plot(
+            "Time against precision",
+            plots.side_by_side(points, plan.unit, plan.life),
+            "Lower and further left is better. All are judged under the current planning model.",
+        )
+    )
+    short = show.digits(4)
+    show.table(
+        pd.DataFrame(rows),
+        {
+            "scheme": Column("Scheme", str),
+            "units": Column("n", str),
+            "failures": Column("Failures", show.decimals(1)),
+            "duration": Column("Duration", short),
+            "duration_sd": Column("Spread", short, "The duration's standard deviation."),
+            "cost": Column("Cost", short),
+            "life": Column(f"{plan.life} error", show.percent, "The standard error of its logarithm."),
+            "efficiency": Column("Efficiency", show.percent, "D-efficiency against a complete test of the same units."),
+            **{f"se {name}": Column(f"SE {name}", short) for name in plan.dist.family.names},
+        },
+    )
+    with st.container(horizontal=True):
+        for place, scheme in enumerate(pinned()):
+            st.button(
+                plain(scheme.label()[:60]),
+                f"unpin {place}",
+                "Unpin",
+                pinned().remove,
+                (scheme,),
+                icon=":material/close:",
+            )
+
+
+def search_tab(plan: Planning) -> None:
+    if not isinstance(plan.scheme, schemes.Progressive | schemes.TypeII):
+        raise DataError(
+            "The search needs a number of failures, m. Choose a scheme that has one, such as Progressive Type II."
+        )
+    n, m, outlook = plan.scheme.n, plan.scheme.m, plan.outlook()
+    left, right = st.columns(2)
+    criterion = left.selectbox(
+        "Minimise", list(CRITERIA), 0, CRITERIA.__getitem__, key="search_criterion", persist_state="session"
+    )
+    step = tidy(float(plan.dist.ppf(0.1)) / 5, 1)
+    limit = right.number_input(
+        "Expected duration at most",
+        0.0,
+        None,
+        None,
+        step,
+        "%g",
+        "search_limit",
+        placeholder="No limit",
+        persist_state="session",
+    )
+
+    def search() -> Optimum:
+        with memory.progress_bar("Searching") as progress:
+            return schemes.optimal(
+                plan.dist, n, m, criterion, limit, b_life=plan.b_life, costs=plan.costs, progress=progress
+            )
+
+    found = memory.remembered("search", (plan.dist, n, m, criterion, limit, plan.b_life, plan.costs), search)
+    best = "The best" if found.exhaustive else "The best found"
+    how = (
+        f"All {found.evaluated:,} schemes were tried."
+        if found.exhaustive
+        else f"There are too many schemes to try them all, so this is a heuristic's best of {found.evaluated:,}."
+    )
+    show.answer(
+        f"{best} for n = {n} and m = {m}: withdraw {notation(found.scheme.removals)}.",
+        f"It scores {number(found.value, 4)}, with an expected duration of {number(found.duration, 4)}. {how}",
+    )
+
+    def adopt() -> None:
+        st.session_state["design_kind"] = found.scheme.kind
+        adopt_removals(CONTROLS, found.scheme.removals)
+
+    with st.container(horizontal=True):
+        st.button("Use these removals", on_click=adopt, type="primary", disabled=found.scheme == plan.scheme)
+        st.button(
+            "Pin them",
+            on_click=pinned().append,
+            args=(found.scheme,),
+            icon=":material/push_pin:",
+            disabled=found.scheme in pinned(),
+        )
+    yours = outlook.duration, float(imprecision_of(plan.dist, outlook.free_information, criterion, plan.b_life))
+    figure = plots.trade_off(found, CRITERIA["D" if criterion == "cost" else criterion], plan.unit, limit, yours)
+    show.plot(
+        Plot(
+            "The trade-off between duration and precision",
+            figure,
+            "Lower is more precise. Hover over the line for each scheme.",
+        )
+    )
+    show.plot(Plot("The chosen removals", plots.removal_bars(found.scheme.removals)))
+
+
+def size_tab(plan: Planning) -> None:
+    percent = st.slider(
+        f"Wanted precision of {plan.life}",
+        2,
+        100,
+        20,
+        format="+%d%%",
+        key="size_precision",
+        persist_state="session",
+        help="How far above the estimate its 95% interval may reach. It reaches below by the same factor.",
+    )
+    factor = 1 + percent / 100
+    size = memory.remembered(
+        "size",
+        (plan.dist, plan.scheme, factor, plan.b_life),
+        lambda: schemes.units_needed(plan.scheme, plan.dist, factor, plan.b_life),
+    )
+    details = "At that size the figure comes from scaling a smaller plan, since variance falls as 1/n."
+    if size.scheme:
+        outlook = plan.outlook(size.scheme)
+        details = (
+            f"The same plan, in proportion: expect {outlook.failures:,.0f} failures "
+            f"and a duration of {number(outlook.duration, 3)}."
+        )
+        if outlook.failures < 5 * len(plan.dist.free):
+            details += " That is too few failures for this large-sample answer, so take more units."
+    show.answer(
+        f"{'' if size.scheme else 'About '}{size.n:,} units give {plan.life} within a factor of {factor:g}.", details
+    )
+    if size.scheme:
+        st.button(
+            "Pin that plan",
+            on_click=pinned().append,
+            args=(size.scheme,),
+            icon=":material/push_pin:",
+            disabled=size.scheme in pinned(),
+        )
+
+
+def sheet_tab(plan: Planning) -> None:
+    sheet = lab_sheet(plan.scheme)
+    st.download_button(
+        "Download the lab sheet", sheet.to_csv(index=False), "lab_sheet.csv", "text/csv", icon=":material/download:"
+    )
+    steps = plan.scheme.steps()
+    show.table(steps, {name: Column(name, str) for name in steps})

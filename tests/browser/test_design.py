@@ -1,0 +1,53 @@
+"""A planner's journeys."""
+
+import engine
+from engine import schemes
+from tests.known import INPUTS
+
+
+def plan_with_the_reference_weibull(dashboard, n, m):
+    dashboard.go("Design")
+    dashboard.page.get_by_label("scale, exactly").fill("1")
+    dashboard.fill("Failures, m", m)
+    dashboard.fill("Units, n", n)
+
+
+def test_plan_a_test_and_fit_one_run_of_it(dashboard):
+    dashboard.upload(INPUTS / "clean.csv")
+    plan_with_the_reference_weibull(dashboard, 20, 15)
+    dashboard.click("Notation")
+    dashboard.fill("Removals at each failure", "(7, 0*14)")
+    assert "Withdraw 2 fewer" in dashboard.text()
+    dashboard.fill("Removals at each failure", "(5, 0*14)")
+    assert "1.787" in dashboard.text()
+
+    sample = engine.read_sample(dashboard.download("Download this run"))
+    assert schemes.scheme_of(sample) == schemes.Progressive("5, 0*14")
+    dashboard.click("Send this run to Fit")
+    assert f"Log-likelihood {engine.fit(sample, 'weibull').loglik:.4f}" in dashboard.text()
+    dashboard.click("Back to clean.csv")
+    assert "10% of units fail by 25.11" in dashboard.text()
+
+
+def test_search_adopt_compare_and_take_the_sheet(dashboard):
+    plan_with_the_reference_weibull(dashboard, 15, 5)
+    dashboard.click("Pin this scheme")
+    dashboard.tab("Best removals")
+    dashboard.fill("Expected duration at most", 1)
+    assert "withdraw (0, 3, 6, 0, 1)" in dashboard.text()
+    assert "All 1,001 schemes were tried" in dashboard.text()
+    dashboard.click("Use these removals")
+    dashboard.tab("Compare pinned")
+    assert [row[0] for row in dashboard.rows()] == ["Progressive (2*5)", "Progressive (0, 3, 6, 0, 1) (current)"]
+    dashboard.tab("Lab sheet")
+    assert b"At failure 3,Record its time; withdraw 6 at random,6,3" in dashboard.download("Download the lab sheet")
+
+
+def test_declare_the_scheme_of_an_uploaded_file(dashboard):
+    dashboard.upload(INPUTS / "few_failures.csv")
+    dashboard.click("Censoring scheme: not declared")
+    dashboard.select("Scheme", "Type II")
+    assert "cannot have come from that scheme" in dashboard.text()
+    dashboard.select("Scheme", "Type I")
+    dashboard.click("Declare this scheme")
+    assert "Censoring scheme: Type I" in dashboard.text()

@@ -1,0 +1,26 @@
+"""Runs a page's script without a browser, which is quick enough to try every choice on it."""
+
+from streamlit.testing.v1 import AppTest
+
+from tests.known import ROOT
+
+
+def _script(root, page, example):
+    import runpy
+
+    from pages.widgets import dataset, shell
+
+    if example and dataset.current() is None:
+        dataset.load_example(example)
+    shell._is_routing.set(True)
+    with shell.showing_data_errors():
+        runpy.run_path(f"{root}/pages/{page}.py")
+
+
+def run(page, example=None, **state):
+    app = AppTest.from_function(_script, args=(str(ROOT), page, example), default_timeout=120)
+    for key, value in state.items():
+        app.session_state[key] = value
+    app.run()
+    assert not app.exception, app.exception[0].stack_trace
+    return app
