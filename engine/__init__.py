@@ -4,9 +4,10 @@ from engine import schemes
 from engine.data.reading import read_sample, read_with_notes
 from engine.data.sample import Sample
 from engine.data.writing import sample_to_csv
+from engine.diagnostics.nested import likelihood_ratio_tests
 from engine.diagnostics.ranking import compare
 from engine.errors import DataError
-from engine.families import FAMILIES, distribution
+from engine.families import FAMILIES, compound, distribution
 from engine.fitting.fit import fit
 from engine.inference.intervals import confidence_intervals
 
@@ -17,9 +18,11 @@ __all__ = [
     "DataError",
     "Sample",
     "compare",
+    "compound",
     "confidence_intervals",
     "distribution",
     "fit",
+    "likelihood_ratio_tests",
     "read_sample",
     "read_with_notes",
     "sample_to_csv",

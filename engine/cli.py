@@ -68,11 +68,12 @@ def _parser() -> argparse.ArgumentParser:
 
     fit = commands.add_parser("fit", parents=[reading], help="fit one family")
     fit.add_argument("--family", default="weibull", help="default: weibull")
+    fit.add_argument("--method", choices=("newton", "em"), default="newton")
     fit.add_argument("--confidence", type=float, default=0.95, help="default: 0.95")
     fit.set_defaults(run=_fit)
 
     compare = commands.add_parser("compare", parents=[reading], help="rank several families")
-    compare.add_argument("--families", nargs="+", metavar="KEY")
+    compare.add_argument("--families", nargs="+", metavar="KEY", help="default: the usual dozen; or all")
     compare.add_argument("--criterion", choices=CRITERIA, default="aic")
     compare.set_defaults(run=_compare)
     return parser
@@ -91,7 +92,7 @@ def _read(arguments: argparse.Namespace) -> Reading:
 
 def _fit(arguments: argparse.Namespace) -> int:
     reading = _read(arguments)
-    fit = engine.fit(reading.sample, arguments.family)
+    fit = engine.fit(reading.sample, arguments.family, arguments.method)
     table = engine.confidence_intervals(fit, "log_wald", arguments.confidence, b_lives=[10, 50], mean=True)
     if arguments.json:
         results = {name: getattr(fit, name) for name in ("status", "message", "params", "se", "loglik", *CRITERIA)}

@@ -1,8 +1,9 @@
 import streamlit as st
 
-import engine
+from engine.diagnostics.nested import nested_tests
 from engine.diagnostics.ranking import CRITERIA, Candidate, fit_candidates, rank
 from engine.diagnostics.verdict import verdict
+from engine.families import FAMILIES, GROUPS, USUAL
 from engine.plots.models import ModelPlots
 from pages.widgets import choices, dataset, memory, shell, show
 from pages.widgets.model_plots import model_plots
@@ -13,16 +14,23 @@ shell.start("compare")
 sample, loaded = dataset.require_sample()
 
 lead = st.container()
-left, right = st.columns([3, 1], vertical_alignment="bottom")
-keys = left.multiselect(
-    "Families",
-    list(engine.FAMILIES),
-    default=list(engine.FAMILIES),
-    format_func=choices.family_name,
-    key="compared",
-    wrap=True,
-    persist_state="session",
-)
+sets = {"The usual dozen": USUAL, "All": tuple(FAMILIES), **GROUPS}
+left, middle, right = st.columns([2, 1.2, 1.3], vertical_alignment="bottom")
+chosen = left.selectbox("Families", [*sets, "My own choice"], key="compared_set", persist_state="session")
+with middle:
+    choices.compound_builder()
+if chosen in sets:
+    keys = [*sets[chosen], *choices.built_keys()]
+else:
+    keys = st.multiselect(
+        "Families to compare",
+        choices.family_keys(),
+        USUAL,
+        choices.family_name,
+        "compared",
+        wrap=True,
+        persist_state="session",
+    )
 criterion = right.segmented_control(
     "Rank by",
     list(CRITERIA),
@@ -75,6 +83,24 @@ if len(remarks):
     with st.expander(f"Notes on these fits ({len(remarks)})", expanded=bool((ranking["status"] == "failed").all())):
         for message, names in remarks.items():
             st.markdown(f"**{plain(names)}.** {plain(message)}")
+
+pairs = nested_tests(candidates)
+if len(pairs):
+    with st.expander(f"Likelihood-ratio tests for nested pairs ({len(pairs)})"):
+        show.table(
+            pairs.assign(
+                simpler=pairs["simpler"].map(choices.family_name), larger=pairs["larger"].map(choices.family_name)
+            ),
+            {
+                "simpler": Column("Simpler", str),
+                "larger": Column("Larger", str),
+                "statistic": Column("Statistic", show.decimals(3), "Twice the gain in log-likelihood."),
+                "p_value": Column(
+                    "p-value", show.digits(3), "A small value says that the simpler family is not enough."
+                ),
+                "reference": Column("Judged against", str),
+            },
+        )
 
 fits = {candidate.family.key: candidate.fit for candidate in candidates if candidate.fit}
 if not fits:

@@ -15,7 +15,7 @@ from engine.data.sample import Sample
 from engine.data.stack import Stack
 from engine.diagnostics.distances import STATISTICS, distances
 from engine.errors import DataError
-from engine.families import FAMILIES, find_family
+from engine.families import find_families
 from engine.families.family import Family
 from engine.fitting.fit import Fit, fit, require_sample
 
@@ -47,13 +47,12 @@ def fit_candidates(
     sample: Sample, families: Iterable[str | Family] | None = None, progress: Progress | None = None
 ) -> list[Candidate]:
     require_sample(sample)
-    names = FAMILIES if families is None else [families] if isinstance(families, str | Family) else families
-    chosen = {family.key: family for family in map(find_family, names)}
+    chosen = find_families(families)
     if not chosen:
         raise DataError("There is nothing to compare. Choose at least one family.")
     steps = None if sample.has_intervals else product_limit(Stack.of(sample))
     candidates = []
-    for done, family in enumerate(chosen.values()):
+    for done, family in enumerate(chosen):
         if progress:
             progress(done / len(chosen))
         try:

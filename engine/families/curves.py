@@ -8,9 +8,12 @@ from scipy import special
 from engine.calculus import log_gamma
 from engine.calculus.functions import (
     LOG_ROOT_2PI,
+    exp,
+    log_exprel,
     log_extreme_cdf,
     log_ndtr,
     log_softplus,
+    logaddexp,
     minus_exp,
     softplus,
 )
@@ -61,18 +64,18 @@ class Extreme(Curve):
 
     @lazy
     def log_hazard(self) -> Number:
-        rising = self._facing(falling=False)
+        rising = self.facing(falling=False)
         return rising.score + rising.log_slope
 
     def power_of_cdf(self, log_power: Number) -> Extreme:
-        curve = self._facing(falling=True)
+        curve = self.facing(falling=True)
         return Extreme(curve.score + log_power, curve.log_slope, falling=True)
 
     def power_of_sf(self, log_power: Number) -> Extreme:
-        curve = self._facing(falling=False)
+        curve = self.facing(falling=False)
         return Extreme(curve.score + log_power, curve.log_slope)
 
-    def _facing(self, falling: bool) -> Extreme:
+    def facing(self, falling: bool) -> Extreme:
         if falling == self.falling:
             return self
         score, log_slope = _flip(self.score)
@@ -97,10 +100,21 @@ def _flip(score: Number) -> tuple[Number, Number]:
     return score.chain(value, -slope, -slope * first), score.chain(log_slope, first, second)
 
 
+def expm1_hazard(curve: Extreme) -> Extreme:
+    """The law whose cumulative hazard is e^H - 1."""
+    hazard = exp(curve.score)
+    shortfall = log_exprel(-hazard)
+    return Extreme(curve.score + hazard + shortfall, curve.log_slope - shortfall)
+
+
 def logistic_extreme(z: Number, log_slope: Number, falling: bool = False) -> Extreme:
     """S = 1/(1 + e^z), or F if `falling`, in the form that can be raised to a power."""
     score = log_softplus(z)
     return Extreme(score, log_slope - (softplus(-z) + score), falling)
+
+
+def gauge_of(curve: Extreme) -> tuple[Number, Number]:
+    return curve.score, curve.log_slope
 
 
 class Standard(Curve):
@@ -160,3 +174,23 @@ class LogGamma(Standard):
     @lazy
     def log_density(self) -> Number:
         return self.log_slope + log_gamma.log_density(self.z, self.q)
+
+
+class Mixture(Curve):
+    """`first` for a share of the units whose log-odds are `odds`, and `second` for the rest."""
+
+    def __init__(self, odds: Number, first: Curve, second: Curve) -> None:
+        self.first, self.second = first, second
+        self.log_share, self.log_rest = -softplus(-odds), -softplus(odds)
+
+    @lazy
+    def log_cdf(self) -> Number:
+        return logaddexp(self.first.log_cdf + self.log_share, self.second.log_cdf + self.log_rest)
+
+    @lazy
+    def log_sf(self) -> Number:
+        return logaddexp(self.first.log_sf + self.log_share, self.second.log_sf + self.log_rest)
+
+    @lazy
+    def log_density(self) -> Number:
+        return logaddexp(self.first.log_density + self.log_share, self.second.log_density + self.log_rest)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 from engine.calculus.jet import Number
 from engine.families.curves import Curve
-from engine.families.parameters import Parameter
+from engine.families.parameters import Chart, Frame, Gauge, Parameter
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,8 @@ class Nested:
 
     key: str
     embed: Callable[..., Sequence[Number]]
+    place: Literal["inside", "edge", "irregular"] = "inside"
+    """Where it lies, which decides how the likelihood ratio is distributed. On an edge `embed` only comes close."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,21 @@ class Edge:
     """The key of the family in the limit."""
     meaning: str = ""
     """Words for a limit that is not in the catalogue."""
+    spike: bool = False
+    """The likelihood grows without bound there by piling density on one failure, so it is no fit at all."""
+
+
+@dataclass(frozen=True)
+class Latent:
+    """A hidden number N behind each lifetime, which EM fills in."""
+
+    terms: Callable[..., tuple[Number, Number]]
+    """(log time, *free) -> a, b: the log-density of the lifetime and N together is a + N·b, plus a constant."""
+    moments: Callable[..., tuple[Number, Number]]
+    """(log time, *free) -> the mean and variance of N, given the lifetime."""
+    parts: Callable[..., Sequence[tuple[Number, Family, Sequence[Number]]]] | None = None
+    """For a mixture, (*free) -> the log share, family and free values of the populations with N = 0 and N = 1."""
+    exists: Callable[..., bool] = lambda *_: True
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,13 +65,33 @@ class Family:
     tail_weight: Callable[..., Number] | None = None
     """The moment of order k is finite only while k × weight < 1. None if all are finite."""
     starts: tuple[tuple[float, ...], ...] = ()
-    """Starting points on the working scale, beside the nested fits. With neither, the search starts at 0."""
+    """Starting points on the working scale; the default is 0."""
+    scan: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    """Working values at which to hold these parameters first, where there can be several maxima."""
+    gauge: Gauge | None = None
+    score_at: Callable[..., tuple[Number, Number]] | None = None
+    """(log-odds, log of their speed, free by name) -> the gauge for a compound that is built on this family."""
     nested: tuple[Nested, ...] = ()
     edges: tuple[Edge, ...] = ()
     derived: Mapping[str, Callable[..., Number]] = field(default_factory=dict)
     """The logs of further positive quantities to report beside the parameters."""
     paper: str = "weibull"
     has_scale: bool = True
+    group: str = "Standard"
+    latent: Latent | None = None
+    threshold: bool = False
+    """Where failures can begin depends on a parameter."""
+    spurious: Callable[..., Number] | None = None
+    """(units, *free) -> whether a local maximum is an artefact of a few close failures."""
+    in_order: Callable[..., Sequence[Number]] | None = None
+    """Picks one of several sets of parameters that give the same distribution."""
+    with_size: Callable[[int], Family] | None = None
+    """For a family with a fixed count m: the same family with another."""
+    sized_by_sample: bool = False
+    """In a fit, m is the number of units."""
+
+    def chart(self, frame: Frame) -> Chart:
+        return Chart(self.parameters, self.gauge, frame)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from engine.calculus.functions import exp, log, softplus
+from engine.calculus.functions import LOG_2, exp, log, softplus
 from engine.calculus.jet import Number
 from engine.families.curves import LogGamma
 from engine.families.family import Edge, Family, Nested
@@ -63,6 +63,7 @@ GEN_GAMMA = Family(
         Nested("weibull", lambda shape, scale: (scale, -shape, 1.0)),
         Nested("lognormal", lambda mu, sigma: (mu, sigma, 0.0)),
         Nested("gamma", lambda shape, rate: (shape - rate, -shape / 2, exp(-shape / 2))),
+        Nested("gen_half_normal", lambda shape, scale: (scale, -shape - LOG_2 / 2, 2**0.5)),
         Nested("inverse_weibull", lambda alpha, beta: (alpha * exp(-beta), -beta, -1.0)),
     ),
     edges=(

@@ -1,16 +1,28 @@
 """The log-logistic, and the Burr families that are its powers."""
 
-from engine.calculus.functions import exp, log_extreme_cdf, log_softplus
+from engine.calculus.functions import exp, log_exprel, log_extreme_cdf, log_softplus
 from engine.calculus.jet import Number
 from engine.families.curves import Logistic, logistic_extreme
-from engine.families.family import Edge, Family
-from engine.families.parameters import Parameter, power, scale
+from engine.families.family import Edge, Family, Nested
+from engine.families.parameters import FAR, Parameter, exponent, power, scale
 
 
 def _odds_before_power(odds: Number, log_power: Number) -> Number:
     """The log-odds of G, given those of F = G^power."""
     score = log_softplus(-odds) - log_power
     return -exp(score) - log_extreme_cdf(score)
+
+
+def _gauge(log_power: Number) -> tuple[Number, Number]:
+    """Of the log-logistic under F = G^power."""
+    hazard = exp(-log_power)
+    stretch = -log_exprel(-hazard)
+    return log_power - hazard + stretch, stretch
+
+
+def _mirrored_gauge(log_power: Number) -> tuple[Number, Number]:
+    shift, gain = _gauge(log_power)
+    return -shift, gain
 
 
 LOGLOGISTIC = Family(
@@ -44,4 +56,48 @@ BURR3 = Family(
     edges=(Edge("beta", +1, meaning="a power law that ends at time 1"),),
     paper="frechet",
     has_scale=False,
+)
+
+_BURR_PARAMETERS = (exponent("alpha", r"\alpha"), power("beta", r"\beta"), scale("scale", r"\eta", "beta"))
+_LOGLOGISTIC_INSIDE = Nested("loglogistic", lambda shape, scale: (0.0, shape, scale))
+
+DAGUM = Family(
+    key="dagum",
+    name="Dagum",
+    parameters=_BURR_PARAMETERS,
+    formula=r"F(t) = \left[1 + (t/\eta)^{-\beta}\right]^{-\alpha}",
+    example=(0.6, 4, 100),
+    curve=lambda y, alpha, beta, scale: logistic_extreme(exp(beta) * (scale - y), beta, True).power_of_cdf(alpha),
+    log_quantile=lambda odds, alpha, beta, scale: scale + _odds_before_power(odds, alpha) * exp(-beta),
+    tail_weight=lambda alpha, beta, scale: exp(-beta),
+    scan={"alpha": (-2.5, -1, 0, 1.5, 4)},
+    gauge=lambda free: _gauge(free["alpha"]),
+    nested=(
+        _LOGLOGISTIC_INSIDE,
+        Nested("burr3", lambda alpha, beta: (alpha, beta, 0.0)),
+        Nested("inverse_weibull", lambda alpha, beta: (FAR, beta, (alpha - FAR) * exp(-beta)), "edge"),
+    ),
+    edges=(Edge("alpha", +1, "inverse_weibull"), Edge("alpha", -1, meaning="a power law with a sharp upper end")),
+    paper="logistic",
+    group="Flexible",
+)
+
+BURR12 = Family(
+    key="burr12",
+    name="Burr XII",
+    parameters=_BURR_PARAMETERS,
+    formula=r"S(t) = \left[1 + (t/\eta)^{\beta}\right]^{-\alpha}",
+    example=(2, 2.5, 100),
+    curve=lambda y, alpha, beta, scale: logistic_extreme(exp(beta) * (y - scale), beta).power_of_sf(alpha),
+    log_quantile=lambda odds, alpha, beta, scale: scale - _odds_before_power(-odds, alpha) * exp(-beta),
+    tail_weight=lambda alpha, beta, scale: exp(-alpha - beta),
+    scan={"alpha": (-2.5, -1, 0, 1.5, 4)},
+    gauge=lambda free: _mirrored_gauge(free["alpha"]),
+    nested=(
+        _LOGLOGISTIC_INSIDE,
+        Nested("weibull", lambda shape, scale: (FAR, shape, scale + FAR * exp(-shape)), "edge"),
+    ),
+    edges=(Edge("alpha", +1, "weibull"), Edge("alpha", -1, meaning="a Pareto law that starts at the first failure")),
+    paper="logistic",
+    group="Flexible",
 )

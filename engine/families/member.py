@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import groupby
 from numbers import Real
 
 import numpy as np
@@ -19,6 +20,8 @@ from engine.families.family import Family
 from engine.families.quantiles import log_quantile
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None
+
+_HAZARD_SHAPES: dict[tuple[int, ...], str] = {(): "constant", (-1, 1): "bathtub", (1, -1): "upside-down bathtub"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -113,6 +116,59 @@ class Distribution:
             raise DataError(f"A moment's order must be above 0, not {order}.")
         return np.exp(moments.log_moment(self.family, self.free, order)).item()
 
+    @property
+    @np.errstate(all="ignore")
+    def cured(self) -> float:
+        """The share of units that never fail."""
+        return moments.never_fails(self.family, self.free)
+
+    def var(self) -> float:
+        return self.stats()[1]
+
+    def std(self) -> float:
+        return float(np.sqrt(self.var()))
+
+    @np.errstate(all="ignore")
+    def stats(self) -> tuple[float, float, float, float]:
+        """The mean, variance, skewness and excess kurtosis. The first that is infinite leaves the later ones NaN."""
+        return moments.shape_summary(self.family, self.free)
+
+    @np.errstate(all="ignore")
+    def entropy(self) -> float:
+        """Shannon's, in nats; NaN if some units never fail."""
+        return np.nan if self.cured else -moments.expected_log_ratio(self.family, self.free, lambda y: y)
+
+    @np.errstate(all="ignore")
+    def kl_divergence(self, other: Distribution) -> float:
+        """E[log f - log g] under this distribution. It may be inf."""
+        if other.ppf(0) > self.ppf(0):
+            return np.inf
+        failing = moments.expected_log_ratio(
+            self.family, self.free, lambda y: other.family.curve(y, *other.free).log_density
+        )
+        return max(0.0, failing + float(special.rel_entr(self.cured, other.cured)))
+
+    @np.errstate(all="ignore")
+    def mean_residual_life(self, x: ArrayLike) -> Number:
+        times = np.asarray(x, dtype=float)
+        return moments.residual_life(self.family, self.free, times.ravel()).reshape(times.shape)[()]
+
+    @np.errstate(all="ignore")
+    def order_statistic_pdf(self, x: ArrayLike, k: int, n: int) -> Number:
+        """The density of the k-th failure among n units."""
+        if not 1 <= k <= n:
+            raise DataError(f"The failure's number must be from 1 to n = {n}, not {k}.")
+        before, after = ((k - 1) * self.logcdf(x) if k > 1 else 0.0), ((n - k) * self.logsf(x) if k < n else 0.0)
+        return np.exp(before + after + self.logpdf(x) - special.betaln(k, n - k + 1))
+
+    @np.errstate(all="ignore")
+    def hazard_shape(self) -> str:
+        """In words, between the quantiles at 0.01% and 99.99% of the failures."""
+        y = np.log(self.ppf((1 - self.cured) * special.expit(np.linspace(-9.2, 9.2, 400))))
+        change = np.diff(self.family.curve(y, *self.free).log_hazard - y)
+        turns = tuple(way for way, _ in groupby(np.sign(change[np.abs(change) > 1e-9])))
+        return _HAZARD_SHAPES.get(turns) or ", then ".join("rising" if way > 0 else "falling" for way in turns)
+
     @np.errstate(all="ignore")
     def _rate(self, x: ArrayLike, per_log_time: Callable[[Curve], Number]) -> Number:
         """The log of a rate per unit of time, from the rate per unit of log time."""
@@ -123,7 +179,7 @@ class Distribution:
             # At 0 itself give the limit: the rate behaves as a power of time there.
             rise = value - (per_log_time(self.family.curve(y + 100.0, *self.free)) - y - 100.0)
             value = np.where((times == 0) & (np.abs(rise) > 1e-9), rise * np.inf, value)
-        outside = (times < 0) | np.isposinf(times) | (np.isnan(value) & ~np.isnan(times))
+        outside = (times < 0) | np.isposinf(times) | (~(value > -1e299) & ~np.isnan(times))
         return np.where(outside, -np.inf, value)[()]
 
     def __repr__(self) -> str:

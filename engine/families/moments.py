@@ -1,13 +1,15 @@
 """Moments of any family, by quadrature in log time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
+from scipy import special
 
 from engine.arrays import Floats
-from engine.calculus.functions import exp, log
+from engine.calculus.functions import exp, log, log1mexp, softplus
 from engine.calculus.jet import Number, value_of, weighted_sum
-from engine.calculus.quadrature import adaptive_rule
+from engine.calculus.quadrature import adaptive_rule, panel_rule
 from engine.families.family import Family
 from engine.families.quantiles import log_quantile
 
@@ -15,9 +17,19 @@ from engine.families.quantiles import log_quantile
 _KNOT_ODDS = np.sinh(np.arange(-4.5, 14.0, 0.25))
 
 
+def never_fails(family: Family, free: Sequence[float]) -> float:
+    """The share of units with no finite lifetime."""
+    cured = family.tail_weight is not None and np.isinf(family.tail_weight(*free))
+    return float(np.exp(family.curve(np.array(1e4), *free).log_sf)) if cured else 0.0
+
+
 def knots(family: Family, free: Sequence[float]) -> Floats:
     """Log times that cut the distribution into panels on which it is smooth."""
-    y = log_quantile(family, _KNOT_ODDS, free)
+    odds = _KNOT_ODDS
+    if (never := never_fails(family, free)) > 0:
+        log_cdf = np.log1p(-never) - softplus(-odds)
+        odds = log_cdf - log1mexp(log_cdf)
+    y = log_quantile(family, odds, free)
     return np.unique(y[np.isfinite(y)])
 
 
@@ -41,3 +53,66 @@ def log_moment(family: Family, free: Sequence[Number], order: float = 1.0) -> Nu
     total = weighted_sum(integrand(nodes[matters], free), order * weights[matters])
     # Below the first knot S is 1.
     return log(total + np.exp(order * cuts[0] - peak)) + peak
+
+
+def _by_probability(
+    family: Family, free: Sequence[float], function: Callable[[Floats], Floats]
+) -> tuple[Floats, Floats]:
+    """Log-odds, and the terms there that add up to E[function(log T)] over the units that fail."""
+    log_failing = np.log1p(-never_fails(family, free))
+
+    def integrand(odds: Floats) -> Floats:
+        log_cdf = log_failing - softplus(-odds)
+        y = log_quantile(family, log_cdf - log1mexp(log_cdf) if log_failing else odds, free)
+        values = function(y) * np.exp(log_cdf - softplus(odds))
+        # A quantile can round onto a threshold or a plateau, where there is no probability left to count.
+        return np.where(np.isfinite(y) & (family.curve(y, *free).log_density > -1e299), np.nan_to_num(values), 0.0)
+
+    odds, weights = adaptive_rule(integrand, np.sinh(np.linspace(-7, 7, 57)))
+    return odds, integrand(odds) * weights
+
+
+def expected_log_ratio(family: Family, free: Sequence[float], other: Callable[[Floats], Floats]) -> float:
+    """E[log density - other] in log time; inf if the terms have not died out in the far tails."""
+    odds, terms = _by_probability(family, free, lambda y: family.curve(y, *free).log_density - other(y))
+    total = terms.sum()
+    return (
+        float(total)
+        if np.isfinite(total) and abs(terms[np.abs(odds) > 400].sum()) <= 1e-4 * abs(total) + 1e-12
+        else np.inf
+    )
+
+
+def shape_summary(family: Family, free: Sequence[float]) -> tuple[float, float, float, float]:
+    logs = np.array([np.asarray(log_moment(family, free, order)).item() for order in range(1, 5)])
+    _, second, third, fourth = np.exp(logs - np.arange(1, 5) * logs[0])
+    central = np.array([second - 1, third - 3 * second + 2, fourth - 4 * third + 6 * second - 3])
+    if central[0] < 0.01 and np.isfinite(fourth):
+        # For a narrow distribution those differences cancel.
+        central = np.array([_by_probability(family, free, partial(_deviation, logs[0], k))[1].sum() for k in (2, 3, 4)])
+    mean = np.exp(logs[0])
+    variance = np.inf if np.isinf(logs[1]) else central[0] * mean**2
+    kurtosis = np.inf if np.isinf(fourth) and np.isfinite(second) else central[2] / central[0] ** 2 - 3
+    return float(mean), float(variance), float(central[1] / central[0] ** 1.5), float(kurtosis)
+
+
+def _deviation(log_mean: float, order: int, y: Floats) -> Floats:
+    return np.expm1(y - log_mean) ** order
+
+
+def residual_life(family: Family, free: Sequence[float], times: Floats) -> Floats:
+    """∫ S(u)/S(t) du beyond each time, summed in logs from the far end."""
+    if not has_moment(family, free, 1):
+        return np.full(len(times), np.inf)
+    y, cuts = np.log(times.clip(1e-300, 1e300)), knots(family, free)
+    ladder = np.arange(np.nanmin(y, initial=cuts[0]), cuts[0], 1.0)
+    # Survival falls by a factor of e over each 1/hazard beyond a time, so that stretch needs edges of its own.
+    near = y[:, None] + np.minimum(np.exp(-family.curve(y, *free).log_hazard), 1.0)[:, None] * [0, 2, 5, 10, 20, 35]
+    edges = np.unique(
+        np.concatenate([y[np.isfinite(y)], near[np.isfinite(near)], ladder, cuts, (cuts[1:] + cuts[:-1]) / 2])
+    )
+    nodes, weights = panel_rule(edges[:-1], edges[1:])
+    panels = special.logsumexp(family.curve(nodes, *free).log_sf + nodes, b=weights, axis=1)
+    beyond = np.append(np.logaddexp.accumulate(panels[::-1])[::-1], np.nan)
+    life = np.exp(beyond[np.searchsorted(edges, y).clip(max=len(panels))] - family.curve(y, *free).log_sf)
+    return life - times.clip(max=0.0)

@@ -34,6 +34,9 @@ REAL = Domain(-np.inf, np.inf, "a finite number", np.positive, np.positive, np.o
 FRACTION = Domain(
     0.0, 1.0, "between 0 and 1", special.expit, special.logit, lambda u: special.expit(u) * special.expit(-u)
 )
+BELOW_ONE = Domain(
+    -np.inf, 1.0, "below 1", lambda u: -np.expm1(-u), lambda value: -np.log1p(-value), lambda u: np.exp(-u)
+)
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,18 @@ class Frame:
 
 Anchor = Callable[[Frame, Mapping[str, Number]], Number]
 """A function of the frame and of the other parameters' free values."""
+
+Gauge = Callable[[Mapping[str, Number]], tuple[Number, Number]]
+"""For a family that transforms a simpler one: from the transform's parameters, the simpler family's score at the
+median, and the log of how much faster than usual that score must move. Anchors that follow these, as SHIFT and
+GAIN, keep the median and spread still while the transform changes, which straightens the likelihood's ridges."""
+
+FAR = 20.0
+"""A free value at which a limit is reached to about nine digits."""
+
+SHIFT, GAIN = "(shift)", "(gain)"
+TRANSFORM = -1
+"""The stage of a transform's parameters, which are placed before the gauge is read."""
 
 
 @dataclass(frozen=True)
@@ -84,14 +99,24 @@ class Parameter:
 
 def power(name: str, symbol: str) -> Parameter:
     """An exponent of time, such as the Weibull's shape."""
-    return Parameter(name, symbol, origin=lambda frame, _: -frame.log_spread)
+    return Parameter(name, symbol, origin=lambda frame, free: free.get(GAIN, 0.0) - frame.log_spread)
 
 
 def scale(name: str, symbol: str, shape: str) -> Parameter:
     """A time, in a family where (t/scale)^shape appears."""
-    return Parameter(
-        name, symbol, origin=lambda frame, _: frame.centre, stride=lambda _, free: exp(-free[shape]), stage=1
-    )
+
+    def origin(frame: Frame, free: Mapping[str, Number]) -> Number:
+        return frame.centre - free[SHIFT] * exp(-free[shape]) if SHIFT in free else frame.centre
+
+    def stride(_: Frame, free: Mapping[str, Number]) -> Number:
+        return exp(free[GAIN] - free[shape] if GAIN in free else -free[shape])
+
+    return Parameter(name, symbol, origin=origin, stride=stride, stage=1)
+
+
+def exponent(name: str, symbol: str, wide: bool = False) -> Parameter:
+    """A power of F or S. It is `wide` where the family's limit is only approached as its logarithm grows."""
+    return Parameter(name, symbol, warp=WIDE if wide else None, stage=TRANSFORM, reach=12.0 if wide else 25.0)
 
 
 @dataclass(frozen=True)
@@ -99,14 +124,14 @@ class Chart:
     """The map between working and free values, for a batch of samples."""
 
     parameters: tuple[Parameter, ...]
+    gauge: Gauge | None
     frame: Frame
-
-    def take(self, members: Ints | slice) -> Chart:
-        return Chart(self.parameters, self.frame.take(members))
 
     def free(self, working: Sequence[Number]) -> list[Number]:
         placed: dict[str, Number] = {}
         for parameter, value in sorted(zip(self.parameters, working, strict=True), key=lambda pair: pair[0].stage):
+            if self.gauge and parameter.stage > TRANSFORM and SHIFT not in placed:
+                placed[SHIFT], placed[GAIN] = self.gauge(placed)
             free = parameter.warp.forward(value) if parameter.warp else value
             if parameter.stride:
                 free = free * parameter.stride(self.frame, placed)
@@ -116,6 +141,8 @@ class Chart:
     def working(self, free: Sequence[Number]) -> Floats:
         """The inverse of `free`, as a (batch, p) array."""
         placed = {parameter.name: value for parameter, value in zip(self.parameters, free, strict=True)}
+        if self.gauge:
+            placed[SHIFT], placed[GAIN] = self.gauge(placed)
         columns = []
         for parameter in self.parameters:
             value = placed[parameter.name] + np.zeros_like(self.frame.centre)

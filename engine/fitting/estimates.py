@@ -22,7 +22,7 @@ class Estimates:
 
     @property
     def chart(self) -> Chart:
-        return Chart(self.family.parameters, self.frame)
+        return self.family.chart(self.frame)
 
     @property
     def free(self) -> list[Floats]:

@@ -13,8 +13,9 @@ from engine.families import find_family
 from engine.families.family import Family
 from engine.families.member import Distribution
 from engine.families.parameters import POSITIVE
-from engine.fitting.boundary import explain, find_edge
+from engine.fitting.boundary import explain_boundary
 from engine.fitting.determinacy import require_determined
+from engine.fitting.em import run_em
 from engine.fitting.estimates import Estimates
 from engine.fitting.search import search_of
 
@@ -69,19 +70,26 @@ class Fit:
         return f"<Fit {self.distribution!r}, loglik={self.loglik:.6g}, {self.status}>"
 
 
-def fit(sample: Sample, family: str | Family, method: str = "newton") -> Fit:
+def fit(sample: Sample, family: str | Family, method: str = "newton", *, m: int | None = None) -> Fit:
     """The maximum-likelihood fit. Raises DataError if the data determine nothing."""
     require_sample(sample)
-    if method != "newton":
-        raise DataError(f"There is no fitting method called {method!r}. Use 'newton'.")
-    chosen = find_family(family)
+    if method not in ("newton", "em"):
+        raise DataError(f"There is no fitting method called {method!r}. Use 'newton' or 'em'.")
+    chosen = find_family(family, m)
+    if chosen.sized_by_sample and m is None:
+        chosen = find_family(chosen, max(sample.n, 2))
     require_determined(sample, chosen)
     search = search_of(sample)
-    peak = search.peak(chosen)
+    summit = search.summit(chosen)
+    peak = summit.peak
+    if method == "em" and peak.converged[0]:
+        peak = run_em(sample, chosen, summit.start).ascent
+        if not peak.converged[0]:
+            raise DataError(f"EM did not settle on these data for the {chosen.prose_name}. Use method='newton'.")
     estimates = Estimates(chosen, search.rows.frame, peak)
     if peak.converged[0]:
         return Fit(sample, estimates, float(peak.value[0]), "converged", _cautions(sample, estimates), method)
-    return Fit(sample, estimates, float(peak.value[0]), "boundary", explain(chosen, find_edge(search, chosen)), method)
+    return Fit(sample, estimates, float(peak.value[0]), "boundary", explain_boundary(search, chosen), method)
 
 
 def require_sample(sample: object) -> None:

@@ -28,7 +28,7 @@ class Likelihood:
 
     @property
     def chart(self) -> Chart:
-        return Chart(self.family.parameters, self.rows.frame)
+        return self.family.chart(self.rows.frame)
 
     def __call__(self, points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
         """The log-likelihood with its gradient and Hessian."""
@@ -46,7 +46,7 @@ class Likelihood:
     def at(self, working: Sequence[Number], members: Ints) -> Number:
         """The log-likelihood, of shape (batch, 1), from one array or jet of that shape for each parameter."""
         rows = self.rows.take(members)
-        free = Chart(self.family.parameters, rows.frame).free(working)
+        free = self.family.chart(rows.frame).free(working)
         total: Number = rows.jacobian[:, None]
         for whole in rows.blocks:
             width = whole.weight.shape[1]

@@ -16,7 +16,6 @@ Objective = Callable[[Floats, Ints], tuple[Floats, Floats, Floats]]
 FLAT = 1e-6
 """Less curvature than this, on the working scale, is none: the standard error would be over a thousand spreads."""
 
-_STEP_TOLERANCE = 1e-6
 _GAIN_TOLERANCE = 1e-7
 _QUADRATIC_ZONE = 1e-4
 """A Newton step this short is taken on trust, since rounding can hide what it gains."""
@@ -42,11 +41,12 @@ def maximize(
     start: Floats,
     reach: Floats | float = np.inf,
     max_iterations: int = 150,
-    watch: Callable[[Floats, Floats, Ints], object] | None = None,
+    watch: Callable[[Floats, Floats, Ints], Mask | None] | None = None,
+    tolerance: float = 1e-6,
 ) -> Ascent:
     """Climb from each row of `start`. A search also ends where the surface goes flat, or beyond `reach`.
 
-    `watch` sees the active searches' points, values and positions before each step.
+    `watch` sees the active searches' points, values and positions before each step, and may mark some to abandon.
     """
     point = np.array(start, dtype=float)
     active = np.arange(len(point))
@@ -60,13 +60,13 @@ def maximize(
 
     # The loop's arrays hold the active searches only; each is written to the result when it ends.
     for iteration in range(max_iterations + 1):
-        if watch:
-            watch(point, value, active)
         step, length, gain, is_newton, curved = _step(gradient, hessian, radius)
-        arrived = is_newton & (length < _STEP_TOLERANCE)
+        arrived = is_newton & (length < tolerance)
         ended = arrived | (abs(point) > reach).any(axis=1)
         if np.count_nonzero(is_newton) < len(active):
             ended |= (~curved & (gain < _GAIN_TOLERANCE)) | (radius < 1e-9)
+        if watch and (abandoned := watch(point, value, active)) is not None:
+            ended |= abandoned
         if iteration == max_iterations:
             ended[:] = True
         if finished := np.count_nonzero(ended):

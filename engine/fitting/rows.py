@@ -139,6 +139,8 @@ def _pool(block: Block) -> Block:
     weight = block.weight[0]
     if len(weight) <= _COARSE_BINS:
         return block
+    if block.kind == "interval":
+        return _pool_intervals(block)
     # Bins shrink to single rows at both ends, since the tails decide between families.
     share = np.sin(np.linspace(0, np.pi / 2, _COARSE_BINS)) ** 2
     first = np.unique((len(weight) * np.sin(share * np.pi / 2) ** 2).astype(int).clip(0, len(weight) - 1))
@@ -146,6 +148,18 @@ def _pool(block: Block) -> Block:
     return Block(
         block.kind, total[None], tuple((np.add.reduceat(weight * y[0], first) / total)[None] for y in block.times)
     )
+
+
+def _pool_intervals(block: Block) -> Block:
+    """Intervals are alike only if their places and their widths both are."""
+    weight, (lower, upper) = block.weight[0], (y[0] for y in block.times)
+    cell = np.zeros(len(weight), dtype=int)
+    for feature, bins in ((upper, 40), (np.log(upper - lower + 1e-300), 15)):
+        cuts = np.quantile(feature[:: 1 + len(feature) // 20_000], np.sin(np.linspace(0, np.pi / 2, bins)) ** 2)
+        cell = cell * (bins + 1) + np.searchsorted(cuts, feature)
+    total = np.bincount(cell, weight)
+    means = tuple((np.bincount(cell, weight * y)[total > 0] / total[total > 0])[None] for y in (lower, upper))
+    return Block("interval", total[total > 0][None].astype(float), means)
 
 
 @np.errstate(all="ignore")

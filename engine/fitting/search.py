@@ -3,59 +3,194 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import product
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints, Mask
 from engine.data.sample import Sample
 from engine.families import FAMILIES
-from engine.families.family import Family
-from engine.families.parameters import Chart
+from engine.families.family import Family, Nested
 from engine.fitting.likelihood import Likelihood
-from engine.fitting.newton import Ascent, maximize
+from engine.fitting.newton import Ascent, Objective, maximize
 from engine.fitting.rows import Rows
 
+FAR_OUT = 3.0
+"""On the working scale, an ordinary estimate lies nearer to 0 than this."""
+
 _TIE = 1e-6
+_SCAN_STEPS = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Summit:
+    """The best point that a search found."""
+
+    peak: Ascent
+    """A batch of one."""
+    start: Floats
+    """Where the run that found it began."""
+    limit: Nested | None = None
+    """Set if nothing beat a simpler family on the edge, whose fit this then is."""
+    only_spikes: bool = False
+    rivals: tuple[Summit, ...] = ()
+    """Other maxima that pooling the rows may have ranked too low."""
 
 
 @dataclass(eq=False)
 class Search:
-    """It remembers each family's peak, because larger families start from those of the ones they contain."""
+    """It remembers each family's summit, because larger families start from those of the ones they contain."""
 
     rows: Rows
     coarse: Rows
-    _rough_peaks: dict[Family, Ascent] = field(default_factory=dict)
-    _peaks: dict[Family, Ascent] = field(default_factory=dict)
+    units: int
+    _rough: dict[Family, Summit] = field(default_factory=dict)
+    _exact: dict[Family, Summit] = field(default_factory=dict)
 
-    def peak(self, family: Family) -> Ascent:
-        """The best point found, as a batch of one."""
-        if family not in self._peaks:
-            rough = self.rough_peak(family)
-            if self.coarse is not self.rows:
-                steps = 30 if rough.converged[0] else 3
-                rough = maximize(Likelihood(family, self.rows), rough.point, reach(family), steps)
-            self._peaks[family] = rough
-        return self._peaks[family]
+    @property
+    def margin(self) -> float:
+        """A run this far behind on the rows that are searched is truly behind."""
+        return 1e-3 if self.coarse is self.rows else 5 + 1e-4 * self.units
 
-    def rough_peak(self, family: Family) -> Ascent:
-        if family not in self._rough_peaks:
-            runs = maximize(Likelihood(family, self.coarse), self.starts(family), reach(family))
-            best = int((runs.value + _TIE * runs.converged).argmax())
-            self._rough_peaks[family] = runs.take(slice(best, best + 1))
-        return self._rough_peaks[family]
+    def summit(self, family: Family) -> Summit:
+        if family not in self._exact:
+            found = self.rough_summit(family)
+            if self.coarse is not self.rows and found.limit:
+                found = self._on_edge(family, found.limit, self.summit(FAMILIES[found.limit.key]), found.only_spikes)
+            elif self.coarse is not self.rows:
+                found = self._polished(family, found)
+            self._exact[family] = found
+        return self._exact[family]
+
+    def rough_summit(self, family: Family) -> Summit:
+        """On the pooled rows, for a large sample."""
+        if family not in self._rough:
+            likelihood = Likelihood(family, self.coarse)
+            if len(family.parameters) <= 2 and not family.scan:
+                # These have a single maximum, which any start finds.
+                start = ordinary_starts(family)[:1]
+                peak = maximize(likelihood, start, reach(family))
+                if peak.converged[0]:
+                    return self._rough.setdefault(family, Summit(peak, start))
+            self._rough[family] = self._explore(likelihood)
+        return self._rough[family]
+
+    def _polished(self, family: Family, found: Summit) -> Summit:
+        likelihood = Likelihood(family, self.rows)
+        polished = (
+            Summit(
+                maximize(likelihood, rough.peak.point, reach(family), 30 if rough.peak.converged[0] else 2), rough.start
+            )
+            for rough in (found, *found.rivals)
+        )
+        return max(polished, key=lambda summit: summit.peak.value[0])
 
     @np.errstate(all="ignore")
-    def starts(self, family: Family) -> Floats:
-        points = [ordinary_starts(family)]
-        # Two-parameter families have one maximum, which any start finds.
-        if len(family.parameters) > 2:
-            chart = Chart(family.parameters, self.rows.frame)
-            for nested in family.nested:
-                simpler = FAMILIES[nested.key]
-                free = Chart(simpler.parameters, self.rows.frame).free(list(self.rough_peak(simpler).point[0]))
-                points.append(chart.working(nested.embed(*free)))
-        return np.vstack(points)
+    def _explore(self, likelihood: Likelihood) -> Summit:
+        family = likelihood.family
+        simpler = [(nested, self.rough_summit(FAMILIES[nested.key])) for nested in family.nested]
+        inside = [self._embedded(family, nested, found) for nested, found in simpler if nested.place == "inside"]
+        starts = np.vstack([_scanned(likelihood, inside), *inside])
+        floor = max((found.peak.value[0] for _, found in simpler), default=-np.inf)
+        runs = maximize(likelihood, starts, reach(family), 200, _Pruner(family, len(starts), floor, self.margin))
+
+        sound = ~(_at_spike(family, runs.point) & ~runs.converged) & np.isfinite(runs.value)
+        if family.spurious:
+            sound &= (
+                runs.converged
+                & ~family.spurious(self.units, *likelihood.chart.free(list(runs.point.T[:, :, None])))[:, 0]
+            )
+        best = int(np.where(sound, runs.value + _TIE * runs.converged, -np.inf).argmax())
+        for nested, found in sorted(simpler, key=lambda pair: -pair[1].peak.value[0]):
+            # A run that merely creeps towards a family on the edge has not beaten it.
+            margin = _TIE if nested.place != "inside" and not runs.converged[best] else -_TIE
+            if not sound[best] or runs.value[best] < found.peak.value[0] + margin:
+                return self._on_edge(family, nested, found, only_spikes=not sound.any() or nested.place == "inside")
+        peak, start = runs.take(slice(best, best + 1)), starts[best : best + 1]
+        if family.in_order:
+            ordered = likelihood.chart.working(family.in_order(*likelihood.chart.free(list(peak.point[0]))))
+            start = likelihood.chart.working(family.in_order(*likelihood.chart.free(list(start[0]))))
+            peak = maximize(likelihood, ordered, reach(family))
+        rivals: list[Summit] = []
+        for run in np.flatnonzero(sound & runs.converged & (runs.value > runs.value[best] - self.margin)):
+            if all(abs(runs.value[run] - other.value[0]) > _TIE for other in (peak, *(rival.peak for rival in rivals))):
+                rivals.append(Summit(runs.take(slice(run, run + 1)), starts[run : run + 1]))
+        return Summit(peak, start, rivals=tuple(rivals))
+
+    @np.errstate(all="ignore")
+    def _embedded(self, family: Family, nested: Nested, found: Summit) -> Floats:
+        free = FAMILIES[nested.key].chart(self.rows.frame).free(list(found.peak.point[0]))
+        return family.chart(self.rows.frame).working(nested.embed(*free))
+
+    def _on_edge(self, family: Family, nested: Nested, found: Summit, only_spikes: bool) -> Summit:
+        point, size = self._embedded(family, nested, found), len(family.parameters)
+        peak = Ascent(point, found.peak.value, np.zeros((1, size, size)), np.array([False]), found.peak.iterations)
+        return Summit(peak, ordinary_starts(family)[:1], nested, only_spikes)
+
+
+class _Pruner:
+    """Abandons runs that have met a better one, or that climb too slowly ever to catch up."""
+
+    def __init__(self, family: Family, runs: int, floor: float, margin: float) -> None:
+        self.family, self.best, self.margin, self.steps = family, floor, margin, 0
+        self.earlier = np.full(runs, -np.inf)
+
+    def __call__(self, point: Floats, value: Floats, active: Ints) -> Mask | None:
+        self.steps += 1
+        if self.steps % 4:
+            return None
+        if not self.family.spurious:
+            self.best = max(self.best, value[~_at_spike(self.family, point)].max(initial=-np.inf))
+        pace, self.earlier[active] = value - self.earlier[active], value
+        near = np.abs(point[:, None] - point).max(axis=2) < 0.05
+        return (near & (value[:, None] < value)).any(axis=1) | (
+            (pace > 0) & (value + 15 * pace < self.best - self.margin)
+        )
+
+
+def _scanned(likelihood: Likelihood, inside: list[Floats]) -> Floats:
+    """Starts from a rough profile: the rest fitted with the scanned parameters held, and its local peaks kept."""
+    family = likelihood.family
+    if not family.scan:
+        return ordinary_starts(family) if family.starts or not inside else np.empty((0, len(family.parameters)))
+    held = np.isin(family.names, list(family.scan))
+    grids = [family.scan[name] for name in family.names if name in family.scan]
+    usable = [point for point in inside[:1] if np.abs(point).max() < 4 * FAR_OUT]
+    starts = np.repeat(usable[0] if usable else ordinary_starts(family)[:1], np.prod([len(g) for g in grids]), axis=0)
+    starts[:, held] = list(product(*grids))
+    profile = maximize(holding(likelihood, held), starts, reach(family), _SCAN_STEPS, tolerance=1e-2)
+    heights = profile.value.reshape([len(grid) for grid in grids])
+    is_peak = np.ones(heights.shape, dtype=bool)
+    for axis in range(heights.ndim):
+        is_peak &= (np.diff(heights, axis=axis, prepend=-np.inf) >= 0) & (
+            np.diff(heights, axis=axis, append=-np.inf) <= 0
+        )
+    # Every run is kept where the highest ground may be a spike, beside which a true maximum can hide.
+    chosen = is_peak.ravel() | (profile.value >= np.sort(profile.value)[-3]) | any(edge.spike for edge in family.edges)
+    return profile.point[chosen]
+
+
+def holding(objective: Objective, held: Mask) -> Objective:
+    """The same objective with some coordinates fixed. `held` is one mask, or one for each point of the batch."""
+
+    def restricted(points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
+        value, gradient, hessian = objective(points, members)
+        moving = ~(held if held.ndim == 1 else held[members])
+        return (
+            value,
+            gradient * moving,
+            np.where(moving[..., None] & moving[..., None, :], hessian, -np.eye(held.shape[-1])),
+        )
+
+    return restricted
+
+
+def _at_spike(family: Family, points: Floats) -> Mask:
+    far = [
+        edge.direction * points[:, family.names.index(edge.parameter)] > FAR_OUT for edge in family.edges if edge.spike
+    ]
+    return np.any(far, axis=0) if far else np.zeros(len(points), dtype=bool)
 
 
 _SEARCHES: WeakKeyDictionary[Sample, Search] = WeakKeyDictionary()
@@ -64,7 +199,7 @@ _SEARCHES: WeakKeyDictionary[Sample, Search] = WeakKeyDictionary()
 def search_of(sample: Sample) -> Search:
     if sample not in _SEARCHES:
         rows = Rows.of_sample(sample)
-        _SEARCHES[sample] = Search(rows, rows.coarse())
+        _SEARCHES[sample] = Search(rows, rows.coarse(), sample.n)
     return _SEARCHES[sample]
 
 

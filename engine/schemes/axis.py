@@ -43,7 +43,7 @@ class Axis:
         edges = np.log(dist.time_at_hazard(hazards))
         edges = edges[np.isfinite(edges)]
         usual = knots(dist.family, dist.free)
-        top = np.inf if dist.sf(1e300) > 1e-6 else edges.max(initial=-np.inf)
+        top = np.inf if dist.cured else edges.max(initial=-np.inf)
         extra = np.log([time for time in breaks if 0 < time < np.inf])
         edges = np.unique(np.concatenate([edges, usual[usual < top], extra]).clip(-300, 300))
         if len(edges) < 20:
@@ -88,7 +88,7 @@ class Axis:
         if self.dist.family.tail_weight is None:
             return total
         weight = order * float(self.dist.family.tail_weight(*self.dist.free))
-        if weight <= 0:
+        if not 0 < weight < np.inf:
             return total
         # A power tail goes on past the last node; what is left of it is known in closed form.
         decay = fewest / weight

@@ -25,7 +25,7 @@ class Proposal:
 
 
 def for_model(dist: Distribution, n: int = 30) -> Proposal:
-    quantiles = dist.ppf(np.array([0.15, 0.35, 0.55, 0.8]) * dist.cdf(1e300)).clip(1e-300, 1e300)
+    quantiles = dist.ppf(np.array([0.15, 0.35, 0.55, 0.8]) * (1 - dist.cured)).clip(1e-300, 1e300)
     times = next(
         found
         for digits in range(2, 18)

@@ -172,7 +172,7 @@ class Scheme(ABC):
     def _require_an_end(self, dist: Distribution) -> None:
         if not isinstance(dist, Distribution):
             raise DataError("A distribution is needed: use engine.distribution(...) or fit.distribution.")
-        if np.isfinite(self.fewest_at_risk) and dist.sf(1e300) > 1e-9:
+        if np.isfinite(self.fewest_at_risk) and dist.cured > 1e-9:
             raise DataError(
                 "Under this model some units never fail, so a test that waits for a failure may never end. "
                 "Use a scheme with a time limit."

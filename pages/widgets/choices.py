@@ -2,16 +2,56 @@
 
 import streamlit as st
 
-from engine.families import FAMILIES
+from engine.families import BASES, FAMILIES, compound, find_family
 from engine.families.family import Family
+from engine.families.series import SERIES
 
 
 def family_name(key: str) -> str:
-    return FAMILIES[key].name
+    return find_family(key).name
+
+
+def built_keys() -> list[str]:
+    """The compounds that this visitor has built."""
+    return st.session_state.setdefault("built_families", [])
+
+
+def family_keys() -> list[str]:
+    return [*FAMILIES, *built_keys()]
+
+
+def offer(key: str) -> None:
+    if key not in family_keys():
+        built_keys().append(key)
 
 
 def family(key: str = "family", label: str = "Model") -> Family:
-    return FAMILIES[st.selectbox(label, list(FAMILIES), format_func=family_name, key=key, persist_state="session")]
+    return find_family(st.selectbox(label, family_keys(), format_func=family_name, key=key, persist_state="session"))
+
+
+def compound_builder(target: str | None = None) -> None:
+    """Adds a family to every list of them, and chooses it in the widget whose key is `target`."""
+
+    def add(key: str) -> None:
+        offer(key)
+        if target:
+            st.session_state[target] = key
+
+    with st.popover("Build a compound", icon=":material/build:"):
+        st.caption("A unit has a random number of hidden causes, each with a lifetime from the base.")
+        base = st.selectbox("Base", BASES, format_func=family_name, key="compound_base", persist_state="session")
+        series = st.selectbox(
+            "Number of causes", list(SERIES), format_func=str.capitalize, key="compound_series", persist_state="session"
+        )
+        size = (
+            st.number_input("At most, m", 2, 1000, 5, key="compound_size", persist_state="session")
+            if series == "binomial"
+            else 5
+        )
+        order = st.radio(
+            "The unit fails with the", ["first", "last"], horizontal=True, key="compound_order", persist_state="session"
+        )
+        st.button("Use this family", on_click=add, args=(compound(base, series, order, size).key,), type="primary")
 
 
 def confidence_level() -> float:

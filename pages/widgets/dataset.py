@@ -61,6 +61,10 @@ def current() -> Dataset | None:
     return st.session_state.get(_CURRENT)
 
 
+def unit() -> str:
+    return dataset.unit if (dataset := current()) else "time"
+
+
 def previous() -> Dataset | None:
     """The last data that could be read, while the current data cannot."""
     return st.session_state.get(_PREVIOUS)

@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from engine.families.family import Family
 from engine.wording import number
 from pages.widgets.shell import showing_data_errors
 from pages.widgets.text import plain
@@ -57,13 +58,20 @@ def table(frame: pd.DataFrame, columns: Mapping[str, Column], most_rows: int = 1
     st.dataframe(
         frame[list(present)].reset_index(drop=True).style.format({key: c.write for key, c in present.items()}),
         column_config={
-            key: st.column_config.Column(column.label, help=column.help, pinned=position == 0)
+            key: st.column_config.Column(column.label, help=column.help, pinned=position == 0, width=_width(frame[key]))
             for position, (key, column) in enumerate(present.items())
         },
         hide_index=True,
         placeholder="–",
         height=_ROW_HEIGHT * (min(len(frame), most_rows) + 1) + 3,
     )
+
+
+def _width(column: pd.Series) -> int | None:
+    """Left alone, the grid sizes a column of text by its first few rows and clips the rest."""
+    if column.dtype != object or column.empty:
+        return None
+    return int(min(max(column.astype(str).str.len().max() * 6.6 + 24, 90), 460))
 
 
 def decimals(places: int) -> Callable[[float], str]:
@@ -85,17 +93,24 @@ def answer(headline: str, details: str = "") -> None:
         st.markdown(f"**{plain(headline)}**" + (f"\n\n{plain(details)}" if details else ""))
 
 
+def formula(family: Family, label: str = "") -> None:
+    st.latex(family.formula)
+    st.caption(
+        f"{plain(label)} " + ", ".join(f"${p.symbol}$ is {p.name}" for p in family.parameters), text_alignment="center"
+    )
+
+
 def caution(text: str) -> None:
     if text:
         st.warning(plain(text), icon=":material/warning:")
 
 
-def tabs(key: str, contents: Mapping[str, Callable[..., None]], *arguments: Any) -> None:
+def tabs(key: str, contents: Mapping[str, Callable[..., None]], *arguments: Any, in_address: bool = False) -> None:
     """Only the open tab is worked out. It is the same tab when the visitor comes back to the page."""
     state = st.session_state
     if state.get(key) not in contents and state.get(f"{key} open") in contents:
         state[key] = state[f"{key} open"]
-    drawn = st.tabs(list(contents), key=key, on_change="rerun")
+    drawn = st.tabs(list(contents), key=key, on_change="rerun", bind="query-params" if in_address else None)
     for tab, (name, draw) in zip(drawn, contents.items(), strict=True):
         if tab.open:
             state[f"{key} open"] = name

@@ -26,21 +26,22 @@ def parameter_sliders(family: Family, key: str) -> Distribution:
     for parameter, example in zip(family.parameters, family.example, strict=True):
         name, value = parameter.name, float(values[parameter.name])
         slider, box = f"{key} {family.key} {name} slider", f"{key} {family.key} {name} box"
-        st.session_state[slider] = st.session_state[box] = value
+        # Writing a widget's state interrupts whoever is typing in it, so only what is out of date is written.
+        st.session_state.update({widget: value for widget in (slider, box) if st.session_state.get(widget) != value})
         left, right = st.columns([5, 2], vertical_alignment="center", gap="xsmall")
         stops = _stops(parameter, example, value)
         left.select_slider(name, stops, format_func="{:g}".format, key=slider, on_change=take, args=(name, slider))
         right.number_input(
             f"{name}, exactly", format="%g", key=box, on_change=take, args=(name, box), label_visibility="collapsed"
         )
-    return engine.distribution(family, **values)
+    return engine.distribution(family, None, **values)
 
 
 def _stops(parameter: Parameter, example: float, value: float) -> list[float]:
     if parameter.domain is POSITIVE:
         ladder = np.outer(10.0 ** np.arange(-7, 8), _STEPS_IN_A_DECADE).ravel()
-        width = 12 if 0.3 < example < 10 else 200
-        stops = ladder[(ladder > example / width) & (ladder <= example * width)]
+        low, high = (0.1, 30) if 0.1 < example < 10 else (example / 200, example * 200)
+        stops = ladder[(ladder >= low) & (ladder <= high)]
     elif parameter.domain is REAL:
         stops = np.round(example) + np.arange(-60, 61) / 10
     else:

@@ -80,7 +80,7 @@ def assert_framed(visitor, page):
     assert page.question in visitor.text()
     assert window.locator(".st-key-navigation a p").all_inner_texts() == [listed.title for listed in PAGES]
     assert window.get_by_test_id("stSidebarLogo").evaluate("logo => logo.naturalWidth") > 0
-    expect(window.get_by_test_id("stMainBlockContainer")).to_have_css("max-width", "none")
+    expect(window.get_by_test_id("stMainBlockContainer")).to_have_css("max-width", "1500px")
     assert window.get_by_text("Deploy", exact=True).count() == 0
     visitor.assert_healthy()
 

@@ -8,9 +8,7 @@ import engine
 from tests import known
 from tests.known import INPUTS, REFERENCE
 
-COMPLETE = [
-    (name, key) for name, fits in REFERENCE["complete_samples"].items() for key in fits if key in engine.FAMILIES
-]
+COMPLETE = [(name, key) for name, fits in REFERENCE["complete_samples"].items() for key in fits]
 
 
 @pytest.mark.parametrize(("name", "key"), COMPLETE)

@@ -1,0 +1,105 @@
+"""Newton-Raphson and EM side by side, from one start."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats, Progress
+from engine.errors import DataError
+from engine.fitting.em import Path, complete_information, run_em, run_newton
+from engine.fitting.fit import Fit
+from engine.fitting.likelihood import Likelihood
+from engine.fitting.search import search_of
+from engine.wording import listing
+
+PLAIN_STEPS = 80
+_DETOUR = np.array([-0.9, 1.3, 0.5, -0.5, 0.5])
+
+
+@dataclass(frozen=True, eq=False)
+class Race:
+    fit: Fit
+    paths: Mapping[str, Path]
+    information_lost: Mapping[str, float]
+    """For each parameter: 1 - its variance had every lifetime been seen, over its variance now."""
+
+    def summary(self) -> tuple[str, str]:
+        steps = {
+            method: f"{len(path.points) - 1}" if path.ascent.converged[0] else f"over {len(path.points) - 1}"
+            for method, path in self.paths.items()
+        }
+        counts = "Steps taken: " + listing([f"{count} by {method}" for method, count in steps.items()]) + "."
+        ends = [path.logliks[-1] for path in self.paths.values() if path.ascent.converged[0]]
+        agree = len(ends) > 1 and max(abs(end - self.fit.loglik) for end in ends) < 1e-5
+        headline = (
+            "Both methods reach the same estimate."
+            if agree
+            else "From this start the methods do not both reach the maximum."
+        )
+        if not self.fit.sample.is_exact.all():
+            lost = listing(
+                [f"{share:.0%} of the information about {name}" for name, share in self.information_lost.items()]
+            )
+            return headline, f"{counts} Censoring cost {lost}. The more is missing, the slower plain EM is."
+        hidden = "only the unseen causes or populations" if self.fit.family.latent else "nothing"
+        return headline, f"{counts} No lifetime is censored, so no information is lost, and EM has {hidden} to fill in."
+
+    def table(self) -> pd.DataFrame:
+        rows = []
+        for method, path in self.paths.items():
+            ended = replace(self.fit, estimates=replace(self.fit.estimates, peaks=path.ascent))
+            errors = {f"se {name}": error for name, error in ended.se.items()}
+            state = {
+                "steps": len(path.points) - 1,
+                "arrived": bool(path.ascent.converged[0]),
+                "loglik": path.logliks[-1],
+            }
+            rows.append({"method": method, **state, **ended.params, **errors})
+        return pd.DataFrame(rows)
+
+    @np.errstate(all="ignore")
+    def free_path(self, method: str) -> Floats:
+        """Of shape (steps, p)."""
+        return np.hstack(self.fit.estimates.chart.free(list(self.paths[method].points.T[:, :, None])))
+
+    @np.errstate(all="ignore")
+    def surface(self, across: int, up: int, size: int = 60) -> tuple[Floats, Floats, Floats]:
+        """Free values of two parameters around the paths, and the log-likelihood there, the rest at their estimates."""
+        estimates, best = self.fit.estimates, self.fit.distribution.free
+        visited = np.vstack([self.free_path(method) for method in self.paths])
+        axes = []
+        for index in (across, up):
+            margin = 2.5 * estimates.standard_error(estimates.free_jets[index]).item()
+            low, high = (
+                min(visited[:, index].min(), best[index] - margin),
+                max(visited[:, index].max(), best[index] + margin),
+            )
+            axes.append(np.linspace(low - (high - low) / 15, high + (high - low) / 15, size))
+        free: list[Floats | float] = list(best)
+        free[across], free[up] = (grid.reshape(-1, 1) for grid in np.meshgrid(*axes))
+        likelihood = Likelihood(self.fit.family, search_of(self.fit.sample).coarse)
+        heights = likelihood.values(estimates.chart.working(free), np.zeros(size * size, dtype=int))
+        return axes[0], axes[1], heights.reshape(size, size)
+
+
+def race(fit: Fit, far_start: bool = False, progress: Progress | None = None) -> Race:
+    if fit.status != "converged":
+        raise DataError(f"There is no maximum for either method to find. {fit.message}")
+    sample, family, estimates = fit.sample, fit.family, fit.estimates
+    start = search_of(sample).summit(family).start + far_start * _DETOUR[: len(family.parameters)]
+    paths = {
+        "Newton-Raphson": run_newton(sample, family, start),
+        "EM": run_em(sample, family, start, False, PLAIN_STEPS, progress),
+        "Accelerated EM": run_em(sample, family, start),
+    }
+    complete = complete_information(sample, family, estimates.peaks.point)
+    uncensored = replace(estimates, peaks=replace(estimates.peaks, information=complete[None]))
+    lost = {
+        name: max(0.0, 1 - (uncensored.standard_error(free) / estimates.standard_error(free)).item() ** 2)
+        for name, free in zip(family.names, estimates.free_jets, strict=True)
+    }
+    return Race(fit, paths, lost)

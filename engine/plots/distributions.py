@@ -1,0 +1,65 @@
+"""What distributions look like, with no data."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import plotly.graph_objects as go
+
+from engine.arrays import Floats
+from engine.families.member import Distribution
+from engine.plots import style
+
+VIEWS: dict[str, Callable[[Distribution, Floats], Floats]] = {
+    "Density": Distribution.pdf,
+    "Hazard": Distribution.hazard,
+    "Survival": Distribution.sf,
+    "Mean residual life": Distribution.mean_residual_life,
+}
+
+
+def time_grid(dists: Mapping[str, Distribution], share: float = 0.98) -> Floats:
+    """Even steps over the bulk of them all, with more points inside each."""
+    inner = np.array([dist.ppf(np.linspace(0.002, share, 60) * (1 - dist.cured)) for dist in dists.values()])
+    # A heavy tail must not squeeze everything else into a corner.
+    end = np.clip(1.15 * np.minimum(inner[:, -1], 6 * inner[:, 42]).max(), 1e-290, 1e290)
+    return np.union1d(np.linspace(end / 500, end, 160), inner[(inner > end / 500) & (inner < end)])
+
+
+def overlay(dists: Mapping[str, Distribution], view: str, time: Floats) -> go.Figure:
+    families = [dist.family.key for dist in dists.values()]
+    traces, tallest = [], 0.0
+    for place, (name, dist) in enumerate(dists.items()):
+        line = style.family_line(dist.family) | {
+            "dash": style.DASHES[place if len(set(families)) < len(families) else 0]
+        }
+        traces.append(style.line(time, VIEWS[view](dist, time), name, line))
+        tallest = max(tallest, np.nanmax(traces[-1]["y"][time > min(time[-1] / 40, dist.median())], initial=0.0))
+    top = 1.02 if view == "Survival" else 1.15 * tallest or 1.0
+    notes = []
+    if all(np.isnan(trace["y"]).all() for trace in traces):
+        notes = [style.top_note(time[-1] / 2, "Infinite: the tail is too heavy", "center")]
+    x_axis = style.axis("Time", range=[0, time[-1]])
+    return style.figure(traces, x_axis, style.axis(view, range=[0, top]), 300, showlegend=True, annotations=notes)
+
+
+def order_statistic(dist: Distribution, k: int, n: int) -> go.Figure:
+    reach = max(0.98, 1 - 0.05 * (n - k + 1) / n)
+    end = min(1.15 * dist.ppf(reach * (1 - dist.cured)), 1e290)
+    near = dist.ppf(
+        (1 - dist.cured)
+        * np.clip(k / (n + 1) + np.linspace(-5, 5, 120) * np.sqrt(k * (n - k + 1) / n**3), 1e-4 / n, reach)
+    )
+    time = np.union1d(np.linspace(end / 500, end, 200), near)
+    line = style.family_line(dist.family, alone=True)
+    traces = [
+        style.line(time, dist.pdf(time), "One unit", {"color": style.GREY, "dash": "dash", "width": 1.5}),
+        style.line(
+            time,
+            dist.order_statistic_pdf(time, k, n),
+            f"Failure {k} of {n}",
+            line,
+            fill="tozeroy",
+            fillcolor=style.faded(line["color"]),
+        ),
+    ]
+    return style.figure(traces, style.axis("Time"), style.axis("Density", rangemode="tozero"), 320)

@@ -1,0 +1,64 @@
+"""How Newton-Raphson and EM reach the maximum."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from engine.arrays import Floats
+from engine.families.parameters import POSITIVE, REAL, Parameter
+from engine.inference.methods import Race
+from engine.plots import style
+from engine.plots.style import Trace
+
+
+def paths(race: Race, across: int, up: int) -> go.Figure:
+    """With one parameter, the paths run along the log-likelihood curve instead."""
+    parameters = race.fit.family.parameters
+    x, y, heights = race.surface(across, up)
+    x_place, x_axis = _scale(parameters[across], x)
+    if across == up:
+        traces = [style.line(x_place(x), heights[:, 0], "", {"color": style.GREY}, showlegend=False)]
+        for index, (method, path) in enumerate(race.paths.items()):
+            traces.append(_steps(x_place(race.free_path(method)[:, 0]), path.logliks, method, index))
+        return style.figure(traces, x_axis, style.axis("Log-likelihood"))
+    y_place, y_axis = _scale(parameters[up], y)
+    drop = np.nan_to_num(race.fit.loglik - heights, nan=np.inf).clip(0.03, 1e4)
+    contours = {
+        "type": "contour",
+        "x": x_place(x),
+        "y": y_place(y),
+        "z": np.log2(drop).round(3),
+        "colorscale": [[0, style.faded(style.GREY, 0.9)], [1, style.faded(style.GREY, 0.9)]],
+        "contours": {"coloring": "lines", "start": -1, "end": 10, "size": 1},
+        "showscale": False,
+        "hoverinfo": "skip",
+    }
+    traces = [contours]
+    for index, method in enumerate(race.paths):
+        free = race.free_path(method)
+        traces.append(_steps(x_place(free[:, across]), y_place(free[:, up]), method, index))
+    best = np.array(race.fit.distribution.free)
+    traces.append(style.points(x_place(best[[across]]), y_place(best[[up]]), "Maximum", style.RED, "star", 11))
+    return style.figure(traces, x_axis, y_axis)
+
+
+def climb(race: Race) -> go.Figure:
+    traces = []
+    for index, (method, path) in enumerate(race.paths.items()):
+        shortfall = np.maximum(race.fit.loglik - path.logliks, 1e-12)
+        hover: Trace = {"customdata": path.logliks, "hovertemplate": "step %{x}: log-likelihood %{customdata:.6f}"}
+        traces.append(_steps(np.arange(float(len(shortfall))), shortfall, method, index) | hover)
+    y_axis = style.axis("Log-likelihood short of the maximum", type="log", minexponent=3, autorange="reversed")
+    return style.figure(traces, style.axis("Step"), y_axis)
+
+
+def _steps(x: Floats, y: Floats, method: str, index: int) -> Trace:
+    line = style.nth_line(index) | {"width": 1.6, "dash": style.DASHES[index]}
+    return style.line(x, y, method, line) | {"mode": "lines+markers", "marker": {"size": 7 - index}}
+
+
+def _scale(parameter: Parameter, free: Floats) -> tuple[np.ufunc, Trace]:
+    """A positive parameter gets a log axis, and a bounded one is drawn on its free scale."""
+    if parameter.domain is POSITIVE and np.abs(free).max() < 600:
+        return np.exp, style.log_axis(parameter.name, *np.exp(free[[0, -1]]))
+    title = parameter.name if parameter.domain is REAL else f"{parameter.name} (unbounded scale)"
+    return np.positive, style.axis(title, range=list(free[[0, -1]]))

@@ -1,0 +1,56 @@
+"""The Fit page's tab that runs Newton-Raphson and EM side by side."""
+
+import streamlit as st
+
+from engine.fitting.fit import Fit
+from engine.inference.methods import PLAIN_STEPS, Race, race
+from engine.plots import methods as plots
+from pages.widgets import memory, show
+from pages.widgets.show import Column, Plot
+
+
+def methods_tab(fit: Fit, level: float) -> None:
+    names, lead = fit.family.names, st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        across, up = 0, min(1, len(names) - 1)
+        if len(names) > 2:
+            across = names.index(st.selectbox("Across", names, width=160))
+            up = names.index(st.selectbox("Up", [name for name in names if name != names[across]], width=160))
+        far = st.toggle("Start far from the answer", key="far_start", persist_state="session")
+
+    def run() -> Race:
+        with memory.progress_bar("Running EM") as progress:
+            return race(fit, far, progress)
+
+    result = memory.remembered("race", (fit.sample.digest, fit.family, far), run)
+    with lead:
+        show.answer(*result.summary())
+    rest = " The other parameters are held at their estimates." if len(names) > 2 else ""
+    show.plots(
+        [
+            Plot(
+                "Paths over the likelihood",
+                plots.paths(result, across, up),
+                f"Each contour lies twice as far below the maximum as the one inside it.{rest}",
+            ),
+            Plot(
+                "Log-likelihood by step",
+                plots.climb(result),
+                "EM closes a fixed share of the gap at each step. Newton-Raphson doubles its correct digits.",
+            ),
+        ]
+    )
+    louis = "From the observed information for Newton-Raphson, and from Louis's formula for EM."
+    show.table(
+        result.table(),
+        {
+            "method": Column("Method", str),
+            "steps": Column("Steps", str),
+            "arrived": Column(
+                "Arrived", lambda done: "yes" if done else "no", f"Plain EM is stopped after {PLAIN_STEPS} steps."
+            ),
+            "loglik": Column("Log-lik.", show.decimals(6)),
+            **{name: Column(name, show.digits(6)) for name in names},
+            **{f"se {name}": Column(f"SE {name}", help=louis) for name in names},
+        },
+    )

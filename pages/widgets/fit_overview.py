@@ -1,0 +1,44 @@
+"""The Fit page's first tab: the estimates, the calculator and the plots."""
+
+import streamlit as st
+
+from engine.fitting.fit import Fit
+from engine.inference import quantities
+from engine.inference.intervals import interval_table
+from engine.plots.models import ModelPlots
+from pages.widgets import dataset, show
+from pages.widgets.calculator import calculator
+from pages.widgets.model_plots import model_plots
+from pages.widgets.show import Column
+
+
+def overview_tab(fit: Fit, level: float) -> None:
+    regular = fit.status == "converged"
+    plots = model_plots(ModelPlots([fit], dataset.unit(), level))
+    show.plots(plots[:2])
+
+    st.subheader("Estimates" if regular else "Where the search stopped", anchor=False)
+    left, right = st.columns([1, 1], vertical_alignment="center")
+    with left:
+        estimates = interval_table(fit, quantities.parameters(fit.family, derived=True), level=level)
+        log_wald = "A log-Wald limit: symmetric on the log scale, so it stays inside the parameter's range."
+        show.table(
+            estimates.dropna(axis="columns", how="all").reset_index(names="name"),
+            {
+                "name": Column("Parameter", str),
+                "estimate": Column("Estimate" if regular else "Value"),
+                "se": Column("Std. error", help="From the observed information."),
+                "lower": Column(f"Lower {level:.0%}", help=log_wald),
+                "upper": Column(f"Upper {level:.0%}", help=log_wald),
+            },
+        )
+        st.caption(f"Log-likelihood {fit.loglik:.4f} · AIC {fit.aic:.4f} · BIC {fit.bic:.4f}")
+    with right:
+        show.formula(fit.family)
+
+    if regular:
+        st.subheader("Reliability and life", anchor=False)
+        calculator(fit, level)
+
+    st.subheader("More views of the fit", anchor=False)
+    show.plots(plots[2:])

@@ -1,0 +1,37 @@
+"""A teacher's journeys."""
+
+
+def test_a_shared_link_restores_the_distributions(dashboard):
+    dashboard.open("/distributions?a=exponential:1&b=weibull:0.5,3")
+    assert "A's hazard is constant. B's hazard is falling." in dashboard.text()
+    assert dashboard.plots() == 4
+    dashboard.page.get_by_label("shape, exactly").fill("1")
+    dashboard.tab("Divergence")
+    dashboard.open(dashboard.page.url.removeprefix(dashboard.url))
+    assert "B's hazard is constant." in dashboard.text()
+    # Between exponentials of means 1 and 3 it is 1/3 - 1 + log 3.
+    assert dashboard.rows()[0][2].startswith("0.43194")
+
+
+def test_a_damaged_link_says_so(dashboard):
+    dashboard.open("/distributions?a=weibull:-1,2&b=<b>x</b>")
+    assert "shape must be above 0" in dashboard.text()
+    assert "no family called '<b>x</b>'" in dashboard.text()
+    assert dashboard.plots() == 4
+
+
+def test_build_a_compound_and_watch_em_fit_it(dashboard):
+    dashboard.click("Guinea pig survival")
+    dashboard.go("Fit")
+    dashboard.click("Build a compound")
+    dashboard.select("Base", "Inverse Weibull")
+    dashboard.select("Number of causes", "Geometric")
+    dashboard.click("last")
+    dashboard.click("Use this family")
+    dashboard.page.keyboard.press("Escape")
+    assert "Log-likelihood -389.709" in dashboard.text()
+    dashboard.tab("Newton-Raphson and EM")
+    assert "Both methods reach the same estimate." in dashboard.text()
+    assert dashboard.plots() == 2
+    dashboard.go("Compare")
+    assert "Inverse Weibull-geometric, last" in [row[0] for row in dashboard.rows()]
