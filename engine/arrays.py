@@ -17,3 +17,8 @@ Progress = Callable[[float], object]
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
     return array
+
+
+def part_of(progress: Progress | None, done: int, parts: int) -> Progress:
+    """The callback for one of several equal parts of the work."""
+    return lambda share: progress and progress((done + share) / parts)

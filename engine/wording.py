@@ -19,6 +19,10 @@ def number(value: float, digits: int = 5) -> str:
     return f"{value:.{max(digits - 1 - exponent, 0)}f}"
 
 
+def between(low: float, high: float) -> str:
+    return f"between {number(low, 4)} and {number(high, 4)}"
+
+
 def tidy(value: float, digits: int = 2) -> float:
     """A round figure near this one, to start a control at."""
     return float(f"{value:.{digits - 1}e}")

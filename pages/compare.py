@@ -1,12 +1,14 @@
+from functools import partial
+
 import streamlit as st
 
 from engine.diagnostics.nested import nested_tests
-from engine.diagnostics.ranking import CRITERIA, Candidate, fit_candidates, rank
+from engine.diagnostics.ranking import CRITERIA, fit_candidates, rank
 from engine.diagnostics.verdict import verdict
 from engine.families import FAMILIES, GROUPS, USUAL
 from engine.plots.models import ModelPlots
-from pages.widgets import choices, dataset, memory, shell, show
-from pages.widgets.model_plots import model_plots
+from pages.widgets import adequacy, choices, dataset, memory, shell, show
+from pages.widgets.model_plots import curve_plots, point_plots
 from pages.widgets.show import Column
 from pages.widgets.text import plain
 
@@ -44,16 +46,16 @@ criterion = right.segmented_control(
 )
 
 
-def fitted() -> list[Candidate]:
-    with memory.progress_bar("Fitting the families") as progress:
-        return fit_candidates(sample, keys, progress)
-
-
 with lead:
-    candidates = memory.remembered("candidates", (sample.digest, tuple(keys)), fitted)
+    work = partial(fit_candidates, sample, keys)
+    candidates = memory.long_work("candidates", (sample.digest, tuple(keys)), "Fit the families", work, at_once=True)
+    if candidates is None:
+        st.stop()
     show.answer(*verdict(candidates, criterion))
 
 ranking = rank(candidates, criterion)
+fits = {candidate.family.key: candidate.fit for candidate in candidates if candidate.fit}
+ranked = [key for key in ranking.index if key in fits]
 distance = "distance from the Kaplan-Meier estimate over the observed range. Smaller is better."
 corrected = "Chen and Balakrishnan's corrected form, for complete samples. Smaller is better."
 show.table(
@@ -102,10 +104,15 @@ if len(pairs):
             },
         )
 
-fits = {candidate.family.key: candidate.fit for candidate in candidates if candidate.fit}
 if not fits:
     st.stop()
-ranked = [key for key in ranking.index if key in fits]
+regular = [fits[key] for key in ranked if fits[key].status == "converged"]
+if regular:
+    with st.expander("Adequacy of each model: bootstrap p-values"):
+        adequacy.settings()
+        adequacy.p_value_table(regular)
+    with lead:
+        adequacy.headline(regular[0], "Is the leader adequate? ")
 left, right = st.columns([3, 1], vertical_alignment="bottom")
 overlaid = left.multiselect(
     "Models on the plots",
@@ -120,4 +127,6 @@ if right.button("Open the leader on Fit", icon=":material/arrow_forward:", width
     st.session_state["family"] = ranked[0]
     shell.go("fit")
 if overlaid:
-    show.plots(model_plots(ModelPlots([fits[key] for key in overlaid], loaded.unit)))
+    shown = [fits[key] for key in overlaid]
+    plots = ModelPlots(shown, loaded.unit, envelope=adequacy.envelope(shown[0]))
+    show.plots(curve_plots(plots) + point_plots(plots))

@@ -2,9 +2,12 @@ import streamlit as st
 
 import engine
 from engine.inference.summary import summary
-from pages.widgets import choices, dataset, shell, show
+from pages.widgets import choices, dataset, memory, shell, show
+from pages.widgets.fit_bayes import bayes_tab
+from pages.widgets.fit_intervals import intervals_tab
 from pages.widgets.fit_methods import methods_tab
 from pages.widgets.fit_overview import overview_tab
+from pages.widgets.fit_prediction import prediction_tab
 
 shell.start("fit")
 sample, _ = dataset.require_sample()
@@ -19,6 +22,17 @@ with right:
 
 with st.spinner("Fitting"):
     fit = engine.fit(sample, family)
-show.answer(*summary(fit, level))
+show.answer(*memory.remembered("summary", (fit.key, level), lambda: summary(fit, level)))
 show.caution(fit.message if fit.status == "converged" else "")
-show.tabs("fit_tab", {"Overview": overview_tab, "Newton-Raphson and EM": methods_tab}, fit, level)
+show.tabs(
+    "fit_tab",
+    {
+        "Overview": overview_tab,
+        "Intervals": intervals_tab,
+        "Bayes": bayes_tab,
+        "Prediction": prediction_tab,
+        "Newton-Raphson and EM": methods_tab,
+    },
+    fit,
+    level,
+)

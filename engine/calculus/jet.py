@@ -60,13 +60,17 @@ class Jet:
         if not isinstance(other, Jet):
             hessian = None if self.hessian is None else self.hessian * other
             return Jet(self.value * other, self.gradient * other, hessian)
-        cross = self.gradient[:, None] * other.gradient
+        # Typically a parameter times a function of the rows: the terms that are the same in every row go first.
+        small, large = (self, other) if self.value.size <= other.value.size else (other, self)
+        cross = small.gradient[:, None] * large.gradient
         product = cross + cross.swapaxes(0, 1)
-        if self.hessian is not None:
-            product = product + self.hessian * other.value
-        if other.hessian is not None:
-            product = product + other.hessian * self.value
-        return Jet(self.value * other.value, self.gradient * other.value + other.gradient * self.value, product)
+        if large.hessian is not None:
+            product = _onto(large.hessian * small.value, product)
+        if small.hessian is not None:
+            product = _onto(small.hessian * large.value, product)
+        return Jet(
+            small.value * large.value, _onto(small.gradient * large.value, large.gradient * small.value), product
+        )
 
     def __truediv__(self, other: Number) -> Jet:
         return self * (1.0 / other)
@@ -102,9 +106,7 @@ def where(condition: Number, chosen: Number, other: Number) -> Number:
     return Jet(value, gradient, hessian if hessian.ndim > gradient.ndim else None)
 
 
-def combine(
-    value: Floats, inputs: Sequence[Number], first: Sequence[Floats], second: Sequence[Sequence[Floats]]
-) -> Jet:
+def combine(value: Floats, inputs: Sequence[Number], first: Number, second: Number) -> Jet:
     """A function of several inputs, from its value and its partial derivatives."""
     live = [(i, jet) for i, jet in enumerate(inputs) if isinstance(jet, Jet)]
     gradient: Number = 0.0
@@ -138,6 +140,14 @@ def unpack(jet: Jet) -> tuple[Floats, Floats, Floats]:
     if jet.hessian is not None:
         hessian[:] = jet.hessian[..., 0].T
     return jet.value[:, 0], gradient, hessian
+
+
+def _onto(fresh: Floats, more: Floats) -> Floats:
+    """Their sum, in the first one's memory if it is large enough."""
+    if fresh.size > 2000 and fresh.shape == np.broadcast_shapes(fresh.shape, more.shape):
+        fresh += more
+        return fresh
+    return fresh + more
 
 
 def _add(a: Floats | None, b: Floats | None) -> Floats | None:

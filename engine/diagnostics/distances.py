@@ -16,18 +16,13 @@ STATISTICS = {"ks": "KS", "cvm": "CvM", "ad": "AD", "w_star": "W*", "a_star": "A
 
 @np.errstate(all="ignore")
 def distances(
-    steps: ProductLimit, units: int, family: Family, free: Sequence[Number], complete: bool
+    steps: ProductLimit, units: int, family: Family, free: Sequence[Number], complete: bool, untimed_start: bool = False
 ) -> dict[str, Floats]:
     """Each statistic for each sample. W* and A* are only defined for complete samples."""
-    odds = np.where(steps.time > 0, family.curve(np.log(steps.time), *free).log_odds, -np.inf)
-    log_cdf, log_sf = -softplus(-odds), -softplus(odds)
-    if steps.origin.any():
-        at_origin = np.where(steps.origin > 0, family.curve(np.log(steps.origin), *free).log_sf, 0.0)
-        log_sf = np.where(steps.time > steps.origin, np.minimum(log_sf - at_origin, 0.0), 0.0)
-        log_cdf = log1mexp(log_sf)
-    result = _classical(log_cdf, log_sf, steps.survival, units)
+    log_cdf, log_sf = model_tails(steps, family, free)
+    result = _classical(log_cdf, log_sf, steps.survival, units, untimed_start)
     if complete and units > 2:
-        score = normal_score(odds)
+        score = normal_score(log_cdf - log_sf)
         score = np.where(steps.failed > 0, score, 0.0)
         score = score - np.vecdot(score, steps.failed)[:, None] / units
         score = score / np.sqrt(np.vecdot(score**2, steps.failed)[:, None] / (units - 1))
@@ -37,17 +32,36 @@ def distances(
     return result
 
 
-def _classical(log_cdf: Floats, log_sf: Floats, survival: Floats, units: int) -> dict[str, Floats]:
+@np.errstate(all="ignore")
+def model_tails(steps: ProductLimit, family: Family, free: Sequence[Number]) -> tuple[Floats, Floats]:
+    """log F and log S at each row, for a unit that is alive at the first entry."""
+    odds = np.where(steps.time > 0, family.curve(np.log(steps.time), *free).log_odds, -np.inf)
+    log_cdf, log_sf = -softplus(-odds), -softplus(odds)
+    if steps.origin.any():
+        at_origin = np.where(steps.origin > 0, family.curve(np.log(steps.origin), *free).log_sf, 0.0)
+        log_sf = np.where(steps.time > steps.origin, np.minimum(log_sf - at_origin, 0.0), 0.0)
+        log_cdf = log1mexp(log_sf)
+    return log_cdf, log_sf
+
+
+def _classical(
+    log_cdf: Floats, log_sf: Floats, survival: Floats, units: int, untimed_start: bool = False
+) -> dict[str, Floats]:
     """The integrals are exact, since the estimate is flat between rows. They end where observation does."""
     model = np.exp(log_cdf)
     after = 1.0 - survival
     level = after - np.diff(after, axis=1, prepend=0.0)
     rise = np.diff(model, axis=1, prepend=0.0)
     high = model - level
+    if untimed_start:
+        # Nothing is known of the estimate before the first failure that was timed.
+        rise, high = rise * (level > 0), high * (level > 0)
     low = high - rise
     cvm = np.vecdot(rise, high * high + high * low + low * low) / 3
     lower_tail = np.where(level > 0, level**2 * np.diff(log_cdf, axis=1, prepend=-np.inf), 0.0)
-    upper_tail = np.where(level < 1, (1 - level) ** 2 * np.diff(log_sf, axis=1, prepend=0.0), 0.0)
+    upper_tail = np.where(
+        (level < 1) & ((level > 0) | (not untimed_start)), (1 - level) ** 2 * np.diff(log_sf, axis=1, prepend=0.0), 0.0
+    )
     ad = (lower_tail - upper_tail - rise).sum(axis=1)
     # Once every unit has failed the estimate is known for all later times too.
     closed, rest = survival[:, -1] == 0, np.exp(log_sf[:, -1])

@@ -12,7 +12,7 @@ from engine.calculus.functions import exp
 from engine.calculus.jet import Number
 from engine.families.extreme_value import INVERSE_WEIBULL, WEIBULL
 from engine.families.family import Edge, Family, Latent, Nested
-from engine.families.parameters import FAR, FRACTION, POSITIVE, Gauge
+from engine.families.parameters import BELOW_ONE, FAR, FRACTION, POSITIVE, Gauge
 from engine.families.series import SERIES, Binomial, PositivePoisson, Series
 from engine.families.weibull_variants import EXP_EXPONENTIAL, EXP_WEIBULL
 
@@ -30,7 +30,7 @@ def _build(base: Family, series: type[Series], first: bool, size: int = DEFAULT_
 
     from_zero, counted = series.parameter.domain is POSITIVE, series is Binomial
     order, own, tail = ("first", "S", "(1 - G)") if first else ("last", "F", "G")
-    weight = base.tail_weight
+    weight, most = base.tail_weight, 12.0 if series.parameter.domain is BELOW_ONE else 1e5
     size_note = rf",\ m = {size}" if counted else ""
     suffix = f" (m = {size})" if counted and size != DEFAULT_SIZE else ""
     return Family(
@@ -52,9 +52,11 @@ def _build(base: Family, series: type[Series], first: bool, size: int = DEFAULT_
         paper=base.paper,
         has_scale=base.has_scale,
         group="Your compounds",
-        # Close to 0 the count is almost always 1 and EM would crawl, so it is left out there too.
+        # Where the count is almost always 1, or runs to hundreds of thousands, EM would crawl, so it is left out.
         latent=Latent(
-            terms, lambda y, *free: curve(y, *free).count_moments(), exists=lambda *free: from_zero or free[-1] > 0.05
+            terms,
+            lambda y, *free: curve(y, *free).count_moments(),
+            exists=lambda *free: from_zero or 0.05 < free[-1] < most,
         ),
         threshold=base.threshold,
         with_size=(lambda m: build(base, series, first, m)) if counted else None,

@@ -96,7 +96,7 @@ def _flip(score: Number) -> tuple[Number, Number]:
     gap_1 = hazard - slope
     cdf_1 = 1.0 / special.exprel(hazard)
     first = (1.0 - cdf_1) - gap_1
-    second = -cdf_1 * (1.0 - hazard - cdf_1) - gap_1 - slope * (gap_1 + cdf_1)
+    second = -cdf_1 * (1.0 - hazard - cdf_1) - hazard + slope * first
     return score.chain(value, -slope, -slope * first), score.chain(log_slope, first, second)
 
 

@@ -33,6 +33,8 @@ class Edge:
     """Words for a limit that is not in the catalogue."""
     spike: bool = False
     """The likelihood grows without bound there by piling density on one failure, so it is no fit at all."""
+    approach: Callable[[Frame], Sequence[Number]] | None = None
+    """Free values close to the edge, for one that has a valley between it and the interior."""
 
 
 @dataclass(frozen=True)

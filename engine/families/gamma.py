@@ -1,12 +1,14 @@
 """The gamma, and the generalised gamma in Prentice's form."""
 
+import math
 from collections.abc import Mapping
+from functools import partial
 
 from engine.calculus.functions import LOG_2, exp, log, softplus
 from engine.calculus.jet import Number
 from engine.families.curves import LogGamma
 from engine.families.family import Edge, Family, Nested
-from engine.families.parameters import REAL, WIDE, Parameter
+from engine.families.parameters import REAL, WIDE, Frame, Parameter, sharp_end
 
 
 def _gamma(y: Number, shape: Number, rate: Number) -> LogGamma:
@@ -40,6 +42,11 @@ def _log_widening(free: Mapping[str, Number]) -> Number:
     return 0.5 * log(1.0 + free["q"] * free["q"])
 
 
+def _near_edge(side: int, frame: Frame) -> tuple[Number, Number, Number]:
+    end, log_exponent = sharp_end(frame, side)
+    return end, -log_exponent - math.log(40), 40.0 * side
+
+
 GEN_GAMMA = Family(
     key="gen_gamma",
     name="Generalised gamma",
@@ -59,6 +66,7 @@ GEN_GAMMA = Family(
     example=(4.5, 0.5, 0.5),
     curve=lambda y, mu, sigma, q: LogGamma((y - mu) * exp(-sigma), -sigma, q),
     tail_weight=lambda mu, sigma, q: -q * exp(sigma),
+    starts=((0.0, 0.0, 0.0), (-2.5, 0.5, -3.2), (2.5, 0.5, 3.2)),
     nested=(
         Nested("weibull", lambda shape, scale: (scale, -shape, 1.0)),
         Nested("lognormal", lambda mu, sigma: (mu, sigma, 0.0)),
@@ -67,8 +75,8 @@ GEN_GAMMA = Family(
         Nested("inverse_weibull", lambda alpha, beta: (alpha * exp(-beta), -beta, -1.0)),
     ),
     edges=(
-        Edge("q", +1, meaning="a power law with a sharp upper end"),
-        Edge("q", -1, meaning="a Pareto law that starts at the first failure"),
+        Edge("q", +1, meaning="a power law with a sharp upper end", approach=partial(_near_edge, +1)),
+        Edge("q", -1, meaning="a Pareto law that starts at the first failure", approach=partial(_near_edge, -1)),
     ),
     paper="normal",
 )

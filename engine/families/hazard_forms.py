@@ -70,6 +70,13 @@ NADARAJAH_HAGHIGHI = Family(
     group=_NH_GROUP,
 )
 
+
+def _near_inverse_weibull(alpha: Number, beta: Number) -> tuple[Number, Number, Number]:
+    log_power = 1e7
+    growth = beta - np.log1p(log_power)
+    return growth, log_power, np.log1p(log_power) * exp(-growth) - alpha * exp(-beta)
+
+
 EXP_NADARAJAH_HAGHIGHI = Family(
     key="exp_nadarajah_haghighi",
     name="Exponentiated Nadarajah-Haghighi",
@@ -82,6 +89,7 @@ EXP_NADARAJAH_HAGHIGHI = Family(
     nested=(
         Nested("nadarajah_haghighi", lambda alpha, rate: (alpha, 0.0, rate)),
         Nested("exp_exponential", lambda alpha, rate: (0.0, alpha, rate)),
+        Nested("inverse_weibull", _near_inverse_weibull, "edge"),
     ),
     edges=(Edge("beta", +1, "inverse_weibull"), Edge("alpha", +1, meaning="a power of a Gompertz law")),
     group=_NH_GROUP,

@@ -1,10 +1,12 @@
 """The log-logistic, and the Burr families that are its powers."""
 
+from functools import partial
+
 from engine.calculus.functions import exp, log_exprel, log_extreme_cdf, log_softplus
 from engine.calculus.jet import Number
 from engine.families.curves import Logistic, logistic_extreme
 from engine.families.family import Edge, Family, Nested
-from engine.families.parameters import FAR, Parameter, exponent, power, scale
+from engine.families.parameters import FAR, Frame, Parameter, exponent, power, scale, sharp_end
 
 
 def _odds_before_power(odds: Number, log_power: Number) -> Number:
@@ -58,6 +60,13 @@ BURR3 = Family(
     has_scale=False,
 )
 
+
+def near_sharp_end(side: int, frame: Frame) -> tuple[Number, Number, Number]:
+    """The logs of a tiny power, a huge shape and a scale, which together make a power law with a sharp end."""
+    end, log_exponent = sharp_end(frame, side)
+    return -7.0, log_exponent + 7.0, end + side * 7.0 * exp(-log_exponent - 7.0)
+
+
 _BURR_PARAMETERS = (exponent("alpha", r"\alpha"), power("beta", r"\beta"), scale("scale", r"\eta", "beta"))
 _LOGLOGISTIC_INSIDE = Nested("loglogistic", lambda shape, scale: (0.0, shape, scale))
 
@@ -77,7 +86,10 @@ DAGUM = Family(
         Nested("burr3", lambda alpha, beta: (alpha, beta, 0.0)),
         Nested("inverse_weibull", lambda alpha, beta: (FAR, beta, (alpha - FAR) * exp(-beta)), "edge"),
     ),
-    edges=(Edge("alpha", +1, "inverse_weibull"), Edge("alpha", -1, meaning="a power law with a sharp upper end")),
+    edges=(
+        Edge("alpha", +1, "inverse_weibull"),
+        Edge("alpha", -1, meaning="a power law with a sharp upper end", approach=partial(near_sharp_end, +1)),
+    ),
     paper="logistic",
     group="Flexible",
 )
@@ -97,7 +109,12 @@ BURR12 = Family(
         _LOGLOGISTIC_INSIDE,
         Nested("weibull", lambda shape, scale: (FAR, shape, scale + FAR * exp(-shape)), "edge"),
     ),
-    edges=(Edge("alpha", +1, "weibull"), Edge("alpha", -1, meaning="a Pareto law that starts at the first failure")),
+    edges=(
+        Edge("alpha", +1, "weibull"),
+        Edge(
+            "alpha", -1, meaning="a Pareto law that starts at the first failure", approach=partial(near_sharp_end, -1)
+        ),
+    ),
     paper="logistic",
     group="Flexible",
 )

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from engine.calculus.functions import log1mexp, softplus
+from engine.calculus.functions import softplus
 from engine.calculus.jet import Number
 from engine.errors import DataError
 from engine.families import moments
@@ -89,7 +89,7 @@ class Distribution:
     @np.errstate(all="ignore")
     def time_at_hazard(self, cumulative_hazard: Number) -> Number:
         """The inverse of `cumulative_hazard`."""
-        return self.time_at_odds(cumulative_hazard + log1mexp(-cumulative_hazard))
+        return self.time_at_odds(cumulative_hazard + np.log(-np.expm1(-cumulative_hazard)))
 
     def ppf(self, q: ArrayLike) -> Number:
         return self.time_at_odds(special.logit(q))

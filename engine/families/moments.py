@@ -68,19 +68,21 @@ def _by_probability(
         # A quantile can round onto a threshold or a plateau, where there is no probability left to count.
         return np.where(np.isfinite(y) & (family.curve(y, *free).log_density > -1e299), np.nan_to_num(values), 0.0)
 
-    odds, weights = adaptive_rule(integrand, np.sinh(np.linspace(-7, 7, 57)))
+    reach = np.append(np.sinh(np.arange(0.0, 6.8, 0.25)), [450, 500, 550])
+    odds, weights = adaptive_rule(integrand, np.union1d(-reach, reach))
     return odds, integrand(odds) * weights
 
 
 def expected_log_ratio(family: Family, free: Sequence[float], other: Callable[[Floats], Floats]) -> float:
-    """E[log density - other] in log time; inf if the terms have not died out in the far tails."""
+    """E[log density - other] in log time; inf if the terms do not die out in the far tails."""
     odds, terms = _by_probability(family, free, lambda y: family.curve(y, *free).log_density - other(y))
     total = terms.sum()
-    return (
-        float(total)
-        if np.isfinite(total) and abs(terms[np.abs(odds) > 400].sum()) <= 1e-4 * abs(total) + 1e-12
-        else np.inf
-    )
+    for side in (-odds, odds):
+        # What lies past the last two stretches is the rest of a geometric series.
+        before, last = (terms[(side > start) & (side < start + 50)].sum() for start in (450, 500))
+        if not abs(last) <= 1e-12 * (abs(total) + 1):
+            total += last**2 / (before - last) if last < 0.999 * before else np.inf
+    return float(total) if np.isfinite(total) else np.inf
 
 
 def shape_summary(family: Family, free: Sequence[float]) -> tuple[float, float, float, float]:
@@ -115,4 +117,6 @@ def residual_life(family: Family, free: Sequence[float], times: Floats) -> Float
     panels = special.logsumexp(family.curve(nodes, *free).log_sf + nodes, b=weights, axis=1)
     beyond = np.append(np.logaddexp.accumulate(panels[::-1])[::-1], np.nan)
     life = np.exp(beyond[np.searchsorted(edges, y).clip(max=len(panels))] - family.curve(y, *free).log_sf)
-    return life - times.clip(max=0.0)
+    log_hazard = family.curve(y, *free).log_hazard
+    # So far out that the rest of life is lost in the rounding of the age, the hazard is constant over it.
+    return np.where(log_hazard > 16, np.exp(y - log_hazard), life) - times.clip(max=0.0)

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from engine.arrays import Floats, Ints
-from engine.calculus.functions import exp, sinh
+from engine.calculus.functions import LOG_2, exp, log, sinh, softplus
 from engine.calculus.jet import Number
 
 
@@ -47,6 +47,8 @@ class Frame:
     log_spread: Floats
     earliest: Floats
     """The earliest time by which some unit is known to have failed."""
+    latest: Floats
+    """The latest time at which some unit is known to have been alive."""
     exposure: Floats
     """The total time on test for each failure."""
 
@@ -72,13 +74,21 @@ TRANSFORM = -1
 """The stage of a transform's parameters, which are placed before the gauge is read."""
 
 
+def sharp_end(frame: Frame, side: int) -> tuple[Number, Number]:
+    """For a power law in time that stops dead at the data's upper (+1) or lower (-1) end: that end, and roughly the
+    log of its exponent."""
+    end = frame.latest if side > 0 else frame.earliest
+    return end, -np.log(np.maximum(side * (end - frame.centre), exp(frame.log_spread)))
+
+
 @dataclass(frozen=True)
 class Warp:
     forward: Callable[[Number], Number]
     inverse: Callable[[Number], Number]
+    log_slope: Callable[[Number], Number]
 
 
-WIDE = Warp(sinh, np.arcsinh)
+WIDE = Warp(sinh, np.arcsinh, lambda v: softplus(2.0 * v) - v - LOG_2)
 """For a real parameter that can run far: steps grow with the distance from 0."""
 
 
@@ -138,11 +148,23 @@ class Chart:
             placed[parameter.name] = free + parameter.origin(self.frame, placed) if parameter.origin else free
         return [placed[parameter.name] for parameter in self.parameters]
 
-    def working(self, free: Sequence[Number]) -> Floats:
-        """The inverse of `free`, as a (batch, p) array."""
+    def log_slopes(self, working: Sequence[Number], free: Sequence[Number]) -> list[Number]:
+        """log |d free/d working| for each parameter. The map is triangular, so their sum is its log Jacobian."""
+        placed = self._placed(free)
+        return [
+            (log(p.stride(self.frame, placed)) if p.stride else 0.0) + (p.warp.log_slope(value) if p.warp else 0.0)
+            for p, value in zip(self.parameters, working, strict=True)
+        ]
+
+    def _placed(self, free: Sequence[Number]) -> dict[str, Number]:
         placed = {parameter.name: value for parameter, value in zip(self.parameters, free, strict=True)}
         if self.gauge:
             placed[SHIFT], placed[GAIN] = self.gauge(placed)
+        return placed
+
+    def working(self, free: Sequence[Number]) -> Floats:
+        """The inverse of `free`, as a (batch, p) array."""
+        placed = self._placed(free)
         columns = []
         for parameter in self.parameters:
             value = placed[parameter.name] + np.zeros_like(self.frame.centre)

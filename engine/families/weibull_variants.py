@@ -11,6 +11,7 @@ from engine.calculus.jet import Number, value_of, where
 from engine.families.curves import Curve, Extreme, Mixture, gauge_of, logistic_extreme
 from engine.families.extreme_value import WEIBULL
 from engine.families.family import Edge, Family, Latent, Nested
+from engine.families.logistic import near_sharp_end
 from engine.families.parameters import (
     FAR,
     FRACTION,
@@ -71,6 +72,11 @@ def _near_inverse_weibull(alpha: Number, beta: Number) -> tuple[Number, Number, 
     return log_power, np.log(log_power) * exp(-shape) - alpha * exp(-beta), shape
 
 
+def _near_sharp_end(frame: Frame) -> tuple[Number, Number, Number]:
+    alpha, shape, end = near_sharp_end(+1, frame)
+    return alpha, -end, shape
+
+
 EXP_WEIBULL = Family(
     key="exp_weibull",
     name="Exponentiated Weibull",
@@ -93,7 +99,10 @@ EXP_WEIBULL = Family(
         Nested("exp_exponential", lambda alpha, rate: (alpha, rate, 0.0)),
         Nested("inverse_weibull", _near_inverse_weibull, "edge"),
     ),
-    edges=(Edge("alpha", +1, "inverse_weibull"), Edge("alpha", -1, meaning="a power law with a sharp upper end")),
+    edges=(
+        Edge("alpha", +1, "inverse_weibull"),
+        Edge("alpha", -1, meaning="a power law with a sharp upper end", approach=_near_sharp_end),
+    ),
     group="Flexible",
 )
 
@@ -119,7 +128,7 @@ WEIBULL3 = Family(
             "threshold",
             r"\tau",
             origin=lambda frame, _: frame.earliest,
-            warp=Warp(lambda v: -softplus(-v), lambda u: u - log1mexp(u)),
+            warp=Warp(lambda v: -softplus(-v), lambda u: u - log1mexp(u), lambda v: -softplus(v)),
             stage=TRANSFORM,
             reach=22.0,
         ),
@@ -187,6 +196,11 @@ def _clump(units: int, weight: Number, shape1: Number, scale1: Number, shape2: N
     return (smaller < 3) | ((smaller < 10) & (np.sign(weight) * (shape2 - shape1) > np.log(10)))
 
 
+def _early_first(weight: Number, *parts: Number) -> list[Number]:
+    swapped = (-weight, *parts[2:], *parts[:2])
+    return [np.where(parts[1] <= parts[3], *pair) for pair in zip((weight, *parts), swapped, strict=True)]
+
+
 def _component(number: int) -> tuple[Parameter, Parameter]:
     shape = replace(power(f"shape{number}", rf"\beta_{number}"), reach=10.0)
     place = Parameter(
@@ -212,6 +226,9 @@ WEIBULL_MIXTURE = Family(
         (0.0, 1.0, 0.3, -0.2, 0.6),
         (-1.0, -0.3, -0.3, 1.0, 0.8),
         (-2.5, 0.0, -1.0, 0.3, 1.5),
+        (-0.7, 2.0, -0.7, -1.0, 0.5),
+        (-1.0, 2.0, -1.0, 0.5, 1.0),
+        (1.0, 0.0, 0.0, 2.0, 1.0),
         (-5.0, 0.3, 0.0, 0.0, 4.0),
     ),
     nested=(Nested("weibull", lambda shape, scale: (0.0, shape, scale, shape, scale), "irregular"),),
@@ -223,7 +240,5 @@ WEIBULL_MIXTURE = Family(
         lambda weight, *parts: ((-softplus(weight), WEIBULL, parts[2:]), (-softplus(-weight), WEIBULL, parts[:2])),
     ),
     spurious=_clump,
-    in_order=lambda weight, *parts: (
-        (weight, *parts) if np.all(parts[1] <= parts[3]) else (-weight, *parts[2:], *parts[:2])
-    ),
+    in_order=_early_first,
 )

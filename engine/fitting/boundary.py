@@ -13,21 +13,27 @@ from engine.fitting.search import FAR_OUT, Search
 def explain_boundary(search: Search, family: Family) -> str:
     found = search.rough_summit(family)
     if found.limit and (found.only_spikes or family.spurious):
+        exact = any(block.kind == "exact" for block in search.rows.blocks)
+        cause = ": its likelihood only grows, without bound, by piling density on one or two failures" * exact
         return (
-            f"The {family.prose_name} has no interior maximum on these data: its likelihood only grows, without "
-            "bound, by piling density on one or two failures. The figures are those of the "
-            f"{FAMILIES[found.limit.key].prose_name}, which it contains. Use that simpler family."
+            f"The {family.prose_name} has no interior maximum on these data{cause}. The figures are those of the "
+            f"{FAMILIES[found.limit.key].prose_name}, which it contains. {_advice(search, found.limit.key)}"
         )
     edge = _find_edge(search, family)
     domain = family.parameters[family.names.index(edge.parameter)].domain
     end = domain.highest if edge.direction > 0 else domain.lowest
     motion = {np.inf: "grows without limit", -np.inf: "falls without limit"}.get(end, f"runs to {end:g}")
     limit = f"the {FAMILIES[edge.limit].prose_name}" if edge.limit else edge.meaning
-    advice = "Use that simpler family." if edge.limit else "Prefer a family that has one."
     return (
         f"{edge.parameter} {motion}{f': this is {limit}' if limit else ''}. The likelihood keeps rising on the way, "
-        f"so the {family.prose_name} has no maximum here, and no standard errors. {advice}"
+        f"so the {family.prose_name} has no maximum here, and no standard errors. {_advice(search, edge.limit)}"
     )
+
+
+def _advice(search: Search, limit: str | None) -> str:
+    if limit and search.rough_summit(FAMILIES[limit]).peak.converged[0]:
+        return "Use that simpler family."
+    return "Prefer a family that has a maximum."
 
 
 def _find_edge(search: Search, family: Family) -> Edge:
@@ -36,14 +42,17 @@ def _find_edge(search: Search, family: Family) -> Edge:
     if found.limit:
         return next(edge for edge in family.edges if edge.limit == found.limit.key)
     point = found.peak.point[0]
-    working = dict(
-        zip(family.names, point if np.abs(point).max() > FAR_OUT else _open_side(search, family), strict=True)
-    )
-    reached = [edge for edge in family.edges if edge.direction * working[edge.parameter] > FAR_OUT]
-    reached.sort(key=lambda edge: -abs(working[edge.parameter]))
-    for edge in reached:
-        if not edge.limit or found.peak.value[0] < search.rough_summit(FAMILIES[edge.limit]).peak.value[0] + 0.01:
+    working = dict(zip(family.names, point, strict=True))
+    for edge in sorted(family.edges, key=lambda edge: -edge.direction * working[edge.parameter]):
+        distance = edge.direction * working[edge.parameter]
+        if edge.limit and distance > FAR_OUT:
+            if found.peak.value[0] < search.rough_summit(FAMILIES[edge.limit]).peak.value[0] + 0.01:
+                return edge
+        # Under heavy censoring a ridge goes level long before its parameter is far out.
+        elif not edge.limit and distance > min(FAR_OUT, max(1.0, np.abs(point).max() / 4)):
             return edge
+    if np.abs(point).max() <= FAR_OUT:
+        working = dict(zip(family.names, _open_side(search, family), strict=True))
     farthest = max(working, key=lambda name: abs(working[name]))
     return Edge(farthest, int(np.sign(working[farthest])))
 

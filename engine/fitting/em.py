@@ -10,7 +10,7 @@ from scipy import linalg
 from engine.arrays import Floats, Progress
 from engine.data.sample import Sample
 from engine.families.family import Family
-from engine.fitting.hidden import Completion, Layout
+from engine.fitting.hidden import NODES, Completion, Layout
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import FLAT, Ascent, maximize
 from engine.fitting.search import reach, search_of
@@ -41,10 +41,11 @@ def run_em(
     rows = search_of(sample).rows
     layout, observed = Layout.of(sample, family, rows), Likelihood(family, rows)
     points, logliks = [start], [observed.values(start, _ONE)[0]]
+    nodes = NODES
     for iteration in range(max_iterations + 1):
         if progress:
             progress(iteration / max_iterations)
-        completion = Completion.at(layout, points[-1])
+        completion = Completion.at(layout, points[-1], nodes=nodes)
         _, score, hessian = completion(points[-1], _ONE)
         complete = -hessian[0]
         louis = complete - completion.missing_information(points[-1])
@@ -61,7 +62,11 @@ def run_em(
         # Among steps that rounding cannot tell apart, the longest is the one that arrives.
         best = np.flatnonzero(values >= values.max() - 1e-14 * abs(values.max()))[-1]
         if not values[best] > logliks[-1] - 1e-11 * (1 + abs(logliks[-1])):
-            break
+            # An exact E-step never lowers the likelihood, so the quadrature was too coarse.
+            if nodes > 10 * NODES:
+                break
+            nodes *= 4
+            continue
         points.append(candidates[best : best + 1])
         logliks.append(values[best])
     ascent = Ascent(points[-1], np.array(logliks[-1:]), louis[None], np.array([converged]), np.array([len(points) - 1]))

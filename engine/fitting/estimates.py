@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.calculus.jet import Jet, Number, variables
 from engine.families.family import Family
 from engine.families.parameters import Chart, Frame
@@ -19,6 +21,17 @@ class Estimates:
     family: Family
     frame: Frame
     peaks: Ascent
+
+    @classmethod
+    def joined(cls, batches: Sequence[Estimates]) -> Estimates:
+        def join(records: Sequence[Any]) -> Any:
+            columns = (np.concatenate([getattr(r, field.name) for r in records]) for field in fields(records[0]))
+            return type(records[0])(*columns)
+
+        return cls(batches[0].family, join([b.frame for b in batches]), join([b.peaks for b in batches]))
+
+    def take(self, members: Ints) -> Estimates:
+        return Estimates(self.family, self.frame.take(members), self.peaks.take(members))
 
     @property
     def chart(self) -> Chart:

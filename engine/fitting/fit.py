@@ -17,6 +17,7 @@ from engine.fitting.boundary import explain_boundary
 from engine.fitting.determinacy import require_determined
 from engine.fitting.em import run_em
 from engine.fitting.estimates import Estimates
+from engine.fitting.likelihood import Likelihood
 from engine.fitting.search import search_of
 
 
@@ -34,6 +35,15 @@ class Fit:
     @property
     def family(self) -> Family:
         return self.estimates.family
+
+    @property
+    def key(self) -> tuple[str, Family]:
+        """Equal for equal fits: a key for caches."""
+        return self.sample.digest, self.family
+
+    @property
+    def likelihood(self) -> Likelihood:
+        return Likelihood(self.family, search_of(self.sample).rows)
 
     @property
     def distribution(self) -> Distribution:
@@ -84,12 +94,17 @@ def fit(sample: Sample, family: str | Family, method: str = "newton", *, m: int 
     peak = summit.peak
     if method == "em" and peak.converged[0]:
         peak = run_em(sample, chosen, summit.start).ascent
-        if not peak.converged[0]:
-            raise DataError(f"EM did not settle on these data for the {chosen.prose_name}. Use method='newton'.")
+        if not (peak.converged[0] and peak.value[0] > summit.peak.value[0] - 1e-4):
+            raise DataError(f"EM strayed from the {chosen.prose_name}'s highest maximum. Use method='newton'.")
     estimates = Estimates(chosen, search.rows.frame, peak)
     if peak.converged[0]:
         return Fit(sample, estimates, float(peak.value[0]), "converged", _cautions(sample, estimates), method)
     return Fit(sample, estimates, float(peak.value[0]), "boundary", explain_boundary(search, chosen), method)
+
+
+def require_maximum(result: Fit) -> None:
+    if result.status != "converged":
+        raise DataError(f"This needs a fit with a maximum. {result.message}")
 
 
 def require_sample(sample: object) -> None:

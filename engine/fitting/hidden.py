@@ -19,11 +19,7 @@ from engine.fitting.likelihood import Likelihood, log_between
 from engine.fitting.rows import Rows
 from engine.limits import MAX_EM_ROWS, check_limit
 
-# The tanh-sinh rule, over the log-odds of the conditional probability.
-_STEPS = np.linspace(-3.1, 3.1, 37)
-_ODDS = np.pi * np.sinh(_STEPS)
-_WEIGHTS = np.cosh(_STEPS) / np.cosh(_ODDS / 2) ** 2
-_WEIGHTS /= _WEIGHTS.sum()
+NODES = 37
 _FOREVER = 1e4
 """A log time that only cured units outlive."""
 
@@ -77,24 +73,24 @@ class Completion:
     count_variance: Floats
 
     @classmethod
-    def at(cls, layout: Layout, point: Floats, with_latent: bool = True) -> Completion:
-        family = layout.family
+    def at(cls, layout: Layout, point: Floats, with_latent: bool = True, nodes: int = NODES) -> Completion:
+        family, (odds, weights) = layout.family, _rule(nodes)
         free = [value.item() for value in family.chart(layout.frame).free(list(point.T[:, :, None]))]
         # A mixture's quantile can leap from one population to the other, so each gets nodes of its own.
         parts = family.latent.parts(*free) if family.latent and family.latent.parts else [(0.0, family, free)]
-        found = [_conditional_nodes(part, values, layout.lower, layout.upper) for _, part, values in parts]
+        found = [_conditional_nodes(part, values, layout.lower, layout.upper, odds) for _, part, values in parts]
         log_mass = np.array([log_share + mass for (log_share, _, _), (_, mass) in zip(parts, found, strict=True)])
         never = never_fails(family, free)
         log_mass = np.vstack([log_mass, np.where(np.isinf(layout.upper), np.log(never), -np.inf)])
         outcomes = np.exp(log_mass - np.logaddexp.reduce(log_mass))
         exact, censored = len(layout.exact), len(layout.lower)
-        time = np.concatenate([layout.exact, *(nodes.ravel() for nodes, _ in found)])
-        row = np.append(np.arange(exact), exact + np.tile(np.repeat(np.arange(censored), len(_WEIGHTS)), len(parts)))
-        share = np.append(np.ones(exact), outcomes[:-1, :, None] * _WEIGHTS)
+        time = np.concatenate([layout.exact, *(times.ravel() for times, _ in found)])
+        row = np.append(np.arange(exact), exact + np.tile(np.repeat(np.arange(censored), len(weights)), len(parts)))
+        share = np.append(np.ones(exact), outcomes[:-1, :, None] * weights)
         latent = family.latent if with_latent and family.latent and family.latent.exists(*free) else None
         mean, variance = latent.moments(time, *free) if latent else (0 * time, 0 * time)
         if len(parts) > 1:
-            mean[exact:], variance[exact:] = np.repeat(np.arange(len(parts)), censored * len(_WEIGHTS)), 0.0
+            mean[exact:], variance[exact:] = np.repeat(np.arange(len(parts)), censored * len(weights)), 0.0
         real = np.isfinite(time) & (family.curve(time, *free).log_density > -1e299)
         row_count, cured = np.append(layout.exact_count, layout.count), np.append(np.zeros(exact), outcomes[-1])
         return cls(
@@ -140,10 +136,20 @@ class Completion:
         return (terms.gradient + np.zeros(self.time.shape))[:, 0]
 
 
-def _conditional_nodes(family: Family, free: Sequence[float], lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+def _rule(nodes: int) -> tuple[Floats, Floats]:
+    """The tanh-sinh rule, over the log-odds of a conditional probability."""
+    steps = np.linspace(-3.1, 3.1, nodes)
+    odds = np.pi * np.sinh(steps)
+    weights = np.cosh(steps) / np.cosh(odds / 2) ** 2
+    return odds, weights / weights.sum()
+
+
+def _conditional_nodes(
+    family: Family, free: Sequence[float], lower: Floats, upper: Floats, rule: Floats
+) -> tuple[Floats, Floats]:
     """Quantiles of each row's lifetime between its bounds, and the log of the chance that it fails there."""
     if not len(lower):
-        return np.empty((0, len(_ODDS))), np.empty(0)
+        return np.empty((0, len(rule))), np.empty(0)
     start, end = (family.curve(y.clip(-_FOREVER, _FOREVER)[:, None], *free) for y in (lower, upper))
     never = never_fails(family, free)
     from_zero, open_ended = np.isinf(lower)[:, None], np.isinf(upper)[:, None]
@@ -154,5 +160,5 @@ def _conditional_nodes(family: Family, free: Sequence[float], lower: Floats, upp
     mass = np.where(
         open_ended, alive + np.log(-np.expm1(np.minimum(above - alive, 0.0))), np.where(from_zero, end.log_cdf, between)
     )
-    odds = np.logaddexp(below, mass - softplus(-_ODDS)) - np.logaddexp(above, mass - softplus(_ODDS))
+    odds = np.logaddexp(below, mass - softplus(-rule)) - np.logaddexp(above, mass - softplus(rule))
     return log_quantile(family, odds, free), mass[:, 0]

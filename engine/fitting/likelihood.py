@@ -69,7 +69,11 @@ def _block_total(family: Family, block: Block, free: Sequence[Number]) -> Number
         width = block.times[1] - block.times[0]
         return weighted_sum(log_between(curve, family.curve(block.times[1], *free), width), block.weight)
     total = weighted_sum(curve.log_cdf if block.kind == "left" else curve.log_sf, block.weight)
-    return -total if block.kind == "entry" else total
+    if block.kind != "entry":
+        return total
+    # Where entering at all is next to impossible, this term cancels the others and leaves only their rounding.
+    lost = value_of(total) < -1e6 * block.weight.sum(axis=1, keepdims=True)
+    return np.where(lost, -np.inf, 0.0) - total
 
 
 def log_between(curve: Curve, end: Curve, width: Floats) -> Number:

@@ -34,6 +34,10 @@ class Ascent:
     def take(self, members: Ints | Mask | slice) -> Ascent:
         return Ascent(*(getattr(self, field.name)[members] for field in fields(self)))
 
+    def put(self, members: Ints, others: Ascent) -> None:
+        for field in fields(self):
+            getattr(self, field.name)[members] = getattr(others, field.name)
+
 
 @np.errstate(all="ignore")
 def maximize(

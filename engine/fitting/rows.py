@@ -68,15 +68,17 @@ class Rows:
         blocks = []
         for kind, of_kind, times in _kinds(stack):
             chosen = of_kind & (stack.count > 0)
-            width = chosen.sum(axis=1).max()
-            if width:
-                order = np.argsort(~chosen, axis=1, kind="stable")[:, :width]
-                real = np.take_along_axis(chosen, order, axis=1)
-                padded = tuple(
-                    np.log(np.where(real, np.take_along_axis(column, order, axis=1), harmless * (1 + i)))
-                    for i, column in enumerate(times)
+            sizes = np.count_nonzero(chosen, axis=1)
+            if width := sizes.max():
+                real, picked = np.arange(width) < sizes[:, None], np.flatnonzero(chosen)
+                weight, padded = (
+                    np.zeros(real.shape),
+                    np.log(harmless * np.arange(1, len(times) + 1)).T[..., None] + 0 * real,
                 )
-                blocks.append(Block(kind, np.take_along_axis(stack.count, order, axis=1) * real, padded))
+                weight[real] = stack.count.ravel()[picked]
+                for target, column in zip(padded, times, strict=True):
+                    target[real] = np.log(column.ravel()[picked])
+                blocks.append(Block(kind, weight, tuple(np.ascontiguousarray(padded))))
         return cls.of_blocks(blocks)
 
     @classmethod
@@ -183,5 +185,6 @@ def _frame(blocks: list[Block]) -> Frame:
         centre=centre,
         log_spread=0.5 * np.log(np.where(variance > 1e-28, variance, 1.0)),
         earliest=reduce(np.minimum, (block.times[-1].min(axis=1, keepdims=True) for block in failed)),
+        latest=reduce(np.maximum, (block.times[0].max(axis=1, keepdims=True) for block in seen)),
         exposure=centre + np.log(np.vecdot(weight, np.exp(distance))[:, None] / failures),
     )

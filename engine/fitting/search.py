@@ -20,7 +20,7 @@ FAR_OUT = 3.0
 """On the working scale, an ordinary estimate lies nearer to 0 than this."""
 
 _TIE = 1e-6
-_SCAN_STEPS = 7
+SCAN_STEPS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,11 +91,12 @@ class Search:
         family = likelihood.family
         simpler = [(nested, self.rough_summit(FAMILIES[nested.key])) for nested in family.nested]
         inside = [self._embedded(family, nested, found) for nested, found in simpler if nested.place == "inside"]
-        starts = np.vstack([_scanned(likelihood, inside), *inside])
+        edges = [likelihood.chart.working(edge.approach(self.rows.frame)) for edge in family.edges if edge.approach]
+        starts = np.vstack([_scanned(likelihood, inside), *inside, *edges])
         floor = max((found.peak.value[0] for _, found in simpler), default=-np.inf)
         runs = maximize(likelihood, starts, reach(family), 200, _Pruner(family, len(starts), floor, self.margin))
 
-        sound = ~(_at_spike(family, runs.point) & ~runs.converged) & np.isfinite(runs.value)
+        sound = ~(at_spike(family, runs.point) & ~runs.converged) & np.isfinite(runs.value)
         if family.spurious:
             sound &= (
                 runs.converged
@@ -141,7 +142,7 @@ class _Pruner:
         if self.steps % 4:
             return None
         if not self.family.spurious:
-            self.best = max(self.best, value[~_at_spike(self.family, point)].max(initial=-np.inf))
+            self.best = max(self.best, value[~at_spike(self.family, point)].max(initial=-np.inf))
         pace, self.earlier[active] = value - self.earlier[active], value
         near = np.abs(point[:, None] - point).max(axis=2) < 0.05
         return (near & (value[:, None] < value)).any(axis=1) | (
@@ -154,13 +155,10 @@ def _scanned(likelihood: Likelihood, inside: list[Floats]) -> Floats:
     family = likelihood.family
     if not family.scan:
         return ordinary_starts(family) if family.starts or not inside else np.empty((0, len(family.parameters)))
-    held = np.isin(family.names, list(family.scan))
-    grids = [family.scan[name] for name in family.names if name in family.scan]
     usable = [point for point in inside[:1] if np.abs(point).max() < 4 * FAR_OUT]
-    starts = np.repeat(usable[0] if usable else ordinary_starts(family)[:1], np.prod([len(g) for g in grids]), axis=0)
-    starts[:, held] = list(product(*grids))
-    profile = maximize(holding(likelihood, held), starts, reach(family), _SCAN_STEPS, tolerance=1e-2)
-    heights = profile.value.reshape([len(grid) for grid in grids])
+    starts, held = scan_grid(family, usable[0] if usable else ordinary_starts(family)[:1])
+    profile = maximize(holding(likelihood, held), starts, reach(family), SCAN_STEPS, tolerance=1e-2)
+    heights = profile.value.reshape([len(family.scan[name]) for name in family.names if name in family.scan])
     is_peak = np.ones(heights.shape, dtype=bool)
     for axis in range(heights.ndim):
         is_peak &= (np.diff(heights, axis=axis, prepend=-np.inf) >= 0) & (
@@ -171,12 +169,21 @@ def _scanned(likelihood: Likelihood, inside: list[Floats]) -> Floats:
     return profile.point[chosen]
 
 
+def scan_grid(family: Family, base: Floats) -> tuple[Floats, Mask]:
+    """One point with its scanned coordinates set to each combination of their values, and which those are."""
+    held = np.isin(family.names, list(family.scan))
+    values = list(product(*(family.scan[name] for name in family.names if name in family.scan)))
+    starts = np.repeat(base, len(values), axis=0)
+    starts[:, held] = values
+    return starts, held
+
+
 def holding(objective: Objective, held: Mask) -> Objective:
-    """The same objective with some coordinates fixed. `held` is one mask, or one for each point of the batch."""
+    """The same objective with some coordinates fixed."""
 
     def restricted(points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
         value, gradient, hessian = objective(points, members)
-        moving = ~(held if held.ndim == 1 else held[members])
+        moving = ~held
         return (
             value,
             gradient * moving,
@@ -186,7 +193,7 @@ def holding(objective: Objective, held: Mask) -> Objective:
     return restricted
 
 
-def _at_spike(family: Family, points: Floats) -> Mask:
+def at_spike(family: Family, points: Floats) -> Mask:
     far = [
         edge.direction * points[:, family.names.index(edge.parameter)] > FAR_OUT for edge in family.edges if edge.spike
     ]

@@ -5,39 +5,90 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from engine.arrays import Floats, Progress
 from engine.errors import DataError
+from engine.families.member import Seed
 from engine.families.parameters import REAL
 from engine.fitting.fit import Fit
 from engine.inference import quantities
+from engine.inference.bootstrap import Bootstrap, bootstrap
+from engine.inference.profile import profile_limits
 from engine.inference.quantities import Quantity
 from engine.inference.wald import wald
 
-METHODS = {"wald": "Wald", "log_wald": "Log-Wald"}
+METHODS = {
+    "wald": "Wald",
+    "log_wald": "Log-Wald",
+    "profile": "Profile",
+    "boot_p": "Bootstrap-p",
+    "boot_t": "Bootstrap-t",
+}
+FEW_FAILURES = 30
 
 
 def confidence_intervals(
     fit: Fit,
-    method: str = "log_wald",
+    method: str = "profile",
     level: float = 0.95,
+    seed: Seed = None,
     *,
     b_lives: Iterable[float] = (),
     times: Iterable[float] = (),
     mean: bool = False,
+    replicates: int = 999,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """One row for each parameter, then "B10" for b_lives=[10], "R(500)" for times=[500], and "mean"."""
+    """One row for each parameter, then "B10" for b_lives=[10], "R(500)" for times=[500], and "mean".
+
+    A fit at a boundary has no limits. For the bootstrap, `.attrs` holds "no_maximum" and a "note" on the refits.
+    """
     wanted = quantities.parameters(fit.family) + quantities.requested(fit.family, b_lives, times)
-    return interval_table(fit, wanted + [quantities.mean_life(fit.family)] * mean, method, level)
+    wanted += [quantities.mean_life(fit.family)] * mean
+    resampling = method in ("boot_p", "boot_t") and fit.status == "converged"
+    resamples = bootstrap(fit, replicates, seed, progress) if resampling else None
+    table = interval_table(fit, wanted, method, level, resamples)
+    if resamples:
+        table.attrs.update(no_maximum=resamples.no_maximum, note=resamples.note)
+    return table
 
 
-def interval_table(fit: Fit, wanted: Iterable[Quantity], method: str = "log_wald", level: float = 0.95) -> pd.DataFrame:
+def interval_table(
+    fit: Fit,
+    wanted: Iterable[Quantity],
+    method: str = "log_wald",
+    level: float = 0.95,
+    resamples: Bootstrap | None = None,
+) -> pd.DataFrame:
     if method not in METHODS:
         raise DataError(f"There is no interval method called {method!r}. Choose from {', '.join(METHODS)}.")
     rows = {}
     for quantity in wanted:
-        found = wald(fit.estimates, quantity, level, on_free_scale=method == "log_wald")
-        upper = np.inf if quantity.name == "mean" and _mean_may_be_infinite(fit, level) else found.upper.item()
-        rows[quantity.name] = (found.estimate.item(), found.se.item(), found.lower.item(), upper)
+        found = wald(fit.estimates, quantity, level, on_free_scale=method != "wald")
+        limits: Floats = np.array([found.lower.item(), found.upper.item()])
+        if method == "profile":
+            limits = quantity.natural(profile_limits(fit.likelihood, fit.estimates, quantity, level)[0])
+        elif resamples and method.startswith("boot"):
+            limits = resamples.limits(quantity, level)[method]
+        if quantity.name == "mean" and _mean_may_be_infinite(fit, level):
+            limits[1] = np.inf
+        if (
+            not np.isfinite(found.se.item())
+            and np.isinf(found.estimate.item())
+            and quantity.name not in fit.family.names
+        ):
+            limits[:] = np.nan
+        rows[quantity.name] = (found.estimate.item(), found.se.item(), *limits)
     return pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "se", "lower", "upper"])
+
+
+def advice(fit: Fit) -> str:
+    failures = fit.sample.failures
+    if failures < FEW_FAILURES * max(1, len(fit.family.parameters) - 1):
+        return (
+            f"With {failures} failure{'s' * (failures != 1)}, do not rely on Wald limits, which are too narrow or "
+            "lopsided. Prefer the profile or bootstrap-t limits."
+        )
+    return "With this many failures the methods should nearly agree. Where they do not, prefer the profile limits."
 
 
 def _mean_may_be_infinite(fit: Fit, level: float) -> bool:

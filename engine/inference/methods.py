@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, Progress
-from engine.errors import DataError
 from engine.fitting.em import Path, complete_information, run_em, run_newton
-from engine.fitting.fit import Fit
+from engine.fitting.fit import Fit, require_maximum
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.search import search_of
 from engine.wording import listing
@@ -87,8 +86,7 @@ class Race:
 
 
 def race(fit: Fit, far_start: bool = False, progress: Progress | None = None) -> Race:
-    if fit.status != "converged":
-        raise DataError(f"There is no maximum for either method to find. {fit.message}")
+    require_maximum(fit)
     sample, family, estimates = fit.sample, fit.family, fit.estimates
     start = search_of(sample).summit(family).start + far_start * _DETOUR[: len(family.parameters)]
     paths = {

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from engine.calculus.functions import log, log_softplus, softplus
-from engine.calculus.jet import Number
+from engine.calculus.jet import Jet, Number, combine, unpack, value_of, variables
 from engine.errors import DataError
 from engine.families.family import Family
 from engine.families.moments import log_moment
@@ -32,6 +32,10 @@ class Quantity:
     domain: Domain
     free: Callable[[Sequence[Number]], Number]
     """From the family's free parameters to this quantity's own free scale."""
+
+    @np.errstate(over="ignore")
+    def natural(self, free: Number) -> Number:
+        return self.domain.natural(free)
 
 
 def parameters(family: Family, derived: bool = False) -> list[Quantity]:
@@ -74,8 +78,16 @@ def life(family: Family, fraction: Number, name: str = "life") -> Quantity:
 
 
 def mean_life(family: Family) -> Quantity:
-    """For one parameter point at a time."""
-    return Quantity("mean", POSITIVE, lambda free: log_moment(family, free))
+    def free(parameters: Sequence[Number]) -> Number:
+        # Each point of a batch needs its own quadrature.
+        points = np.hstack([np.reshape(value_of(parameter), (-1, 1)) for parameter in parameters])
+        if not isinstance(parameters[0], Jet):
+            return np.array([np.ravel(log_moment(family, point)) for point in points])
+        parts = [unpack(0.0 * own[0] + log_moment(family, own)) for own in map(variables, points[:, None])]
+        value, first, second = (np.concatenate(column)[..., None] for column in zip(*parts, strict=True))
+        return combine(value, parameters, first.transpose(1, 0, 2), second.transpose(1, 2, 0, 3))
+
+    return Quantity("mean", POSITIVE, free)
 
 
 def requested(family: Family, b_lives: Iterable[float] = (), times: Iterable[float] = ()) -> list[Quantity]:

@@ -5,7 +5,7 @@ import numpy as np
 from engine.fitting.fit import Fit
 from engine.inference import quantities
 from engine.inference.intervals import interval_table
-from engine.wording import number
+from engine.wording import between, number
 
 
 def summary(fit: Fit, level: float = 0.95) -> tuple[str, str]:
@@ -13,15 +13,16 @@ def summary(fit: Fit, level: float = 0.95) -> tuple[str, str]:
     name = fit.family.prose_name
     if fit.status == "boundary":
         return f"The {name} has no best fit to these data.", fit.message
-    lives = interval_table(fit, quantities.requested(fit.family, b_lives=[10, 50]), level=level)
-    (b10, _, low, high), (median, *_) = lives.to_numpy()
+    method = "profile" if len(fit.sample.count) <= 5000 else "log_wald"
+    b10, _, low, high = interval_table(fit, [quantities.life(fit.family, 0.1)], method, level).iloc[0]
+    median = fit.distribution.median()
     if not np.isfinite(b10):
         return f"By the {name} model, fewer than 10% of units ever fail.", ""
     half = f"half by {number(median, 4)}" if np.isfinite(median) else "most never do"
     return (
         f"By the {name} model, 10% of units fail by {number(b10, 4)}, and {half}.",
         (
-            f"With {level:.0%} confidence the first figure, B10, lies between {number(low, 4)} and {number(high, 4)}, "
-            "provided that the model is right."
+            f"With {level:.0%} confidence the first figure, B10, lies {between(low, high)} "
+            f"({'profile' if method == 'profile' else 'log-Wald'} limits), provided that the model is right."
         ),
     )

@@ -4,9 +4,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from engine.arrays import Floats
-from engine.families.parameters import POSITIVE, REAL, Parameter
 from engine.inference.methods import Race
 from engine.plots import style
+from engine.plots.scales import free_axis
 from engine.plots.style import Trace
 
 
@@ -14,13 +14,13 @@ def paths(race: Race, across: int, up: int) -> go.Figure:
     """With one parameter, the paths run along the log-likelihood curve instead."""
     parameters = race.fit.family.parameters
     x, y, heights = race.surface(across, up)
-    x_place, x_axis = _scale(parameters[across], x)
+    x_place, x_axis = free_axis(parameters[across].name, parameters[across].domain, x)
     if across == up:
         traces = [style.line(x_place(x), heights[:, 0], "", {"color": style.GREY}, showlegend=False)]
         for index, (method, path) in enumerate(race.paths.items()):
             traces.append(_steps(x_place(race.free_path(method)[:, 0]), path.logliks, method, index))
         return style.figure(traces, x_axis, style.axis("Log-likelihood"))
-    y_place, y_axis = _scale(parameters[up], y)
+    y_place, y_axis = free_axis(parameters[up].name, parameters[up].domain, y)
     drop = np.nan_to_num(race.fit.loglik - heights, nan=np.inf).clip(0.03, 1e4)
     contours = {
         "type": "contour",
@@ -54,11 +54,3 @@ def climb(race: Race) -> go.Figure:
 def _steps(x: Floats, y: Floats, method: str, index: int) -> Trace:
     line = style.nth_line(index) | {"width": 1.6, "dash": style.DASHES[index]}
     return style.line(x, y, method, line) | {"mode": "lines+markers", "marker": {"size": 7 - index}}
-
-
-def _scale(parameter: Parameter, free: Floats) -> tuple[np.ufunc, Trace]:
-    """A positive parameter gets a log axis, and a bounded one is drawn on its free scale."""
-    if parameter.domain is POSITIVE and np.abs(free).max() < 600:
-        return np.exp, style.log_axis(parameter.name, *np.exp(free[[0, -1]]))
-    title = parameter.name if parameter.domain is REAL else f"{parameter.name} (unbounded scale)"
-    return np.positive, style.axis(title, range=list(free[[0, -1]]))

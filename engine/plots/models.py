@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 import plotly.graph_objects as go
 
 from engine.arrays import Floats
 from engine.diagnostics.empirical import Empirical, empirical
+from engine.diagnostics.goodness import Envelope
 from engine.families.family import Family
 from engine.fitting.fit import Fit
 from engine.inference import quantities
+from engine.inference.bayes import Posterior
 from engine.inference.quantities import Quantity
 from engine.inference.wald import wald
 from engine.plots import data, style
@@ -32,16 +34,21 @@ class ModelPlots:
     fits: Sequence[Fit]
     unit: str
     level: float = 0.95
+    envelope: Envelope | None = None
+    """For the first fit."""
 
     @property
     def estimate(self) -> Empirical:
         return empirical(self.fits[0].sample)
 
-    def survival(self) -> go.Figure:
+    def survival(self, posterior: Posterior | None = None) -> go.Figure:
+        """With a posterior, its median and credible band in place of the fit."""
         estimate = self.estimate
         time = self._grid(estimate.origin, estimate.end)
         traces = data.survival_traces(estimate, estimate.method, {"color": style.GREY, "width": 1.6}, None)
-        traces += self._curves(time, lambda family: quantities.reliability(family, time, estimate.origin))
+        traces += self._curves(
+            time, lambda family: quantities.reliability(family, time, estimate.origin), posterior=posterior
+        )
         lowest = max(-0.02, 1 - 1.6 * (1 - estimate.survival.min(initial=1.0)))
         y_axis = style.axis(data.given("Fraction surviving", estimate.origin), range=[lowest, 1 + (1 - lowest) / 50])
         return style.figure(traces, self._time_axis(time), y_axis)
@@ -52,11 +59,15 @@ class ModelPlots:
         curves = self._curves(time, lambda family: quantities.density(family, time, origin))
         return self._over_bars(edges, heights, time, curves, data.given("Density", origin))
 
-    def hazard(self) -> go.Figure:
+    def hazard(self, posterior: Posterior | None = None) -> go.Figure:
         edges, _, heights = self.estimate.binned()
         time = self._grid(edges[0], edges[-1])
         return self._over_bars(
-            edges, heights, time, self._curves(time, lambda family: quantities.hazard(family, time)), "Hazard"
+            edges,
+            heights,
+            time,
+            self._curves(time, lambda family: quantities.hazard(family, time), posterior=posterior),
+            "Hazard",
         )
 
     @np.errstate(all="ignore")
@@ -83,6 +94,11 @@ class ModelPlots:
         modelled = [1 - fit.distribution.sf(seen) / fit.distribution.sf(self.estimate.origin) for fit in self.fits]
         top = min(1.0, 1.1 * np.max([failed, *modelled], initial=0.0)) or 1.0
         traces = [style.guide([0, top], [0, top]), *self._scatter(failed, modelled)]
+        if envelope := self.envelope:
+            traces.insert(
+                0,
+                style.band(envelope.observed, envelope.lower, envelope.upper, *self._envelope_look(), legendrank=2000),
+            )
         x_axis = style.axis(f"Fraction failed ({self.estimate.method})")
         return style.figure(traces, x_axis, style.axis("Fraction failed (model)"), showlegend=True)
 
@@ -91,8 +107,17 @@ class ModelPlots:
         modelled = [fit.distribution.isf((1 - failed) * fit.distribution.sf(self.estimate.origin)) for fit in self.fits]
         ends = [seen.min(), seen.max()] if len(seen) else []
         traces = [style.guide(ends, ends), *self._scatter(seen, modelled)]
+        if envelope := self.envelope:
+            dist = self.fits[0].distribution
+            model, early, late = dist.isf((1 - np.array(astuple(envelope))) * dist.sf(self.estimate.origin))
+            band = style.band(model, early, late, *self._envelope_look(), legendrank=2000)
+            traces.insert(0, band | {"x": band["y"], "y": band["x"]})
         unit = style.literal(self.unit)
         return style.figure(traces, style.axis(f"{unit}, observed"), style.axis(f"{unit}, model"), showlegend=True)
+
+    def _envelope_look(self) -> tuple[str, str]:
+        family = self.fits[0].family
+        return "95% envelope" + f" ({family.name})" * (len(self.fits) > 1), style.family_line(family)["color"]
 
     def _positions(self) -> tuple[Floats, Floats]:
         seen, failed = self.estimate.plotting_positions()
@@ -112,11 +137,22 @@ class ModelPlots:
 
     @np.errstate(all="ignore")
     def _curves(
-        self, time: Floats, quantity_of: Callable[[Family], Quantity], place: Callable[[Floats], Floats] = np.asarray
+        self,
+        time: Floats,
+        quantity_of: Callable[[Family], Quantity],
+        place: Callable[[Floats], Floats] = np.asarray,
+        posterior: Posterior | None = None,
     ) -> list[Trace]:
         traces = []
         for fit in self.fits:
             quantity, line = quantity_of(fit.family), style.family_line(fit.family, alone=len(self.fits) == 1)
+            if posterior:
+                lower, median, upper = posterior.band(quantity, self.level)
+                name = f"{100 * self.level:g}% credible band"
+                return [
+                    style.band(time, lower, upper, name, line["color"], legendrank=2000),
+                    style.line(time, median, "Posterior median", line),
+                ]
             if len(self.fits) == 1 and fit.status == "converged":
                 found = wald(fit.estimates, quantity, self.level)
                 lower, upper = place(found.lower[0]), place(found.upper[0])

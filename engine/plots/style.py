@@ -92,9 +92,15 @@ def log_axis(title: str, low: float, high: float) -> Trace:
     """A logarithmic axis whose ticks are labelled in full."""
     ends = np.log10([low, high])
     options: Trace = {"type": "log", "range": list(ends)}
-    if 0.5 < ends[1] - ends[0] < 3.5:
-        ticks = np.outer(10.0 ** np.arange(np.floor(ends[0]), ends[1] + 1), [1, 2, 5]).ravel()
-        options |= {"tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]}
+    decades = ends[1] - ends[0]
+    if 0 < decades < 3.5:
+        steps = [1, 2, 5] if decades > 1.2 else [1, 1.5, 2, 3, 5, 7]
+        ticks = np.outer(10.0 ** np.arange(np.floor(ends[0]), ends[1] + 1), steps).ravel()
+        if decades < 0.6:
+            unit = 10 ** np.floor(np.log10((high - low) / 6))
+            unit *= next(size for size in (1, 2, 5, 10) if (high - low) / (unit * size) <= 6)
+            ticks = unit * np.arange(np.ceil(low / unit), high / unit)
+        options |= {"tickvals": ticks, "ticktext": [f"{tick:.9g}" for tick in ticks]}
     return axis(title, **options)
 
 

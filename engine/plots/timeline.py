@@ -1,6 +1,7 @@
 """One line for each row of a sample, from its entry to what became of it."""
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from engine.arrays import Floats, Mask
@@ -15,6 +16,37 @@ def segments(start: Floats, end: Floats, height: Floats) -> tuple[Floats, Floats
     """Many level lines as one trace."""
     gap = np.full(len(height), np.nan)
     return np.column_stack([start, end, gap]).ravel(), np.column_stack([height, height, gap]).ravel()
+
+
+def predictions(table: pd.DataFrame, unit: str, level: float) -> go.Figure:
+    """Each survivor's predicted failure, beside the true one where the table has it."""
+    shown = table.iloc[np.unique(np.linspace(0, len(table) - 1, MOST_ROWS).round().astype(int))]
+    row, size = np.arange(1.0, len(shown) + 1), 8 if len(shown) <= 40 else 4.5
+    left, median, lower, upper = (shown[name].to_numpy() for name in ("time", "cmp", "lower", "upper"))
+    # One far limit must not squeeze the rest into a corner.
+    right = 1.1 * min(np.nanmax(upper), 2.5 * median[np.isfinite(median)].max(initial=left.max()))
+    stretch = {"color": style.faded(style.ORANGE, 0.4), "width": size * 0.7}
+    traces = [
+        style.line(
+            *segments(0 * row, left, row),
+            "Alive",
+            {"color": style.faded(style.GREY, 0.55), "width": 1.2},
+            showlegend=False,
+        ),
+        style.points(left, row, "Last seen", style.BLUE, "triangle-right", size),
+        style.line(*segments(lower, np.minimum(upper, 2 * right), row), f"{100 * level:g}% interval", stretch),
+        style.points(median, row, "Conditional median", style.ORANGE, "circle", size),
+        style.points(
+            shown["bup"].where(np.isfinite(shown["bup"])), row, "Best unbiased", style.GREEN, "diamond-open", size
+        ),
+    ]
+    if "true" in shown:
+        traces.append(style.points(shown["true"], row, "True failure", style.RED, "x-thin", size))
+        right = max(right, min(1.05 * shown["true"].max(), 2 * right))
+    y_axis = style.axis(
+        "Survivors", showticklabels=False, showgrid=False, range=[len(shown) * 1.02 + 0.6, 0.4 - len(shown) * 0.02]
+    )
+    return style.figure(traces, style.axis(style.literal(unit), range=[0, right]), y_axis, height=420)
 
 
 def timeline(sample: Sample, unit: str) -> go.Figure:

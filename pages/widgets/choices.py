@@ -66,7 +66,24 @@ def confidence_level() -> float:
     )
 
 
-def seed(key: str) -> int:
+def replicates() -> int:
+    return st.selectbox(
+        "Bootstrap replicates",
+        [199, 999, 1999, 9999],
+        1,
+        "{:,}".format,
+        key="replicates",
+        persist_state="session",
+        width=170,
+    )
+
+
+def bootstrap_settings() -> tuple[int, int]:
+    """The replicates and the seed, wherever their controls are."""
+    return st.session_state.get("replicates", 999), st.session_state.get("seed", 1)
+
+
+def seed(key: str = "seed") -> int:
     return st.number_input(
         "Seed", 0, 2**31, 1, key=key, persist_state="session", width=140, help="The same seed gives the same result."
     )

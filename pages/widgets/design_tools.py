@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from engine import schemes
+from engine.arrays import Progress
 from engine.errors import DataError
 from engine.plots import design as plots
 from engine.schemes.lab_sheet import lab_sheet
@@ -100,13 +101,14 @@ def search_tab(plan: Planning) -> None:
         persist_state="session",
     )
 
-    def search() -> Optimum:
-        with memory.progress_bar("Searching") as progress:
-            return schemes.optimal(
-                plan.dist, n, m, criterion, limit, b_life=plan.b_life, costs=plan.costs, progress=progress
-            )
+    def search(progress: Progress) -> Optimum:
+        return schemes.optimal(
+            plan.dist, n, m, criterion, limit, b_life=plan.b_life, costs=plan.costs, progress=progress
+        )
 
-    found = memory.remembered("search", (plan.dist, n, m, criterion, limit, plan.b_life, plan.costs), search)
+    key = (plan.dist, n, m, criterion, limit, plan.b_life, plan.costs)
+    if (found := memory.long_work("search", key, "Search the schemes", search, at_once=True)) is None:
+        return
     best = "The best" if found.exhaustive else "The best found"
     how = (
         f"All {found.evaluated:,} schemes were tried."

@@ -1,9 +1,11 @@
 """The Fit page's tab that runs Newton-Raphson and EM side by side."""
 
+from functools import partial
+
 import streamlit as st
 
 from engine.fitting.fit import Fit
-from engine.inference.methods import PLAIN_STEPS, Race, race
+from engine.inference.methods import PLAIN_STEPS, race
 from engine.plots import methods as plots
 from pages.widgets import memory, show
 from pages.widgets.show import Column, Plot
@@ -18,11 +20,9 @@ def methods_tab(fit: Fit, level: float) -> None:
             up = names.index(st.selectbox("Up", [name for name in names if name != names[across]], width=160))
         far = st.toggle("Start far from the answer", key="far_start", persist_state="session")
 
-    def run() -> Race:
-        with memory.progress_bar("Running EM") as progress:
-            return race(fit, far, progress)
-
-    result = memory.remembered("race", (fit.sample.digest, fit.family, far), run)
+    result = memory.long_work("race", (fit.key, far), "Run both methods", partial(race, fit, far), at_once=True)
+    if result is None:
+        return
     with lead:
         show.answer(*result.summary())
     rest = " The other parameters are held at their estimates." if len(names) > 2 else ""

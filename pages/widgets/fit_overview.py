@@ -6,15 +6,15 @@ from engine.fitting.fit import Fit
 from engine.inference import quantities
 from engine.inference.intervals import interval_table
 from engine.plots.models import ModelPlots
-from pages.widgets import dataset, show
+from pages.widgets import adequacy, dataset, show
 from pages.widgets.calculator import calculator
-from pages.widgets.model_plots import model_plots
+from pages.widgets.model_plots import curve_plots, point_plots
 from pages.widgets.show import Column
 
 
 def overview_tab(fit: Fit, level: float) -> None:
     regular = fit.status == "converged"
-    plots = model_plots(ModelPlots([fit], dataset.unit(), level))
+    plots = curve_plots(ModelPlots([fit], dataset.unit(), level))
     show.plots(plots[:2])
 
     st.subheader("Estimates" if regular else "Where the search stopped", anchor=False)
@@ -41,4 +41,11 @@ def overview_tab(fit: Fit, level: float) -> None:
         calculator(fit, level)
 
     st.subheader("More views of the fit", anchor=False)
-    show.plots(plots[2:])
+    show.plots(plots[2:4])
+    if regular:
+        adequacy.headline(fit)
+    show.plots(point_plots(ModelPlots([fit], dataset.unit(), level, adequacy.envelope(fit))))
+    if regular:
+        with st.expander("Goodness-of-fit statistics"):
+            adequacy.settings()
+            adequacy.statistics(fit)

@@ -4,7 +4,7 @@ from engine.plots.models import ModelPlots
 from pages.widgets.show import Plot
 
 
-def model_plots(plots: ModelPlots) -> list[Plot]:
+def curve_plots(plots: ModelPlots) -> list[Plot]:
     method = plots.estimate.method
     return [
         Plot(
@@ -30,6 +30,16 @@ def model_plots(plots: ModelPlots) -> list[Plot]:
             "The failure rate among the units that are still running. The bars are failures per unit of time "
             "at risk; the last ones rest on few units.",
         ),
-        Plot("P-P plot", plots.pp(), "Modelled against observed fractions. It shows misfit in the middle best."),
-        Plot("Q-Q plot", plots.qq(), "Modelled against observed times. It shows misfit in the long tail best."),
+    ]
+
+
+def point_plots(plots: ModelPlots) -> list[Plot]:
+    shading = " If the model is true, each point falls in the shading 95% of the time." if plots.envelope else ""
+    return [
+        Plot(
+            "P-P plot", plots.pp(), "Modelled against observed fractions. It shows misfit in the middle best." + shading
+        ),
+        Plot(
+            "Q-Q plot", plots.qq(), "Modelled against observed times. It shows misfit in the long tail best." + shading
+        ),
     ]

@@ -105,3 +105,10 @@ def test_order_statistics_of_the_exponential():
 )
 def test_hazard_shapes(key, params, shape):
     assert engine.distribution(key, **params).hazard_shape() == shape
+
+
+def test_the_far_tail_by_hand():
+    gompertz = engine.distribution("gompertz", shape=0.98, rate=1)
+    assert engine.distribution("exponential", rate=1).kl_divergence(gompertz) == pytest.approx(48.02)
+    steep = engine.distribution("weibull", shape=10, scale=1)
+    assert steep.mean_residual_life([30, 100]) == pytest.approx([0.1 / 30**9, 1e-19], rel=1e-6, abs=0)

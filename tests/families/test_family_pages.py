@@ -12,4 +12,4 @@ def test_every_family_works_untouched_on_every_page(key):
     assert app.markdown[0].value.startswith("**Expect ")
     assert not headless.run("fit", "toy_prices_progressive", family=key).error
     app = headless.run("fit", "toy_prices_progressive", family=key, fit_tab="Newton-Raphson and EM")
-    assert "same estimate" in app.markdown[1].value or "no maximum for either" in app.error[0].value
+    assert "same estimate" in app.markdown[1].value or "needs a fit with a maximum" in app.error[0].value

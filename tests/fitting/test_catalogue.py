@@ -98,3 +98,25 @@ def test_likelihood_ratio_tests_mind_edges():
     assert table["p_value"]["exponential", "burr12"] == pytest.approx(tail["exponential", "burr12"].mean())
     assert table["p_value"]["weibull", "weibull_weibull"] == 1
     assert np.isnan(table["p_value"]["weibull", "weibull_mixture"])
+
+
+def test_delayed_entry_leaves_no_room_for_rounding_to_pose_as_likelihood():
+    """No density can beat putting all of each unit's chance within a unit of time of its failure."""
+    sample = Sample.right_censored([101, 102, 104, 107, 115, 130, 190], [1] * 7, entry=[100] * 7)
+    assert engine.compare(sample, "all")["loglik"].max() < -15
+
+
+@pytest.mark.parametrize("key", ["gen_gamma", "burr12"])
+def test_a_pareto_edge_is_found_when_it_beats_the_interior(key):
+    for seed in range(12):
+        times = stats.lognorm(0.6).rvs(12, random_state=seed)
+        pareto = stats.pareto(1 / np.log(times / times.min()).mean(), scale=times.min() * (1 - 1e-12))
+        assert engine.fit(Sample.exact(times), key).loglik > pareto.logpdf(times).sum() - 0.05
+
+
+@pytest.mark.parametrize(("key", "name"), [("dagum", "alpha"), ("exp_weibull", "alpha"), ("gen_gamma", "q")])
+def test_a_ridge_that_levels_early_is_still_named(key, name):
+    sample = Sample.right_censored([16, 28, 33, 42, 44, 44], [1] * 5 + [0], counts=[1] * 5 + [35])
+    message = engine.fit(sample, key).message
+    assert message.startswith(name)
+    assert "power law" in message

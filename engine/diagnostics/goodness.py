@@ -1,0 +1,184 @@
+"""Bootstrap tests of whether a fitted model is adequate, with its parameters estimated afresh each time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from engine.arrays import Floats, Progress
+from engine.data.product_limit import ProductLimit, product_limit
+from engine.data.stack import Stack
+from engine.diagnostics.distances import STATISTICS, distances, model_tails
+from engine.diagnostics.empirical import empirical
+from engine.errors import DataError
+from engine.families.member import Seed
+from engine.fitting.estimates import Estimates
+from engine.fitting.fit import Fit, require_maximum
+from engine.inference.bootstrap import refit_note, refits
+from engine.schemes.replay import Replay, inspected_counts, inspection_times, replay_of
+from engine.wording import number
+
+LABELS = STATISTICS | {"lr": "Likelihood ratio"}
+_ENVELOPE_RUNS, _ENVELOPE_POINTS = 400, 120
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """For each observed fraction failed, the 95% range of the modelled fraction if the model is true."""
+
+    observed: Floats
+    lower: Floats
+    upper: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Adequacy:
+    fit: Fit
+    table: pd.DataFrame
+    envelope: Envelope | None
+    note: str
+
+    def verdict(self) -> tuple[str, str]:
+        """By Anderson-Darling, or by the likelihood ratio for inspections: one test, chosen in advance."""
+        key, name = ("lr" if "lr" in self.table.index else "ad"), self.fit.family.prose_name
+        p_value, failures = self.table["p_value"][key], self.fit.sample.failures
+        test = f"{'Anderson-Darling' if key == 'ad' else 'Likelihood-ratio'} p = {number(p_value, 2)}."
+        if p_value > 0.05:
+            weak = f" With only {failures} failures the test could miss a poor fit." if failures < 20 else ""
+            return f"The data give no evidence against the {name}.", f"{test} That does not prove it right.{weak}"
+        large = (
+            " With this many failures even a small misfit shows, so judge its size on the plots."
+            if failures > 1000
+            else ""
+        )
+        return (
+            f"The {name} does not fit these data adequately.",
+            f"{test} Samples from it rarely stray this far.{large}",
+        )
+
+
+def goodness_of_fit(
+    fit: Fit, replicates: int = 999, seed: Seed = None, progress: Progress | None = None
+) -> pd.DataFrame:
+    """`statistic` and `p_value` by "ks", "cvm", "ad", "w_star" and "a_star", or by "lr" for inspection data.
+
+    Raises DataError where no valid test exists. `.attrs` holds "no_maximum" and a "note" on the refits.
+    """
+    return adequacy(fit, replicates, seed, progress).table
+
+
+def adequacy(fit: Fit, replicates: int = 999, seed: Seed = None, progress: Progress | None = None) -> Adequacy:
+    require_maximum(fit)
+    sample, replay = fit.sample, replay_of(fit.sample)
+    observed = _observed(fit, replay)
+    fractions = None if sample.has_intervals else _fractions(fit)
+    shapes: list[Floats] = []
+    simulated, fitted, converged = [], 0, 0
+    for stack, estimates in refits(replay, fit, replicates, seed, progress):
+        fitted, converged = fitted + len(stack), converged + int(estimates.peaks.converged.sum())
+        if replay.layout != "times":
+            simulated.append({"lr": _deviance(replay, stack.count, estimates.peaks.value)})
+            continue
+        steps = _steps(stack)
+        simulated.append(
+            distances(steps, sample.n, fit.family, estimates.free, sample.is_complete, sample.has_intervals)
+        )
+        if fractions is not None and len(shapes) < _ENVELOPE_RUNS:
+            shapes += _modelled_at(fractions, steps, estimates, _ENVELOPE_RUNS - len(shapes))
+    rows = {}
+    for key, value in observed.items():
+        values = np.concatenate([batch[key] for batch in simulated])
+        rows[key] = (
+            value,
+            (1 + np.count_nonzero(values >= value * (1 - 1e-9))) / (1 + np.count_nonzero(~np.isnan(values))),
+        )
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=["statistic", "p_value"])
+    note = refit_note(replay.wording, replicates, fitted, converged)
+    if replay.layout == "times" and not sample.has_intervals and len(empirical(sample).time) < 0.7 * sample.failures:
+        note += " Many times are tied. Rounding can fail a sound model, so consider giving them as intervals."
+    table.attrs.update(no_maximum=replicates - converged, note=note)
+    return Adequacy(fit, table, None if fractions is None else _envelope(fractions, np.array(shapes)), note)
+
+
+def _observed(fit: Fit, replay: Replay) -> dict[str, float]:
+    sample = fit.sample
+    if replay.layout == "rows":
+        raise DataError(
+            "There is no valid test for these data. They mix intervals in a way that does not show when each unit "
+            "would have been inspected, so the censoring cannot be replayed. Judge the fit on the plots."
+        )
+    if replay.layout == "times":
+        if empirical(sample).note:
+            raise DataError(f"There is no valid test for these data. {empirical(sample).note}")
+        found = distances(
+            _steps(Stack.of(sample)),
+            sample.n,
+            fit.family,
+            fit.distribution.free,
+            sample.is_complete,
+            sample.has_intervals,
+        )
+        return {key: float(value[0]) for key, value in found.items()}
+    grid = inspection_times(sample)
+    if len(grid) <= len(fit.family.parameters):
+        raise DataError(
+            f"There is no test for these data: {len(grid)} inspection times leave nothing to check once "
+            f"{len(fit.family.parameters)} parameters are fitted."
+        )
+    if replay.layout == "once":
+        count = np.concatenate(inspected_counts(sample)[1:])
+        if sample.n < 3 * len(grid):
+            raise DataError(
+                "There is no valid test for these data: nearly every unit has an inspection time of its own."
+            )
+    else:
+        seen = (sample.lower > 0) | ~sample.is_right
+        place = np.where(
+            sample.is_right, len(grid) + np.searchsorted(grid, sample.lower), np.searchsorted(grid, sample.upper)
+        )
+        count = np.bincount(place[seen], sample.count[seen], 2 * len(grid)).astype(float)
+    return {"lr": float(_deviance(replay, count[None], np.array([fit.loglik]))[0])}
+
+
+@np.errstate(all="ignore")
+def _deviance(replay: Replay, count: Floats, loglik: Floats) -> Floats:
+    """Against the saturated model, which gives each inspection its own chance of finding a failure."""
+    failed, alive = np.hsplit(count, 2)
+    at_risk = failed + alive if replay.layout == "once" else np.cumsum((failed + alive)[:, ::-1], axis=1)[:, ::-1]
+    chance = failed / np.maximum(at_risk, 1.0)
+    saturated = (special.xlogy(failed, chance) + special.xlog1py(at_risk - failed, -chance)).sum(axis=1)
+    return np.maximum(2 * (saturated - loglik), 0.0)
+
+
+def _steps(stack: Stack) -> ProductLimit:
+    """Under doubly Type II the untimed failures count just before the first timed one."""
+    untimed = (stack.lower == 0) & np.isfinite(stack.upper)
+    return product_limit(Stack(np.where(untimed, stack.upper, stack.lower), stack.upper, stack.count, stack.entry))
+
+
+def _fractions(fit: Fit) -> Floats:
+    failed = empirical(fit.sample).plotting_positions()[1]
+    return failed[np.unique(np.linspace(0, len(failed) - 1, _ENVELOPE_POINTS).round().astype(int))]
+
+
+def _modelled_at(fractions: Floats, steps: ProductLimit, estimates: Estimates, most: int) -> list[Floats]:
+    modelled = np.exp(model_tails(steps, estimates.family, estimates.free)[0])
+    positions = 1 - steps.survival + np.diff(steps.survival, axis=1, prepend=1.0) / 2
+    curves = []
+    for x, y, failed in zip(positions[:most], modelled, steps.failed > 0, strict=False):
+        curves.append(np.interp(fractions, np.append(0.0, x[failed]), np.append(0.0, y[failed]), right=np.nan))
+        curves[-1][np.isclose(fractions, x[failed][-1])] = y[failed][-1]
+    return curves
+
+
+def _envelope(fractions: Floats, shapes: Floats) -> Envelope | None:
+    # Beyond where most runs end, the few that go on are not typical.
+    reached = np.isfinite(shapes).mean(axis=0) > 0.25
+    return (
+        Envelope(fractions[reached], *np.nanquantile(shapes[:, reached], [0.025, 0.975], axis=0))
+        if reached.any()
+        else None
+    )

@@ -1,0 +1,133 @@
+"""The posterior of one fit's parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats, Progress, read_only
+from engine.families.member import Seed
+from engine.fitting.fit import Fit
+from engine.inference import quantities
+from engine.inference.bootstrap import generator
+from engine.inference.chains import mixing, shortest_window
+from engine.inference.lindley import lindley
+from engine.inference.metropolis import sample_posterior
+from engine.inference.priors import Priors
+from engine.inference.quantities import Quantity
+from engine.inference.wald import normal_quantile
+from engine.lazy import lazy
+from engine.limits import MAX_DRAWS
+from engine.schemes.removals import whole
+from engine.wording import listing
+
+_WORST_R_HAT, _FEWEST_EFFECTIVE = 1.01, 400
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    fit: Fit
+    priors: Priors
+    free: Floats
+    """The draws on the free scale, of shape (p, draws, chains)."""
+
+    @property
+    @np.errstate(over="ignore")
+    def draws(self) -> dict[str, Floats]:
+        """By parameter, of shape (draws, chains)."""
+        return {p.name: p.domain.natural(free) for p, free in zip(self.fit.family.parameters, self.free, strict=True)}
+
+    def summary(
+        self, level: float = 0.95, *, b_lives: Iterable[float] = (), times: Iterable[float] = ()
+    ) -> pd.DataFrame:
+        """One row for each parameter, then for any B-lives and reliabilities."""
+        return self.table(quantities.requested(self.fit.family, b_lives, times), level)
+
+    @np.errstate(all="ignore")
+    def table(self, further: Sequence[Quantity], level: float) -> pd.DataFrame:
+        normal_quantile(level)
+        rows = {}
+        for quantity in (*quantities.parameters(self.fit.family), *further):
+            free = quantity.free(list(self.free))
+            values = quantity.domain.natural(free).ravel()
+            spread = values.mean(), values.std(ddof=1), np.median(values), *shortest_window(values, level)
+            rows[quantity.name] = (*spread, *mixing(free))
+        columns = ["mean", "sd", "median", "hpd_lower", "hpd_upper", "r_hat", "ess"]
+        table = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+        means, trusted = (pd.Series(part[0], self.fit.family.names) for part in self._lindley)
+        table.insert(3, "lindley", means)
+        close = (table["lindley"] - table["mean"]).abs() < 0.5 * table["sd"]
+        table.insert(4, "lindley_ok", close & trusted.reindex(table.index, fill_value=False))
+        return table
+
+    @np.errstate(all="ignore")
+    def band(self, quantity: Quantity, level: float = 0.95) -> Floats:
+        """Rows: the lower limit, median and upper limit of a quantity that is a curve, pointwise."""
+        flat = self.free.reshape(len(self.free), -1, 1)
+        values = quantity.free(list(flat[:, :: max(1, flat.shape[1] // 1500) | 1]))
+        return quantity.domain.natural(
+            np.quantile(values.clip(-1e300, 1e300), [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0)
+        )
+
+    @np.errstate(all="ignore")
+    def log_prior(self, index: int, free: Floats) -> Floats:
+        """One parameter's log prior density on its free scale, with the others at their posterior medians."""
+        values: list[Floats] = list(np.median(self.free, axis=(1, 2)))
+        values[index] = free[:, None]
+        chart = self.fit.estimates.chart
+        working = list(chart.working(values).T[:, :, None])
+        return np.ravel(self.priors.terms(chart, working)[index] - chart.log_slopes(working, values)[index])
+
+    @lazy
+    def warnings(self) -> tuple[str, ...]:
+        table, found = self.table((), 0.95), []
+        if poor := list(table.index[~((table["r_hat"] < _WORST_R_HAT) & (table["ess"] > _FEWEST_EFFECTIVE))]):
+            found.append(
+                f"The chains have not mixed well for {listing(poor)} (R-hat up to {table['r_hat'].max():.3f}, "
+                f"effective size down to {table['ess'].min():,.0f}), so do not trust these figures. "
+                "Take more draws, use firmer priors, or choose a family with fewer parameters."
+            )
+        if improper := self.priors.improper:
+            found.append(
+                f"The prior for {listing(improper)} is improper. Where the likelihood stays level towards an edge the "
+                "posterior is improper too, and its figures mean nothing even if the chains look steady."
+            )
+        if heavy := list(table.index[table["sd"] > 2 * (table["hpd_upper"] - table["hpd_lower"])]):
+            found.append(f"A few huge draws rule the mean of {listing(heavy)}. Use the median and the interval.")
+        if self.fit.status == "boundary":
+            found.append("The likelihood has no maximum here, so the prior decides how far out the posterior lies.")
+        return tuple(found)
+
+    @lazy
+    def _lindley(self) -> tuple[Floats, Floats]:
+        return lindley(self.fit.likelihood, self.fit.estimates, self.priors)  # type: ignore[return-value]
+
+
+def posterior(
+    fit: Fit,
+    priors: Mapping[str, Sequence[float]] | None = None,
+    seed: Seed = None,
+    *,
+    draws: int = 2000,
+    chains: int = 16,
+    progress: Progress | None = None,
+) -> Posterior:
+    """A prior is two numbers: for a positive parameter, a gamma's shape and rate. `draws` is for each chain."""
+    chosen = Priors.of(fit.family, priors)
+    draws, chains = whole(draws, "The number of draws", 100, MAX_DRAWS), whole(chains, "The number of chains", 2, 64)
+    points = sample_posterior(
+        fit.likelihood,
+        chosen,
+        fit.estimates.peaks.point,
+        generator(seed),
+        chains,
+        max(400, draws // 3),
+        draws,
+        progress,
+    )
+    with np.errstate(all="ignore"):
+        free = fit.estimates.chart.free(list(points[:, 0].transpose(2, 0, 1)))
+        return Posterior(fit, chosen, read_only(np.array(fit.family.in_order(*free) if fit.family.in_order else free)))

@@ -1,0 +1,88 @@
+"""Metropolis-Hastings for a batch of posteriors, with several chains each."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from engine.arrays import Floats, Ints, Progress
+from engine.calculus.jet import unpack, variables
+from engine.fitting.likelihood import Likelihood
+from engine.fitting.newton import maximize
+from engine.fitting.search import FAR_OUT, reach
+from engine.inference.priors import Priors
+
+_TAIL_DF = 4.0
+
+
+@np.errstate(all="ignore")
+def sample_posterior(
+    likelihood: Likelihood,
+    priors: Priors,
+    near: Floats,
+    rng: np.random.Generator,
+    chains: int,
+    warm_up: int,
+    draws: int,
+    progress: Progress | None = None,
+) -> Floats:
+    """Working points of shape (draws, batch, chains, p).
+
+    Steps alternate between a random walk and an independent draw from a Student t. Both are shaped by the posterior's
+    covariance, which is learnt during warm-up and then fixed.
+    """
+    family, (size, p) = likelihood.family, near.shape
+    members = np.repeat(np.arange(size), chains)
+    chart, bounds = family.chart(likelihood.rows.frame.take(members)), reach(family)
+
+    def log_posterior(points: Floats) -> Floats:
+        flat = points.reshape(-1, p)
+        value = likelihood.values(flat, members) + np.ravel(sum(priors.terms(chart, list(flat.T[:, :, None]))))
+        return np.where(np.isfinite(value) & (np.abs(flat) < bounds).all(axis=1), value, -np.inf).reshape(size, chains)
+
+    centre, root = _laplace(likelihood, priors, near)
+    point = centre + 1.5 * rng.standard_normal((size, chains, p)) @ root.mT
+    point = np.where(np.isfinite(log_posterior(point))[..., None], point, centre)
+    height, stride = log_posterior(point), np.full((size, 1, 1), 2.38 / np.sqrt(p))
+    whiten, trail = np.linalg.inv(root), np.empty((warm_up + draws, size, chains, p))
+    for step in range(warm_up + draws):
+        if progress and step % 20 == 0:
+            progress(step / len(trail))
+        noise = rng.standard_normal(point.shape)
+        if step % 2:
+            noise *= 1.15 * np.sqrt(_TAIL_DF / rng.chisquare(_TAIL_DF, (size, chains, 1)))
+            trial = centre + noise @ root.mT
+            balance = _log_student((point - centre) @ whiten.mT / 1.15) - _log_student(noise / 1.15)
+        else:
+            trial, balance = point + stride * noise @ root.mT, np.zeros(1)
+        trial_height = log_posterior(trial)
+        accepted = -rng.exponential(size=height.shape) < trial_height - height + balance
+        point, height = np.where(accepted[..., None], trial, point), np.where(accepted, trial_height, height)
+        trail[step] = point
+        if step < warm_up and step % 2 == 0:
+            stride *= np.exp(0.3 * (accepted.mean(axis=1) - 0.3))[:, None, None] ** (1 - step / warm_up)
+        if step + 1 in (warm_up // 5, 2 * warm_up // 5, 3 * warm_up // 4):
+            recent = trail[step // 2 : step + 1].transpose(1, 0, 2, 3).reshape(size, -1, p)
+            centre = recent.mean(axis=1, keepdims=True)
+            root = np.linalg.cholesky(
+                0.95 * (recent - centre).mT @ (recent - centre) / recent.shape[1] + 0.05 * root @ root.mT
+            )
+            whiten = np.linalg.inv(root)
+    return trail[warm_up:]
+
+
+def _log_student(z: Floats) -> Floats:
+    return -(_TAIL_DF + z.shape[-1]) / 2 * np.log1p(np.vecdot(z, z) / _TAIL_DF)
+
+
+def _laplace(likelihood: Likelihood, priors: Priors, near: Floats) -> tuple[Floats, Floats]:
+    """The posterior's mode, of shape (batch, 1, p), and a square root of the covariance that its curvature gives."""
+
+    def objective(points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
+        working, chart = variables(points), likelihood.family.chart(likelihood.rows.frame.take(members))
+        return unpack(likelihood.at(working, members) + sum(priors.terms(chart, working)))
+
+    start = np.where(np.abs(near) < 4 * FAR_OUT, near, FAR_OUT * np.sign(near))
+    mode = maximize(objective, start, 0.9 * reach(likelihood.family), 100, tolerance=1e-3)
+    inside = (np.abs(mode.point) < 0.9 * reach(likelihood.family)).all(axis=1, keepdims=True)
+    curvature, axes = np.linalg.eigh(mode.information)
+    return np.where(inside, mode.point, start)[:, None], axes / np.sqrt(np.abs(curvature).clip(min=0.25))[:, None]

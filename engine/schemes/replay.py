@@ -1,0 +1,138 @@
+"""How to redraw a sample from a fitted model under the censoring that it had."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.data.product_limit import product_limit
+from engine.data.sample import Sample
+from engine.data.stack import Stack
+from engine.families.member import Distribution
+from engine.limits import MAX_RESAMPLED_UNITS, check_limit
+from engine.schemes import Inspection, scheme_of
+
+Layout = Literal["times", "grid", "once", "rows"]
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """`layout` is what the samples hold: failure times; counts in each cell of a grid, then leaving alive at each of
+    its times; counts failed by, then alive at, each time of a single inspection; or the sample's own rows."""
+
+    layout: Layout
+    wording: str
+    width: int
+    draw: Callable[[Distribution, int, np.random.Generator], Stack]
+
+
+def replay_of(sample: Sample) -> Replay:
+    scheme = scheme_of(sample)
+    if scheme is not None and not isinstance(scheme, Inspection):
+        width = min(sample.n, 4 * sample.failures + 10)
+        check_limit(width, MAX_RESAMPLED_UNITS, "units to redraw", "With so many, Wald intervals are accurate.")
+        return Replay("times", f"under the sample's own {scheme.title} scheme", width, scheme.draw)
+    if not sample.has_intervals:
+        _check_size(sample)
+        wording = "as complete samples" if sample.is_complete else "with censoring like the sample's own"
+        return Replay("times", wording, sample.n, partial(_with_own_censoring, sample))
+    grid = np.array(scheme.times) if scheme else inspection_times(sample)
+    if not sample.has_entry and not sample.is_exact.any():
+        closed = ~sample.is_right
+        if (np.searchsorted(grid, sample.upper[closed]) == np.searchsorted(grid, sample.lower[closed], "right")).all():
+            _check_size(sample)
+            return Replay("grid", "with the same inspections", sample.n, partial(_on_grid, sample, grid))
+        if not sample.is_interval.any():
+            return Replay(
+                "once", "with each unit inspected once, as it was", 2 * len(grid), partial(_inspected_once, sample)
+            )
+    wording = "by resampling the units, since the rows do not show when each would have been inspected"
+    return Replay("rows", wording, len(sample.count), partial(_resampled, sample))
+
+
+def inspection_times(sample: Sample) -> Floats:
+    bounds = np.unique(np.concatenate([sample.lower, sample.upper]))
+    return bounds[(bounds > 0) & np.isfinite(bounds)]
+
+
+def inspected_counts(sample: Sample) -> tuple[Floats, Floats, Floats]:
+    """For units inspected once: each time, the units found failed, and the units found alive."""
+    times = inspection_times(sample)
+    failed, alive = (
+        np.bincount(np.searchsorted(times, bound[rows]), sample.count[rows], len(times)).astype(float)
+        for bound, rows in ((sample.upper, sample.is_left), (sample.lower, sample.is_right & (sample.lower > 0)))
+    )
+    return times, failed, alive
+
+
+def _check_size(sample: Sample) -> None:
+    check_limit(sample.n, MAX_RESAMPLED_UNITS, "units to redraw", "With so many, Wald intervals are accurate.")
+
+
+def _censoring_times(sample: Sample, size: int, rng: np.random.Generator) -> tuple[Floats, Ints]:
+    """The possible times, the last being inf, and which each unit gets.
+
+    A censored unit keeps its time. A failed one draws from the Kaplan-Meier estimate of censoring beyond it.
+    """
+    last_seen, counts = np.where(sample.is_right, sample.lower, sample.upper), sample.count.astype(int)
+    # At a tie the failures have already left, so they are moved to just before it.
+    exits = np.where(sample.is_right, last_seen, np.nextafter(last_seen, 0))
+    steps = product_limit(
+        Stack(exits[None], np.where(sample.is_right, exits, np.inf)[None], sample.count[None], sample.entry[None])
+    )
+    censoring = steps.failed[0] > 0
+    times = steps.time[0, censoring]
+    hazard = np.cumsum(-np.log1p(-np.minimum(steps.failed[0, censoring] / steps.at_risk[0, censoring], 1 - 1e-16)))
+    own, failed = np.repeat(np.searchsorted(times, last_seen), counts), np.repeat(~sample.is_right, counts)
+    which = np.tile(own, (size, 1))
+    which[:, failed] = np.searchsorted(
+        hazard, np.append(0.0, hazard)[own[failed]] + rng.exponential(size=(size, failed.sum()))
+    )
+    return np.append(times, np.inf), which
+
+
+def _with_own_censoring(sample: Sample, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
+    (limits, which), entry = _censoring_times(sample, size, rng), np.repeat(sample.entry, sample.count.astype(int))
+    if dist.cured:
+        limits = np.minimum(limits, sample.lower.max())
+    hazard = dist.cumulative_hazard(entry) + rng.exponential(size=which.shape)
+    time, failed = limits[which], hazard < dist.cumulative_hazard(limits)[which]
+    time[failed] = dist.time_at_hazard(hazard[failed]).clip(1e-300, 1e300)
+    return Stack(
+        time, np.where(failed, time, np.inf), np.broadcast_to(1.0, time.shape), np.broadcast_to(entry, time.shape)
+    )
+
+
+def grid_stack(grid: Floats, count: Floats) -> Stack:
+    lower, upper = np.concatenate([[0.0], grid[:-1], grid]), np.append(grid, np.full(len(grid), np.inf))
+    return Stack(np.tile(lower, (len(count), 1)), np.tile(upper, (len(count), 1)), count, 0 * count)
+
+
+def _on_grid(sample: Sample, grid: Floats, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
+    cells, limit = len(grid), np.take(*_censoring_times(sample, size, rng))
+    last_look = np.searchsorted(grid, limit).clip(max=cells - 1)
+    cell = np.searchsorted(dist.cumulative_hazard(grid), rng.exponential(size=limit.shape))
+    outcome = np.where(cell <= last_look, cell, cells + last_look) + 2 * cells * np.arange(size)[:, None]
+    count = np.bincount(outcome.ravel(), (limit > 0).ravel(), 2 * cells * size)
+    return grid_stack(grid, count.reshape(size, -1).astype(float))
+
+
+def _inspected_once(sample: Sample, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
+    times, failed, alive = inspected_counts(sample)
+    found = rng.binomial((failed + alive).astype(int), dist.cdf(times), (size, len(times)))
+    lower, upper = np.append(0 * times, times), np.append(times, np.inf + times)
+    count = np.hstack([found, failed + alive - found])
+    return Stack(np.tile(lower, (size, 1)), np.tile(upper, (size, 1)), count, 0 * count)
+
+
+def _resampled(sample: Sample, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
+    count = rng.multinomial(sample.n, sample.count / sample.n, size).astype(float)
+    lower, upper, entry = (
+        np.broadcast_to(column, count.shape) for column in (sample.lower, sample.upper, sample.entry)
+    )
+    return Stack(lower, upper, count, entry)

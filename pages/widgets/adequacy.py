@@ -1,0 +1,91 @@
+"""The bootstrap tests of fit, shared by Fit and Compare."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from engine.arrays import Progress, part_of
+from engine.diagnostics.goodness import LABELS, Adequacy, Envelope, adequacy
+from engine.errors import DataError
+from engine.fitting.fit import Fit
+from pages.widgets import choices, memory, show
+from pages.widgets.show import Column
+from pages.widgets.text import plain
+
+
+def is_quick(fit: Fit) -> bool:
+    """Whether a bootstrap takes about a second at most, and so may start unasked."""
+    effort = (1, 1, 12, 30, 60)[len(fit.family.parameters) - 1] * (1 if fit.family.log_quantile else 4)
+    return fit.sample.n * choices.bootstrap_settings()[0] * effort <= 1_000_000
+
+
+def settings() -> None:
+    with st.container(horizontal=True):
+        choices.replicates()
+        choices.seed()
+
+
+def headline(fit: Fit, question: str = "") -> None:
+    replicates, seed = choices.bootstrap_settings()
+    try:
+        result = memory.long_work(
+            "adequacy",
+            _key(fit),
+            f"Test whether the {fit.family.prose_name} is adequate",
+            partial(adequacy, fit, replicates, seed),
+            is_quick(fit),
+        )
+    except DataError as reason:
+        st.caption(plain(f"{question}{reason}"))
+        return
+    if result:
+        finding, details = result.verdict()
+        show.answer(question + finding, f"{details} {result.note} Seed {seed}.")
+
+
+def envelope(fit: Fit) -> Envelope | None:
+    return result.envelope if (result := _recalled(fit)) else None
+
+
+def statistics(fit: Fit) -> None:
+    if result := _recalled(fit):
+        show.table(
+            result.table.rename(LABELS).reset_index(names="name"),
+            {
+                "name": Column("Test", str),
+                "statistic": Column("Statistic", show.decimals(4)),
+                "p_value": Column("p-value", show.digits(3)),
+            },
+        )
+
+
+def p_value_table(fits: Sequence[Fit]) -> None:
+    replicates, seed = choices.bootstrap_settings()
+
+    def test_each(progress: Progress) -> pd.DataFrame:
+        rows = []
+        for done, fit in enumerate(fits):
+            try:
+                table = adequacy(fit, replicates, seed, part_of(progress, done, len(fits))).table
+                rows.append({"name": fit.family.name, **table["p_value"], "no_maximum": table.attrs["no_maximum"]})
+            except DataError as reason:
+                rows.append({"name": fit.family.name, "reason": str(reason)})
+        return pd.DataFrame(rows)
+
+    table = memory.long_work("p-values", frozenset(map(_key, fits)), "Test every model", test_each, at_once=False)
+    if table is not None:
+        tests = {
+            key: Column(label, show.digits(3), "Below 0.05 counts against the model.") for key, label in LABELS.items()
+        }
+        lost = Column("Refits with no maximum", "{:,.0f}".format)
+        show.table(table, {"name": Column("Model", str), **tests, "no_maximum": lost, "reason": Column("No test", str)})
+
+
+def _key(fit: Fit) -> tuple[object, ...]:
+    return (fit.key, *choices.bootstrap_settings())
+
+
+def _recalled(fit: Fit) -> Adequacy | None:
+    return memory.recalled("adequacy", _key(fit))

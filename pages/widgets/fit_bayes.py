@@ -1,0 +1,93 @@
+"""The Fit page's Bayesian tab."""
+
+import streamlit as st
+
+import engine
+from engine.arrays import Progress
+from engine.families.family import Family
+from engine.fitting.fit import Fit
+from engine.inference.bayes import Posterior
+from engine.inference.priors import KINDS
+from engine.plots import uncertainty as plots
+from engine.plots.models import ModelPlots
+from engine.wording import between, listing
+from pages.widgets import calculator, choices, dataset, memory, show
+from pages.widgets.show import Column, Plot
+
+
+def bayes_tab(fit: Fit, level: float) -> None:
+    lead = st.container()
+    with st.container(horizontal=True):
+        asked = calculator.questions(fit)
+        draws = st.selectbox(
+            "Draws in each of 16 chains", [500, 1000, 2000, 10_000], 1, key="draws", persist_state="session", width=200
+        )
+        seed = choices.seed()
+    with st.expander("Priors"):
+        priors = _priors(fit.family)
+
+    def sample(progress: Progress) -> Posterior:
+        return engine.posterior(fit, priors, seed, draws=draws, progress=progress)
+
+    key = (fit.key, tuple(priors.items()), seed, draws)
+    result = memory.long_work("posterior", key, "Sample the posterior", sample, len(fit.sample.count) <= 1000)
+    if result is None:
+        return
+    table = memory.remembered(
+        "posterior table", (key, level, *(q.name for q in asked)), lambda: result.table(asked, level)
+    )
+    with lead:
+        life = table.loc[asked[0].name]
+        basis = "your priors" if priors else "wide default priors, which have no unit of time"
+        show.answer(
+            f"There is a {level:.0%} chance that {life.name} lies {between(life.hpd_lower, life.hpd_upper)}.",
+            f"That is given the model and {basis}.",
+        )
+        for warning in result.warnings:
+            show.caution(warning)
+    hpd = "The shortest interval with this much posterior probability."
+    show.table(
+        table.reset_index(names="name"),
+        {
+            "name": Column("Quantity", str),
+            "mean": Column("Mean", show.digits(4)),
+            "sd": Column("SD", show.digits(3)),
+            "median": Column("Median", show.digits(4)),
+            "hpd_lower": Column("HPD lower", show.digits(4), hpd),
+            "hpd_upper": Column("HPD upper", show.digits(4), hpd),
+            "lindley": Column("Lindley", show.digits(4), "An approximation to the mean that needs no sampling."),
+            "r_hat": Column("R-hat", show.decimals(3), "Near 1 when the chains agree; over 1.01 is poor."),
+            "ess": Column("Effective size", "{:,.0f}".format, "How many independent draws these are worth."),
+        },
+    )
+    if broken := [name for name in fit.family.names if not table["lindley_ok"][name]]:
+        show.caution(f"Lindley's approximation breaks down for {listing(broken)}. Use the sampled mean.")
+    bands = ModelPlots([fit], dataset.unit(), level)
+    shown = [
+        Plot("Survival with its credible band", bands.survival(result)),
+        Plot("Hazard with its credible band", bands.hazard(result)),
+    ]
+    for index, name in enumerate(fit.family.names):
+        shown.append(Plot(f"Prior and posterior of {name}", plots.prior_and_posterior(result, index)))
+        shown.append(
+            Plot(f"Trace of {name}", plots.trace(result, index), "Well-mixed chains overlap and show no drift.")
+        )
+    show.plots(shown)
+
+
+def _priors(family: Family) -> dict[str, tuple[float, float]]:
+    st.caption("Your own prior is in the data's unit of time. A gamma with a = b = 0 is the improper 1/x.")
+    priors = {}
+    for parameter in family.parameters:
+        kind, *labels = KINDS[parameter.domain]
+        key = f"prior {family.key} {parameter.name}"
+        switch, *boxes = st.columns([2, 1, 1], vertical_alignment="bottom")
+        if switch.toggle(f"My own prior for {parameter.name}: {kind}", key=key, persist_state="session"):
+            first, second = (
+                box.number_input(
+                    f"{parameter.name}: {label}", value=1.0, format="%g", key=f"{key} {label}", persist_state="session"
+                )
+                for box, label in zip(boxes, labels, strict=True)
+            )
+            priors[parameter.name] = (first, second)
+    return priors

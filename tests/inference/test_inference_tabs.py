@@ -1,0 +1,14 @@
+import pytest
+
+from engine.data.examples import EXAMPLES
+from tests import headless
+
+
+@pytest.mark.parametrize(
+    ("example", "family"),
+    [*((key, "weibull") for key in EXAMPLES), ("waltons", "weibull_cure"), ("toy_prices_progressive", "iw_geometric")],
+)
+def test_every_tab_answers_or_says_why_not(example, family):
+    for tab in ("Overview", "Intervals", "Bayes", "Prediction"):
+        app = headless.run("fit", example, family=family, fit_tab=tab, replicates=199, draws=500)
+        assert app.get("plotly_chart") or "nothing to predict" in app.error[0].value or "maximum" in app.error[0].value

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+import engine
+from engine import Sample
+from tests import known
+from tests.families.definitions import DEFINITIONS
+from tests.fitting.test_em import regular_fit
+
+PROGRESSIVE = known.REFERENCE["examples/toy_prices_progressive.csv"]
+DROP = stats.chi2.ppf(0.95, 1) / 2
+
+
+@pytest.mark.parametrize("key", PROGRESSIVE)
+def test_limits_match_the_reference(key):
+    table = engine.confidence_intervals(engine.fit(known.progressive_toys(), key), method="profile")
+    assert table[["lower", "upper"]].to_numpy() == pytest.approx(np.array(PROGRESSIVE[key]["profile_95"]), rel=1e-5)
+
+
+@pytest.mark.parametrize("name", ["clean.csv", "few_failures.csv", "one_early_failure.csv"])
+def test_limits_for_b10_reliability_and_mean_sit_on_a_profile_worked_out_with_scipy(name):
+    sample = engine.read_sample(known.INPUTS / name)
+    fit = engine.fit(sample, "weibull")
+    table = engine.confidence_intervals(fit, b_lives=[10], times=[100], mean=True)
+    scales = {
+        "B10": lambda value, shape: value / (-np.log(0.9)) ** (1 / shape),
+        "R(100)": lambda value, shape: 100 / (-np.log(value)) ** (1 / shape),
+        "mean": lambda value, shape: value / stats.weibull_min.mean(shape),
+    }
+    for quantity, scale in scales.items():
+        for value in table.loc[quantity, ["lower", "upper"]]:
+
+            def loss(log_shape, value=value, scale=scale):
+                dist = stats.weibull_min(np.exp(log_shape), scale=scale(value, np.exp(log_shape)))
+                return -sample.count @ np.where(sample.is_exact, dist.logpdf(sample.lower), dist.logsf(sample.lower))
+
+            best = optimize.minimize_scalar(loss, bounds=(-4, 2.5), options={"xatol": 1e-9})
+            assert fit.loglik + best.fun == pytest.approx(DROP, abs=1e-4), quantity
+
+
+def test_a_limit_is_open_where_the_profile_never_drops_enough():
+    """As alpha grows the Dagum becomes the inverse Weibull, which fits the toy prices almost as well."""
+    fit = engine.fit(known.complete("toy_prices.csv"), "dagum")
+    assert fit.loglik - engine.fit(fit.sample, "inverse_weibull").loglik < DROP
+    table = engine.confidence_intervals(fit)
+    assert (table["upper"]["alpha"], table["lower"]["scale"]) == (np.inf, 0)
+    assert 0 < table["lower"]["alpha"] < fit.params["alpha"]
+
+
+@pytest.mark.parametrize("key", DEFINITIONS)
+def test_every_family_has_every_interval(key):
+    fit = regular_fit(key)
+    for method in ("profile", "boot_p", "boot_t") if len(fit.params) < 3 else ("profile", "boot_p"):
+        table = engine.confidence_intervals(fit, method, seed=0, b_lives=[10], replicates=39)
+        life = table.loc["B10"]
+        assert (table["lower"] < table["upper"]).all()
+        assert life.estimate / 3 < life.lower < life.estimate < life.upper < 3 * life.estimate
+
+
+def test_a_boundary_fit_has_no_limits():
+    fit = engine.fit(Sample.exact([1, 2, 4, 8, 30]), "weibull_cure")
+    for method in ("wald", "profile", "boot_t"):
+        assert engine.confidence_intervals(fit, method)[["lower", "upper"]].isna().all(axis=None)
