@@ -1,6 +1,6 @@
 """Lifebench's engine for censored lifetime data. `__all__` is the public API."""
 
-from engine import schemes
+from engine import schemes, simulation
 from engine.data.reading import read_sample, read_with_notes
 from engine.data.sample import Sample
 from engine.data.writing import sample_to_csv
@@ -34,4 +34,5 @@ __all__ = [
     "read_with_notes",
     "sample_to_csv",
     "schemes",
+    "simulation",
 ]

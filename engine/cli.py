@@ -8,12 +8,13 @@ import math
 import sys
 from collections.abc import Sequence
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 import engine
-from engine import launcher
+from engine import launcher, simulation
 from engine.data.questions import Question
 from engine.data.reading import Reading, read_with_notes
 from engine.data.roles import COLUMN_ROLES, Roles
@@ -22,6 +23,8 @@ from engine.diagnostics.distances import STATISTICS
 from engine.diagnostics.ranking import CRITERIA, fit_candidates, rank
 from engine.diagnostics.verdict import verdict
 from engine.errors import DataError
+from engine.export.spreadsheet import to_csv, to_latex
+from engine.simulation.results import for_print
 from engine.wording import number
 
 _READER_OPTIONS = tuple(field.name for record in (Roles, Format) for field in fields(record))
@@ -42,6 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             print(f"  {choice.label}: {flags}", file=sys.stderr)
     except DataError as error:
         print(f"lifebench: {error}", file=sys.stderr)
+    except OSError as error:
+        print(f"lifebench: {error.filename or 'the output'} cannot be written: {error.strerror}.", file=sys.stderr)
     return 1
 
 
@@ -76,6 +81,14 @@ def _parser() -> argparse.ArgumentParser:
     compare.add_argument("--families", nargs="+", metavar="KEY", help="default: the usual dozen; or all")
     compare.add_argument("--criterion", choices=CRITERIA, default="aic")
     compare.set_defaults(run=_compare)
+
+    simulate = commands.add_parser("simulate", help="run a simulation study, or resume it")
+    simulate.add_argument("file", help="a study, as the Simulation page saves it")
+    simulate.add_argument("--workers", type=int, help="local processes (default: one for each core)")
+    simulate.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on instead")
+    simulate.add_argument("--output", metavar="FILE", help="also write the table, as .csv or .tex")
+    simulate.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    simulate.set_defaults(run=_simulate)
     return parser
 
 
@@ -126,6 +139,34 @@ def _compare(arguments: argparse.Namespace) -> int:
     print(_text(shown.dropna(axis="columns", how="all").rename_axis(None), "{:.4f}".format), words, sep="\n\n")
     for key, message in table["message"][table["status"] != "converged"].items():
         print(f"{key}: {message}")
+    return 0
+
+
+def _simulate(arguments: argparse.Namespace) -> int:
+    study, checkpoint = simulation.Study.read(arguments.file), Path(f"{arguments.file}.progress")
+    if arguments.output and Path(arguments.output).suffix not in (".csv", ".tex"):
+        raise DataError("The output file's name must end in .csv or .tex.")
+    print(
+        f"{len(study.cells)} cells of {study.replicates:,} replicates. Progress is kept in {checkpoint}.",
+        file=sys.stderr,
+    )
+
+    def report(share: float) -> None:
+        if sys.stderr.isatty():
+            print(f"\r{share:.0%} ", end="", file=sys.stderr, flush=True)
+
+    try:
+        table = simulation.run(study, arguments.workers, arguments.scheduler, checkpoint, report).table()
+    except KeyboardInterrupt:
+        print("\nlifebench: stopped. Run the same command to resume.", file=sys.stderr)
+        return 130
+    if arguments.output:
+        text = to_latex(for_print(table)) if arguments.output.endswith(".tex") else to_csv(table)
+        Path(arguments.output).write_text(text, encoding="utf-8")
+    if arguments.json:
+        _print_json({"table": table.to_dict("records")})
+    else:
+        print(for_print(table).to_string(index=False), "\nMonte Carlo errors are in brackets.")
     return 0
 
 

@@ -23,6 +23,13 @@ def between(low: float, high: float) -> str:
     return f"between {number(low, 4)} and {number(high, 4)}"
 
 
+def duration(seconds: float) -> str:
+    for size, unit in ((3600, "hours"), (60, "minutes"), (1, "seconds")):
+        if seconds >= 1.5 * size:
+            return f"about {tidy(round(seconds / size)):,.0f} {unit}"
+    return "under 2 seconds"
+
+
 def tidy(value: float, digits: int = 2) -> float:
     """A round figure near this one, to start a control at."""
     return float(f"{value:.{digits - 1}e}")

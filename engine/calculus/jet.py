@@ -63,7 +63,7 @@ class Jet:
         # Typically a parameter times a function of the rows: the terms that are the same in every row go first.
         small, large = (self, other) if self.value.size <= other.value.size else (other, self)
         cross = small.gradient[:, None] * large.gradient
-        product = cross + cross.swapaxes(0, 1)
+        product: Floats = cross + cross.swapaxes(0, 1)
         if large.hessian is not None:
             product = _onto(large.hessian * small.value, product)
         if small.hessian is not None:

@@ -77,7 +77,7 @@ def adequacy(fit: Fit, replicates: int = 999, seed: Seed = None, progress: Progr
     fractions = None if sample.has_intervals else _fractions(fit)
     shapes: list[Floats] = []
     simulated, fitted, converged = [], 0, 0
-    for stack, estimates in refits(replay, fit, replicates, seed, progress):
+    for stack, estimates in refits(replay, fit.estimates, replicates, seed, progress):
         fitted, converged = fitted + len(stack), converged + int(estimates.peaks.converged.sum())
         if replay.layout != "times":
             simulated.append({"lr": _deviance(replay, stack.count, estimates.peaks.value)})

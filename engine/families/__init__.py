@@ -62,7 +62,7 @@ GROUPS = {
 BASES = tuple(
     key
     for key, family in FAMILIES.items()
-    if not family.latent and "theta" not in family.names and len(family.names) < 4 and key != "weibull_cure"
+    if not family.latent and "theta" not in family.names and len(family.names) < 4 and not family.cures
 )
 """What a compound can be built on."""
 

@@ -56,7 +56,7 @@ def _build(base: Family, series: type[Series], first: bool, size: int = DEFAULT_
         latent=Latent(
             terms,
             lambda y, *free: curve(y, *free).count_moments(),
-            exists=lambda *free: from_zero or 0.05 < free[-1] < most,
+            exists=lambda *free: from_zero or (free[-1] > 0.05) & (free[-1] < most),
         ),
         threshold=base.threshold,
         with_size=(lambda m: build(base, series, first, m)) if counted else None,

@@ -47,7 +47,7 @@ class Latent:
     """(log time, *free) -> the mean and variance of N, given the lifetime."""
     parts: Callable[..., Sequence[tuple[Number, Family, Sequence[Number]]]] | None = None
     """For a mixture, (*free) -> the log share, family and free values of the populations with N = 0 and N = 1."""
-    exists: Callable[..., bool] = lambda *_: True
+    exists: Callable[..., Number] = lambda *_: True
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,8 +83,12 @@ class Family:
     latent: Latent | None = None
     threshold: bool = False
     """Where failures can begin depends on a parameter."""
+    cures: bool = False
+    """Some units never fail."""
     spurious: Callable[..., Number] | None = None
     """(units, *free) -> whether a local maximum is an artefact of a few close failures."""
+    interior_only: bool = False
+    """Runs that reach no maximum are ignored."""
     in_order: Callable[..., Sequence[Number]] | None = None
     """Picks one of several sets of parameters that give the same distribution."""
     with_size: Callable[[int], Family] | None = None

@@ -120,7 +120,7 @@ class Distribution:
     @np.errstate(all="ignore")
     def cured(self) -> float:
         """The share of units that never fail."""
-        return moments.never_fails(self.family, self.free)
+        return float(moments.never_fails(self.family, self.free))
 
     def var(self) -> float:
         return self.stats()[1]

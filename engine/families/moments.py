@@ -13,14 +13,16 @@ from engine.calculus.quadrature import adaptive_rule, panel_rule
 from engine.families.family import Family
 from engine.families.quantiles import log_quantile
 
+FOREVER = 1e4
+"""A log time that only cured units outlive."""
+
 # Log-odds from far below the median to far enough above it for a moment that only just exists.
 _KNOT_ODDS = np.sinh(np.arange(-4.5, 14.0, 0.25))
 
 
-def never_fails(family: Family, free: Sequence[float]) -> float:
+def never_fails(family: Family, free: Sequence[Number]) -> Number:
     """The share of units with no finite lifetime."""
-    cured = family.tail_weight is not None and np.isinf(family.tail_weight(*free))
-    return float(np.exp(family.curve(np.array(1e4), *free).log_sf)) if cured else 0.0
+    return np.exp(family.curve(np.array(FOREVER), *free).log_sf) if family.cures else 0.0
 
 
 def knots(family: Family, free: Sequence[float]) -> Floats:

@@ -171,6 +171,7 @@ WEIBULL_CURE = Family(
     scan={"cure": (-4, -2, -0.5, 1, 3, 6)},
     nested=(Nested("weibull", lambda shape, scale: (shape, scale, -2 * FAR), "edge"),),
     edges=(Edge("cure", -1, "weibull"),),
+    cures=True,
     group=_GROUP,
 )
 
@@ -240,5 +241,6 @@ WEIBULL_MIXTURE = Family(
         lambda weight, *parts: ((-softplus(weight), WEIBULL, parts[2:]), (-softplus(-weight), WEIBULL, parts[:2])),
     ),
     spurious=_clump,
+    interior_only=True,
     in_order=_early_first,
 )

@@ -15,7 +15,7 @@ from engine.fitting.estimates import Estimates
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import Ascent, Objective, maximize
 from engine.fitting.rows import Rows
-from engine.fitting.search import SCAN_STEPS, at_spike, holding, ordinary_starts, reach, scan_grid
+from engine.fitting.search import SCAN_STEPS, holding, is_sound, ordinary_starts, reach, scan_grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +72,11 @@ def _climb(likelihood: Likelihood, starts: Floats) -> Ascent:
     """A run that only found a spike or a clump gets the value -inf."""
     family = likelihood.family
     runs = maximize(_each_start(likelihood), starts, reach(family), 80)
-    runs.value[at_spike(family, runs.point) & ~runs.converged] = -np.inf
-    if family.spurious:
-        chart = family.chart(likelihood.rows.frame.take(np.arange(len(starts)) % len(likelihood.rows.jacobian)))
-        units = sum(block.weight[0].sum() for block in likelihood.rows.blocks if block.kind != "entry")
-        runs.value[~runs.converged | family.spurious(units, *chart.free(_columns(runs)))[:, 0]] = -np.inf
+    chart = family.chart(likelihood.rows.frame.take(np.arange(len(starts)) % len(likelihood.rows.jacobian)))
+    units = sum(
+        part.weight[0].sum() for block in likelihood.rows.blocks for part in block.apart() if part.kind != "entry"
+    )
+    runs.value[~is_sound(family, runs, chart, units)] = -np.inf
     return runs
 
 

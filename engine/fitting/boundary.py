@@ -12,7 +12,7 @@ from engine.fitting.search import FAR_OUT, Search
 
 def explain_boundary(search: Search, family: Family) -> str:
     found = search.rough_summit(family)
-    if found.limit and (found.only_spikes or family.spurious):
+    if found.limit and (found.only_spikes or family.interior_only):
         exact = any(block.kind == "exact" for block in search.rows.blocks)
         cause = ": its likelihood only grows, without bound, by piling density on one or two failures" * exact
         return (

@@ -11,6 +11,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.calculus.jet import Jet, Number, variables
 from engine.families.family import Family
+from engine.families.member import Distribution
 from engine.families.parameters import Chart, Frame
 from engine.fitting.newton import Ascent
 from engine.lazy import lazy
@@ -56,6 +57,10 @@ class Estimates:
         covariance = np.full_like(self.peaks.information, np.nan)
         covariance[regular] = np.linalg.inv(self.peaks.information[regular])
         return covariance
+
+    def distribution(self) -> Distribution:
+        """For a batch of one."""
+        return Distribution(self.family, tuple(value.item() for value in self.free))
 
     def standard_error(self, quantity: Number) -> Floats:
         """The delta method, for a (batch, m) function of `free_jets`."""

@@ -47,7 +47,7 @@ class Fit:
 
     @property
     def distribution(self) -> Distribution:
-        return Distribution(self.family, tuple(value.item() for value in self.estimates.free))
+        return self.estimates.distribution()
 
     @property
     def params(self) -> dict[str, float]:
@@ -93,7 +93,7 @@ def fit(sample: Sample, family: str | Family, method: str = "newton", *, m: int 
     summit = search.summit(chosen)
     peak = summit.peak
     if method == "em" and peak.converged[0]:
-        peak = run_em(sample, chosen, summit.start).ascent
+        peak = run_em(Likelihood(chosen, search.rows), summit.start)
         if not (peak.converged[0] and peak.value[0] > summit.peak.value[0] - 1e-4):
             raise DataError(f"EM strayed from the {chosen.prose_name}'s highest maximum. Use method='newton'.")
     estimates = Estimates(chosen, search.rows.frame, peak)

@@ -1,4 +1,4 @@
-"""EM's E-step: what the hidden data probably were, as weighted stand-ins for each row."""
+"""EM's E-step, for a batch of samples: what the hidden data probably were, as weighted stand-ins for each row."""
 
 from __future__ import annotations
 
@@ -10,130 +10,121 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.calculus.functions import softplus
 from engine.calculus.jet import Jet, Number, unpack, variables, weighted_sum
-from engine.data.sample import Sample
 from engine.families.family import Family, Latent
-from engine.families.moments import never_fails
-from engine.families.parameters import Frame
+from engine.families.moments import FOREVER, never_fails
 from engine.families.quantiles import log_quantile
 from engine.fitting.likelihood import Likelihood, log_between
-from engine.fitting.rows import Rows
-from engine.limits import MAX_EM_ROWS, check_limit
+from engine.fitting.rows import Block, Rows
 
 NODES = 37
-_FOREVER = 1e4
-"""A log time that only cured units outlive."""
-
-
-@dataclass(frozen=True, eq=False)
-class Layout:
-    """A sample sorted by what EM does with each row. Times are logs."""
-
-    family: Family
-    frame: Frame
-    exact: Floats
-    exact_count: Floats
-    lower: Floats
-    upper: Floats
-    count: Floats
-    kept: Likelihood | None
-    """Terms that need no filling in."""
-
-    @classmethod
-    def of(cls, sample: Sample, family: Family, rows: Rows) -> Layout:
-        check_limit(rows.width, MAX_EM_ROWS, "distinct rows for EM", "Use Newton-Raphson, which gives the same fit.")
-        # A stand-in just above the threshold would pin the threshold, so rows that reach below it stay as observed.
-        first_failure = sample.upper.min() if family.threshold else 0.0
-        stays = ~sample.is_exact & (sample.lower < first_failure)
-        blocks = [block for block in rows.blocks if block.kind == "entry"]
-        if ((sample.lower > 0) | ~sample.is_right)[stays].any():
-            blocks += [block for block in Rows.of_sample(sample.take(stays)).blocks if block.kind != "entry"]
-        kept = Likelihood(family, Rows(tuple(blocks), rows.frame, np.zeros(1))) if blocks else None
-        bounds, which = np.unique(
-            np.log(np.column_stack([sample.lower, sample.upper])[~stays]), axis=0, return_inverse=True
-        )
-        count, exact = np.bincount(which.ravel(), sample.count[~stays]).astype(float), bounds[:, 0] == bounds[:, 1]
-        lower, upper = bounds[~exact].T
-        return cls(family, rows.frame, bounds[exact, 0], count[exact], lower, upper, count[~exact], kept)
 
 
 @dataclass(frozen=True, eq=False)
 class Completion:
-    """The expected complete log-likelihood under one parameter point, as a function of the next."""
+    """The expected complete log-likelihood under one point for each sample, as a function of the next.
 
-    layout: Layout
+    The arrays have a row for each sample. The exact times come first, then `nodes` stand-ins for each censored row.
+    """
+
+    family: Family
+    kept: Rows
+    """Terms that need no filling in."""
     time: Floats
-    """The stand-ins, of shape (1, nodes). `row` says whose each is, and `share` how much of that row."""
-    row: Ints
-    share: Floats
-    row_count: Floats
+    weight: Floats
+    nodes: int
     cured: Floats
-    """The share of each row that never fails."""
+    """The units of each censored row that never fail."""
     latent: Latent | None
     count_mean: Floats
     count_variance: Floats
 
     @classmethod
-    def at(cls, layout: Layout, point: Floats, with_latent: bool = True, nodes: int = NODES) -> Completion:
-        family, (odds, weights) = layout.family, _rule(nodes)
-        free = [value.item() for value in family.chart(layout.frame).free(list(point.T[:, :, None]))]
+    def at(cls, likelihood: Likelihood, points: Floats, with_latent: bool = True, nodes: int = NODES) -> Completion:
+        family, free = likelihood.family, likelihood.chart.free(list(points.T[:, :, None]))
+        exact, (lower, upper, count), kept = _sorted_rows(likelihood.rows, family.threshold)
+        odds, weights = _rule(nodes)
         # A mixture's quantile can leap from one population to the other, so each gets nodes of its own.
         parts = family.latent.parts(*free) if family.latent and family.latent.parts else [(0.0, family, free)]
-        found = [_conditional_nodes(part, values, layout.lower, layout.upper, odds) for _, part, values in parts]
-        log_mass = np.array([log_share + mass for (log_share, _, _), (_, mass) in zip(parts, found, strict=True)])
-        never = never_fails(family, free)
-        log_mass = np.vstack([log_mass, np.where(np.isinf(layout.upper), np.log(never), -np.inf)])
-        outcomes = np.exp(log_mass - np.logaddexp.reduce(log_mass))
-        exact, censored = len(layout.exact), len(layout.lower)
-        time = np.concatenate([layout.exact, *(times.ravel() for times, _ in found)])
-        row = np.append(np.arange(exact), exact + np.tile(np.repeat(np.arange(censored), len(weights)), len(parts)))
-        share = np.append(np.ones(exact), outcomes[:-1, :, None] * weights)
-        latent = family.latent if with_latent and family.latent and family.latent.exists(*free) else None
+        found = [_conditional_nodes(part, values, lower, upper, odds) for _, part, values in parts]
+        masses = [log_share + mass for (log_share, _, _), (_, mass) in zip(parts, found, strict=True)]
+        log_mass = np.stack([*masses, np.where(np.isinf(upper), np.log(never_fails(family, free)), -np.inf)], axis=2)
+        units = (
+            np.nan_to_num(np.exp(log_mass - np.logaddexp.reduce(log_mass, axis=2, keepdims=True))) * count[..., None]
+        )
+
+        size = len(points)
+        time = np.hstack([exact.times[0], np.stack([times for times, _ in found], axis=2).reshape(size, -1)])
+        weight = np.hstack([exact.weight, (units[..., :-1, None] * weights).reshape(size, -1)])
+        real = (weight > 0) & np.isfinite(time) & (family.curve(time, *free).log_density > -1e299)
+        time = np.where(real, time, np.take_along_axis(time, (weight * real).argmax(axis=1)[:, None], axis=1))
+        latent = family.latent if with_latent and family.latent and np.all(family.latent.exists(*free)) else None
         mean, variance = latent.moments(time, *free) if latent else (0 * time, 0 * time)
         if len(parts) > 1:
-            mean[exact:], variance[exact:] = np.repeat(np.arange(len(parts)), censored * len(weights)), 0.0
-        real = np.isfinite(time) & (family.curve(time, *free).log_density > -1e299)
-        row_count, cured = np.append(layout.exact_count, layout.count), np.append(np.zeros(exact), outcomes[-1])
-        return cls(
-            layout, time[real][None], row[real], share[real], row_count, cured, latent, mean[real], variance[real]
-        )
+            first = exact.weight.shape[1]
+            mean[:, first:], variance[:, first:] = np.tile(np.repeat([0, 1], nodes), count.shape[1]), 0.0
+        return cls(family, kept, time, weight * real, nodes * len(parts), units[..., -1], latent, mean, variance)
 
     def __call__(self, points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
         working = variables(points)
-        free = self.layout.family.chart(self.layout.frame).free(working)
-        total = weighted_sum(self._terms(free)[0], (self.share * self.row_count[self.row])[None])
-        if self.cured.any():
-            total = total + self._log_cured(free) * (self.cured @ self.row_count)
-        return unpack(total + self.layout.kept.at(working, members) if self.layout.kept else total)
+        free = self.family.chart(self.kept.frame.take(members)).free(working)
+        total = weighted_sum(self._terms(free, members)[0], self.weight[members])
+        if self.family.cures:
+            total = total + self._log_cured(free) * self.cured[members].sum(axis=1, keepdims=True)
+        return unpack(total + Likelihood(self.family, self.kept).at(working, members) if self.kept.blocks else total)
 
-    def missing_information(self, point: Floats) -> Floats:
+    def missing_information(self, points: Floats) -> Floats:
         """Louis: the variance of the complete-data score, given what was seen."""
-        free = self.layout.family.chart(self.layout.frame).free(variables(point))
-        terms, per_count = self._terms(free)
-        score, weight = self._gradient(terms), self.share * self.row_count[self.row]
-        means = np.array([np.bincount(self.row, self.share * part, len(self.row_count)) for part in score])
-        if self.cured.any():
-            cured_score = self._log_cured(free).gradient[:, 0]
-            means = means + self.cured * cured_score
-        deviation = score - means[:, self.row]
-        missing = (deviation * weight) @ deviation.T
-        if self.cured.any():
-            missing += ((cured_score - means) * self.cured * self.row_count) @ (cured_score - means).T
+        free = self.family.chart(self.kept.frame).free(variables(points))
+        terms, per_count = self._terms(free, slice(None))
+        size, rows = self.cured.shape
+        first = self.time.shape[1] - rows * self.nodes
+        score = self._gradient(terms)[..., first:].reshape(len(free), size, rows, self.nodes)
+        weight = self.weight[:, first:].reshape(size, rows, self.nodes)
+        if self.family.cures:
+            cured_score = self._log_cured(free).gradient[..., None] + np.zeros((size, rows, 1))
+            score, weight = np.concatenate([score, cured_score], axis=3), np.dstack([weight, self.cured])
+        deviation = score - (np.vecdot(score, weight) / weight.sum(axis=2).clip(min=1e-300))[..., None]
+        missing = np.einsum("ibrk,jbrk->bij", deviation * weight, deviation)
         if per_count is not None:
             slope = self._gradient(per_count)
-            missing += (slope * weight * self.count_variance) @ slope.T
+            missing += np.einsum("ibk,jbk->bij", slope * self.weight * self.count_variance, slope)
         return missing
 
-    def _terms(self, free: Sequence[Number]) -> tuple[Jet, Jet | None]:
+    def _terms(self, free: Sequence[Number], members: Ints | slice) -> tuple[Jet, Jet | None]:
         if self.latent is None:
-            return self.layout.family.curve(self.time, *free).log_density, None
-        fixed, per_count = self.latent.terms(self.time, *free)
-        return fixed + per_count * self.count_mean, per_count
+            return self.family.curve(self.time[members], *free).log_density, None
+        fixed, per_count = self.latent.terms(self.time[members], *free)
+        return fixed + per_count * self.count_mean[members], per_count
 
     def _log_cured(self, free: Sequence[Number]) -> Jet:
-        return self.layout.family.curve(np.array([[_FOREVER]]), *free).log_sf
+        return self.family.curve(np.array([[FOREVER]]), *free).log_sf
 
     def _gradient(self, terms: Jet) -> Floats:
-        return (terms.gradient + np.zeros(self.time.shape))[:, 0]
+        return terms.gradient + np.zeros(self.time.shape)
+
+
+def _sorted_rows(rows: Rows, threshold: bool) -> tuple[Block, list[Floats], Rows]:
+    """The exact rows; the lower and upper log bounds and the counts of those to fill in; and the rest."""
+    nothing = np.empty((len(rows.jacobian), 0))
+    exact = Block("exact", nothing, (nothing,))
+    censored: list[tuple[Floats, Floats, Floats]] = [(nothing, nothing, nothing)]
+    kept: list[Block] = []
+    for block in (part for whole in rows.blocks for part in whole.apart()):
+        if block.kind in ("exact", "entry"):
+            exact, kept = (block, kept) if block.kind == "exact" else (exact, [*kept, block])
+            continue
+        lower = block.times[0] - (np.inf if block.kind == "left" else 0.0)
+        upper = block.times[-1] + (np.inf if block.kind == "right" else 0.0)
+        # A stand-in just above the threshold would pin the threshold, so rows that reach below it stay as observed.
+        stays = (lower < rows.frame.earliest) & threshold
+        if stays.any():
+            kept.append(Block(block.kind, block.weight * stays, block.times))
+        censored.append((lower, upper, block.weight * ~stays))
+    return (
+        exact,
+        [np.hstack(column) for column in zip(*censored, strict=True)],
+        Rows(tuple(kept), rows.frame, 0 * rows.jacobian),
+    )
 
 
 def _rule(nodes: int) -> tuple[Floats, Floats]:
@@ -145,20 +136,20 @@ def _rule(nodes: int) -> tuple[Floats, Floats]:
 
 
 def _conditional_nodes(
-    family: Family, free: Sequence[float], lower: Floats, upper: Floats, rule: Floats
+    family: Family, free: Sequence[Floats], lower: Floats, upper: Floats, rule: Floats
 ) -> tuple[Floats, Floats]:
     """Quantiles of each row's lifetime between its bounds, and the log of the chance that it fails there."""
-    if not len(lower):
-        return np.empty((0, len(rule))), np.empty(0)
-    start, end = (family.curve(y.clip(-_FOREVER, _FOREVER)[:, None], *free) for y in (lower, upper))
-    never = never_fails(family, free)
-    from_zero, open_ended = np.isinf(lower)[:, None], np.isinf(upper)[:, None]
-    below = np.where(from_zero, -np.inf, start.log_cdf)
-    above = np.where(open_ended, np.log(never), end.log_sf)
-    alive = np.where(from_zero, 0.0, start.log_sf)
-    between = log_between(start, end, (upper - lower)[:, None])
-    mass = np.where(
-        open_ended, alive + np.log(-np.expm1(np.minimum(above - alive, 0.0))), np.where(from_zero, end.log_cdf, between)
+    if not lower.size:
+        return np.empty((*lower.shape, len(rule))), lower
+    start, end = (family.curve(y.clip(-FOREVER, FOREVER), *free) for y in (lower, upper))
+    from_zero, open_ended = np.isinf(lower), np.isinf(upper)
+    below: Floats = np.where(from_zero, -np.inf, start.log_cdf)
+    never: Floats = np.log(never_fails(family, free))
+    above: Floats = np.where(open_ended, never, end.log_sf)
+    beyond = start.log_sf + np.log(-np.expm1(np.minimum(above - start.log_sf, 0.0)))
+    mass: Floats = np.where(
+        open_ended, beyond, np.where(from_zero, end.log_cdf, log_between(start, end, upper - lower))
     )
-    odds = np.logaddexp(below, mass - softplus(-rule)) - np.logaddexp(above, mass - softplus(rule))
-    return log_quantile(family, odds, free), mass[:, 0]
+    failed = np.logaddexp(below[..., None], mass[..., None] - softplus(-rule))
+    odds = failed - np.logaddexp(above[..., None], mass[..., None] - softplus(rule))
+    return log_quantile(family, odds, [np.expand_dims(value, -1) for value in free]), mass

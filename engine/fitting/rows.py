@@ -35,6 +35,13 @@ class Block:
             return self
         return Block(self.kind, self.weight[members], tuple(y[members] for y in self.times))
 
+    def apart(self) -> list[Block]:
+        """With any right-censored rows in a block of their own again."""
+        if self.running is None:
+            return [self]
+        exact = np.count_nonzero(self.weight)
+        return [self.columns(slice(exact)), Block("right", self.running, self.times).columns(slice(exact, None))]
+
     def columns(self, part: slice) -> Block:
         return Block(self.kind, self.weight[:, part], tuple(y[:, part] for y in self.times))
 

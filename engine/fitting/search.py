@@ -12,6 +12,7 @@ from engine.arrays import Floats, Ints, Mask
 from engine.data.sample import Sample
 from engine.families import FAMILIES
 from engine.families.family import Family, Nested
+from engine.families.parameters import Chart
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import Ascent, Objective, maximize
 from engine.fitting.rows import Rows
@@ -96,12 +97,7 @@ class Search:
         floor = max((found.peak.value[0] for _, found in simpler), default=-np.inf)
         runs = maximize(likelihood, starts, reach(family), 200, _Pruner(family, len(starts), floor, self.margin))
 
-        sound = ~(at_spike(family, runs.point) & ~runs.converged) & np.isfinite(runs.value)
-        if family.spurious:
-            sound &= (
-                runs.converged
-                & ~family.spurious(self.units, *likelihood.chart.free(list(runs.point.T[:, :, None])))[:, 0]
-            )
+        sound = is_sound(family, runs, likelihood.chart, self.units)
         best = int(np.where(sound, runs.value + _TIE * runs.converged, -np.inf).argmax())
         for nested, found in sorted(simpler, key=lambda pair: -pair[1].peak.value[0]):
             # A run that merely creeps towards a family on the edge has not beaten it.
@@ -191,6 +187,14 @@ def holding(objective: Objective, held: Mask) -> Objective:
         )
 
     return restricted
+
+
+def is_sound(family: Family, runs: Ascent, chart: Chart, units: float) -> Mask:
+    """Whether each run found something better than a spike or a clump."""
+    sound = np.isfinite(runs.value) & (runs.converged | ~(at_spike(family, runs.point) | family.interior_only))
+    if family.spurious:
+        sound &= ~family.spurious(units, *chart.free(list(runs.point.T[:, :, None])))[:, 0]
+    return sound
 
 
 def at_spike(family: Family, points: Floats) -> Mask:

@@ -24,18 +24,18 @@ _ROWS_AT_ONCE = 60_000
 
 
 def refits(
-    replay: Replay, fit: Fit, replicates: int, seed: Seed, progress: Progress | None = None
+    replay: Replay, original: Estimates, replicates: int, seed: Seed, progress: Progress | None = None
 ) -> Iterator[tuple[Stack, Estimates]]:
     """In batches, the redrawn samples that have a fit."""
     replicates, rng = whole(replicates, "The number of replicates", 19, MAX_REPLICATES), generator(seed)
-    dist = fit.distribution
+    dist = original.distribution()
     size, any_fit = max(1, _ROWS_AT_ONCE // (replay.width * max(1, len(dist.free) - 1) ** 2)), False
     for done in range(0, replicates, size):
         if progress:
             progress(done / replicates)
         with np.errstate(all="ignore"):
             stack = replay.draw(dist, min(size, replicates - done), rng)
-        if fits := fit_stack(stack, fit.family, fit.estimates.peaks.point):
+        if fits := fit_stack(stack, dist.family, original.peaks.point):
             any_fit = True
             yield stack.take(fits.members), fits.estimates
     if not any_fit:
@@ -93,7 +93,7 @@ class Bootstrap:
 def bootstrap(fit: Fit, replicates: int = 999, seed: Seed = None, progress: Progress | None = None) -> Bootstrap:
     require_maximum(fit)
     replay = replay_of(fit.sample)
-    batches = [estimates for _, estimates in refits(replay, fit, replicates, seed, progress)]
+    batches = [estimates for _, estimates in refits(replay, fit.estimates, replicates, seed, progress)]
     return Bootstrap(fit.estimates, Estimates.joined(batches), replicates, replay.wording)
 
 

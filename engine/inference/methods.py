@@ -2,21 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, Progress
-from engine.fitting.em import Path, complete_information, run_em, run_newton
+from engine.fitting.em import complete_information, run_em
 from engine.fitting.fit import Fit, require_maximum
 from engine.fitting.likelihood import Likelihood
-from engine.fitting.search import search_of
+from engine.fitting.newton import Ascent, maximize
+from engine.fitting.search import reach, search_of
 from engine.wording import listing
 
 PLAIN_STEPS = 80
 _DETOUR = np.array([-0.9, 1.3, 0.5, -0.5, 0.5])
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """The working points that a method passed through, and the observed log-likelihood at each."""
+
+    points: Floats
+    logliks: Floats
+    ascent: Ascent
+
+
+def traced(climb: Callable[..., Ascent], progress: Progress | None = None) -> Path:
+    points: list[Floats] = []
+    logliks = []
+
+    def note(point: Floats, value: Floats, _: object) -> None:
+        points.append(point.copy())
+        logliks.append(value[0])
+        if progress:
+            progress(len(points) / PLAIN_STEPS)
+
+    ascent = climb(watch=note)
+    return Path(np.vstack(points), np.array(logliks), ascent)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,12 +115,12 @@ def race(fit: Fit, far_start: bool = False, progress: Progress | None = None) ->
     sample, family, estimates = fit.sample, fit.family, fit.estimates
     start = search_of(sample).summit(family).start + far_start * _DETOUR[: len(family.parameters)]
     paths = {
-        "Newton-Raphson": run_newton(sample, family, start),
-        "EM": run_em(sample, family, start, False, PLAIN_STEPS, progress),
-        "Accelerated EM": run_em(sample, family, start),
+        "Newton-Raphson": traced(partial(maximize, fit.likelihood, start, reach(family))),
+        "EM": traced(partial(run_em, fit.likelihood, start, False, PLAIN_STEPS), progress),
+        "Accelerated EM": traced(partial(run_em, fit.likelihood, start), progress),
     }
-    complete = complete_information(sample, family, estimates.peaks.point)
-    uncensored = replace(estimates, peaks=replace(estimates.peaks, information=complete[None]))
+    complete = complete_information(fit.likelihood, estimates.peaks.point)
+    uncensored = replace(estimates, peaks=replace(estimates.peaks, information=complete))
     lost = {
         name: max(0.0, 1 - (uncensored.standard_error(free) / estimates.standard_error(free)).item() ** 2)
         for name, free in zip(family.names, estimates.free_jets, strict=True)

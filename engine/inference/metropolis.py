@@ -63,9 +63,9 @@ def sample_posterior(
         if step + 1 in (warm_up // 5, 2 * warm_up // 5, 3 * warm_up // 4):
             recent = trail[step // 2 : step + 1].transpose(1, 0, 2, 3).reshape(size, -1, p)
             centre = recent.mean(axis=1, keepdims=True)
-            root = np.linalg.cholesky(
-                0.95 * (recent - centre).mT @ (recent - centre) / recent.shape[1] + 0.05 * root @ root.mT
-            )
+            spread = (recent - centre).mT @ (recent - centre) / recent.shape[1]
+            variance, axes = np.linalg.eigh(0.95 * spread + 0.05 * root @ root.mT)
+            root = axes * np.sqrt(variance.clip(min=1e-12))[:, None]
             whiten = np.linalg.inv(root)
     return trail[warm_up:]
 
@@ -85,4 +85,4 @@ def _laplace(likelihood: Likelihood, priors: Priors, near: Floats) -> tuple[Floa
     mode = maximize(objective, start, 0.9 * reach(likelihood.family), 100, tolerance=1e-3)
     inside = (np.abs(mode.point) < 0.9 * reach(likelihood.family)).all(axis=1, keepdims=True)
     curvature, axes = np.linalg.eigh(mode.information)
-    return np.where(inside, mode.point, start)[:, None], axes / np.sqrt(np.abs(curvature).clip(min=0.25))[:, None]
+    return np.where(inside, mode.point, start)[:, None], axes / np.sqrt(np.abs(curvature).clip(0.25, 1e12))[:, None]

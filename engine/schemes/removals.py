@@ -59,6 +59,10 @@ def parse_removals(text: str) -> tuple[int, ...]:
 
 
 def notation(removals: Iterable[int]) -> str:
+    removals = tuple(removals)
+    pair = removals[:2]
+    if len(removals) > 5 and pair[0] != pair[1] and removals == pair * (len(removals) // 2):
+        return f"({pair[0]}, {pair[1]})*{len(removals) // 2}"
     runs = [(value, len(list(run))) for value, run in groupby(removals)]
     return (
         f"({', '.join(f'{value}*{times}' if times > 2 else ', '.join([str(value)] * times) for value, times in runs)})"

@@ -92,7 +92,7 @@ class Scheme(ABC):
 
     def draw(self, dist: Distribution, size: int, seed: Seed = None) -> Stack:
         """Many samples at once."""
-        self._require_an_end(dist)
+        self.require_an_end(dist)
         with np.errstate(all="ignore"):
             return self._draw(dist, size, np.random.default_rng(seed))
 
@@ -101,7 +101,7 @@ class Scheme(ABC):
         return _merged(stack.lower[0], stack.upper[0], stack.count[0]).with_scheme(self.plan)
 
     def simulate(self, dist: Distribution, seed: Seed = None) -> Trial:
-        self._require_an_end(dist)
+        self.require_an_end(dist)
         rng = np.random.default_rng(seed)
         lifetimes = dist.rvs(self.n, rng)
         return Trial(self, lifetimes, *self._record(lifetimes, rng))
@@ -131,7 +131,7 @@ class Scheme(ABC):
 
     def outlook(self, dist: Distribution) -> Outlook:
         """What to expect of the test if this model is true. Nothing is simulated."""
-        self._require_an_end(dist)
+        self.require_an_end(dist)
         with np.errstate(all="ignore"):
             axis = Axis.of(dist, self.n, self.breaks)
             at_risk, running = self._occupancy(axis)
@@ -169,7 +169,7 @@ class Scheme(ABC):
                 return f"it gives {ours.get(bounds, 0):,} {event}, where the data have {theirs.get(bounds, 0):,}"
         return ""
 
-    def _require_an_end(self, dist: Distribution) -> None:
+    def require_an_end(self, dist: Distribution) -> None:
         if not isinstance(dist, Distribution):
             raise DataError("A distribution is needed: use engine.distribution(...) or fit.distribution.")
         if np.isfinite(self.fewest_at_risk) and dist.cured > 1e-9:

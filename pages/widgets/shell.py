@@ -28,6 +28,7 @@ PAGES = [
     Page("fit", "Fit", "show_chart", "What does this one model say, and how sure is it?"),
     Page("compare", "Compare", "leaderboard", "Which model should I use, and is even the best one adequate?"),
     Page("design", "Design", "science", "How should I censor my test?"),
+    Page("simulation", "Simulation", "casino", "How do the estimators behave under this scheme?"),
     Page("distributions", "Distributions", "ssid_chart", "What does this family look like?"),
 ]
 

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -6,7 +8,7 @@ import engine
 from engine import Sample
 from engine.fitting.em import run_em
 from engine.fitting.search import search_of
-from engine.inference.methods import race
+from engine.inference.methods import race, traced
 from tests import known
 from tests.families.definitions import DEFINITIONS
 from tests.families.test_every_family import member
@@ -23,9 +25,9 @@ def regular_fit(key):
 def test_em_climbs_to_newtons_estimate_and_louis_gives_the_observed_information(key):
     newton = regular_fit(key)
     start = search_of(newton.sample).summit(newton.family).start
-    plain = run_em(newton.sample, newton.family, start, accelerate=False, max_iterations=5)
+    plain = traced(partial(run_em, newton.likelihood, start, accelerate=False, max_iterations=5))
     assert len(plain.logliks) > 1
-    quick = run_em(newton.sample, newton.family, start)
+    quick = traced(partial(run_em, newton.likelihood, start))
     for path in (plain, quick):
         assert (np.diff(path.logliks) > -1e-9).all()
     assert quick.ascent.converged[0]

@@ -1,0 +1,71 @@
+"""Tables as CSV, Excel and LaTeX, with text kept as text."""
+
+import io
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+_FORMULA = re.compile(r"\s*[=+\-@\t\r]")
+_NUMBER = re.compile(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*")
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+_LATEX = {mark: f"\\{mark}" for mark in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "–": "--",
+    "∞": r"$\infty$",
+}
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+
+    def harmless(cell: object) -> object:
+        return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
+
+    columns = [column if pd.api.types.is_numeric_dtype(column) else column.map(harmless) for _, column in table.items()]
+    return str(
+        pd.concat(columns, axis=1).to_csv(index=False, header=list(map(harmless, table.columns)), lineterminator="\n")
+    )
+
+
+def to_excel(table: pd.DataFrame) -> bytes:
+    # Imported late: it is slow, and most visits never ask for a workbook.
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("Lifebench")
+
+    def written(value: object) -> object:
+        if value is None or value is pd.NA or (isinstance(value, float) and np.isnan(value)):
+            return None
+        if isinstance(value, int | float | np.number | np.bool_) and np.isfinite(value):
+            return value
+        cell = WriteOnlyCell(sheet, _UNPRINTABLE.sub(" ", str(value)))
+        cell.data_type = "s"
+        return cell
+
+    for row in (table.columns, *table.itertuples(index=False)):
+        sheet.append([written(value) for value in row])
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def to_latex(table: pd.DataFrame) -> str:
+    """A longtable with booktabs rules, from cells that are already text."""
+
+    def line(cells: Iterable[object]) -> str:
+        return " & ".join("".join(_LATEX.get(mark, mark) for mark in str(cell)) for cell in cells) + r" \\"
+
+    opening = [
+        r"% Needs \usepackage{booktabs, longtable}",
+        rf"\begin{{longtable}}{{{'l' * table.shape[1]}}}",
+        r"\toprule",
+    ]
+    body = [line(table.columns), r"\midrule", r"\endhead", *map(line, table.itertuples(index=False))]
+    return "\n".join([*opening, *body, r"\bottomrule", r"\end{longtable}", ""])

@@ -1,0 +1,164 @@
+"""Runs a study's tasks here, on the local cores or on Dask, and takes their results in order."""
+
+from __future__ import annotations
+
+import json
+import os
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import loky
+
+from engine.arrays import Progress
+from engine.errors import DataError
+from engine.schemes.removals import whole
+from engine.simulation.replicates import run_block, run_task
+from engine.simulation.results import Results
+from engine.simulation.study import Study
+from engine.simulation.tally import Tally
+
+START_UP_SECONDS = 2.0
+"""Roughly what it takes for worker processes to import the engine."""
+
+_Submit = Callable[..., Any]
+
+
+def run(
+    study: Study,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """On every core unless `workers` says otherwise. With a `checkpoint` file, an interrupted run resumes."""
+    results = _resumed(study, Path(checkpoint)) if checkpoint else Results(study)
+    with closing(blocks(results, workers, scheduler)) as arriving:
+        for block in arriving:
+            if block:
+                if checkpoint:
+                    with Path(checkpoint).open("a", encoding="utf-8") as file:
+                        print(json.dumps({method: tally.to_json() for method, tally in block.items()}), file=file)
+                results = results.with_next(block)
+            if progress:
+                progress(results.share)
+    return results
+
+
+def cores() -> int:
+    return int(loky.cpu_count())
+
+
+def blocks(
+    results: Results, workers: int | None = None, scheduler: str | None = None
+) -> Generator[dict[str, Tally] | None]:
+    """The blocks that these results still lack, in order. None marks a wait, so that the caller can stop."""
+    study = results.study
+    tasks = iter(study.tasks[results.done :])
+    workers = min(
+        cores() if workers is None else whole(workers, "The number of workers", 1, 1024),
+        len(study.tasks) - results.done,
+    )
+    if workers == 0 or (workers == 1 and not scheduler):
+        yield from (run_block(study, study.cells[cell], block) for cell, block in tasks)
+        return
+    text = study.to_json()
+    with _on_dask(scheduler) if scheduler else _on_cores(workers) as (submit, window):
+        pending = deque(submit(run_task, text, task) for task in islice(tasks, window))
+        while pending:
+            try:
+                block = pending[0].result(timeout=0.25)
+            except TimeoutError:
+                yield None
+                continue
+            pending.popleft()
+            pending.extend(submit(run_task, text, task) for task in islice(tasks, 1))
+            yield block
+
+
+@contextmanager
+def _on_cores(workers: int) -> Iterator[tuple[_Submit, int]]:
+    # Unlike multiprocessing, loky does not run the calling script again in each worker.
+    pool = loky.ProcessPoolExecutor(workers, env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"})
+    try:
+        yield pool.submit, 3 * workers
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _on_dask(address: str) -> Iterator[tuple[_Submit, int]]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise DataError("Running on a scheduler needs Dask. Install Lifebench with its 'cluster' extra.") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise DataError(f"No Dask scheduler answers at {address}. Start one with 'dask scheduler'.") from None
+    with client:
+        try:
+            yield client.submit, max(64, 4 * sum(client.nthreads().values()))
+        except ModuleNotFoundError:
+            raise DataError(
+                "A Dask worker does not have Lifebench. Install the same version on every worker."
+            ) from None
+
+
+def _resumed(study: Study, checkpoint: Path) -> Results:
+    """The file is the study's digest, then a line for each block. Another study's file is started afresh."""
+    results, heading = Results(study), f"lifebench-progress 1 {study.digest}\n".encode()
+    with checkpoint.open("a+b") as file:
+        file.seek(0)
+        if (first := file.readline()) != heading:
+            if first and not first.startswith(b"lifebench-progress"):
+                raise DataError(f"{checkpoint} is in the way, and is not a progress file. Move it.")
+            file.truncate(0)
+            file.write(heading)
+            return results
+        sound = file.tell()
+        # An interruption can leave half a line.
+        while (line := file.readline()).endswith(b"\n") and results.share < 1:
+            try:
+                results = results.with_next(
+                    {method: Tally.from_json(part) for method, part in json.loads(line).items()}
+                )
+            except (ValueError, TypeError, KeyError, AttributeError):
+                break
+            sound = file.tell()
+        file.truncate(sound)
+    return results
+
+
+def estimated_seconds(study: Study) -> float:
+    """On one core, from brief trials of each kind of method on the study's middle-sized cell."""
+    cell = sorted(study.cells, key=lambda cell: cell.scheme.n)[len(study.cells) // 2]
+    size, chosen = min(study.block_size, study.replicates, 200), {*study.estimators, *study.intervals}
+
+    def per_replicate(replicates: int, estimators: set[str], intervals: set[str], **changes: Any) -> float:
+        trial = replace(
+            study, replicates=replicates, estimators=["newton", *estimators], intervals=list(intervals), **changes
+        )
+        start = time.perf_counter()
+        run_block(trial, cell, 0)
+        return (time.perf_counter() - start) / min(replicates, trial.block_size)
+
+    total = per_replicate(size, chosen & {"em", "lindley"}, chosen & {"wald", "log_wald", "profile"})
+    if chosen & {"boot_p", "boot_t"}:
+        few = min(study.resamples, 400)
+        total += (
+            max(per_replicate(5, set(), {"boot_t"}, resamples=few) - per_replicate(5, set(), set()), 0.0)
+            * study.resamples
+            / few
+        )
+    if chosen & {"mcmc", "hpd"}:
+        brief, longer = (
+            per_replicate(size, {"mcmc"}, set(), draws=draws, priors=study.priors[-1:]) for draws in (20, 100)
+        )
+        total += len(study.priors) * (max(longer - brief, 0.0) * study.draws / 80 + brief / 3)
+    return total * study.replicates * len(study.cells)

@@ -1,0 +1,157 @@
+"""What a study asks for, and its file."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from engine import schemes
+from engine.data.questions import quote
+from engine.data.sample import Plan
+from engine.errors import DataError
+from engine.families import distribution, find_family
+from engine.families.member import Distribution
+from engine.families.parameters import POSITIVE
+from engine.inference.intervals import METHODS
+from engine.inference.priors import Priors
+from engine.inference.wald import normal_quantile
+from engine.lazy import lazy
+from engine.limits import MAX_DRAWS, MAX_REPLICATES, MAX_STUDY_BYTES, MAX_STUDY_CELLS, MAX_STUDY_UNITS, check_limit
+from engine.schemes.removals import whole
+from engine.schemes.scheme import Scheme
+
+FORMAT, VERSION = "lifebench-study", 1
+ESTIMATORS = {"newton": "Newton-Raphson", "em": "EM", "lindley": "Lindley", "mcmc": "MCMC"}
+INTERVALS = METHODS | {"hpd": "HPD"}
+BAYESIAN = ("lindley", "mcmc", "hpd")
+
+Prior = tuple[float, float] | None
+"""A gamma's shape and rate for every positive parameter, or None for the default prior."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    truth: Distribution
+    scheme: Scheme
+
+    @property
+    def truth_label(self) -> str:
+        return ", ".join(f"{name} = {value:.6g}" for name, value in self.truth.params.items())
+
+
+@dataclass(frozen=True)
+class Study:
+    """Every set of true parameters under every scheme."""
+
+    family: str
+    truths: Sequence[Mapping[str, float]]
+    schemes: Sequence[Scheme]
+    replicates: int = 1000
+    estimators: Sequence[str] = ("newton",)
+    intervals: Sequence[str] = ("wald",)
+    priors: Sequence[Prior] = (None,)
+    level: float = 0.95
+    resamples: int = 350
+    draws: int = 400
+    """For each of four Markov chains."""
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        for chosen, known, kind in (
+            (self.estimators, ESTIMATORS, "estimator"),
+            (self.intervals, INTERVALS, "interval"),
+        ):
+            if unknown := [name for name in chosen if name not in known]:
+                raise DataError(f"There is no {kind} called {quote(unknown[0])}. Choose from {', '.join(known)}.")
+        if not (self.truths and self.schemes and (self.estimators or self.intervals)):
+            raise DataError("A study needs at least one set of true values, one scheme, and one estimator or interval.")
+        if not self.priors and self.is_bayesian:
+            raise DataError("The Bayesian methods need at least one prior.")
+        check_limit(len(self.truths) * len(self.schemes), MAX_STUDY_CELLS, "cells in the study", "Split it up.")
+        check_limit(len(self.priors), 10, "priors", "Use fewer.")
+        check_limit(max(scheme.n for scheme in self.schemes), MAX_STUDY_UNITS, "units in a sample", "Use fewer.")
+        normal_quantile(self.level)
+        for name, what, least, most in (
+            ("replicates", "The number of replicates", 2, MAX_REPLICATES),
+            ("resamples", "The number of bootstrap resamples", 19, MAX_REPLICATES),
+            ("draws", "The number of draws", 20, MAX_DRAWS // 10),
+            ("seed", "The seed", 0, 2**53),
+        ):
+            object.__setattr__(self, name, whole(getattr(self, name), what, least, most))
+        for cell in self.cells:
+            cell.scheme.require_an_end(cell.truth)
+        for prior in self.priors:
+            self.prior_for(prior)
+
+    @lazy
+    def cells(self) -> list[Cell]:
+        truths = [distribution(self.family, None, **truth) for truth in self.truths]
+        return [Cell(*pair) for pair in dict.fromkeys(product(truths, self.schemes))]
+
+    @property
+    def is_bayesian(self) -> bool:
+        return any(name in BAYESIAN for name in (*self.estimators, *self.intervals))
+
+    @property
+    def block_size(self) -> int:
+        """Replicates in one task. It depends on the study alone, so the table does not depend on where it runs."""
+        slow = {"mcmc", "hpd", "boot_p", "boot_t"} & {*self.estimators, *self.intervals}
+        width = max(scheme.n for scheme in self.schemes) * (len(find_family(self.family).names) - 1 or 1) ** 2
+        return max(2, min(50 if slow else 500, 30_000 // width))
+
+    @property
+    def tasks(self) -> list[tuple[int, int]]:
+        """(cell, block) pairs."""
+        return list(product(range(len(self.cells)), range(-(-self.replicates // self.block_size))))
+
+    def prior_for(self, prior: Prior) -> Priors:
+        family = self.cells[0].truth.family
+        return Priors.of(
+            family, {p.name: prior for p in family.parameters if prior is not None and p.domain is POSITIVE}
+        )
+
+    def to_json(self) -> str:
+        content = {"format": FORMAT, "version": VERSION} | {
+            field.name: getattr(self, field.name) for field in fields(self)
+        }
+        content["schemes"] = [{"kind": scheme.kind, **scheme.plan.settings} for scheme in self.schemes]
+        lines = (
+            f"  {json.dumps(name)}: {json.dumps(value)}".replace("}, {", "},\n    {") for name, value in content.items()
+        )
+        return "{\n" + ",\n".join(lines) + "\n}\n"
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.to_json().encode()).hexdigest()
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Study:
+        check_limit(len(text), MAX_STUDY_BYTES, "bytes in the study file", "Check that it is the right file.")
+        try:
+            content: dict[str, Any] = dict(json.loads(text))
+            if content.pop("format", None) != FORMAT:
+                raise DataError("This is not a Lifebench study. Save one from the Simulation page.")
+            if content.pop("version") > VERSION:
+                raise DataError("This study was saved by a newer Lifebench. Upgrade to open it.")
+            content["schemes"] = [schemes.from_plan(Plan(plan.pop("kind"), plan)) for plan in content["schemes"]]
+            return cls(**content)
+        except DataError:
+            raise
+        except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError) as fault:
+            raise DataError(
+                f"The study file is damaged ({quote(fault, 80)}). Save it again from the Simulation page."
+            ) from None
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str]) -> Study:
+        try:
+            with Path(path).open("rb") as file:
+                return cls.from_json(file.read(MAX_STUDY_BYTES + 1))
+        except OSError as fault:
+            raise DataError(f"{path} cannot be read: {fault.strerror}. Check the file's name.") from None

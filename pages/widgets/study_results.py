@@ -1,0 +1,143 @@
+"""Runs a study in the page, and shows what is in so far."""
+
+import time
+from contextlib import closing
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from engine.export.spreadsheet import to_csv, to_latex
+from engine.plots import simulation as plots
+from engine.simulation.results import Results, for_print, summary
+from engine.simulation.runner import START_UP_SECONDS, blocks, cores, estimated_seconds
+from engine.simulation.study import Study
+from engine.wording import duration
+from pages.widgets import memory, show
+from pages.widgets.show import Column, Plot
+
+_RESULTS, _RUNNING = "study_results", "study_running"
+
+
+def run_and_show(study: Study) -> None:
+    state = st.session_state
+    earlier: Results | None = state.get(_RESULTS)
+    results = earlier if earlier and earlier.study.digest == study.digest else Results(study)
+    serial = memory.remembered("study time", replace(study, seed=0).digest, lambda: estimated_seconds(study)) * (
+        1 - results.share
+    )
+    workers = cores() if serial > 2 * START_UP_SECONDS else 1
+    running = state.get(_RUNNING) == study.digest and results.share < 1
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if running:
+            st.button("Stop", on_click=state.pop, args=(_RUNNING,), icon=":material/stop:")
+        elif results.share < 1:
+            label = "Continue" if results.done else "Run the study"
+            st.button(
+                label,
+                on_click=state.update,
+                args=({_RUNNING: study.digest},),
+                type="primary",
+                icon=":material/play_arrow:",
+            )
+        st.download_button(
+            "Save the study",
+            study.to_json(),
+            "study.json",
+            "application/json",
+            on_click="ignore",
+            icon=":material/save:",
+        )
+        if results.share < 1:
+            wait = duration(serial / workers + START_UP_SECONDS * (workers > 1))
+            st.caption(
+                f"{len(study.cells)} cells × {study.replicates:,} replicates: {wait} on {workers} "
+                f"core{'s' * (workers > 1)}."
+            )
+    if running:
+        _run(results, workers)
+        st.rerun()
+    if earlier and earlier.finished_cells:
+        if earlier is not results:
+            st.info("The form has changed. These are the results of the last run.", icon=":material/history:")
+        _show(earlier)
+
+
+def _run(results: Results, workers: int) -> None:
+    bar, latest, drawn, shown = st.progress(results.share), st.empty(), 0.0, 0
+    with closing(blocks(results, workers)) as arriving:
+        for block in arriving:
+            if block:
+                results = st.session_state[_RESULTS] = results.with_next(block)
+            bar.progress(results.share, f"{results.finished_cells} of {len(results.study.cells)} cells")
+            if results.finished_cells > shown and time.monotonic() > drawn + 1:
+                latest.dataframe(for_print(results.table()).iloc[::-1], hide_index=True)
+                drawn, shown = time.monotonic(), results.finished_cells
+
+
+def _show(results: Results) -> None:
+    table = memory.remembered("study table", (results.study.digest, results.done), results.table, 1)
+    show.answer(*summary(results, table))
+    cells = results.study.cells[: results.finished_cells]
+    left, right = st.columns([3, 1])
+    cell = left.selectbox(
+        "Cell",
+        range(len(cells)),
+        format_func=lambda index: f"{cells[index].truth_label} · {cells[index].scheme.label()}",
+    )
+    parameter = right.selectbox("Parameter", cells[0].truth.family.names)
+    shown = []
+    if results.study.estimators:
+        shown.append(
+            Plot(
+                "Sampling distributions",
+                plots.sampling_distributions(results, cell, parameter),
+                "Estimates that ran far off lie outside the plot.",
+            )
+        )
+        shown.append(
+            Plot(
+                "MSE against size",
+                plots.against_size(results, table, cell, parameter, "mse"),
+                "The bars are one Monte Carlo error.",
+            )
+        )
+    if results.study.intervals:
+        shown.append(
+            Plot(
+                "Coverage against size",
+                plots.against_size(results, table, cell, parameter, "coverage"),
+                "The bars are one Monte Carlo error.",
+            )
+        )
+    show.plots(shown)
+    for kind, rows in table.groupby("kind"):
+        st.subheader(f"{str(kind).capitalize()}s", anchor=False)
+        _table(rows, f"{kind}s")
+    st.caption(
+        "Monte Carlo errors are in brackets. Bound is the least variance of an unbiased estimator. The median error "
+        "counts boundary replicates too. Doubtful ones are included: Lindley broke down, the chains disagreed, or over "
+        "a tenth of the bootstrap's refits had no maximum."
+    )
+
+
+def _table(rows: pd.DataFrame, name: str) -> None:
+    printed = for_print(rows)
+    varying = [label for label in printed if label not in ("Truth", "Scheme") or printed[label].nunique() > 1]
+    show.table(printed, {label: Column(label, str) for label in varying}, 12)
+    with st.container(horizontal=True):
+        numbers = rows.dropna(axis="columns", how="all")
+        st.download_button(
+            f"{name.capitalize()} as CSV",
+            lambda: to_csv(numbers),
+            f"{name}.csv",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+        st.download_button(
+            f"{name.capitalize()} as LaTeX",
+            lambda: to_latex(printed),
+            f"{name}.tex",
+            on_click="ignore",
+            icon=":material/download:",
+        )
