@@ -25,7 +25,7 @@ MODELS: dict[str, tuple[dict[str, float], str]] = {
 }
 """Each true family's parameters, and the wrong family that is fitted to measure power."""
 CENSORING = ("complete", "Type I", "progressive", "adaptive", "random")
-TESTS = {"ks": "KS", "cvm": "CvM", "ad": "AD"}
+TESTS = {"ks": "KS", "cvm": "CvM", "ad": "AD", "exposure": "exposure"}
 REPLICATES = 199
 
 
@@ -57,8 +57,8 @@ def calibrate(samples: int, case: tuple[str, str]) -> dict[str, object]:
         # Under random censoring the scheme is not declared, as with field data.
         sample = stack.sample(member).with_scheme(None if censoring == "random" else scheme.plan)
         fit = engine.fit(sample, key)
-        rejected.append(engine.goodness_of_fit(fit, REPLICATES, rng)["p_value"][list(TESTS)] <= 0.05)
-        power.append(engine.goodness_of_fit(engine.fit(sample, MODELS[key][1]), 39, rng)["p_value"]["ad"] <= 0.05)
+        rejected.append(engine.goodness_of_fit(fit, REPLICATES, rng)["p_value"])
+        power.append(engine.goodness_of_fit(engine.fit(sample, MODELS[key][1]), 39, rng)["p_value"])
         resamples = bootstrap(fit, REPLICATES, rng)
         studentised.append([resamples.limits(quantity, 0.95)["boot_t"] for quantity in wanted])
     fits = fit_stack(stack, dist.family)
@@ -72,8 +72,9 @@ def calibrate(samples: int, case: tuple[str, str]) -> dict[str, object]:
         "Wald": np.stack([np.hstack([found.lower, found.upper]) for found in plain], axis=1),
     }
     row: dict[str, object] = {"true model": key, "censoring": censoring}
-    row |= {label: f"{100 * rate:.1f}" for label, rate in zip(TESTS.values(), np.mean(rejected, axis=0), strict=True)}
-    row["AD power"] = f"{100 * np.mean(power):.0f}"
+    size, sensitivity = ((pd.DataFrame(p_values) <= 0.05).mean() for p_values in (rejected, power))
+    for test, label in TESTS.items():
+        row[label] = f"{100 * size[test]:.1f} / {100 * sensitivity[test]:.0f}" if test in size else ""
     for method, ends in limits.items():
         covered = ((ends[..., 0] <= truths) & (truths <= ends[..., 1])).sum(axis=0) / samples
         row[method] = " ".join(f"{100 * share:.1f}" for share in covered)

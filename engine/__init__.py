@@ -13,6 +13,8 @@ from engine.fitting.fit import fit
 from engine.inference.bayes import posterior
 from engine.inference.intervals import confidence_intervals
 from engine.inference.prediction import expected_failures, predict
+from engine.regression.regress import regress
+from engine.regression.series import impute_series
 
 __version__ = "0.1.0"
 
@@ -27,11 +29,13 @@ __all__ = [
     "expected_failures",
     "fit",
     "goodness_of_fit",
+    "impute_series",
     "likelihood_ratio_tests",
     "posterior",
     "predict",
     "read_sample",
     "read_with_notes",
+    "regress",
     "sample_to_csv",
     "schemes",
     "simulation",

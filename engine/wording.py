@@ -52,3 +52,11 @@ def listing(items: Sequence[object], most: int = 8) -> str:
 
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def natural_order(label: str) -> tuple[float, str]:
+    """A sort key: numbers by their value, then words."""
+    try:
+        return (math.inf if math.isnan(value := float(label)) else value), label
+    except ValueError:
+        return math.inf, label.casefold()

@@ -14,10 +14,12 @@ from engine.data.questions import Choice, Question, name_rows, quote, quote_all
 from engine.data.roles import Column, Roles, check_roles, guess_roles
 from engine.data.sample import RowError, Sample
 from engine.data.scheme_comment import read_scheme
+from engine.data.status import named_event_default
 from engine.data.table import Source, read_table
 from engine.data.typed_table import Format, Table
 from engine.errors import DataError
 from engine.limits import MAX_GROUPS, check_limit
+from engine.wording import natural_order
 
 TABLE_OPTIONS = tuple(field.name for field in fields(Format))
 ROLE_OPTIONS = tuple(field.name for field in fields(Roles))
@@ -72,7 +74,10 @@ def read_sample(
 def read_with_notes(source: Source, *, name: str | None = None, **options: Any) -> Reading:
     """`read_sample`, with the roles, notes, unit and groups as well as the sample."""
     table_options, roles = split_options(options)
-    return read_lifetimes(read_table(source, name=name, **table_options), roles)
+    table = read_table(source, name=name, **table_options)
+    if isinstance(roles.event, str) and roles.failed is None:
+        roles = replace(roles, failed=named_event_default(table, roles.event))
+    return read_lifetimes(table, roles)
 
 
 def split_options(options: Mapping[str, Any]) -> tuple[dict[str, Any], Roles]:
@@ -188,12 +193,5 @@ def _groups(table: Table, column: str, kept: Mask, build: Callable[[Mask], Sampl
     levels, codes = table.levels(column)
     check_limit(len(levels), MAX_GROUPS, f"groups in {quote(column)}", "Choose another group column, or none.")
     present: Ints = np.unique(codes[kept])
-    ordered = sorted(present, key=lambda code: _natural_order(levels[code]))
+    ordered = sorted(present, key=lambda code: natural_order(levels[code]))
     return {levels[code] or "(blank)": build(kept & (codes == code)) for code in ordered}
-
-
-def _natural_order(label: str) -> tuple[float, str]:
-    try:
-        return float(np.nan_to_num(float(label))), label
-    except ValueError:
-        return np.inf, label.casefold()

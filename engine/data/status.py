@@ -71,6 +71,12 @@ def status_values(table: Table, column: str) -> list[str]:
     return sorted(set(_levels(table, column)[0]))
 
 
+def named_event_default(table: Table, column: str) -> str | None:
+    """A caller who names a 0/1 column as the event means 1, unless the column's own name casts doubt."""
+    unremarkable = meaning_of_name(table.find(column)) is None and are_flags(set(status_values(table, column)) - {""})
+    return "1" if unremarkable else None
+
+
 def read_status(table: Table, column: str, failed: object) -> Status:
     levels, spelled, codes = _levels(table, column)
     values = set(levels)

@@ -44,6 +44,21 @@ def model_tails(steps: ProductLimit, family: Family, free: Sequence[Number]) -> 
     return log_cdf, log_sf
 
 
+@np.errstate(all="ignore")
+def exposure_distance(steps: ProductLimit, family: Family, free: Sequence[Number]) -> Floats:
+    """Anderson-Darling on the share of the total fitted hazard that had been spent at each failure.
+
+    Under the model those shares are uniform, whatever the censoring. Each stretch of time counts by the units at
+    risk in it, where the Kaplan-Meier distances are ruled by the last few survivors.
+    """
+    spent = np.cumsum(steps.at_risk * -np.diff(model_tails(steps, family, free)[1], axis=1, prepend=0.0), axis=1)
+    failures = steps.failed.sum(axis=1, keepdims=True)
+    # One more average gap at the end keeps a test that stops at a failure off the top of the scale.
+    share = spent / (spent[:, -1:] * (1 + 1 / failures))
+    remaining = (failures - np.cumsum(steps.failed, axis=1)) / failures
+    return _classical(np.log(share), np.log1p(-share), remaining, 1)["ad"] * failures[:, 0]
+
+
 def _classical(
     log_cdf: Floats, log_sf: Floats, survival: Floats, units: int, untimed_start: bool = False
 ) -> dict[str, Floats]:

@@ -11,7 +11,7 @@ from scipy import special
 from engine.arrays import Floats, Progress
 from engine.data.product_limit import ProductLimit, product_limit
 from engine.data.stack import Stack
-from engine.diagnostics.distances import STATISTICS, distances, model_tails
+from engine.diagnostics.distances import STATISTICS, distances, exposure_distance, model_tails
 from engine.diagnostics.empirical import empirical
 from engine.errors import DataError
 from engine.families.member import Seed
@@ -21,7 +21,8 @@ from engine.inference.bootstrap import refit_note, refits
 from engine.schemes.replay import Replay, inspected_counts, inspection_times, replay_of
 from engine.wording import number
 
-LABELS = STATISTICS | {"lr": "Likelihood ratio"}
+LABELS = STATISTICS | {"exposure": "Exposure AD", "lr": "Likelihood ratio"}
+_DECIDING = {"lr": "Likelihood-ratio", "exposure": "Exposure-weighted Anderson-Darling", "ad": "Anderson-Darling"}
 _ENVELOPE_RUNS, _ENVELOPE_POINTS = 400, 120
 
 
@@ -42,10 +43,10 @@ class Adequacy:
     note: str
 
     def verdict(self) -> tuple[str, str]:
-        """By Anderson-Darling, or by the likelihood ratio for inspections: one test, chosen in advance."""
-        key, name = ("lr" if "lr" in self.table.index else "ad"), self.fit.family.prose_name
+        """By one test, chosen in advance for the kind of data."""
+        key, name = next(key for key in _DECIDING if key in self.table.index), self.fit.family.prose_name
         p_value, failures = self.table["p_value"][key], self.fit.sample.failures
-        test = f"{'Anderson-Darling' if key == 'ad' else 'Likelihood-ratio'} p = {number(p_value, 2)}."
+        test = f"{_DECIDING[key]} p = {number(p_value, 2)}."
         if p_value > 0.05:
             weak = f" With only {failures} failures the test could miss a poor fit." if failures < 20 else ""
             return f"The data give no evidence against the {name}.", f"{test} That does not prove it right.{weak}"
@@ -63,7 +64,8 @@ class Adequacy:
 def goodness_of_fit(
     fit: Fit, replicates: int = 999, seed: Seed = None, progress: Progress | None = None
 ) -> pd.DataFrame:
-    """`statistic` and `p_value` by "ks", "cvm", "ad", "w_star" and "a_star", or by "lr" for inspection data.
+    """`statistic` and `p_value` by "ks", "cvm" and "ad", with "w_star" and "a_star" for a complete sample and
+    "exposure" for a censored one; or by "lr" for inspection data.
 
     Raises DataError where no valid test exists. `.attrs` holds "no_maximum" and a "note" on the refits.
     """
@@ -83,9 +85,7 @@ def adequacy(fit: Fit, replicates: int = 999, seed: Seed = None, progress: Progr
             simulated.append({"lr": _deviance(replay, stack.count, estimates.peaks.value)})
             continue
         steps = _steps(stack)
-        simulated.append(
-            distances(steps, sample.n, fit.family, estimates.free, sample.is_complete, sample.has_intervals)
-        )
+        simulated.append(_statistics(fit, steps, estimates.free))
         if fractions is not None and len(shapes) < _ENVELOPE_RUNS:
             shapes += _modelled_at(fractions, steps, estimates, _ENVELOPE_RUNS - len(shapes))
     rows = {}
@@ -103,6 +103,14 @@ def adequacy(fit: Fit, replicates: int = 999, seed: Seed = None, progress: Progr
     return Adequacy(fit, table, None if fractions is None else _envelope(fractions, np.array(shapes)), note)
 
 
+def _statistics(fit: Fit, steps: ProductLimit, free: list[Floats]) -> dict[str, Floats]:
+    sample = fit.sample
+    found = distances(steps, sample.n, fit.family, free, sample.is_complete, sample.has_intervals)
+    if not (sample.is_complete or sample.has_intervals):
+        found["exposure"] = exposure_distance(steps, fit.family, free)
+    return found
+
+
 def _observed(fit: Fit, replay: Replay) -> dict[str, float]:
     sample = fit.sample
     if replay.layout == "rows":
@@ -113,14 +121,7 @@ def _observed(fit: Fit, replay: Replay) -> dict[str, float]:
     if replay.layout == "times":
         if empirical(sample).note:
             raise DataError(f"There is no valid test for these data. {empirical(sample).note}")
-        found = distances(
-            _steps(Stack.of(sample)),
-            sample.n,
-            fit.family,
-            fit.distribution.free,
-            sample.is_complete,
-            sample.has_intervals,
-        )
+        found = _statistics(fit, _steps(Stack.of(sample)), fit.estimates.free)
         return {key: float(value[0]) for key, value in found.items()}
     grid = inspection_times(sample)
     if len(grid) <= len(fit.family.parameters):

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
+from typing import Any
+
 import streamlit as st
 
 from engine.data.examples import example
@@ -66,12 +69,21 @@ def _show_problem(dataset: Dataset) -> None:
         st.error(plain(problem), icon=":material/error:")
     with st.container(horizontal=True, vertical_alignment="center"):
         if isinstance(problem, Question):
-            for place, choice in enumerate(problem.choices):
-                st.button(
-                    plain(choice.label), key=f"loader_choice_{place}", on_click=data.amend, args=(choice.settings,)
-                )
+            _offer_choices(problem, data.amend)
             type_an_answer(problem.option)
         data.offer_way_back()
+
+
+def ask(question: Question, settle: Callable[[Mapping[str, Any]], None]) -> None:
+    """A question about a table, for pages other than Data."""
+    st.warning(plain(question.text), icon=":material/help:")
+    with st.container(horizontal=True):
+        _offer_choices(question, settle)
+
+
+def _offer_choices(question: Question, settle: Callable[[Mapping[str, Any]], None]) -> None:
+    for place, choice in enumerate(question.choices):
+        st.button(plain(choice.label), key=f"loader_choice_{place}", on_click=settle, args=(choice.settings,))
 
 
 def _show_notes(dataset: Dataset) -> None:

@@ -30,6 +30,7 @@ PAGES = [
     Page("design", "Design", "science", "How should I censor my test?"),
     Page("simulation", "Simulation", "casino", "How do the estimators behave under this scheme?"),
     Page("distributions", "Distributions", "ssid_chart", "What does this family look like?"),
+    Page("regression", "Regression", "scatter_plot", "How do covariates affect a censored response?"),
 ]
 
 _PAGES_BY_KEY = {page.key: page for page in PAGES}

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from engine.export.spreadsheet import to_csv, to_excel
 from engine.families.family import Family
 from engine.wording import number
 from pages.widgets.shell import showing_data_errors
@@ -58,13 +60,35 @@ def table(frame: pd.DataFrame, columns: Mapping[str, Column], most_rows: int = 1
     st.dataframe(
         frame[list(present)].reset_index(drop=True).style.format({key: c.write for key, c in present.items()}),
         column_config={
-            key: st.column_config.Column(column.label, help=column.help, pinned=position == 0, width=_width(frame[key]))
+            key: st.column_config.Column(
+                column.label, help=column.help, pinned=position == 0, width=_width(frame[key]), alignment="left"
+            )
             for position, (key, column) in enumerate(present.items())
         },
         hide_index=True,
         placeholder="–",
         height=_ROW_HEIGHT * (min(len(frame), most_rows) + 1) + 3,
     )
+
+
+def downloads(make: Callable[[], pd.DataFrame], name: str, label: str = "Download", key: str | None = None) -> None:
+    """A menu that gives a table as CSV or Excel. The files are only made when asked for."""
+    with st.popover(label, icon=":material/download:", type="secondary" if key is None else "tertiary", key=key):
+        for kind, suffix, write in (("CSV", "csv", to_csv), ("Excel", "xlsx", to_excel)):
+            st.download_button(
+                kind,
+                partial(_written, write, make),
+                f"{name}.{suffix}",
+                key=f"{key or name} {kind}",
+                on_click="ignore",
+                width="stretch",
+            )
+
+
+def _written(write: Callable[[pd.DataFrame], str | bytes], make: Callable[[], pd.DataFrame]) -> bytes:
+    content = write(make())
+    # The byte-order mark tells Excel that the text is UTF-8.
+    return content.encode("utf-8-sig") if isinstance(content, str) else content
 
 
 def _width(column: pd.Series) -> int | None:

@@ -124,6 +124,12 @@ class Dashboard:
             self.click(button)
         return started.value.path().read_bytes()
 
+    def download_table(self, menu: str, kind: str) -> bytes:
+        self.click(menu)
+        content = self.download(kind)
+        self.page.keyboard.press("Escape")
+        return content
+
     def settle(self) -> None:
         """Wait until the script has ended and the plots are drawn, and it has stayed so for a moment."""
         started = last_busy = time.monotonic()

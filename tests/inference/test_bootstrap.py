@@ -41,7 +41,7 @@ def test_every_scheme_is_replayed_and_tested(scheme):
     )
     assert engine.goodness_of_fit(fit, 199, seed=0)["p_value"].min() > 0.01
     wrong = engine.fit(scheme.resized(600).sample(WEIBULL, seed=5), "exponential")
-    assert engine.goodness_of_fit(wrong, 99, seed=0)["p_value"].min() <= 0.05
+    assert engine.goodness_of_fit(wrong, 99, seed=0)["p_value"].min() == 0.01
 
 
 def test_without_a_scheme_a_failed_unit_is_censored_beyond_its_failure():
@@ -125,3 +125,11 @@ def test_fits_in_a_batch_equal_single_fits(dist):
     single = [engine.fit(stack.sample(member), dist.family) for member in range(25)]
     assert list(peaks.converged) == [fit.status == "converged" for fit in single]
     assert peaks.value == pytest.approx([fit.loglik for fit in single], abs=1e-4)
+
+
+def test_the_exposure_statistic_by_hand():
+    """With 4, 3 and 1 units at risk, the time on test is 4, 7 and 10 at the failures, of 10 × 4/3 in all."""
+    fit = engine.fit(Sample.right_censored([1, 2, 2, 5], [1, 1, 0, 1]), "exponential")
+    shares = np.array([4, 7, 10]) * 0.075
+    expected = -3 - np.array([1, 3, 5]) @ (np.log(shares) + np.log(1 - shares[::-1])) / 3
+    assert engine.goodness_of_fit(fit, 19, seed=0)["statistic"]["exposure"] == pytest.approx(expected)

@@ -35,7 +35,7 @@ def _packaged(name: str) -> Callable[[], bytes]:
     return lambda: files(__name__).joinpath(name).read_bytes()
 
 
-def _from_lifelines(
+def from_lifelines(
     name: str, columns: Mapping[str, str], labels: Mapping[str, Mapping[str, str]] | None = None
 ) -> Callable[[], bytes]:
     """Some columns of a file that lifelines ships, renamed. It is read in place, since importing lifelines is slow."""
@@ -70,7 +70,7 @@ _GALLERY = (
         "Loprinzi et al. (1994), North Central Cancer Treatment Group; from lifelines",
         "days",
         # lifelines has already turned R's status of 1 and 2 into 0 and 1.
-        _from_lifelines(
+        from_lifelines(
             "lung.csv", {"time": "days", "status": "died", "sex": "sex"}, {"sex": {"1": "male", "2": "female"}}
         ),
         {"time": "days", "event": "died", "group": "sex"},
@@ -108,7 +108,7 @@ _GALLERY = (
         "163 flies of two genotypes, whose lifespans differ sharply.",
         "The Waltons data of lifelines",
         "days",
-        _from_lifelines("waltons_dataset.csv", {"T": "days", "E": "died", "group": "genotype"}),
+        from_lifelines("waltons_dataset.csv", {"T": "days", "E": "died", "group": "genotype"}),
         {"time": "days", "event": "died", "group": "genotype"},
     ),
     Example(
@@ -117,7 +117,7 @@ _GALLERY = (
         "731 patients, by sex. For some the onset is only known to lie between two visits.",
         "Borch-Johnsen, Andersen and Decker (1985); from lifelines",
         "years",
-        _from_lifelines("interval_diabetes.csv", {"left": "lower", "right": "upper", "gender": "sex"}),
+        from_lifelines("interval_diabetes.csv", {"left": "lower", "right": "upper", "gender": "sex"}),
         {"lower": "lower", "upper": "upper", "group": "sex"},
     ),
     Example(
@@ -126,7 +126,7 @@ _GALLERY = (
         "78 people followed from diagnosis, many of whom joined the study late.",
         "Multicenter AIDS Cohort Study, in Cole and Hudgens (2010); from lifelines",
         "years",
-        _from_lifelines("multicenter_aids_cohort.tsv", {"W": "entry", "T": "years", "D": "died"}),
+        from_lifelines("multicenter_aids_cohort.tsv", {"W": "entry", "T": "years", "D": "died"}),
         {"time": "years", "event": "died", "entry": "entry"},
     ),
 )

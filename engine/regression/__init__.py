@@ -1,0 +1,1 @@
+"""Regression with a right-censored response, and censored time series."""

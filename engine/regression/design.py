@@ -1,0 +1,200 @@
+"""From a table to a response and a standardised design matrix, with every fault named."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats, Ints, Mask
+from engine.data.questions import name_rows, quote, quote_all
+from engine.data.status import named_event_default, read_status
+from engine.data.typed_table import Table
+from engine.errors import DataError
+from engine.limits import MAX_CELLS, MAX_LEVELS, MAX_TERMS, check_limit
+from engine.wording import natural_order
+
+INTERCEPT = "intercept"
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What a method works on. `x` starts with a column of ones, and its other columns are standardised."""
+
+    z: Floats
+    failed: Mask
+    x: Floats
+    log_time: bool
+
+    def take(self, rows: Ints) -> Problem:
+        return Problem(self.z[rows], self.failed[rows], self.x[rows], self.log_time)
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """A categorical one has `levels`, the first being the reference."""
+
+    name: str
+    typical: float | str
+    levels: tuple[str, ...] = ()
+
+    @property
+    def terms(self) -> list[str]:
+        return [f"{self.name}: {level}" for level in self.levels[1:]] if self.levels else [self.name]
+
+    def encode(self, value: object) -> list[float]:
+        if self.levels:
+            if str(value) not in self.levels:
+                raise DataError(f"{quote(self.name)} has no level {quote(value)}. Use one of {quote_all(self.levels)}.")
+            return [float(str(value) == level) for level in self.levels[1:]]
+        if not (isinstance(value, int | float | np.number) and np.isfinite(value)):
+            raise DataError(f"{quote(self.name)} needs a number, not {quote(value)}.")
+        return [float(value)]
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    problem: Problem
+    response: str
+    covariates: tuple[Covariate, ...]
+    centre: Floats
+    scale: Floats
+    rows: Ints
+    """The file's number for each row that is used."""
+    notes: tuple[str, ...]
+
+    @property
+    def terms(self) -> list[str]:
+        return [term for covariate in self.covariates for term in covariate.terms]
+
+    @property
+    def label(self) -> str:
+        return f"log {self.response}" if self.problem.log_time else self.response
+
+    @property
+    def to_units(self) -> Floats:
+        """The matrix that turns standardised coefficients into those for the covariates as given."""
+        matrix = np.diag(np.append(1.0, 1 / self.scale))
+        matrix[0, 1:] = -self.centre / self.scale
+        return matrix
+
+    def index(self) -> pd.Index:
+        first = INTERCEPT
+        while first in self.terms:
+            first = f"({first})"
+        return pd.Index([first, *self.terms])
+
+    def row_for(self, values: Mapping[str, object]) -> Floats:
+        """Covariates that are not given take their median, or their commonest level."""
+        if unknown := values.keys() - {covariate.name for covariate in self.covariates}:
+            raise DataError(f"{quote_all(unknown)} is not a covariate of this model.")
+        raw = [number for c in self.covariates for number in c.encode(values.get(c.name, c.typical))]
+        return np.append(1.0, (np.array(raw) - self.centre) / self.scale)
+
+    def require_informative_failures(self) -> None:
+        """Most methods learn a coefficient only from how the failures differ."""
+        if fault := _dependence(self.problem.x[self.problem.failed, 1:], self.terms):
+            raise DataError(
+                f"Among the failures {fault}, so its effect has no finite estimate. Drop it or merge levels."
+            )
+
+
+def make_design(
+    table: Table,
+    time: str,
+    event: str | None,
+    covariates: Sequence[str],
+    log_time: bool = True,
+    categorical: Collection[str] = (),
+    failed: object = None,
+) -> Design:
+    time, names = table.find(time), list(dict.fromkeys(map(table.find, covariates)))
+    event = table.find(event) if event else None
+    if reused := {time, event} & set(names) or {time} & {event}:
+        raise DataError(
+            f"{quote_all(reused)} is chosen twice. Give the response, the status and each covariate its own column."
+        )
+    response, marks = table.marked_numbers(time, allow_missing=True)
+    table.refuse(time, marks < 0, "which is left-censored. These methods take right-censoring only")
+    missing, is_failure, notes = {time: np.isnan(response)}, marks == 0, []
+    if event:
+        status = read_status(table, event, named_event_default(table, event) if failed is None else failed)
+        table.refuse(event, status.failed_earlier, "which is left-censored. These methods take right-censoring only")
+        missing[event], is_failure = status.missing, is_failure & status.failed
+        notes.append(status.note)
+    missing |= {name: table.missing(name) for name in names}
+    kept = ~np.any(list(missing.values()), axis=0)
+    if not kept.all():
+        counts = ", ".join(f"{rows.sum():,} in {quote(name)}" for name, rows in missing.items() if rows.any())
+        notes.append(
+            f"{(~kept).sum():,} of {len(kept):,} rows are left out for missing values ({counts}): "
+            f"{name_rows(table.rows[~kept].tolist())}."
+        )
+    if not kept.any():
+        raise DataError(f"No row has all of these columns. {notes[-1]}")
+    if log_time:
+        table.refuse(time, kept & (response <= 0), "which has no logarithm. Use the raw response, or correct it")
+
+    as_levels = set(map(table.find, categorical))
+    coded = [_code(table, name, kept, name in as_levels, notes) for name in names]
+    terms = [term for covariate, _ in coded for term in covariate.terms]
+    check_limit(len(terms), MAX_TERMS, "coefficients", "Use fewer covariates or levels.")
+    raw = np.hstack([np.empty((kept.sum(), 0)), *(columns for _, columns in coded)])
+    if (failures := int(is_failure[kept].sum())) < len(terms) + 2:
+        raise DataError(
+            f"There are too few failures: {failures} cannot fix {len(terms) + 1} coefficients and their spread. "
+            "Use fewer covariates, or check which status means failed."
+        )
+    if fault := _dependence(raw, terms):
+        raise DataError(f"In the rows used, {fault}. Leave it out.")
+    z = np.log(response[kept]) if log_time else response[kept]
+    if np.ptp(z) == 0:
+        raise DataError(
+            f"The response {quote(time)} is constant, so there is nothing to explain. Choose another column."
+        )
+    centre, scale = raw.mean(axis=0), raw.std(axis=0)
+    problem = Problem(z, is_failure[kept], np.column_stack([np.ones(len(z)), (raw - centre) / scale]), log_time)
+    return Design(problem, time, tuple(c for c, _ in coded), centre, scale, table.rows[kept], tuple(notes))
+
+
+def _code(table: Table, name: str, kept: Mask, as_levels: bool, notes: list[str]) -> tuple[Covariate, Floats]:
+    values: Floats
+    if table.kind(name) in ("number", "date") and not as_levels:
+        if table.kind(name) == "date":
+            values = (table.dates(name, allow_missing=True)[kept] - np.datetime64("1970-01-01")) / np.timedelta64(
+                1, "D"
+            )
+            notes.append(f"{quote(name)} counts in days from 1970.")
+        else:
+            values = table.numbers(name, allow_missing=True)[kept]
+        return Covariate(name, float(np.median(values))), values[:, None]
+    labels, codes = table.levels(name)
+    present, counts = np.unique(codes[kept], return_counts=True)
+    check_limit(
+        len(present), MAX_LEVELS, f"levels in {quote(name)}", "If it holds numbers, remove the text; or leave it out."
+    )
+    check_limit(len(present) * len(codes), MAX_CELLS, "cells in the design", "Use fewer levels.")
+    if len(present) == 1:
+        raise DataError(f"In the rows used, {quote(name)} is constant. Leave it out.")
+    ordered = sorted(present, key=lambda code: natural_order(labels[code]))
+    notes.append(f"{quote(name)} is categorical, compared with {quote(labels[ordered[0]])}.")
+    covariate = Covariate(name, labels[present[counts.argmax()]], tuple(labels[code] for code in ordered))
+    return covariate, (codes[kept][:, None] == ordered[1:]).astype(float)
+
+
+def _dependence(columns: Floats, terms: Sequence[str]) -> str:
+    """Words for the first column that is constant or follows from the ones before it."""
+    constant = np.ptp(columns, axis=0) <= 1e-13 * np.abs(columns).max(axis=0, initial=0.0)
+    if constant.any():
+        return f"{quote(terms[constant.argmax()])} is constant"
+    centred = columns - columns.mean(axis=0)
+    triangle = np.asarray(np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r"))
+    for place in np.flatnonzero(np.abs(triangle.diagonal()) < 1e-6).tolist():
+        shares = np.abs(np.linalg.solve(triangle[:place, :place], triangle[:place, place]))
+        return (
+            f"{quote(terms[place])} is collinear with "
+            f"{quote_all(terms[i] for i in np.flatnonzero(shares > 1e-4).tolist())}"
+        )
+    return ""

@@ -1,0 +1,249 @@
+"""Fit one method, and ask questions of the result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats, Progress
+from engine.data.table import Source, read_table
+from engine.errors import DataError
+from engine.families.member import Seed
+from engine.inference.bootstrap import generator
+from engine.inference.wald import normal_quantile
+from engine.limits import MAX_REPLICATES
+from engine.regression import least_squares
+from engine.regression.design import Design, Problem, make_design
+from engine.regression.least_squares import Options, Solution, in_order
+from engine.regression.likelihood_models import (
+    ERROR_SURVIVAL,
+    Modelled,
+    cox_baseline,
+    fit_model,
+    proportional_hazards_test,
+)
+from engine.schemes.removals import whole
+
+CENSORING_FAMILIES = ("weibull", "exponential", "lognormal", "loglogistic", "gen_gamma")
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    lesson: str
+    solve: Callable[[Problem, Options], Solution] | None = None
+    """None for lifelines' models."""
+    needs_varied_failures: bool = True
+
+
+_KEEPS = "It changes no value: a censored row adds its chance of surviving to the likelihood."
+METHODS = {
+    "ignore_censoring": Method(
+        "Ignore censoring",
+        "It takes each censored value as a failure, which is biased.",
+        least_squares.ignore_censoring,
+        False,
+    ),
+    "drop_censored": Method(
+        "Drop censored rows",
+        "It keeps only the failures, the short-lived, which is biased.",
+        least_squares.drop_censored,
+    ),
+    "km_weights": Method(
+        "Kaplan-Meier weights",
+        "Each censored row hands its weight to the failures beyond it.",
+        least_squares.km_weights,
+    ),
+    "parametric_weights": Method(
+        "Parametric weights",
+        "Each failure is weighted by one over its fitted chance of being seen.",
+        least_squares.parametric_weights,
+    ),
+    "buckley_james": Method(
+        "Buckley-James",
+        "Each censored value rises to its mean under the residuals' Kaplan-Meier curve.",
+        least_squares.buckley_james,
+    ),
+    "leurgans": Method(
+        "Leurgans",
+        "Every value is stretched, the more so the more censoring lies below it.",
+        least_squares.leurgans,
+        False,
+    ),
+    "ksv": Method(
+        "Koul-Susarla-Van Ryzin",
+        "Censored values go to 0 and failures are inflated. It is noisy, and on the log scale it depends on the unit.",
+        least_squares.ksv,
+        False,
+    ),
+    "knn": Method(
+        "Nearest neighbours",
+        "Each censored value becomes the mean of the most similar failures.",
+        least_squares.knn,
+        False,
+    ),
+    "gaussian": Method(
+        "Gaussian imputation", "Each censored value rises to its mean under normal errors.", least_squares.gaussian
+    ),
+    "weibull_aft": Method("Weibull AFT", _KEEPS),
+    "lognormal_aft": Method("Lognormal AFT", _KEEPS),
+    "loglogistic_aft": Method("Log-logistic AFT", _KEEPS),
+    "cox": Method(
+        "Cox", "It uses only the order of the failures. A positive coefficient raises the hazard, so shortens life."
+    ),
+}
+NAIVE = ("ignore_censoring", "drop_censored")
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    design: Design
+    method: str
+    options: Options
+    solution: Solution
+    model: Modelled | None
+
+    @property
+    def coef(self) -> pd.Series:
+        """The intercept first, except for Cox's model, which has none."""
+        return self._labelled(pd.Series(self.design.to_units @ self.solution.beta, name=self.method))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.design.notes, *filter(None, [self.solution.note]))
+
+    @property
+    def fitted(self) -> Floats:
+        return self.design.problem.x @ self.solution.beta
+
+    def intervals(
+        self, level: float = 0.95, replicates: int = 199, seed: Seed = None, progress: Progress | None = None
+    ) -> pd.DataFrame:
+        """Percentile limits from resampling rows; for lifelines' models, their own Wald limits.
+
+        `.attrs["failed"]` counts the resamples that gave no fit.
+        """
+        z, to_units, failed = normal_quantile(level), self.design.to_units, 0
+        estimate = to_units @ self.solution.beta
+        if self.model:
+            error = np.sqrt((to_units @ self.model.covariance @ to_units.T).diagonal())
+            limits = estimate + np.outer([-z, z], error)
+        else:
+            draws = (
+                self._resampled(whole(replicates, "The number of replicates", 19, MAX_REPLICATES), seed, progress)
+                @ to_units.T
+            )
+            error, failed = draws.std(axis=0, ddof=1), replicates - len(draws)
+            limits = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
+        table = self._labelled(
+            pd.DataFrame({"estimate": estimate, "se": error, "lower": limits[0], "upper": limits[1]})
+        )
+        table.attrs["failed"] = failed
+        return table
+
+    def transformed(self) -> pd.DataFrame:
+        """The rows that were used, with what the method made of each."""
+        design, problem = self.design, self.design.problem
+        own = {"row": design.rows, "response": problem.z, "failed": problem.failed.astype(int)}
+        own |= {"replaced": self.solution.response, "weight": self.solution.weights, "fitted": self.fitted}
+        values = problem.x[:, 1:] * design.scale + design.centre
+        covariates = pd.DataFrame(np.where(np.abs(values) < 1e-12 * design.scale, 0.0, values), columns=design.terms)
+        return pd.concat([pd.DataFrame(own), covariates], axis=1)
+
+    def residual_survival(self) -> tuple[Floats, Floats]:
+        """The residuals of the failures in order, and Kaplan-Meier's survival after each."""
+        problem = self.design.problem
+        order = in_order(problem.z - self.fitted, problem.failed)
+        fell = problem.failed[order]
+        return (problem.z - self.fitted)[order][fell], np.cumprod(1 - fell / np.arange(len(order), 0, -1))[fell]
+
+    @np.errstate(over="ignore")
+    def survival(self, values: Mapping[str, object], times: Any) -> Floats:
+        """For a unit with these covariates. Methods with no error law use the residuals' Kaplan-Meier curve."""
+        with np.errstate(divide="ignore"):
+            z = np.log(np.clip(times, 0, None)) if self.design.problem.log_time else np.asarray(times, dtype=float)
+        linear = self.design.row_for(values) @ self.solution.beta
+        if self.method in ERROR_SURVIVAL:
+            return ERROR_SURVIVAL[self.method]((z - linear) / self.solution.spread)
+        if self.model:
+            steps, hazard = cox_baseline(self.design.problem, self.model.fitter)
+            return np.exp(
+                -np.append(0.0, hazard)[np.searchsorted(steps, z + 1e-12 * np.abs(z), "right")] * np.exp(linear)
+            )
+        residuals, survival = self.residual_survival()
+        return np.append(1.0, survival)[np.searchsorted(residuals, z - linear, "right")]
+
+    def proportional_hazards(self) -> pd.DataFrame:
+        """A small p-value says that the term's effect changes with time."""
+        if self.method != "cox" or self.model is None:
+            raise DataError("The proportional-hazards test belongs to method='cox'.")
+        found = proportional_hazards_test(self.design.problem, self.model.fitter)
+        return pd.DataFrame(found, self.design.terms, ["statistic", "p_value"])
+
+    def _labelled(self, values: Any) -> Any:
+        return values.set_axis(self.design.index()).iloc[int(self.method == "cox") :]
+
+    def _resampled(self, replicates: int, seed: Seed, progress: Progress | None) -> Floats:
+        problem, method, rng, draws = self.design.problem, METHODS[self.method], generator(seed), []
+        assert method.solve is not None
+        for done in range(replicates):
+            if progress:
+                progress(done / replicates)
+            resample = problem.take(rng.integers(len(problem.z), size=len(problem.z)))
+            telling = resample.x[resample.failed] if method.needs_varied_failures else resample.x
+            if resample.failed.any() and np.linalg.eigvalsh(telling.T @ telling)[0] > 1e-11 * len(telling):
+                with suppress(DataError), np.errstate(all="ignore"):
+                    draws.append(method.solve(resample, self.options).beta)
+        if len(draws) < replicates / 2:
+            raise DataError("Most resamples gave no fit, so there is no interval. A covariate or level is too rare.")
+        return np.array(draws)
+
+
+def fit_method(design: Design, method: str, options: Options | None = None) -> Regression:
+    if method not in METHODS:
+        raise DataError(f"There is no method called {method!r}. Choose from {', '.join(METHODS)}.")
+    chosen, options = METHODS[method], options or Options()
+    if chosen.needs_varied_failures:
+        design.require_informative_failures()
+    if chosen.solve is None:
+        model = fit_model(design.problem, method)
+        return Regression(design, method, options, model.solution, model)
+    with np.errstate(all="ignore"):
+        return Regression(design, method, options, chosen.solve(design.problem, options), None)
+
+
+def regress(
+    frame: Source,
+    time: str,
+    event: str | None = None,
+    covariates: Sequence[str] = (),
+    method: str = "buckley_james",
+    log_time: bool = True,
+    *,
+    categorical: Collection[str] = (),
+    failed: object = None,
+    censoring_family: str = "weibull",
+    neighbours: int = 5,
+    outlived_only: bool = False,
+    **reading: Any,
+) -> Regression:
+    """Regress a right-censored response on covariates. `frame` may also be a file, read with the `reading` options."""
+    covariates = [covariates] if isinstance(covariates, str) else covariates
+    if isinstance(frame, pd.DataFrame):
+        used = {str(name).strip().casefold() for name in (time, event, *covariates)}
+        if used - {"none"} <= {str(name).strip().casefold() for name in frame.columns}:
+            frame = frame.loc[:, [str(name).strip().casefold() in used for name in frame.columns]]
+        categorical = [*categorical, *(name for name, column in frame.items() if column.dtype == "category")]
+    if censoring_family not in CENSORING_FAMILIES:
+        raise DataError(
+            f"Censoring cannot be fitted as {censoring_family!r}. Choose from {', '.join(CENSORING_FAMILIES)}."
+        )
+    design = make_design(read_table(frame, **reading), time, event, covariates, log_time, categorical, failed)
+    return fit_method(
+        design, method, Options(censoring_family, whole(neighbours, "The number of neighbours", 1, 1000), outlived_only)
+    )

@@ -1,0 +1,155 @@
+"""The Regression page's tabs for a censored series and for teaching."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from engine.arrays import Floats, Mask
+from engine.data.questions import Question
+from engine.plots import regression as plots
+from engine.regression.series import impute_series, read_series, simulated_series
+from engine.regression.side_by_side import TRUE_LINE, teaching_study
+from engine.wording import number
+from pages.widgets import choices, dataset, memory, show
+from pages.widgets.loader import ask
+from pages.widgets.regression_inputs import Chosen, kept, status_column
+from pages.widgets.regression_tabs import method_name
+from pages.widgets.show import Column, Plot
+
+_NAMES = {"mean": "Mean", "variance": "Innovation variance"}
+
+
+def series_tab() -> None:
+    loaded, lead = dataset.current(), st.container()
+    table = loaded.table if loaded else None
+    truth, true_values, side, label = None, {}, "above", "Value"
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        sources = ["A simulated series", *(["The loaded table"] if table else [])]
+        own = st.selectbox("Series", sources, key="series_source", persist_state="session", width=200) != sources[0]
+        order = st.number_input("AR order, p", 1, 12, 1, key="series_order", persist_state="session", width=140)
+        seed = choices.seed()
+    if own and table:
+        try:
+            values, censored, side, label = _own_series(Chosen(table, f"series {dataset.loads()}", None, None, None))
+        except Question as question:
+            ask(question, dataset.amend)
+            return
+    else:
+        left, right = st.columns(2)
+        coefficient = left.slider(
+            "True coefficient", -0.9, 0.95, 0.7, 0.05, key="series_coefficient", persist_state="session"
+        )
+        percent = right.slider(
+            "Percent above the ceiling", 0, 70, 40, 5, key="series_censored", persist_state="session"
+        )
+        values, censored, truth = simulated_series(400, coefficient, percent / 100, seed)
+        true_values = {"mean": 10.0, "ar1": coefficient, "variance": 1.0}
+    key = (values.tobytes(), censored.tobytes(), order, side, seed)
+    result = memory.long_work(
+        "series",
+        key,
+        "Impute the series",
+        partial(impute_series, values, censored, order, side, seed),
+        len(values) <= 20_000,
+    )
+    if result is None:
+        return
+    estimates = result.estimates
+    with lead:
+        (mean, naive_mean), (variance, naive_variance) = estimates.loc[["mean", "variance"]].to_numpy()
+        show.answer(
+            f"With the hidden values filled in, the mean is {number(mean, 4)} and the innovation variance "
+            f"{number(variance, 3)}.",
+            f"Taking the limit at face value gives {number(naive_mean, 4)} and {number(naive_variance, 3)}. "
+            f"Of {len(values):,} "
+            f"points, {result.censored.sum():,} are censored and {np.isnan(values).sum():,} missing.",
+        )
+    start = st.slider("First step shown", 1, len(values) - 999, 1) - 1 if len(values) > 1000 else 0
+    show.plot(
+        Plot(
+            "The completed series",
+            plots.completed_series(result, label, start, truth),
+            "A completion has the spread of a real series. The best guess is their average.",
+        )
+    )
+    shown = estimates.assign(truth=pd.Series(true_values, dtype=float)).dropna(axis="columns", how="all")
+    columns = {"imputation": "Gaussian imputation", "ignore_censoring": "Ignoring censoring", "truth": "Truth"}
+    show.table(
+        shown.rename(lambda name: _NAMES.get(name, f"Coefficient at lag {name[2:]}")).reset_index(names="name"),
+        {"name": Column("Estimate", str), **{name: Column(title, show.digits(3)) for name, title in columns.items()}},
+    )
+    completed = {
+        "recorded": values,
+        "censored": result.censored.astype(int),
+        "completed": result.completed,
+        "best guess": result.expected,
+    }
+    show.downloads(lambda: pd.DataFrame(completed), "series", "Completed series")
+
+
+def _own_series(chosen: Chosen) -> tuple[Floats, Mask, str, str]:
+    table = chosen.table
+    first, second, third, fourth = st.columns(4)
+    column = first.selectbox(
+        "Values, in order of time", table.columns, min(1, len(table.columns) - 1), **kept(chosen, "values")
+    )
+    with second:
+        flag = status_column(
+            chosen,
+            "Flag: 1 means censored",
+            "flag",
+            next((name for name in table.columns if name.lower() == "censored"), None),
+        )
+    side = third.selectbox(
+        "The truth lies", ["above", "below"], format_func="{} the limit".format, **kept(chosen, "side")
+    )
+    limit = fourth.number_input("Or a fixed limit", value=None, format="%g", **kept(chosen, "limit"))
+    return *read_series(table, column, flag, side, limit), side, column
+
+
+def teaching_tab() -> None:
+    lead = st.container()
+    left, middle, right = st.columns([2, 2, 1], vertical_alignment="bottom")
+    n = left.slider("Rows, n", 20, 300, 50, 10, key="teaching_n", persist_state="session")
+    percent = middle.slider("Percent censored", 0, 60, 20, 5, key="teaching_censored", persist_state="session")
+    with right:
+        seed = choices.seed()
+    st.caption(
+        "Each of 1,000 samples has y = 1.5 + 3x + ε, with x uniform and ε standard normal, censored by an "
+        "independent normal."
+    )
+    work = partial(teaching_study, n, percent / 100, 1000, seed)
+    if (
+        table := memory.long_work("teaching", (n, percent, seed), "Simulate 1,000 samples", work, at_once=True)
+    ) is None:
+        return
+    slopes = table[table["term"] == "slope"].set_index("method")
+    with lead:
+        best = slopes["mse"].idxmin()
+        show.answer(
+            f"Ignoring censoring puts the slope at "
+            f"{TRUE_LINE['slope'] + slopes['bias']['ignore_censoring']:.2f} on average, where the truth is 3.",
+            f"{method_name(best)} has the smallest mean squared error here, with a bias of {slopes['bias'][best]:.3f}.",
+        )
+    spread = np.sqrt(table["variance"])
+    errors = table.assign(estimate=table["bias"], lower=table["bias"] - spread, upper=table["bias"] + spread)
+    meaning = "The dot is the bias, and the line one standard deviation each way."
+    show.plots(
+        [
+            Plot(f"Error in the {term}", plots.forest(errors[errors["term"] == term], "Estimate − truth"), meaning)
+            for term in ("slope", "intercept")
+        ]
+    )
+    figures = {"bias": "Bias", "bias_mce": "Its Monte Carlo error", "variance": "Variance", "mse": "MSE"}
+    show.table(
+        table.assign(method=table["method"].map(method_name)).sort_values("term", ascending=False, kind="stable"),
+        {
+            "method": Column("Method", str),
+            "term": Column("Term", str),
+            **{key: Column(label, show.decimals(3)) for key, label in figures.items()},
+            "failed": Column("No fit", str),
+        },
+        18,
+    )
