@@ -1,6 +1,6 @@
 """Lifebench's engine for censored lifetime data. `__all__` is the public API."""
 
-from engine import schemes, simulation
+from engine import schemes, simulation, tables
 from engine.data.reading import read_sample, read_with_notes
 from engine.data.sample import Sample
 from engine.data.writing import sample_to_csv
@@ -39,4 +39,5 @@ __all__ = [
     "sample_to_csv",
     "schemes",
     "simulation",
+    "tables",
 ]

@@ -30,6 +30,10 @@ def duration(seconds: float) -> str:
     return "under 2 seconds"
 
 
+def p_equals(value: float) -> str:
+    return "p < 1e-300" if value < 1e-300 else f"p = {number(value, 3)}"
+
+
 def tidy(value: float, digits: int = 2) -> float:
     """A round figure near this one, to start a control at."""
     return float(f"{value:.{digits - 1}e}")

@@ -6,7 +6,7 @@ from engine.diagnostics.logrank import log_rank
 from engine.errors import DataError
 from engine.plots import data as data_plots
 from engine.plots.timeline import timeline
-from engine.wording import number
+from engine.wording import number, p_equals
 from pages.widgets import dataset, loader, memory, shell, show
 from pages.widgets.scheme_declaration import declare_scheme
 from pages.widgets.show import Column, Plot
@@ -69,10 +69,9 @@ if groups:
         st.info(plain(reason), icon=":material/info:")
     else:
         finding = "The groups' survival differs." if test.p_value < 0.05 else "The test finds no clear difference."
-        p_value = "p < 1e-300" if test.p_value < 1e-300 else f"p = {number(test.p_value, 3)}"
         show.answer(
             finding,
-            f"Log-rank test: χ² = {number(test.statistic, 4)} on {test.df} df, {p_value}. "
+            f"Log-rank test: χ² = {number(test.statistic, 4)} on {test.df} df, {p_equals(test.p_value)}. "
             "It can miss a difference between curves that cross.",
         )
         units = {name: part.n for name, part in groups.items()}

@@ -33,6 +33,7 @@ class Layout:
     """The file's row that holds the names, or 0."""
     units: dict[str, str]
     notes: tuple[str, ...]
+    blank_rows: tuple[int, ...]
 
 
 def find_layout(cells: Cells, header: int | None, separator: str | None, comment: str = "") -> Layout:
@@ -83,6 +84,7 @@ def find_layout(cells: Cells, header: int | None, separator: str | None, comment
             name: units[place].strip("()[]") for name, place in named.items() if "".join(units[place:][:1]).strip("-")
         },
         notes=tuple(notes),
+        blank_rows=tuple(cells.rows[(filled == 0) & (cells.lengths > 1) & (cells.rows > (header or 0))].tolist()),
     )
 
 

@@ -69,7 +69,15 @@ def read_table(
 
 def _table(name: str, layout: Layout, given: Format, notes: list[str]) -> Table:
     given = replace(given, header=int(layout.header))
-    return Table(name, layout.columns, read_only(layout.rows), given, (*notes, *layout.notes), units=layout.units)
+    return Table(
+        name,
+        layout.columns,
+        read_only(layout.rows),
+        given,
+        (*notes, *layout.notes),
+        units=layout.units,
+        blank_rows=layout.blank_rows,
+    )
 
 
 def _file_name(source: object) -> str:

@@ -59,6 +59,8 @@ class Table:
     sheets: tuple[str, ...] = ()
     comments: tuple[str, ...] = ()
     units: Mapping[str, str] = field(default_factory=dict)
+    blank_rows: tuple[int, ...] = ()
+    """The skipped rows that had separators but no values."""
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from engine.data.decoding import CODE_PAGES
-from engine.data.reading import split_options
+from engine.data.reading import TABLE_OPTIONS, split_options
 from engine.data.roles import LAYOUTS, Roles, guess_roles
 from engine.data.separators import SEPARATORS
 from engine.data.status import status_values
@@ -17,6 +17,8 @@ from engine.data.typed_table import Format, Table
 from engine.errors import DataError
 from pages.widgets import dataset as data
 from pages.widgets.dataset import Dataset
+
+_Amend = Callable[[Mapping[str, Any]], None]
 
 _LAYOUTS = {"time": "A time", "lower": "Lower and upper bounds", "start": "A start and an end"}
 _EXTRAS = {
@@ -70,11 +72,16 @@ def choose_columns(dataset: Dataset) -> None:
 
 
 def choose_format(dataset: Dataset) -> None:
-    table = dataset.table
-    used = table.format if table else Format(**split_options(dataset.options)[0])
+    format_controls(dataset.table, dataset.options, data.amend, str(data.loads()))
+
+
+def format_controls(table: Table | None, options: Mapping[str, Any], amend: _Amend, scope: str) -> None:
+    """For any reader. `scope` keeps one file's widgets apart from another's."""
+    chosen = {key: value for key, value in options.items() if key in TABLE_OPTIONS}
+    used = table.format if table else Format(**chosen)
 
     def select(label: str, option: str, labels: Mapping[Any, str]) -> None:
-        _select(label, labels, getattr(used, option), lambda value: {option: value})
+        _select(label, labels, getattr(used, option), lambda value: {option: value}, amend=amend, scope=scope)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if table and table.sheets:
@@ -88,13 +95,13 @@ def choose_format(dataset: Dataset) -> None:
             value=used.header,
             help="As numbered in the file. 0 means that there are no column names.",
             width=_WIDTH,
-            **_bound("header", used.header, lambda value: {"header": value}),
+            **_bound("header", used.header, lambda value: {"header": value}, amend, scope),
         )
         select("Decimal sign", "decimal", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"})
         if table and any(table.kind(name) == "date" for name in table.columns):
             select("Dates", "day_first", {True: "Day first: 31/01", False: "Month first: 01/31"})
-        if chosen := split_options(dataset.options)[0]:
-            st.button("Guess again", on_click=data.amend, args=(dict.fromkeys(chosen),))
+        if chosen:
+            st.button("Guess again", on_click=amend, args=(dict.fromkeys(chosen),))
 
 
 def type_an_answer(option: str) -> None:
@@ -162,6 +169,8 @@ def _select(
     value: Any,
     changes: Callable[[Any], Mapping[str, Any]],
     explanation: str | None = None,
+    amend: _Amend = data.amend,
+    scope: str = "",
 ) -> None:
     options = list(labels) if value is None or value in labels else [value, *labels]
     st.selectbox(
@@ -172,11 +181,13 @@ def _select(
         placeholder="Not set",
         help=explanation,
         width=_WIDTH,
-        **_bound(label, value, changes),
+        **_bound(label, value, changes, amend, scope),
     )
 
 
-def _bound(name: str, value: Any, changes: Callable[[Any], Mapping[str, Any]]) -> dict[str, Any]:
+def _bound(
+    name: str, value: Any, changes: Callable[[Any], Mapping[str, Any]], amend: _Amend = data.amend, scope: str = ""
+) -> dict[str, Any]:
     """Keywords for a widget that only mirrors the dataset: a new key whenever that changes, and a callback."""
-    key = f"loader_{name}_{data.loads()}_{value!r}"
-    return {"key": key, "on_change": lambda: data.amend(changes(st.session_state.pop(key)))}
+    key = f"loader_{name}_{scope or data.loads()}_{value!r}"
+    return {"key": key, "on_change": lambda: amend(changes(st.session_state.pop(key)))}

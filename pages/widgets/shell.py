@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import streamlit as st
+from threadpoolctl import threadpool_limits
 
 from engine.errors import DataError
 from pages.widgets.text import plain
@@ -31,12 +32,16 @@ PAGES = [
     Page("simulation", "Simulation", "casino", "How do the estimators behave under this scheme?"),
     Page("distributions", "Distributions", "ssid_chart", "What does this family look like?"),
     Page("regression", "Regression", "scatter_plot", "How do covariates affect a censored response?"),
+    Page("tables", "Tables", "grid_on", "What does a partly observed two-way table say?"),
 ]
 
 _PAGES_BY_KEY = {page.key: page for page in PAGES}
 _ROOT = Path(__file__).resolve().parents[2]
 _ASSETS = _ROOT / "assets"
 _SIDEBAR_WIDTH = 220
+
+# Threads gain nothing on matrices this small, and cost tenfold once another visitor is using a core.
+threadpool_limits(1, "blas")
 
 _is_routing = ContextVar("is_routing", default=False)
 

@@ -61,7 +61,11 @@ def table(frame: pd.DataFrame, columns: Mapping[str, Column], most_rows: int = 1
         frame[list(present)].reset_index(drop=True).style.format({key: c.write for key, c in present.items()}),
         column_config={
             key: st.column_config.Column(
-                column.label, help=column.help, pinned=position == 0, width=_width(frame[key]), alignment="left"
+                column.label,
+                help=column.help,
+                pinned=position == 0,
+                width=_width(frame[key], column.label),
+                alignment="left",
             )
             for position, (key, column) in enumerate(present.items())
         },
@@ -91,11 +95,11 @@ def _written(write: Callable[[pd.DataFrame], str | bytes], make: Callable[[], pd
     return content.encode("utf-8-sig") if isinstance(content, str) else content
 
 
-def _width(column: pd.Series) -> int | None:
+def _width(column: pd.Series, label: str) -> int | None:
     """Left alone, the grid sizes a column of text by its first few rows and clips the rest."""
     if column.dtype != object or column.empty:
         return None
-    return int(min(max(column.astype(str).str.len().max() * 6.6 + 24, 90), 460))
+    return int(min(max(max(column.astype(str).str.len().max(), len(label)) * 6.6 + 24, 90), 460))
 
 
 def decimals(places: int) -> Callable[[float], str]:

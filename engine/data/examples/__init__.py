@@ -31,7 +31,7 @@ class Example:
         return replace(read_with_notes(self.content(), name=self.title, **self.roles), unit=self.unit)
 
 
-def _packaged(name: str) -> Callable[[], bytes]:
+def packaged(name: str) -> Callable[[], bytes]:
     return lambda: files(__name__).joinpath(name).read_bytes()
 
 
@@ -60,7 +60,7 @@ _GALLERY = (
         "Breaking strengths of 63 single fibres, 10 mm long. Nothing is censored.",
         "Bader and Priest (1982), on the scale printed by Gürünlü Alma and Aray (2020)",
         "strength",
-        _packaged("carbon_fibre.csv"),
+        packaged("carbon_fibre.csv"),
         {"time": "strength"},
     ),
     Example(
@@ -81,7 +81,7 @@ _GALLERY = (
         "Days survived by 72 guinea pigs given tubercle bacilli. A long right tail.",
         "As used by Kundu and Howlader (2010)",
         "days",
-        _packaged("guinea_pigs.csv"),
+        packaged("guinea_pigs.csv"),
         {"time": "days"},
     ),
     Example(
@@ -90,7 +90,7 @@ _GALLERY = (
         "31 prices thinned at random to a progressive Type-II sample of 20.",
         "Derived from The Open University's toy prices",
         "price",
-        _packaged("toy_prices_progressive.csv"),
+        packaged("toy_prices_progressive.csv"),
         {"time": "time", "removed": "removed"},
     ),
     Example(
@@ -99,7 +99,7 @@ _GALLERY = (
         "Prices of 31 wooden toys: a small, skewed, complete sample.",
         "The Open University",
         "price",
-        _packaged("toy_prices.csv"),
+        packaged("toy_prices.csv"),
         {"time": "price"},
     ),
     Example(

@@ -1,0 +1,200 @@
+"""The nine models of Baker, Rosenberger and DerSimonian for why a row or a column is missing.
+
+The expected counts are m (both seen), m·a (row missing), m·b (column missing) and m·a·b·g (both missing).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats, Ints
+from engine.errors import DataError
+from engine.inference.wald import normal_quantile
+from engine.lazy import lazy
+from engine.tables.counts import Margins, deviance, p_value, pearson, ratio
+from engine.tables.ignorable import ignorable
+from engine.tables.scoring import Shape, maximise
+
+DEPENDS = ("const", "row", "column")
+MODELS = tuple(product(DEPENDS, DEPENDS))
+
+
+def describe(a: str, b: str) -> str:
+    def clause(missing: str, on: str) -> str:
+        if on == "const":
+            return f"whether the {missing} is missing is pure chance"
+        return f"whether the {missing} is missing depends on the {on}{' itself' if on == missing else ''}"
+
+    return f"{clause('row', a).capitalize()}; {clause('column', b)}"
+
+
+@dataclass(frozen=True, eq=False)
+class MarginsFit:
+    margins: Margins
+    shape: Shape
+    m: Floats
+    a: Floats
+    """One value, or one for each row or column. So too is `b`."""
+    b: Floats
+    closed_form: bool
+
+    @property
+    def description(self) -> str:
+        return describe(self.shape.a, self.shape.b)
+
+    @property
+    def boundary(self) -> bool:
+        """Some category is estimated never to go missing, and χ² theory is then only a rough guide."""
+        return any(len(odds) > 1 and bool((odds == 0).any()) for odds in (self.a, self.b))
+
+    @property
+    def g2(self) -> float:
+        return deviance(self.margins.observed, self.shape.expected(self.m, self.a, self.b))
+
+    @property
+    def x2(self) -> float:
+        return pearson(self.margins.observed, self.shape.expected(self.m, self.a, self.b))
+
+    @property
+    def df(self) -> int:
+        """An empty margin is fitted exactly, and so checks nothing."""
+        sides = ((self.margins.column_only, self.a), (self.margins.row_only, self.b))
+        return sum(len(margin) - len(odds) for margin, odds in sides if margin.any())
+
+    @property
+    def p_value(self) -> float:
+        return p_value(self.g2, self.df)
+
+    @property
+    def aic(self) -> float:
+        """G² plus twice the number of parameters."""
+        return self.g2 + 2 * (self.m.size + len(self.a) + len(self.b) + 1)
+
+    @property
+    def g(self) -> float:
+        """The odds ratio between the two kinds of missingness: inf or NaN where one never occurs alone."""
+        with np.errstate(all="ignore"):
+            return float(self._g(self._point))
+
+    @property
+    def probabilities(self) -> Floats:
+        return self._probabilities(self._point)
+
+    def g_interval(self, level: float = 0.95) -> tuple[float, float]:
+        if self.margins.neither == 0 and np.isfinite(self.g):
+            # Nothing was seen, so the limit is the Poisson mean under which that is just plausible.
+            return 0.0, float(-np.log((1 - level) / 2) * self._g(np.append(self._point[:-1], 1.0)))
+        low, high = np.exp(self._limits(lambda point: np.log(self._g(point)), level))
+        return low, high
+
+    def interval(self, free_value: Callable[[Floats], Floats], level: float = 0.95) -> Floats:
+        """Wald limits for a function of the cell probabilities, with any odds at 0 held there."""
+        return self._limits(lambda point: free_value(self._probabilities(point)), level)
+
+    @property
+    def _point(self) -> Floats:
+        return np.concatenate([self.m.ravel(), self.a, self.b, [self.margins.neither]])
+
+    def _parts(self, point: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        m, a, b, neither = np.split(point, np.cumsum([self.m.size, len(self.a), len(self.b)]), axis=-1)
+        return m.reshape(*point.shape[:-1], *self.m.shape), *self.shape.on_cells(a, b), neither[..., None]
+
+    def _g(self, point: Floats) -> Floats:
+        m, a, b, neither = self._parts(point)
+        return neither[..., 0, 0] / (m * a * b).sum(axis=(-2, -1))
+
+    def _probabilities(self, point: Floats) -> Floats:
+        m, a, b, neither = self._parts(point)
+        # A constant factor cancels in the sharing out of the doubly missing, even when it is 0.
+        shares = m * (a if len(self.a) > 1 else 1.0) * (b if len(self.b) > 1 else 1.0)
+        cells = m * (1 + a + b) + (
+            neither * shares / shares.sum(axis=(-2, -1), keepdims=True) if self.margins.neither else 0.0
+        )
+        return cells / cells.sum(axis=(-2, -1), keepdims=True)
+
+    @np.errstate(all="ignore")
+    def _limits(self, function: Callable[[Floats], Floats], level: float) -> Floats:
+        point, (free, covariance) = self._point, self._log_covariance
+        # A complex step in each log parameter gives its derivative to full precision.
+        nudged = np.tile(point.astype(complex), (len(free), 1))
+        nudged[np.arange(len(free)), free] *= 1 + 1e-20j
+        gradient = function(nudged).imag / 1e-20
+        return function(point) + np.array([-1, 1]) * normal_quantile(level) * np.sqrt(gradient @ covariance @ gradient)
+
+    @lazy
+    def _log_covariance(self) -> tuple[Ints, Floats]:
+        """Which parameters are above 0, and the inverse expected information for their logarithms."""
+        point, expected = self._point, np.append(self.shape.expected(self.m, self.a, self.b), self.margins.neither)
+        slopes = np.zeros((len(expected), len(point)))
+        slopes[: self.m.size, : self.m.size], slopes[-1, -1] = np.eye(self.m.size), 1.0
+        slopes[self.m.size : -1, :-1] = np.hstack(self.shape.margin_slopes(self.m, self.a, self.b))
+        free = np.flatnonzero(point > 1e-9)
+        weighted = (slopes * point)[expected > 1e-9][:, free] / np.sqrt(expected[expected > 1e-9, None])
+        return free, np.linalg.inv(weighted.T @ weighted + 1e-12 * np.eye(len(free)))
+
+
+def fit_margins(
+    counts: ArrayLike,
+    row_only: ArrayLike | None = None,
+    column_only: ArrayLike | None = None,
+    neither: float = 0,
+    a: str = "const",
+    b: str = "const",
+) -> MarginsFit:
+    """`a` says what a missing row depends on, and `b` a missing column: "const", "row" or "column"."""
+    return missingness(Margins.of(counts, row_only, column_only, neither), a, b)
+
+
+@np.errstate(all="ignore")
+def missingness(data: Margins, a: str, b: str) -> MarginsFit:
+    if (a, b) not in MODELS:
+        raise DataError(f"a and b must each be 'const', 'row' or 'column', not {a!r} and {b!r}.")
+    name = f"The model with a = {a} and b = {b} cannot be identified"
+    for side, on, missing, other in ((data, a, "row", "column"), (data.transposed(), b, "column", "row")):
+        if on != "const" and not side.column_only.any():
+            raise DataError(f"{name}: no case lacks only its {missing}, so nothing shows what that depends on.")
+        if on == missing and len(side.counts) > side.counts.shape[1]:
+            raise DataError(
+                f"{name}: it has a parameter for each of {len(side.counts)} {missing}s, but only "
+                f"{side.counts.shape[1]} {other}s to fit them to."
+            )
+        if on == missing and np.linalg.matrix_rank(side.counts) < len(side.counts):
+            raise DataError(f"{name}: some {missing}s are in exact proportion, so the {other} cannot tell them apart.")
+    shape = Shape(a, b, *data.counts.shape)
+    closed = _closed_form(data, shape)
+    fit = MarginsFit(
+        data, shape, *(closed or maximise(data, shape)), closed_form=closed is not None and (a, b) != MODELS[0]
+    )
+    if not np.isfinite(fit.probabilities).all():
+        raise DataError(f"{name}: at its best fit no cell can lack both its row and its column, yet some cases do.")
+    return fit
+
+
+def _closed_form(data: Margins, shape: Shape) -> tuple[Floats, Floats, Floats] | None:
+    z, seen = data.counts, data.counts.sum()
+    m = z
+    if shape.a == shape.b == "const":
+        m = seen * ignorable(data).probabilities
+    elif shape.a == "const":
+        m = z * (1 + data.column_only / z.sum(axis=0)) * seen / (seen + data.column_only.sum())
+    elif shape.b == "const":
+        m = z * (1 + data.row_only / z.sum(axis=1))[:, None] * seen / (seen + data.row_only.sum())
+    a, b = _odds(m, data.column_only, shape.a, "row"), _odds(m.T, data.row_only, shape.b, "column")
+    return None if a is None or b is None else (m, a, b)
+
+
+def _odds(m: Floats, margin: Floats, on: str, missing: str) -> Floats | None:
+    """The odds that make m's column sums match the margin, if there are any. The missing variable runs down m."""
+    if on == "const":
+        return np.array([margin.sum() / m.sum()])
+    if on != missing:
+        return ratio(margin, m.sum(axis=0))
+    if m.shape[0] != m.shape[1]:
+        return None
+    odds = np.linalg.solve(m.T, margin)
+    return np.where(odds > 1e-13, odds, 0.0) if odds.min() > -1e-13 else None

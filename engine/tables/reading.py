@@ -1,0 +1,230 @@
+"""A two-way table from a file: as a grid, a list of counts, or one row for each case."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.data import vocabulary as words
+from engine.data.cells import MISSING_MARKS
+from engine.data.questions import Choice, Question, name_rows, quote, quote_all
+from engine.data.table import Source, Table, read_table
+from engine.errors import DataError
+from engine.limits import MAX_TABLE_SIDE, check_limit
+from engine.tables.counts import Margins, checked, two_way
+
+LAYOUTS = {
+    "grid": "A table with row labels in its first column",
+    "matrix": "A table of counts with no row labels",
+    "list": "A list: row, column, count",
+    "cases": "One row for each case",
+}
+_UNKNOWN = (set(MISSING_MARKS) - {"none"}) | {"missing", "unknown", "?"}
+
+
+@dataclass(frozen=True, eq=False)
+class CountTable:
+    """`grid` has one more row and column than there are labels, for the unknown. NaN is a cell left blank."""
+
+    row_labels: tuple[str, ...]
+    column_labels: tuple[str, ...]
+    grid: Floats
+    row_name: str = "row"
+    column_name: str = "column"
+    layout: str = "grid"
+    notes: tuple[str, ...] = ()
+
+    @property
+    def counts(self) -> Floats:
+        return self.grid[:-1, :-1]
+
+    @property
+    def row_only(self) -> Floats:
+        return np.nan_to_num(self.grid[:-1, -1])
+
+    @property
+    def column_only(self) -> Floats:
+        return np.nan_to_num(self.grid[-1, :-1])
+
+    @property
+    def neither(self) -> float:
+        return float(np.nan_to_num(self.grid[-1, -1]))
+
+    def margins(self) -> Margins:
+        """With blank cells as 0."""
+        return Margins.of(np.nan_to_num(self.counts), self.row_only, self.column_only, self.neither)
+
+
+def read_counts(
+    source: Source,
+    layout: str | None = None,
+    *,
+    row: str | None = None,
+    column: str | None = None,
+    empty_rows: str | None = None,
+    **reading: Any,
+) -> CountTable:
+    """A label that is blank, NA, "missing" or "unknown" means unknown. `reading` holds the format keywords."""
+    return counts_of(read_table(source, **reading), layout, row, column, empty_rows)
+
+
+def counts_of(
+    table: Table,
+    layout: str | None = None,
+    row: str | None = None,
+    column: str | None = None,
+    empty_rows: str | None = None,
+) -> CountTable:
+    if len(table.columns) < 2:
+        raise DataError("A two-way table needs at least two columns in the file. Check the separator.")
+    layout = layout or _guess_layout(table)
+    if layout not in LAYOUTS:
+        raise DataError(f"There is no layout called {quote(layout)}. Choose from {', '.join(LAYOUTS)}.")
+    found = (
+        _from_grid(table, layout == "grid")
+        if layout in ("grid", "matrix")
+        else _from_rows(table, layout, row, column, empty_rows)
+    )
+    two_way(found.counts)
+    return replace(found, layout=layout, notes=(*table.notes, f"Read as: {LAYOUTS[layout].lower()}.", *found.notes))
+
+
+def _is_unknown(label: str) -> bool:
+    return words.fold(label) in _UNKNOWN
+
+
+def _count_column(table: Table) -> str | None:
+    named = [
+        name for name in table.columns if set(words.words_of(name)) & words.MAYBE_COUNT and table.kind(name) == "number"
+    ]
+    return named[-1] if named else None
+
+
+def _guess_layout(table: Table) -> str:
+    numeric = [table.kind(name) in ("number", "empty") for name in table.columns]
+    labels = table.labels(table.columns[0]).tolist()
+    distinct = len(set(labels)) == len(labels)
+    if len(numeric) > 2 and not distinct and _count_column(table):
+        return "list"
+    if not all(numeric[1:]):
+        if len(numeric) != 3 or not numeric[2]:
+            return "cases"
+        return "list" if len(set(zip(labels, table.labels(table.columns[1]), strict=True))) == len(labels) else "cases"
+    if len(numeric) == 2 and (not numeric[0] or len(table) > MAX_TABLE_SIDE):
+        return "cases"
+    known = [label for label in labels if not _is_unknown(label)]
+    counted_up = known in ([str(start + n) for n in range(len(known))] for start in (0, 1))
+    if (
+        len(numeric) > 2
+        and distinct
+        and (not numeric[0] or (table.format.header and (counted_up or table.columns[0] == "Column 1")))
+    ):
+        return "grid"
+    raise Question(
+        "How is this table laid out?", "layout", [Choice(label, {"layout": key}) for key, label in LAYOUTS.items()]
+    )
+
+
+def _numbers(table: Table, name: str) -> Floats:
+    values = table.numbers(name, allow_missing=True)
+    table.refuse(
+        name, (values < 0) | (values % 1 > 0) | (values > 1e12), "which is not a count. Use whole numbers, 0 or more"
+    )
+    return values
+
+
+def _from_grid(table: Table, labelled: bool) -> CountTable:
+    names = list(table.columns[labelled:])
+    check_limit(
+        max(len(table), len(names)) - 2, MAX_TABLE_SIDE, "rows or columns in the table", "Merge some categories."
+    )
+    values, notes = np.column_stack([_numbers(table, name) for name in names]), []
+    rows = table.labels(table.columns[0]).tolist() if labelled else [str(number + 1) for number in range(len(table))]
+    if not table.format.header:
+        names = [str(number + 1) for number in range(len(names))]
+    for turn, labels in enumerate((names, rows)):
+        values = values if turn == 0 else values.T
+        if len(labels) > 2 and words.fold(labels[-1]) in ("total", "totals", "sum", "all"):
+            if not np.array_equal(np.nansum(values[:, :-1], axis=1), np.nan_to_num(values[:, -1])):
+                raise DataError(f"{quote(labels[-1])} is not the sum of the other counts. Correct it or remove it.")
+            notes.append(f"{quote(labels.pop())} was checked and left out.")
+            values = values[:, :-1]
+    values = values.T
+    # The reader numbers a column that has no name.
+    if table.format.header and names[-1] == f"Column {len(names) + labelled}":
+        names[-1] = ""
+    if len(set(rows)) < len(rows):
+        raise DataError("Two rows have the same label. Merge them, or say that the file is a list of counts.")
+    (row_labels, row_codes), (column_labels, column_codes) = _coded(rows), _coded(names)
+    grid = _summed(
+        row_codes[:, None] + 0 * column_codes,
+        0 * row_codes[:, None] + column_codes,
+        values,
+        len(row_labels),
+        len(column_labels),
+    )
+    row_name = table.columns[0] if labelled and not table.columns[0].startswith("Column ") else "row"
+    return CountTable(row_labels, column_labels, grid, row_name, notes=tuple(notes))
+
+
+def _from_rows(table: Table, layout: str, row: str | None, column: str | None, empty_rows: str | None) -> CountTable:
+    count = (_count_column(table) or table.columns[-1]) if layout == "list" else None
+    chosen = [table.find(name) for name in (row, column) if name]
+    free = [name for name in table.columns if name != count and name not in chosen]
+    if len(free) + len(chosen) > 2:
+        free = [name for name in free if not set(words.words_of(name)) & words.IDENTIFIER] or free
+    if len(free) + len(chosen) < 2 or len(set(chosen)) < len(chosen):
+        raise DataError("The rows, the columns and any counts each need a column of their own in the file.")
+    row = table.find(row) if row else free.pop(0)
+    column = table.find(column) if column else free.pop(0)
+    coded = []
+    for name in (row, column):
+        levels, codes = table.levels(name)
+        check_limit(len(levels) - 2, MAX_TABLE_SIDE, f"categories in {quote(name)}", "Choose another column.")
+        appearing = np.argsort(np.unique(codes, return_index=True)[1])
+        labels, places = _coded([levels[level] for level in appearing])
+        coded.append((labels, places[np.argsort(appearing)][codes]))
+    weights = _numbers(table, count) if count else np.ones(len(table))
+    grid = _summed(coded[0][1], coded[1][1], weights, len(coded[0][0]), len(coded[1][0]))
+    notes = [f"Rows are {quote(row)} and columns {quote(column)}."]
+    if unused := [name for name in table.columns if name not in (row, column, count)]:
+        notes.append(f"Not used: {quote_all(unused)}.")
+    if layout == "cases":
+        grid = np.nan_to_num(grid)
+        if table.blank_rows and empty_rows not in ("unknown", "skip"):
+            choices = [
+                Choice("Cases with both unknown", {"empty_rows": "unknown"}),
+                Choice("Nothing: skip them", {"empty_rows": "skip"}),
+            ]
+            raise Question(
+                f"Every cell is blank in {name_rows(table.blank_rows)}. What does that stand for?",
+                "empty_rows",
+                choices,
+            )
+        if table.blank_rows and empty_rows == "unknown":
+            grid[-1, -1] += len(table.blank_rows)
+            notes.append(f"The {len(table.blank_rows):,} blank rows count as cases with both unknown.")
+    return CountTable(coded[0][0], coded[1][0], checked(grid, "in the table"), row, column, notes=tuple(notes))
+
+
+def _coded(labels: list[str]) -> tuple[tuple[str, ...], Ints]:
+    """Spellings that differ only in case are one category. The unknown come last."""
+    known: dict[str, str] = {}
+    for label in labels:
+        if not _is_unknown(label):
+            known.setdefault(label.casefold(), label)
+    order = list(known)
+    return tuple(known.values()), np.array(
+        [len(order) if _is_unknown(label) else order.index(label.casefold()) for label in labels]
+    )
+
+
+def _summed(rows: Ints, columns: Ints, values: Floats, height: int, width: int) -> Floats:
+    given, size = ~np.isnan(values), (height + 1) * (width + 1)
+    cell = (rows * (width + 1) + columns)[given]
+    return np.where(np.bincount(cell, minlength=size), np.bincount(cell, values[given], size), np.nan).reshape(
+        height + 1, -1
+    )

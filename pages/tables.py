@@ -1,0 +1,18 @@
+import streamlit as st
+
+from pages.widgets import shell, show
+from pages.widgets.table_input import chosen_counts
+from pages.widgets.table_tabs import ignorable_tab, missingness_tab, structural_tab
+
+shell.start("tables")
+with st.container(border=True):
+    counts = chosen_counts()
+show.tabs(
+    "tables_tab",
+    {
+        "Partly classified counts": ignorable_tab,
+        "Why are they missing?": missingness_tab,
+        "Structural zeros": structural_tab,
+    },
+    counts,
+)
