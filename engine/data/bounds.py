@@ -46,7 +46,7 @@ def read_bounds(table: Table, roles: Roles) -> Bounds:
         failed, earlier = np.where(marks == 0, status.failed, failed), earlier | status.failed_earlier
         times = np.where(status.missing & (marks == 0), np.nan, times)
         notes.append(status.note)
-    elif not marks.any() and not roles.removed:
+    elif not marks.any() and not (roles.removed or roles.suspended):
         notes.append("There is no status column, so every unit is taken to have failed.")
     if roles.inspected_once:
         earlier = failed
@@ -114,10 +114,10 @@ def _mark_notes(marks: Ints) -> list[str]:
 
 def _unit(table: Table, column: str) -> str | None:
     """The unit that the column's name or the row of units gives, unless it is scaled, as in "hours_100"."""
-    parts = words.words_of(f"{column} {table.units.get(column, '')}")
+    parts = words.words_of(f"{column} {table.units.get(column, '')} {table.cell_units.get(column, '')}")
     units = {words.UNITS[part] for part in parts if part in words.UNITS}
     scaled = any(part.isdigit() or part.rstrip("s") in ("k", "log", "ln", "thousand", "million") for part in parts)
-    return units.pop() if len(units) == 1 and not scaled else None
+    return units.pop() if len(units) == 1 and not scaled else table.cell_units.get(column)
 
 
 def _label(column: str) -> str:

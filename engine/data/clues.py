@@ -34,6 +34,25 @@ def find_span(table: Table) -> tuple[str, str] | None:
     return None
 
 
+def find_tallies(table: Table) -> tuple[str, str] | None:
+    """The columns of a life table that may count its failures and its suspensions."""
+    failures, suspensions = (
+        [
+            name
+            for name in called(table.columns, vocabulary | words.MAYBE_COUNT)
+            if set(words.words_of(name)) & vocabulary and all(map(str.isdigit, _values(table, name)))
+        ]
+        for vocabulary in (words.FAILURE_TALLIES, words.SUSPENSION_TALLIES)
+    )
+    return (failures[0], suspensions[0]) if len(failures) == len(suspensions) == 1 else None
+
+
+def are_plainly_tallies(table: Table, names: tuple[str, str]) -> bool:
+    """Singular names over small numbers could be two status flags."""
+    plural = set(words.words_of(names[0])) & (words.TALLIES | words.MAYBE_COUNT)
+    return bool(plural) or all(_values(table, name) - {"0", "1", "2"} for name in names)
+
+
 def names_time(name: str) -> bool:
     return bool(set(words.words_of(name)) & (words.TIME | set(words.UNITS)))
 

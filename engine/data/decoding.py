@@ -30,6 +30,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_PROBED_BYTES = 100_000
 _NOT_TEXT = "This is not a text file or an Excel workbook. Save the data as CSV or xlsx."
 
 
@@ -67,9 +68,21 @@ def _unicode_encoding(content: bytes) -> str | None:
         return "utf-16-le" if odd > even else "utf-16-be"
     try:
         content.decode()
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        _refuse_mixed_encodings(content, error.start)
         return None
     return "utf-8"
+
+
+def _refuse_mixed_encodings(content: bytes, fault: int) -> None:
+    """Under a code page, a label typed in both encodings would become two categories."""
+    text = content[max(0, fault - _PROBED_BYTES) : fault + _PROBED_BYTES].decode(errors="replace")
+    broken = text.count("\ufffd")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 3 * broken:
+        row = content.count(b"\n", 0, fault) + 1
+        raise DataError(
+            f"The file is UTF-8, but row {row} has a letter in another encoding. Type it again, or choose an encoding."
+        )
 
 
 def _code_page(content: bytes) -> str:

@@ -69,6 +69,9 @@ def _cells(text: str, separator: str, first_row: int) -> Cells:
         text = "\n".join(line.strip() for line in text.replace("\t", " ").split("\n"))
         check_table_size(cells=pc.count_substring_regex(texts([text]), " +")[0].as_py())
     lines = _lines(text)
+    if separator != " ":
+        unquoted = pc.replace_substring_regex(lines[:1], '"[^"]*"', "")
+        check_table_size(columns=pc.count_substring(unquoted, separator)[0].as_py() + 1)
     rows = pc.ascii_split_whitespace(lines) if separator == " " else pc.split_pattern(lines, separator)
     values = trim(rows.flatten())
     if '"' in text:

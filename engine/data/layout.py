@@ -12,6 +12,8 @@ import pyarrow.compute as pc
 from engine.arrays import Ints, Mask
 from engine.data.cells import Cells, Texts, is_missing, mask, matches, texts
 from engine.data.dates import looks_like_date
+from engine.data.footnotes import count_footnotes
+from engine.data.measures import is_clock_time, is_measure
 from engine.data.numerals import MARKED_NUMBER, latin_digits
 from engine.data.questions import Choice, Question, name_rows, quote
 from engine.errors import DataError
@@ -40,12 +42,14 @@ def find_layout(cells: Cells, header: int | None, separator: str | None, comment
     """`comment` is the last comment line, where some programs put the column names."""
     filled = cells.count_by_row(mask(pc.not_equal(cells.values, "")))
     ruled = cells.count_by_row(mask(pc.starts_with(pc.utf8_ltrim(cells.values, ":"), "---")))
-    body = np.flatnonzero(filled > ruled)
+    body: Ints = np.flatnonzero(filled > ruled)
     if not len(body):
         raise DataError("There are no data: every row is empty.")
+    check_table_size(columns=int(cells.lengths[body].max()))
+    body, footnotes = np.split(body, [len(body) - count_footnotes(cells, body, separator)])
     width = int(cells.lengths[body].max())
     check_table_size(rows=len(body), columns=width)
-    at = _guess_header(cells, body[:_PROBED_ROWS], width) if header is None else _given_header(cells, body, header)
+    at = _find_header(cells, body, width, separator) if header is None else _given_header(cells, body, header)
     notes: list[str] = []
     names: list[str] = []
     units: list[str] = []
@@ -67,12 +71,15 @@ def find_layout(cells: Cells, header: int | None, separator: str | None, comment
         raise DataError("There are column names but no rows of data below them.")
     if empty := np.setdiff1d(np.arange(body[0], body[-1]), body, assume_unique=True).tolist():
         notes.append(f"Skipped the empty {name_rows(cells.rows[empty].tolist())}.")
-    while len(body) > 1 and _is_summary(cells, body):
-        notes.append(f"Skipped {_describe(cells, body[-1:])}, which sums up the others.")
-        body = body[:-1]
+    body = _without_closing_rows(cells, body, footnotes, notes)
     columns = [cells.column(position, body) for position in range(width)]
     if names and separator is not None:
-        names = _align(names, columns, cells, body, separator)
+        if _has_row_names(cells, body, len(names), separator):
+            names = ["", *names]
+            notes.append("The header is one name short, so the first column was taken for row labels.")
+        _check_alignment(names, columns, cells, body, separator)
+    blank = (filled == 0) & (cells.lengths > 1) & (cells.rows > (header or 0))
+    blank[body[-1] :] &= not len(footnotes)
     names += [""] * (width - len(names))
     kept = [place for place in range(width) if names[place] or _filled(columns[place]).any()]
     named = dict(zip(unique_names([names[place] for place in kept]), kept, strict=True))
@@ -84,7 +91,7 @@ def find_layout(cells: Cells, header: int | None, separator: str | None, comment
             name: units[place].strip("()[]") for name, place in named.items() if "".join(units[place:][:1]).strip("-")
         },
         notes=tuple(notes),
-        blank_rows=tuple(cells.rows[(filled == 0) & (cells.lengths > 1) & (cells.rows > (header or 0))].tolist()),
+        blank_rows=tuple(cells.rows[blank].tolist()),
     )
 
 
@@ -113,6 +120,20 @@ def _describe(cells: Cells, indices: Ints) -> str:
     return f"{name_rows(cells.rows[indices].tolist())} ({quote(' '.join(cells.row(indices[0])))})"
 
 
+def _without_closing_rows(cells: Cells, body: Ints, footnotes: Ints, notes: list[str]) -> Ints:
+    while len(body) > 1 and _is_summary(cells, body):
+        notes.append(f"Skipped {_describe(cells, body[-1:])}, which sums up the others.")
+        body = body[:-1]
+    if len(footnotes):
+        notes.append(f"Skipped {_describe(cells, footnotes)} below the data.")
+    return body
+
+
+def _find_header(cells: Cells, body: Ints, width: int, separator: str | None) -> int | None:
+    at = _guess_header(cells, body[:_PROBED_ROWS], width)
+    return 0 if at is None and _lacks_corner(cells, body, separator) else at
+
+
 def _given_header(cells: Cells, body: Ints, header: int) -> int | None:
     if header == 0:
         return None
@@ -126,8 +147,11 @@ def _guess_header(cells: Cells, probed: Ints, width: int) -> int | None:
     """The fullest row with words over the columns that hold values, above the first row of values."""
     grid = texts([cell for index in probed for cell in (cells.row(index) + [""] * width)[:width]])
     filled, value, missing = (test(grid).reshape(-1, width) for test in (_filled, _is_value, is_missing))
-    word = ~value & ~missing
     lower_half = slice(len(probed) // 2, None)
+    # "24 h" is a value among others like it, and a name above plain numbers.
+    measured = (is_measure(grid) | is_clock_time(grid)).reshape(-1, width)
+    value = value | (measured & (measured[lower_half].mean(axis=0) >= 0.5))
+    word = ~value & ~missing
     numeric = (value[lower_half].sum(axis=0) >= word[lower_half].sum(axis=0)) & value[lower_half].any(axis=0)
     if not numeric.any():
         numeric = value[-1]
@@ -179,12 +203,27 @@ def _is_summary(cells: Cells, body: Ints) -> bool:
     return False
 
 
-def _align(names: list[str], columns: list[Texts], cells: Cells, body: Ints, separator: str) -> list[str]:
+def _has_row_names(cells: Cells, body: Ints, named: int, separator: str) -> bool:
+    """R writes no heading over its row names. Between commas, "A,12,5" may instead hold a decimal comma."""
+    if len(body) < 2 or (cells.lengths[body] != named + 1).any() or not _filled(cells.column(named, body)).any():
+        return False
+    first = cells.column(0, body[:_PROBED_ROWS])
+    if first.to_pylist() == [str(number + 1) for number in range(len(first))]:
+        return len(body) > 2 or separator != ","
+    return separator != "," and len(first.unique()) == len(first) and not _is_value(first).any()
+
+
+def _lacks_corner(cells: Cells, body: Ints, separator: str | None) -> bool:
+    """A first row of numbers that label every column but the row names."""
+    names = cells.row(body[0])
+    if separator in (None, ",") or len(names) < 2 or not _is_value(texts(names)).all():
+        return False
+    return _has_row_names(cells, body[1:], len(names), str(separator))
+
+
+def _check_alignment(names: list[str], columns: list[Texts], cells: Cells, body: Ints, separator: str) -> None:
     """Refuse rows whose cells may have slipped under the wrong names."""
     lengths = cells.lengths[body]
-    numbered = len(body) > 2 and (lengths == len(names) + 1).all() and _filled(columns[len(names)]).any()
-    if numbered and columns[0][:_PROBED_ROWS].to_pylist() == [str(n + 1) for n in range(len(body[:_PROBED_ROWS]))]:
-        return ["", *names]  # R gives its row numbers no heading.
     wrong = lengths != len(names) if separator == " " else np.zeros(len(body), dtype=bool)
     for column in columns[len(names) :]:
         wrong |= _filled(column)
@@ -192,7 +231,6 @@ def _align(names: list[str], columns: list[Texts], cells: Cells, body: Ints, sep
         index = body[wrong.argmax()]
         raise DataError(
             f"Row {cells.rows[index]} has {cells.lengths[index]} cells ({quote(' | '.join(cells.row(index)))}), "
-            f"but the header has {len(names)}. Give every column a name, and put quotation marks around a "
-            "value that contains the separator."
+            f"but the header has {len(names)}. Give every column a name, row labels too, and put quotation marks "
+            "around a value that contains the separator."
         )
-    return names

@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints, Mask
 from engine.data.bounds import read_bounds
+from engine.data.categories import merge_spellings
 from engine.data.questions import Choice, Question, name_rows, quote, quote_all
 from engine.data.roles import Column, Roles, check_roles, guess_roles
 from engine.data.sample import RowError, Sample
@@ -96,11 +97,7 @@ def read_lifetimes(table: Table, roles: Roles | None = None) -> Reading:
     check_roles(table, roles)
     bounds = read_bounds(table, roles)
     notes = [*table.notes, *bounds.notes]
-    extras = {
-        role: table.numbers(column, allow_missing=True)
-        for role, column in roles.columns.items()
-        if role in ("count", "entry", "removed")
-    }
+    extras = _read_extras(table, roles)
     notes += _describe_extras(roles)
     kept = _complete_rows(table, roles, [bounds.lower, *extras.values()], notes)
     counted = extras["count"] != 0 if roles.count else np.ones(len(table), dtype=bool)
@@ -118,11 +115,14 @@ def read_lifetimes(table: Table, roles: Roles | None = None) -> Reading:
         try:
             if roles.removed:
                 return Sample.progressive(upper[rows], given["removed"])
+            if roles.suspended:
+                return _life_table(bounds.lower[rows], upper[rows], given)
             return Sample.intervals(bounds.lower[rows], upper[rows], given.get("count"), given.get("entry"))
         except RowError as error:
-            raise DataError(f"Row {table.rows[rows][error.index]} {error.fault}") from None
+            raise DataError(f"Row {table.rows[rows][error.index % rows.sum()]} {error.fault}") from None
 
     sample = build(kept)
+    counted = counted | (extras.get("suspended", 0) != 0)
     if not counted.all():
         notes.append(f"A count of 0 adds no units in {name_rows(table.rows[~counted].tolist())}.")
     if (scheme := read_scheme(table.comments)) is not None:
@@ -132,13 +132,36 @@ def read_lifetimes(table: Table, roles: Roles | None = None) -> Reading:
         notes.append(f"The file's scheme comment ({quote(scheme.kind)}) {said}.")
     if unused := [name for name in table.columns if name not in roles.columns.values()]:
         notes.append(f"Not used: {quote_all(unused)}.")
-    groups = _groups(table, roles.group, kept & counted, build) if roles.group else {}
+    groups = _groups(table, roles.group, kept & counted, build, notes) if roles.group else {}
     return Reading(sample, replace(roles, failed=bounds.failed_values), tuple(notes), bounds.unit, groups)
 
 
+def _read_extras(table: Table, roles: Roles) -> dict[str, Floats]:
+    extras = {
+        role: table.numbers(column, allow_missing=True)
+        for role, column in roles.columns.items()
+        if role in ("count", "entry", "removed", "suspended")
+    }
+    if roles.suspended:
+        extras |= {role: np.where(np.isnan(extras[role]), 0.0, extras[role]) for role in ("count", "suspended")}
+    return extras
+
+
+def _life_table(lower: Floats, upper: Floats, given: Mapping[str, Floats]) -> Sample:
+    """All the rows' failures, then all their suspensions."""
+    return Sample.intervals(
+        np.concatenate([lower, np.where(np.isfinite(upper), upper, lower)]),
+        np.concatenate([upper, np.full(len(upper), np.inf)]),
+        np.concatenate([given["count"], given["suspended"]]),
+        np.tile(given["entry"], 2) if "entry" in given else None,
+    )
+
+
 def _describe_extras(roles: Roles) -> list[str]:
+    when = "its upper bound" if roles.lower else "that time"
     meanings = (
-        (roles.count, "is the number of units in each row"),
+        (roles.count, f"is the number of {'failures' if roles.suspended else 'units'} in each row"),
+        (roles.suspended, f"is the number that left each row unfailed, at {when}; a blank in either count is 0"),
         (roles.entry, "is the age at which each unit came under observation"),
         (roles.removed, "is the number of survivors withdrawn at each failure (progressive Type II)"),
     )
@@ -189,8 +212,11 @@ def _settle_zero_failures(
     return np.where(at_zero, answer, upper), kept
 
 
-def _groups(table: Table, column: str, kept: Mask, build: Callable[[Mask], Sample]) -> dict[str, Sample]:
-    levels, codes = table.levels(column)
+def _groups(
+    table: Table, column: str, kept: Mask, build: Callable[[Mask], Sample], notes: list[str]
+) -> dict[str, Sample]:
+    levels, codes, merged = merge_spellings(column, *table.levels(column))
+    notes += merged
     check_limit(len(levels), MAX_GROUPS, f"groups in {quote(column)}", "Choose another group column, or none.")
     present: Ints = np.unique(codes[kept])
     ordered = sorted(present, key=lambda code: natural_order(levels[code]))

@@ -17,7 +17,7 @@ Column = str | Literal[False] | None
 """A column's name; False for "there is no such column"; None for "not decided"."""
 
 LAYOUTS = (("time",), ("lower", "upper"), ("start", "end"))
-COLUMN_ROLES = ("time", "lower", "upper", "start", "end", "event", "count", "entry", "removed", "group")
+COLUMN_ROLES = ("time", "lower", "upper", "start", "end", "event", "count", "entry", "removed", "suspended", "group")
 _OFFERED_COLUMNS = 8
 
 
@@ -34,6 +34,8 @@ class Roles:
     count: Column = None
     entry: Column = None
     removed: Column = None
+    suspended: Column = None
+    """In a life table, how many units left each row unfailed. `count` then counts the failures."""
     group: Column = None
     failed: Any = None
     """The value, or list of values, in `event` that means failed."""
@@ -59,6 +61,7 @@ def guess_roles(table: Table, given: Roles | None = None) -> Roles:
     found: dict[str, Any] = {role: table.find(name) for role, name in named.items() if name}
     roles = replace(roles, **found)
     numeric = [name for name in table.columns if table.kind(name) in ("number", "empty")]
+    roles = _guess_tallies(table, roles)
     roles = _propose(roles, "count", clues.called(numeric, words.COUNT))
     roles = _propose(roles, "entry", [name for name in numeric if set(words.words_of(name)) & words.ENTRY])
     lower, upper = clues.called(table.columns, words.LOWER), clues.called(table.columns, words.UPPER)
@@ -77,6 +80,16 @@ def _propose(roles: Roles, role: str, candidates: list[str]) -> Roles:
     free = [name for name in candidates if name not in roles.columns.values()]
     change: dict[str, Any] = {role: free[0]} if getattr(roles, role) is None and len(free) == 1 else {}
     return replace(roles, **change)
+
+
+def _guess_tallies(table: Table, roles: Roles) -> Roles:
+    tallies = None if roles.event or roles.removed or roles.suspended is not None else clues.find_tallies(table)
+    # With no other column, the two would be lists of times.
+    if tallies and len(table.columns) > 2 and clues.are_plainly_tallies(table, tallies):
+        counted = _propose(roles, "count", [tallies[0]])
+        if counted.count == tallies[0] and tallies[1] not in roles.columns.values():
+            roles = replace(counted, suspended=tallies[1])
+    return replace(roles, event=roles.event or False, removed=roles.removed or False) if roles.suspended else roles
 
 
 def _guess_time(table: Table, roles: Roles, numeric: list[str]) -> Roles:
@@ -127,6 +140,11 @@ def check_roles(table: Table, roles: Roles) -> None:
             raise DataError(f"{quote(name)} is chosen as both {' and '.join(sharing)}. Give each its own column.")
     if roles.lower and roles.event:
         raise DataError("Bounds already say which units failed. Use either the bounds or a status column.")
+    if roles.suspended and (roles.event or roles.removed or not roles.count):
+        raise DataError(
+            f"With suspensions counted in {quote(roles.suspended)}, choose the column that counts the failures "
+            "as the count, and no status or removals."
+        )
     if roles.event is None:
         _ask_about_status(table, roles, free)
     counts = [name for name in free if clues.may_be_count(table, name)]
@@ -141,13 +159,19 @@ def check_roles(table: Table, roles: Roles) -> None:
 
 
 def _ask_about_status(table: Table, roles: Roles, free: list[str]) -> None:
+    tallies = clues.find_tallies(table)
+    life_table = (
+        [Choice(f"{quote_all(tallies)} count units", {"count": tallies[0], "suspended": tallies[1]})]
+        if tallies and set(tallies) <= set(free)
+        else []
+    )
     if roles.lower:
         if named := [name for name in free if clues.is_named_status(table, name)]:
             raise Question(
                 f"{quote_all(named)} looks like a status, which cannot be used with bounds. Go by the bounds alone? "
                 "A unit still running then needs an empty upper bound.",
                 "event",
-                [Choice("Go by the bounds", {"event": False})],
+                [*life_table, Choice("Go by the bounds", {"event": False})],
             )
     elif candidates := [name for name in free if clues.may_be_status(table, name)]:
         raise Question(
@@ -155,7 +179,11 @@ def _ask_about_status(table: Table, roles: Roles, free: list[str]) -> None:
             if len(candidates) == 1
             else "Which column, if any, says which units failed?",
             "event",
-            [*_offer("event", candidates, "{} is the status"), Choice("There is no status column", {"event": False})],
+            [
+                *_offer("event", candidates, "{} is the status"),
+                *life_table,
+                Choice("There is no status column", {"event": False}),
+            ],
         )
 
 
@@ -172,6 +200,8 @@ def _time_question(table: Table, free: list[str]) -> DataError:
             ],
         )
     numeric = [name for name in free if table.kind(name) == "number"]
+    for name in free if not numeric else ():
+        table.refuse_clock_times(name)
     if not numeric and len(free) < len(table.columns):
         return DataError("No column of numbers is left for the lifetimes. Choose the time column, or add one.")
     if not numeric:

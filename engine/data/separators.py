@@ -7,6 +7,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from engine.data.cells import matches, texts
+from engine.data.footnotes import FOOTNOTE
+from engine.data.measures import line_without_units
 from engine.data.numerals import MARKED_NUMBER, latin_digits
 from engine.data.questions import Choice, Question, quote
 
@@ -29,6 +31,7 @@ _WRAPPED_LIST_WIDTH = 4
 def guess_separator(lines: Sequence[str]) -> str:
     """From the first lines that are not blank."""
     lines = latin_digits(texts([re.sub(r'"[^"]*"', _placeholder, line[:100_000]) for line in lines])).to_pylist()
+    lines = [line_without_units(line) for line in lines if not FOOTNOTE.match(line)] or lines
     wordy = [bool(re.search(r"[^\W\d_]", re.sub(r"(?i)\de[+-]?\d|\b(?:inf|nan?)\b", "", line))) for line in lines]
     start = wordy.index(False) if False in wordy else len(lines)
     headings, body = lines[:start], lines[start:]

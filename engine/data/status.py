@@ -97,8 +97,8 @@ def read_status(table: Table, column: str, failed: object) -> Status:
     if failing is None:
         if set(words.words_of(column)) & (words.TALLIES | words.COUNT) and all(map(str.isdigit, values)):
             raise DataError(
-                f"{quote(column)} seems to count units, not to give a status. Use it as the count, or give failures "
-                "and survivors rows of their own, with columns for time, status and count."
+                f"{quote(column)} seems to count units, not to give a status. Use it as the count, and put the "
+                "number of any unfailed units in a column called “suspensions”."
             )
         rarest = min(sorted(values), key=lambda value: int(rows_with([value]).sum()))
         where = f" (row {table.rows[rows_with([rarest]).argmax()]} has {show([rarest])})" if len(values) > 2 else ""

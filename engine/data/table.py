@@ -59,24 +59,26 @@ def read_table(
         layout = find_layout(found.cells, header, None)
         others = [other for other in found.all_names if other != found.name]
         notes = [f"Read the sheet {quote(found.name)}, not {quote_all(others)}."] if others and not sheet else []
-        return replace(_table(name, layout, replace(given, sheet=found.name), notes), sheets=found.all_names)
+        return replace(
+            _table(name, layout, replace(given, sheet=found.name, header=header), notes), sheets=found.all_names
+        )
     text, encoding, notes = decode(content, encoding)
     split = split_text(text, separator, decimal)
     layout = find_layout(split.cells, header, split.separator, "".join(split.comments[-1:]))
-    given = replace(given, encoding=encoding, separator=split.separator)
+    given = replace(given, encoding=encoding, separator=split.separator, header=header)
     return replace(_table(name, layout, given, [*notes, *split.notes]), comments=split.comments)
 
 
 def _table(name: str, layout: Layout, given: Format, notes: list[str]) -> Table:
-    given = replace(given, header=int(layout.header))
     return Table(
         name,
         layout.columns,
         read_only(layout.rows),
-        given,
+        replace(given, header=int(layout.header)),
         (*notes, *layout.notes),
         units=layout.units,
         blank_rows=layout.blank_rows,
+        header_guessed=given.header is None,
     )
 
 

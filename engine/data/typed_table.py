@@ -6,6 +6,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from statistics import mode
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -16,6 +17,7 @@ from numpy.typing import NDArray
 from engine.arrays import Floats, Ints, Mask
 from engine.data.cells import Texts, distinct, is_missing, matches
 from engine.data.dates import Dates, has_short_year, looks_like_date, order_evidence, parse_dates
+from engine.data.measures import in_unit, is_clock_time, is_measure, unit_of, without_units
 from engine.data.numerals import (
     ABOVE_AFTER,
     ABOVE_BEFORE,
@@ -61,6 +63,7 @@ class Table:
     units: Mapping[str, str] = field(default_factory=dict)
     blank_rows: tuple[int, ...] = ()
     """The skipped rows that had separators but no values."""
+    header_guessed: bool = False
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -89,6 +92,7 @@ class Table:
     def notes(self) -> tuple[str, ...]:
         """Each guess made and each row skipped, in words."""
         notes = list(self.layout_notes)
+        notes += [f"The values in {quote(name)} are in {quote(unit)}." for name, unit in self.cell_units.items()]
         for name in self._columns_of("number"):
             probe = without_marks(self._probe(name))
             if not self.given.decimal and (sign := Numerals.of(probe).evident_sign() or self._evident_decimal):
@@ -103,9 +107,20 @@ class Table:
         return tuple(notes)
 
     @cached_property
+    def cell_units(self) -> dict[str, str]:
+        """For each column that mostly holds values such as "12 h", the commonest unit."""
+        units = {}
+        for name, probe in self._written_probes.items():
+            if len(probe) and (measured := is_measure(probe)).mean() >= 0.5:
+                units[name] = mode(map(unit_of, probe.filter(measured).to_pylist()))
+        return units
+
+    @cached_property
     def digest(self) -> str:
         """Equal for tables that read alike: a key for caches."""
-        state = hashlib.sha256(repr((self.columns, self.given, self.comments, dict(self.units))).encode())
+        state = hashlib.sha256(
+            repr((self.columns, self.given, self.comments, dict(self.units), self.header_guessed)).encode()
+        )
         state.update(self.rows.tobytes())
         for values in self.cells.values():
             state.update(np.asarray(pc.binary_length(values)).tobytes())
@@ -144,11 +159,11 @@ class Table:
 
     def numbers(self, column: str, *, allow_missing: bool = False, allow_infinite: bool = False) -> Floats:
         """Missing cells, where allowed, are NaN."""
-        return self._parse(column, latin_digits(self._cells(column)), allow_missing, allow_infinite)
+        return self._parse(column, self._numerals(column), allow_missing, allow_infinite)
 
     def marked_numbers(self, column: str, *, allow_missing: bool = False) -> tuple[Floats, Ints]:
         """Numbers, and for each its mark: -1 for `<0.5`, 1 for `120+`, `120*` or `>120`, and otherwise 0."""
-        values = latin_digits(self._cells(column))
+        values = self._numerals(column)
         marks = np.zeros(len(self), dtype=np.int64)
         marked = matches(values, f"(?:{BELOW}|{ABOVE_BEFORE}).+|.+{ABOVE_AFTER}")
         if marked.any():
@@ -183,6 +198,18 @@ class Table:
                 f"Row {self.rows[index]} has {quote(cell) if cell else 'nothing'} in {quote(column)}, {fault}.{more}"
             )
 
+    def refuse_clock_times(self, column: str) -> None:
+        fault = "which could be hours, minutes or a time of day. Write it as one number, such as 12.5 for 12:30"
+        self.refuse(column, is_clock_time(self._cells(column)), fault)
+
+    def _numerals(self, column: str) -> Texts:
+        values = latin_digits(self._cells(column))
+        if (unit := self.cell_units.get(self.find(column))) is None:
+            return values
+        other = (is_measure(values) | matches(values, MARKED_NUMBER)) & ~in_unit(values, unit) & ~matches(values, "0")
+        self.refuse(column, other, f"but other rows are in {quote(unit)}. Use one unit throughout")
+        return without_units(values)
+
     def _cells(self, column: str) -> Texts:
         return self.cells[self.find(column)]
 
@@ -200,6 +227,8 @@ class Table:
             np.isnan(numbers) & (numerals.valid["."] | numerals.valid[","]),
             f"but the decimal sign there is the {'point' if sign == '.' else 'comma'}. Use one sign throughout",
         )
+        if np.isnan(numbers).any():
+            self.refuse_clock_times(column)
         self._refuse_unread(column, np.isnan(numbers), allow_missing, "a number. Correct it or remove the row")
         if not allow_infinite:
             self.refuse(column, np.isinf(numbers), "which is not finite. Correct it or remove the row")
@@ -218,6 +247,11 @@ class Table:
 
     @cached_property
     def _probes(self) -> dict[str, Texts]:
+        written = self._written_probes
+        return written | {name: without_units(written[name]) for name in self.cell_units}
+
+    @cached_property
+    def _written_probes(self) -> dict[str, Texts]:
         probes = {}
         for name, values in self.cells.items():
             present = np.flatnonzero(~is_missing(values))

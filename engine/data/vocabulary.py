@@ -49,6 +49,8 @@ REMOVED = _words("removed removals removal withdrawn withdrawals")
 COUNT = _words("count counts freq frequency qty quantity adet frekans anzahl effectif cantidad تعداد 数量")
 MAYBE_COUNT = _words("n number num units weight weights w sayi") | COUNT
 TALLIES = _words("failures suspensions events deaths survivors")
+FAILURE_TALLIES = _words("failures deaths events failed died")
+SUSPENSION_TALLIES = _words("suspensions suspended censored withdrawn withdrawals removed removals lost")
 GROUP = _words(
     "group groups grp arm treatment batch lot cohort stratum strata supplier plant design grup gruppe groupe grupo"
 )

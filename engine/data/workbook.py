@@ -21,9 +21,22 @@ from engine.errors import DataError
 _XLSX = b"PK\x03\x04"
 _XLS = b"\xd0\xcf\x11\xe0"
 _PROBED_CELLS = 10_000
+_BLOCK = 1_000_000
+_LONGEST_FORMULA = 50_000
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+# A formula whose saved value is empty text has t="str".
+_UNSAVED_FORMULA = re.compile(
+    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*>\s*<f\b[^>]*(?:/>|>[^<]*</f>)\s*(?:<v ?/>|<v></v>|</c>)'
+)
 
-_Sheets = dict[str, Callable[[], Iterable[Sequence[object]]]]
+
+@dataclass(frozen=True)
+class _Source:
+    rows: Callable[[], Iterable[Sequence[object]]]
+    check: Callable[[], None] = lambda: None
+
+
+_Sheets = dict[str, _Source]
 
 
 @dataclass(frozen=True)
@@ -38,11 +51,14 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_sheet(content: bytes, name: str | None) -> Sheet:
-    """The named sheet, or else the first with numbers in it. Formulas give their saved values."""
+    """The named sheet, or else the first with numbers in it, or else the fullest. Formulas give their saved values."""
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
-            return _choose(_xlsx_sheets(content) if content.startswith(_XLSX) else _xls_sheets(content), name)
+            sheets = _xlsx_sheets(content) if content.startswith(_XLSX) else _xls_sheets(content)
+            sheet = _choose(sheets, name)
+            sheets[sheet.name].check()
+            return sheet
     except DataError:
         raise
     except Exception as error:  # A damaged workbook can raise nearly anything from inside these libraries.
@@ -55,13 +71,13 @@ def read_sheet(content: bytes, name: str | None) -> Sheet:
 def _choose(sheets: _Sheets, wanted: str | None) -> Sheet:
     if wanted is not None and wanted not in sheets:
         raise DataError(f"There is no sheet called {quote(wanted)}. The sheets are {quote_all(sheets)}.")
-    words_only = None
+    words_only, most_words = None, 0
     for name in sheets if wanted is None else [wanted]:
-        sheet = Sheet(Cells.from_rows(_text_rows(sheets[name]())), name, tuple(sheets))
+        sheet = Sheet(Cells.from_rows(_text_rows(sheets[name].rows())), name, tuple(sheets))
         if matches(sheet.cells.values[:_PROBED_CELLS], r"[-<>]?\d.*").sum() > 2:
             return sheet
-        if words_only is None and mask(pc.not_equal(sheet.cells.values, "")).any():
-            words_only = sheet
+        if (filled := int(mask(pc.not_equal(sheet.cells.values, "")).sum())) > most_words:
+            words_only, most_words = sheet, filled
     if words_only is None:
         raise DataError(f"There are no data: the {'workbook' if wanted is None else 'sheet'} is empty.")
     return words_only
@@ -69,7 +85,12 @@ def _choose(sheets: _Sheets, wanted: str | None) -> Sheet:
 
 def _text_rows(rows: Iterable[Sequence[object]]) -> Iterator[tuple[int, list[str]]]:
     for number, row in enumerate(rows, 1):
-        yield number, [_text(value) for value in row]
+        if len(row) > limits.MAX_COLUMNS:
+            # Formatting a whole row stores empty cells out to the sheet's edge.
+            beyond = row[limits.MAX_COLUMNS :]
+            if beyond.count(None) + beyond.count("") < len(beyond):
+                limits.check_table_size(columns=len(row))
+        yield number, [_text(value) for value in row[: limits.MAX_COLUMNS]]
 
 
 def _text(value: object) -> str:
@@ -87,7 +108,23 @@ def _xlsx_sheets(content: bytes) -> _Sheets:
     limits.check_limit(unpacked, limits.MAX_UNPACKED_BYTES, "bytes in the unpacked workbook", "Save the sheet as CSV.")
     book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
     visible_first = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
-    return {sheet.title: partial(_xlsx_rows, sheet) for sheet in visible_first}
+    return {
+        sheet.title: _Source(partial(_xlsx_rows, sheet), partial(_refuse_unsaved_formulas, sheet))
+        for sheet in visible_first
+    }
+
+
+def _refuse_unsaved_formulas(sheet: Any) -> None:
+    """openpyxl gives them as empty cells, and its public way to tell them apart is to parse the sheet twice."""
+    with sheet._get_source() as source:
+        tail = b""
+        while block := source.read(_BLOCK):
+            if b"<f" in (text := tail + block) and (found := _UNSAVED_FORMULA.search(text)):
+                raise DataError(
+                    f"Cell {found[1].decode()} of the sheet {quote(sheet.title)} has a formula with no saved value. "
+                    "Open the workbook in Excel or LibreOffice, and save it again."
+                )
+            tail = text[-_LONGEST_FORMULA:]
 
 
 def _xlsx_rows(sheet: Any) -> Iterator[Sequence[object]]:
@@ -111,4 +148,4 @@ def _xls_sheets(content: bytes) -> _Sheets:
     def rows(name: str) -> Iterator[Sequence[object]]:
         return ([value(cell) for cell in row] for row in book.sheet_by_name(name).get_rows())
 
-    return {name: partial(rows, name) for name in book.sheet_names()}
+    return {name: _Source(partial(rows, name)) for name in book.sheet_names()}

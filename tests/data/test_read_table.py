@@ -169,6 +169,7 @@ def test_impossible_dates(cell):
     [
         (b"", "empty"),
         (b"x,y\n", "no rows"),
+        ("x,y\n1,été\n2,été\n".encode() + b"3,caf\xe9", "row 4 has a letter in another encoding"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
         (b"x,y\n1,1\n12,5,1\n3,0", "Row 3 has 3 cells"),
         (b'x,y\n1,"open\n2,b\n3,c', "Row 2 has a quotation mark"),

@@ -61,3 +61,8 @@ def test_the_unpacked_size_is_limited(monkeypatch):
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", len(BOOK))
     with pytest.raises(DataError, match="unpacked workbook"):
         read_table(BOOK)
+
+
+def test_a_formula_with_no_saved_value_is_not_an_empty_cell():
+    with pytest.raises(DataError, match=r"Cell B3 .* no saved value"):
+        read_sample(workbook(Data=[["lower", "upper"], [1, 2], [3, "=A3+1"], [5, 6]]))

@@ -14,9 +14,23 @@ from engine.errors import DataError
 seeded = settings(max_examples=100, derandomize=True, deadline=None, database=None)
 
 NAMES = ["time", "event", "cens", "count", "n", "lower", "upper", "start", "end", "entry", "removed", "group", "", "x"]
+NAMES += ["failures", "suspensions"]
 CELLS = [
     *'0 1 2 0 1 2 7 12.5 12,5 1.234 1,234 -3 1e999 1e308 inf NA 5+ <2 F S yes x " # --- Total'.split(),  # noqa: SIM905
-    *("2024-01-31", "01/02/2024", "13/13/13", "3 Feb 99", "20240101", "", " ", "1 000", "\u06f3"),
+    *(
+        "2024-01-31",
+        "01/02/2024",
+        "13/13/13",
+        "3 Feb 99",
+        "20240101",
+        "",
+        " ",
+        "1 000",
+        "\u06f3",
+        "3 h",
+        "1:30",
+        "Note: a b",
+    ),
 ]
 SEPARATORS = st.sampled_from([",", ";", "\t", " ", ", ", "|"])
 TIMES = st.floats(1e-300, 1e300) | st.integers(1, 999_999).map(lambda n: n / 1000)
