@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, Ints, Mask
+from engine.data.categories import merge_spellings
+from engine.data.cells import matches
 from engine.data.questions import name_rows, quote, quote_all
 from engine.data.status import named_event_default, read_status
 from engine.data.typed_table import Table
@@ -17,6 +19,9 @@ from engine.limits import MAX_CELLS, MAX_LEVELS, MAX_TERMS, check_limit
 from engine.wording import natural_order
 
 INTERCEPT = "intercept"
+_LARGEST = 1e100
+_TOO_LARGE = "which is too large to square. Correct it, or use a larger unit"
+_SHEET_ERROR = r"#(?:div/0|value|ref|num|null)!|#name\?"
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,13 +123,13 @@ def make_design(
         )
     response, marks = table.marked_numbers(time, allow_missing=True)
     table.refuse(time, marks < 0, "which is left-censored. These methods take right-censoring only")
-    missing, is_failure, notes = {time: np.isnan(response)}, marks == 0, []
+    missing, is_failure, notes = {time: np.isnan(response)}, marks == 0, list(table.notes)
     if event:
         status = read_status(table, event, named_event_default(table, event) if failed is None else failed)
         table.refuse(event, status.failed_earlier, "which is left-censored. These methods take right-censoring only")
         missing[event], is_failure = status.missing, is_failure & status.failed
         notes.append(status.note)
-    missing |= {name: table.missing(name) for name in names}
+    missing |= {name: _missing(table, name) for name in names}
     kept = ~np.any(list(missing.values()), axis=0)
     if not kept.all():
         counts = ", ".join(f"{rows.sum():,} in {quote(name)}" for name, rows in missing.items() if rows.any())
@@ -136,11 +141,17 @@ def make_design(
         raise DataError(f"No row has all of these columns. {notes[-1]}")
     if log_time:
         table.refuse(time, kept & (response <= 0), "which has no logarithm. Use the raw response, or correct it")
+    else:
+        table.refuse(time, kept & (np.abs(response) > _LARGEST), _TOO_LARGE)
 
     as_levels = set(map(table.find, categorical))
-    coded = [_code(table, name, kept, name in as_levels, notes) for name in names]
-    terms = [term for covariate, _ in coded for term in covariate.terms]
-    check_limit(len(terms), MAX_TERMS, "coefficients", "Use fewer covariates or levels.")
+    coded: list[tuple[Covariate, Floats]] = []
+    terms: list[str] = []
+    for name in names:
+        coded.append(_code(table, name, kept, name in as_levels, notes))
+        terms += coded[-1][0].terms
+        check_limit(len(terms), MAX_TERMS, "coefficients", "Use fewer covariates or levels.")
+        check_limit(len(terms) * len(table), MAX_CELLS, "cells in the design", "Use fewer covariates or levels.")
     raw = np.hstack([np.empty((kept.sum(), 0)), *(columns for _, columns in coded)])
     if (failures := int(is_failure[kept].sum())) < len(terms) + 2:
         raise DataError(
@@ -159,6 +170,13 @@ def make_design(
     return Design(problem, time, tuple(c for c, _ in coded), centre, scale, table.rows[kept], tuple(notes))
 
 
+def _missing(table: Table, name: str) -> Mask:
+    """Among words, "none" is a level: no treatment, no symptoms."""
+    if table.kind(name) != "text":
+        return table.missing(name)
+    return table.missing(name) & ~matches(table.cells[name], "none")
+
+
 def _code(table: Table, name: str, kept: Mask, as_levels: bool, notes: list[str]) -> tuple[Covariate, Floats]:
     values: Floats
     if table.kind(name) in ("number", "date") and not as_levels:
@@ -168,9 +186,15 @@ def _code(table: Table, name: str, kept: Mask, as_levels: bool, notes: list[str]
             )
             notes.append(f"{quote(name)} counts in days from 1970.")
         else:
-            values = table.numbers(name, allow_missing=True)[kept]
+            values = table.numbers(name, allow_missing=True)
+            table.refuse(name, kept & (np.abs(values) > _LARGEST), _TOO_LARGE)
+            values = values[kept]
         return Covariate(name, float(np.median(values))), values[:, None]
-    labels, codes = table.levels(name)
+    if not as_levels:
+        table.refuse_clock_times(name)
+        table.refuse(name, matches(table.cells[name], _SHEET_ERROR), "which is a spreadsheet error. Correct it")
+    labels, codes, merged = merge_spellings(name, *table.levels(name))
+    notes += merged
     present, counts = np.unique(codes[kept], return_counts=True)
     check_limit(
         len(present), MAX_LEVELS, f"levels in {quote(name)}", "If it holds numbers, remove the text; or leave it out."

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from engine.arrays import Floats, Ints, Mask, Progress
+from engine.data.separators import LIST
 from engine.data.status import read_status
 from engine.data.typed_table import Table
 from engine.errors import DataError
@@ -168,6 +169,9 @@ def read_series(table: Table, column: str, flag: str | None, side: str, limit: f
         past = sign * numbers >= sign * limit
         numbers, flagged = np.where(past & ~flagged, limit, numbers), flagged | past
     place = table.rows - table.rows[0]
+    # A list has many values in a row, and a double-spaced file an empty row after each.
+    if table.format.separator == LIST or (np.diff(place) == 2).all():
+        place = np.arange(len(table))
     values, censored = np.full(place[-1] + 1, np.nan), np.zeros(place[-1] + 1, dtype=bool)
     values[place], censored[place] = numbers, flagged
     return values, censored

@@ -9,20 +9,18 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.data import vocabulary as words
-from engine.data.cells import MISSING_MARKS
+from engine.data.categories import category_key, merge_spellings
+from engine.data.cells import matches
 from engine.data.questions import Choice, Question, name_rows, quote, quote_all
 from engine.data.table import Source, Table, read_table
 from engine.errors import DataError
 from engine.limits import MAX_TABLE_SIDE, check_limit
 from engine.tables.counts import Margins, checked, two_way
+from engine.tables.layouts import LAYOUTS, check_header, count_column, guess_layout, is_serial, is_unknown, label_column
 
-LAYOUTS = {
-    "grid": "A table with row labels in its first column",
-    "matrix": "A table of counts with no row labels",
-    "list": "A list: row, column, count",
-    "cases": "One row for each case",
-}
-_UNKNOWN = (set(MISSING_MARKS) - {"none"}) | {"missing", "unknown", "?"}
+__all__ = ["LAYOUTS", "CountTable", "counts_of", "read_counts"]
+
+_TOTAL = "(?:grand )?totals?|sum"
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,9 +78,10 @@ def counts_of(
 ) -> CountTable:
     if len(table.columns) < 2:
         raise DataError("A two-way table needs at least two columns in the file. Check the separator.")
-    layout = layout or _guess_layout(table)
+    layout = layout or guess_layout(table)
     if layout not in LAYOUTS:
         raise DataError(f"There is no layout called {quote(layout)}. Choose from {', '.join(LAYOUTS)}.")
+    check_header(table, layout)
     found = (
         _from_grid(table, layout == "grid")
         if layout in ("grid", "matrix")
@@ -90,42 +89,6 @@ def counts_of(
     )
     two_way(found.counts)
     return replace(found, layout=layout, notes=(*table.notes, f"Read as: {LAYOUTS[layout].lower()}.", *found.notes))
-
-
-def _is_unknown(label: str) -> bool:
-    return words.fold(label) in _UNKNOWN
-
-
-def _count_column(table: Table) -> str | None:
-    named = [
-        name for name in table.columns if set(words.words_of(name)) & words.MAYBE_COUNT and table.kind(name) == "number"
-    ]
-    return named[-1] if named else None
-
-
-def _guess_layout(table: Table) -> str:
-    numeric = [table.kind(name) in ("number", "empty") for name in table.columns]
-    labels = table.labels(table.columns[0]).tolist()
-    distinct = len(set(labels)) == len(labels)
-    if len(numeric) > 2 and not distinct and _count_column(table):
-        return "list"
-    if not all(numeric[1:]):
-        if len(numeric) != 3 or not numeric[2]:
-            return "cases"
-        return "list" if len(set(zip(labels, table.labels(table.columns[1]), strict=True))) == len(labels) else "cases"
-    if len(numeric) == 2 and (not numeric[0] or len(table) > MAX_TABLE_SIDE):
-        return "cases"
-    known = [label for label in labels if not _is_unknown(label)]
-    counted_up = known in ([str(start + n) for n in range(len(known))] for start in (0, 1))
-    if (
-        len(numeric) > 2
-        and distinct
-        and (not numeric[0] or (table.format.header and (counted_up or table.columns[0] == "Column 1")))
-    ):
-        return "grid"
-    raise Question(
-        "How is this table laid out?", "layout", [Choice(label, {"layout": key}) for key, label in LAYOUTS.items()]
-    )
 
 
 def _numbers(table: Table, name: str) -> Floats:
@@ -136,13 +99,26 @@ def _numbers(table: Table, name: str) -> Floats:
     return values
 
 
+def _holds_remarks(table: Table, name: str) -> bool:
+    """Words alone. A digit or a spreadsheet error suggests a faulty count instead."""
+    return table.kind(name) == "text" and bool(matches(table.cells[name], r"|[^#\d]{2,}").all())
+
+
 def _from_grid(table: Table, labelled: bool) -> CountTable:
-    names = list(table.columns[labelled:])
     check_limit(
-        max(len(table), len(names)) - 2, MAX_TABLE_SIDE, "rows or columns in the table", "Merge some categories."
+        max(len(table), len(table.columns) - 1) - 2,
+        MAX_TABLE_SIDE,
+        "rows or columns in the table",
+        "Merge some categories.",
     )
-    values, notes = np.column_stack([_numbers(table, name) for name in names]), []
-    rows = table.labels(table.columns[0]).tolist() if labelled else [str(number + 1) for number in range(len(table))]
+    stub = label_column(table) if labelled else None
+    remarks = [name for name in table.columns if name != stub and _holds_remarks(table, name)]
+    names = [name for name in table.columns if name != stub and name not in remarks]
+    if not names:
+        raise DataError("No column holds counts. Choose another layout.")
+    values = np.column_stack([_numbers(table, name) for name in names])
+    notes = [f"Not used: {quote_all(remarks)}."] if remarks else []
+    rows = table.labels(stub).tolist() if stub else [str(number + 1) for number in range(len(table))]
     if not table.format.header:
         names = [str(number + 1) for number in range(len(names))]
     for turn, labels in enumerate((names, rows)):
@@ -154,9 +130,10 @@ def _from_grid(table: Table, labelled: bool) -> CountTable:
             values = values[:, :-1]
     values = values.T
     # The reader numbers a column that has no name.
-    if table.format.header and names[-1] == f"Column {len(names) + labelled}":
+    numbered = {f"Column {place}" for place in range(1, len(table.columns) + 1)} if table.format.header else set()
+    if names[-1] in numbered:
         names[-1] = ""
-    if len(set(rows)) < len(rows):
+    if len(set(map(category_key, rows))) < len(rows):
         raise DataError("Two rows have the same label. Merge them, or say that the file is a list of counts.")
     (row_labels, row_codes), (column_labels, column_codes) = _coded(rows), _coded(names)
     grid = _summed(
@@ -166,30 +143,34 @@ def _from_grid(table: Table, labelled: bool) -> CountTable:
         len(row_labels),
         len(column_labels),
     )
-    row_name = table.columns[0] if labelled and not table.columns[0].startswith("Column ") else "row"
+    row_name = stub if stub and not stub.startswith("Column ") else "row"
     return CountTable(row_labels, column_labels, grid, row_name, notes=tuple(notes))
 
 
 def _from_rows(table: Table, layout: str, row: str | None, column: str | None, empty_rows: str | None) -> CountTable:
-    count = (_count_column(table) or table.columns[-1]) if layout == "list" else None
+    count = (count_column(table) or table.columns[-1]) if layout == "list" else None
     chosen = [table.find(name) for name in (row, column) if name]
     free = [name for name in table.columns if name != count and name not in chosen]
     if len(free) + len(chosen) > 2:
-        free = [name for name in free if not set(words.words_of(name)) & words.IDENTIFIER] or free
+        free = [name for name in free if not is_serial(table, name) and table.kind(name) != "empty"]
     if len(free) + len(chosen) < 2 or len(set(chosen)) < len(chosen):
         raise DataError("The rows, the columns and any counts each need a column of their own in the file.")
     row = table.find(row) if row else free.pop(0)
     column = table.find(column) if column else free.pop(0)
+    notes = [f"Rows are {quote(row)} and columns {quote(column)}."]
+    totals = (matches(table.cells[row], _TOTAL) | matches(table.cells[column], _TOTAL)) & (layout == "list")
+    if totals.any():
+        notes.append(f"Left out the totals in {name_rows(table.rows[totals].tolist())}.")
     coded = []
     for name in (row, column):
-        levels, codes = table.levels(name)
+        levels, codes, merged = merge_spellings(name, *table.levels(name))
         check_limit(len(levels) - 2, MAX_TABLE_SIDE, f"categories in {quote(name)}", "Choose another column.")
-        appearing = np.argsort(np.unique(codes, return_index=True)[1])
-        labels, places = _coded([levels[level] for level in appearing])
-        coded.append((labels, places[np.argsort(appearing)][codes]))
-    weights = _numbers(table, count) if count else np.ones(len(table))
+        present, codes = np.unique(codes[~totals], return_inverse=True)
+        labels, places = _coded([levels[level] for level in present])
+        coded.append((labels, places[codes]))
+        notes += merged
+    weights = (_numbers(table, count) if count else np.ones(len(table)))[~totals]
     grid = _summed(coded[0][1], coded[1][1], weights, len(coded[0][0]), len(coded[1][0]))
-    notes = [f"Rows are {quote(row)} and columns {quote(column)}."]
     if unused := [name for name in table.columns if name not in (row, column, count)]:
         notes.append(f"Not used: {quote_all(unused)}.")
     if layout == "cases":
@@ -211,14 +192,14 @@ def _from_rows(table: Table, layout: str, row: str | None, column: str | None, e
 
 
 def _coded(labels: list[str]) -> tuple[tuple[str, ...], Ints]:
-    """Spellings that differ only in case are one category. The unknown come last."""
+    """Spellings of one label are one category. The unknown come last."""
     known: dict[str, str] = {}
     for label in labels:
-        if not _is_unknown(label):
-            known.setdefault(label.casefold(), label)
+        if not is_unknown(label):
+            known.setdefault(category_key(label), label)
     order = list(known)
     return tuple(known.values()), np.array(
-        [len(order) if _is_unknown(label) else order.index(label.casefold()) for label in labels]
+        [len(order) if is_unknown(label) else order.index(category_key(label)) for label in labels], dtype=np.int64
     )
 
 

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import DataError, tables
+from engine.data.questions import Question
 
 GRID = [[2, 1, 1], [0, 3, 0], [1, 0, 2]]
 CASES = "yes,hot\n" * 2 + "Yes,cold\nyes,\n" + "no,cold\n" * 3 + "NA,hot\n"
@@ -55,3 +56,35 @@ def test_any_file_gives_a_table_or_a_data_error(rows, layout):
         table = tables.read_counts("\n".join(map(";".join, rows)).encode(), layout)
         assert table.grid.shape == (len(table.row_labels) + 1, len(table.column_labels) + 1)
         assert not (table.grid < 0).any()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"hot" "cold"\n"yes" 2 1\n"no" 4 3\n',
+        "hot\tcold\nyes\t2\t1\nno\t4\t3\n",
+        '"1" "2"\n"1" 2 1\n"2" 4 3\n',
+        "hot,cold,smoker\n2,1,yes\n4,3,no\n",
+        "smoker,hot,cold,remarks\nyes,2,1,checked\nno,4,3,checked\n",
+        "dose,24 h,48 h\n10 mg,2,1\n20 mg,4,3\n",
+        '"","Var1","Var2","Freq"\n"1","a","x",2\n"2","b","x",4\n"3","a","y",1\n"4","b","y",3\n',
+        "a,b,n\nyes,hot,2\nyes,cold,1\nyes,Total,3\nno,Hot.,4\nno,cold,3\nno,Total,7\n",
+        "id,a,b\n" + "".join(f"{n},{a},{b}\n" for n, (a, b) in enumerate(zip("0001111111", "0010000111", strict=True))),
+    ],
+)
+def test_tables_as_other_programs_write_them(text):
+    assert tables.read_counts(text.encode()).counts.tolist() == [[2, 1], [4, 3]]
+
+
+@pytest.mark.parametrize(
+    ("text", "totals"),
+    [(",1,2\na,14,8\nb,36,21\n", [79, 79]), ("yes,hot\nno,cold\nyes,cold\nno,hot\nyes,hot\n", [4, 5])],
+)
+def test_a_first_row_that_could_be_data_is_a_question(text, totals):
+    with pytest.raises(Question, match="label the columns") as asked:
+        tables.read_counts(text.encode())
+    assert [tables.read_counts(text.encode(), **c.settings).counts.sum() for c in asked.value.choices] == totals
+
+
+def test_genotypes_keep_their_case():
+    assert tables.read_counts(b"gene,ill,well\nAA,1,2\nAa,3,4\naa,5,6").row_labels == ("AA", "Aa", "aa")
