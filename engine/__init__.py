@@ -15,8 +15,9 @@ from engine.inference.intervals import confidence_intervals
 from engine.inference.prediction import expected_failures, predict
 from engine.regression.regress import regress
 from engine.regression.series import impute_series
+from engine.version import VERSION
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "FAMILIES",

@@ -23,6 +23,7 @@ from engine.diagnostics.distances import STATISTICS
 from engine.diagnostics.ranking import CRITERIA, fit_candidates, rank
 from engine.diagnostics.verdict import verdict
 from engine.errors import DataError
+from engine.export.report import report
 from engine.export.spreadsheet import to_csv, to_latex
 from engine.simulation.results import for_print
 from engine.wording import number
@@ -69,25 +70,33 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME=VALUE",
         help=f"a reader option: {', '.join(_READER_OPTIONS)}",
     )
-    reading.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    printing = argparse.ArgumentParser(add_help=False)
+    printing.add_argument("--json", action="store_true", help="print JSON instead of a table")
 
-    fit = commands.add_parser("fit", parents=[reading], help="fit one family")
+    fit = commands.add_parser("fit", parents=[reading, printing], help="fit one family")
     fit.add_argument("--family", default="weibull", help="default: weibull")
     fit.add_argument("--method", choices=("newton", "em"), default="newton")
     fit.add_argument("--confidence", type=float, default=0.95, help="default: 0.95")
     fit.set_defaults(run=_fit)
 
-    compare = commands.add_parser("compare", parents=[reading], help="rank several families")
+    compare = commands.add_parser("compare", parents=[reading, printing], help="rank several families")
     compare.add_argument("--families", nargs="+", metavar="KEY", help="default: the usual dozen; or all")
     compare.add_argument("--criterion", choices=CRITERIA, default="aic")
     compare.set_defaults(run=_compare)
 
-    simulate = commands.add_parser("simulate", help="run a simulation study, or resume it")
+    writing = commands.add_parser("report", parents=[reading], help="write an HTML report")
+    writing.add_argument("--output", "-o", metavar="FILE", help="default: the data file's name, ending in .html")
+    writing.add_argument("--family", help="default: the ranking's leader")
+    writing.add_argument("--families", nargs="+", metavar="KEY", help="default: the usual dozen; or all")
+    writing.add_argument("--confidence", type=float, default=0.95, help="default: 0.95")
+    writing.add_argument("--seed", type=int, default=1, help="default: 1")
+    writing.set_defaults(run=_report)
+
+    simulate = commands.add_parser("simulate", parents=[printing], help="run a simulation study, or resume it")
     simulate.add_argument("file", help="a study, as the Simulation page saves it")
     simulate.add_argument("--workers", type=int, help="local processes (default: one for each core)")
     simulate.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on instead")
     simulate.add_argument("--output", metavar="FILE", help="also write the table, as .csv or .tex")
-    simulate.add_argument("--json", action="store_true", help="print JSON instead of a table")
     simulate.set_defaults(run=_simulate)
     return parser
 
@@ -142,6 +151,24 @@ def _compare(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _report(arguments: argparse.Namespace) -> int:
+    reading, source = _read(arguments), Path(arguments.file)
+    output = Path(arguments.output) if arguments.output else source.with_suffix(".html")
+    if output.resolve() == source.resolve():
+        raise DataError("The report would overwrite the data. Name another file with --output.")
+    choices = {
+        "family": arguments.family,
+        "families": arguments.families,
+        "level": arguments.confidence,
+        "seed": arguments.seed,
+    }
+    output.write_text(
+        report(reading.sample, name=source.name, notes=reading.notes, unit=reading.unit, **choices), encoding="utf-8"
+    )
+    print(f"Wrote {output}")
+    return 0
+
+
 def _simulate(arguments: argparse.Namespace) -> int:
     study, checkpoint = simulation.Study.read(arguments.file), Path(f"{arguments.file}.progress")
     if arguments.output and Path(arguments.output).suffix not in (".csv", ".tex"):
@@ -151,12 +178,12 @@ def _simulate(arguments: argparse.Namespace) -> int:
         file=sys.stderr,
     )
 
-    def report(share: float) -> None:
+    def show_progress(share: float) -> None:
         if sys.stderr.isatty():
             print(f"\r{share:.0%} ", end="", file=sys.stderr, flush=True)
 
     try:
-        table = simulation.run(study, arguments.workers, arguments.scheduler, checkpoint, report).table()
+        table = simulation.run(study, arguments.workers, arguments.scheduler, checkpoint, show_progress).table()
     except KeyboardInterrupt:
         print("\nlifebench: stopped. Run the same command to resume.", file=sys.stderr)
         return 130

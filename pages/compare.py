@@ -5,9 +5,10 @@ import streamlit as st
 from engine.diagnostics.nested import nested_tests
 from engine.diagnostics.ranking import CRITERIA, fit_candidates, rank
 from engine.diagnostics.verdict import verdict
-from engine.families import FAMILIES, GROUPS, USUAL
+from engine.export import scripts
+from engine.families import USUAL
 from engine.plots.models import ModelPlots
-from pages.widgets import adequacy, choices, dataset, memory, shell, show
+from pages.widgets import adequacy, choices, code, dataset, memory, shell, show
 from pages.widgets.model_plots import curve_plots, point_plots
 from pages.widgets.show import Column
 from pages.widgets.text import plain
@@ -16,15 +17,14 @@ shell.start("compare")
 sample, loaded = dataset.require_sample()
 
 lead = st.container()
-sets = {"The usual dozen": USUAL, "All": tuple(FAMILIES), **GROUPS}
 left, middle, right = st.columns([2, 1.2, 1.3], vertical_alignment="bottom")
-chosen = left.selectbox("Families", [*sets, "My own choice"], key="compared_set", persist_state="session")
+chosen = left.selectbox(
+    "Families", [*choices.FAMILY_SETS, choices.OWN_SET], key="compared_set", persist_state="session"
+)
 with middle:
     choices.compound_builder()
-if chosen in sets:
-    keys = [*sets[chosen], *choices.built_keys()]
-else:
-    keys = st.multiselect(
+if chosen == choices.OWN_SET:
+    st.multiselect(
         "Families to compare",
         choices.family_keys(),
         USUAL,
@@ -33,6 +33,7 @@ else:
         wrap=True,
         persist_state="session",
     )
+keys = choices.compared_keys()
 criterion = right.segmented_control(
     "Rank by",
     list(CRITERIA),
@@ -130,3 +131,4 @@ if overlaid:
     shown = [fits[key] for key in overlaid]
     plots = ModelPlots(shown, loaded.unit, envelope=adequacy.envelope(shown[0]))
     show.plots(curve_plots(plots) + point_plots(plots))
+code.show_code(lambda: scripts.for_compare(code.loading(), keys, criterion), code.data_file())

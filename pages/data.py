@@ -4,10 +4,11 @@ import streamlit as st
 from engine.diagnostics.empirical import empirical
 from engine.diagnostics.logrank import log_rank
 from engine.errors import DataError
+from engine.export import scripts
 from engine.plots import data as data_plots
 from engine.plots.timeline import timeline
 from engine.wording import number, p_equals
-from pages.widgets import dataset, loader, memory, shell, show
+from pages.widgets import code, dataset, loader, memory, shell, show
 from pages.widgets.scheme_declaration import declare_scheme
 from pages.widgets.show import Column, Plot
 from pages.widgets.text import plain
@@ -85,3 +86,4 @@ if groups:
                 "expected": Column("Expected failures", show.decimals(1), "If all groups had the same survival."),
             },
         )
+code.show_code(lambda: scripts.for_data(code.loading()), code.data_file())

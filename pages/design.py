@@ -1,8 +1,8 @@
 import streamlit as st
 
-from pages.widgets import shell, show
+from pages.widgets import code, shell, show
 from pages.widgets.design_plan import headline, plan_tab
-from pages.widgets.design_tools import pinned_tab, search_tab, sheet_tab, size_tab
+from pages.widgets.design_tools import design_script, pinned_tab, search_tab, sheet_tab, size_tab
 from pages.widgets.planning import planning_controls
 
 shell.start("design")
@@ -22,3 +22,4 @@ with results, shell.showing_data_errors():
         },
         plan,
     )
+    code.show_code(lambda: design_script(plan))

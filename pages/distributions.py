@@ -3,10 +3,11 @@ from collections.abc import Mapping
 import pandas as pd
 import streamlit as st
 
+from engine.export import scripts
 from engine.families.member import Distribution
 from engine.plots import distributions as plots
 from engine.wording import listing, number
-from pages.widgets import shell, show
+from pages.widgets import code, shell, show
 from pages.widgets.gallery import chosen_distributions
 from pages.widgets.show import Column, Plot
 
@@ -89,3 +90,4 @@ if named:
             "Divergence": divergence,
         }
         show.tabs("view", views, named, in_address=True)
+        code.show_code(lambda: scripts.for_distributions(list(named.values())))

@@ -2,8 +2,9 @@ import streamlit as st
 
 import engine
 from engine.inference.summary import summary
-from pages.widgets import choices, dataset, memory, shell, show
+from pages.widgets import choices, code, dataset, memory, shell, show
 from pages.widgets.fit_bayes import bayes_tab
+from pages.widgets.fit_code import fit_script
 from pages.widgets.fit_intervals import intervals_tab
 from pages.widgets.fit_methods import methods_tab
 from pages.widgets.fit_overview import overview_tab
@@ -36,3 +37,4 @@ show.tabs(
     fit,
     level,
 )
+code.show_code(lambda: fit_script(fit, level), code.data_file())

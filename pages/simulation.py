@@ -1,7 +1,8 @@
 import streamlit as st
 
+from engine.export import scripts
 from engine.simulation.presets import PRESETS
-from pages.widgets import shell
+from pages.widgets import code, shell
 from pages.widgets.study_form import start_with, study_form
 from pages.widgets.study_results import run_and_show
 from pages.widgets.text import plain
@@ -21,3 +22,4 @@ for preset in PRESETS.values():
                 full = {"study replicates": preset.full}
                 st.button(f"Use the full {preset.full:,} replicates", on_click=st.session_state.update, args=(full,))
 run_and_show(study)
+code.show_code(lambda: scripts.for_study(study))

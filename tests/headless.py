@@ -8,10 +8,14 @@ from tests.known import ROOT
 def _script(root, page, example):
     import runpy
 
+    import streamlit as st
+
     from pages.widgets import dataset, shell
 
     if example and dataset.current() is None:
+        chosen = st.session_state.to_dict()
         dataset.load_example(example)
+        st.session_state.update(chosen)
     shell._is_routing.set(True)
     with shell.showing_data_errors():
         runpy.run_path(f"{root}/pages/{page}.py")

@@ -7,7 +7,8 @@ import engine
 from tests.known import ROOT
 
 LAYERS = [
-    "arrays", "errors", "lazy", "limits", "wording", "calculus", "data", "families", "schemes", "fitting", "inference",
+    "arrays", "errors", "lazy", "version",
+    "limits", "wording", "calculus", "data", "families", "schemes", "fitting", "inference",
     "diagnostics", "simulation", "regression", "tables", "plots", "export", "launcher", "cli", "__init__",
 ]  # fmt: skip
 

@@ -59,6 +59,7 @@ def _build(base: Family, series: type[Series], first: bool, size: int = DEFAULT_
             exists=lambda *free: from_zero or (free[-1] > 0.05) & (free[-1] < most),
         ),
         threshold=base.threshold,
+        size=size if counted else None,
         with_size=(lambda m: build(base, series, first, m)) if counted else None,
     )
 

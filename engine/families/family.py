@@ -91,8 +91,9 @@ class Family:
     """Runs that reach no maximum are ignored."""
     in_order: Callable[..., Sequence[Number]] | None = None
     """Picks one of several sets of parameters that give the same distribution."""
+    size: int | None = None
     with_size: Callable[[int], Family] | None = None
-    """For a family with a fixed count m: the same family with another."""
+    """For a family with a fixed count m, which is `size`: the same family with another."""
     sized_by_sample: bool = False
     """In a fit, m is the number of units."""
 

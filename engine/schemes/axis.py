@@ -77,10 +77,7 @@ class Axis:
 
     def binomial(self, units: int, failures: Ints) -> Floats:
         """The chance that exactly so many of the units' lifetimes are over, of shape (failures, nodes)."""
-        k = failures[:, None]
-        ways = special.gammaln(units + 1) - special.gammaln(k + 1) - special.gammaln(units - k + 1)
-        hazard = self.hazard.clip(1e-300, 1e300)
-        return np.exp(ways + k * log1mexp(-hazard) - (units - k) * hazard)
+        return failures_among(failures[:, None], units, self.hazard)
 
     def duration_moment(self, running: Floats, order: int, fewest: Floats | float) -> Floats:
         """E[duration^order] from the chance that the test is still running, whose last phase has `fewest` units."""
@@ -114,6 +111,13 @@ def gradients(term: Jet) -> Floats:
 def outer_products(term: Jet) -> Floats:
     gradient = gradients(term)
     return gradient[:, :, None] * gradient[:, None, :]
+
+
+def failures_among(failures: Ints, units: Ints | int, hazard: Floats) -> Floats:
+    """The binomial chance that exactly so many of the units have failed by this cumulative hazard."""
+    ways = special.gammaln(units + 1) - special.gammaln(failures + 1) - special.gammaln(units - failures + 1)
+    hazard = np.clip(hazard, 1e-300, 1e100)
+    return np.where(failures >= 0, np.exp(ways + failures * log1mexp(-hazard) - (units - failures) * hazard), 0.0)
 
 
 def fewer_than(failures: Ints | int, units: Ints | int, hazard: Floats) -> Floats:

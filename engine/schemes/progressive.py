@@ -8,7 +8,6 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from engine.arrays import Floats, Ints
 from engine.data.sample import Plan
@@ -16,7 +15,7 @@ from engine.data.stack import Stack
 from engine.families.member import Distribution
 from engine.limits import MAX_PLANNED_UNITS, check_limit
 from engine.schemes import chain
-from engine.schemes.axis import Axis, until_failure
+from engine.schemes.axis import Axis, failures_among, until_failure
 from engine.schemes.removals import apportion, as_removals, check_total, notation
 from engine.schemes.scheme import Scheme, lab_table, positive_time
 
@@ -192,7 +191,7 @@ class Adaptive(_Timed):
         if not late.any():
             return at_risk, running
         # From the limit on it is a Type-II test of whatever is left.
-        over = stats.binom.pmf(np.arange(self.n), self.n, -np.expm1(-limit))
+        over = failures_among(np.arange(self.n), self.n, limit)
         waiting = np.zeros(self.m)
         for share, (stages, chance) in zip(
             over, chain.stage_chances(self._at_risk[:, None].astype(float)), strict=True

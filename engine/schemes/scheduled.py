@@ -8,14 +8,13 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from engine.arrays import Floats
 from engine.data.stack import Stack
 from engine.errors import DataError
 from engine.families.member import Distribution
 from engine.limits import MAX_TEST_TIMES, check_limit
-from engine.schemes.axis import Axis, curve_with_derivatives, gradients
+from engine.schemes.axis import Axis, curve_with_derivatives, failures_among, gradients
 from engine.schemes.removals import as_removals, notation, whole
 from engine.schemes.scheme import Scheme, lab_table, positive_time
 from engine.wording import listing
@@ -125,7 +124,8 @@ class ProgressiveTypeI(_Scheduled):
                     int(max(0, alive.min() * share - reach)), int(min(alive.max(), alive.max() * share + reach)) + 1
                 )
                 chance = np.bincount(
-                    (left - self.removals[index]).clip(min=0), chance @ stats.binom.pmf(left, alive[:, None], share)
+                    (left - self.removals[index]).clip(min=0),
+                    chance @ failures_among(alive[:, None] - left, alive[:, None], end - start),
                 )
                 alive = np.flatnonzero(chance > 1e-16)
                 chance = chance[alive]

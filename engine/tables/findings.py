@@ -54,12 +54,10 @@ def quasi(fit: QuasiIndependence) -> tuple[str, str]:
     )
     if fit.df == 0:
         return "The margins fix every cell, so there is nothing to test.", f"There are 0 degrees of freedom.{scope}"
+    outcome = "does not fit: the variables are associated" if fit.p_value < 0.05 else "fits: no association shows"
     sparse = (fit.expected[fit.expected > 0] < 5).mean() > 0.2
     return (
-        (
-            f"{model} "
-            f"{'does not fit: the variables are associated' if fit.p_value < 0.05 else 'fits: there is no evidence of association'}."
-        ),
+        f"{model} {outcome}.",
         (
             f"G² = {number(fit.g2, 5)} and X² = {number(fit.x2, 5)} on {fit.df} df, "
             f"{p_equals(fit.p_value)}.{scope}{_ROUGH * bool(sparse)}"

@@ -46,11 +46,11 @@ def headline(fit: Fit, question: str = "") -> None:
 
 
 def envelope(fit: Fit) -> Envelope | None:
-    return result.envelope if (result := _recalled(fit)) else None
+    return result.envelope if (result := recalled(fit)) else None
 
 
 def statistics(fit: Fit) -> None:
-    if result := _recalled(fit):
+    if result := recalled(fit):
         show.table(
             result.table.rename(LABELS).reset_index(names="name"),
             {
@@ -87,5 +87,5 @@ def _key(fit: Fit) -> tuple[object, ...]:
     return (fit.key, *choices.bootstrap_settings())
 
 
-def _recalled(fit: Fit) -> Adequacy | None:
+def recalled(fit: Fit) -> Adequacy | None:
     return memory.recalled("adequacy", _key(fit))

@@ -43,7 +43,7 @@ def questions(fit: Fit) -> list[Quantity]:
 
 def time_key() -> str:
     """A time chosen for other data would mean nothing for these."""
-    return f"reliability_time {dataset.loads()}"
+    return f"reliability_time {dataset.tag()}"
 
 
 def calculator(fit: Fit, level: float) -> None:

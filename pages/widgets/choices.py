@@ -2,9 +2,12 @@
 
 import streamlit as st
 
-from engine.families import BASES, FAMILIES, compound, find_family
+from engine.families import BASES, FAMILIES, GROUPS, USUAL, compound, find_family
 from engine.families.family import Family
 from engine.families.series import SERIES
+
+FAMILY_SETS = {"The usual dozen": USUAL, "All": tuple(FAMILIES), **GROUPS}
+OWN_SET = "My own choice"
 
 
 def family_name(key: str) -> str:
@@ -18,6 +21,14 @@ def built_keys() -> list[str]:
 
 def family_keys() -> list[str]:
     return [*FAMILIES, *built_keys()]
+
+
+def compared_keys() -> list[str]:
+    """The families chosen on Compare."""
+    chosen = st.session_state.get("compared_set")
+    if chosen == OWN_SET:
+        return list(st.session_state.get("compared", USUAL))
+    return [*FAMILY_SETS.get(str(chosen), USUAL), *built_keys()]
 
 
 def offer(key: str) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import streamlit as st
@@ -16,6 +16,7 @@ from engine.data.table import read_table
 from engine.data.typed_table import Table
 from engine.data.writing import sample_to_csv
 from engine.errors import DataError
+from engine.export.workspace import SavedData
 from engine.schemes.scheme import Trial
 from pages.widgets import shell
 from pages.widgets.text import plain
@@ -30,19 +31,9 @@ _CARD_WIDTH = 230
 
 
 @dataclass(frozen=True, eq=False)
-class Dataset:
-    """`table`, `reading` and `problem` follow from the fields above them, which are all that needs saving."""
+class Dataset(SavedData):
+    """These fields follow from the saved ones."""
 
-    name: str
-    content: bytes = field(repr=False)
-    options: Mapping[str, Any]
-    """The keywords of `read_sample` that the visitor or the example has set."""
-    example: str | None = None
-    scheme: Plan | None = None
-    """Declared by the visitor, in place of any that the file gives."""
-    time_label: str | None = None
-    hidden: tuple[tuple[float, float], ...] = ()
-    """For a sample that was censored here: when each survivor left, and when it would have failed."""
     table: Table | None = None
     reading: Reading | None = None
     problem: DataError | None = None
@@ -75,12 +66,18 @@ def loads() -> int:
     return st.session_state.get(_LOADS, 0)
 
 
+def tag() -> str:
+    """Part of the key of a choice that belongs to these data."""
+    return f"#data{loads()}"
+
+
 def load(dataset: Dataset) -> None:
     """Make new data current. What is not a table at all raises a `DataError` and changes nothing."""
     dataset = _read(dataset)
     if dataset.table is None and dataset.problem and not isinstance(dataset.problem, Question):
         raise dataset.problem
     st.session_state.pop(_GROUP, None)
+    st.session_state.pop(_SET_ASIDE, None)
     st.session_state[_LOADS] = loads() + 1
     _keep(dataset)
 
@@ -90,18 +87,45 @@ def load_example(key: str) -> None:
     load(Dataset(chosen.title, chosen.content(), chosen.roles, example=key))
 
 
+def load_saved(saved: SavedData) -> None:
+    if saved.example:
+        example(saved.example)
+    try:
+        load(Dataset(**{field.name: getattr(saved, field.name) for field in fields(SavedData)}))
+    except (TypeError, AttributeError, LookupError):
+        raise DataError(
+            "This workspace file is damaged: its reading options make no sense. Use another copy."
+        ) from None
+
+
+def clear() -> None:
+    for key in (_CURRENT, _PREVIOUS, _SET_ASIDE):
+        st.session_state.pop(key, None)
+    st.session_state[_LOADS] = loads() + 1
+
+
 def load_trial(name: str, trial: Trial, unit: str) -> None:
-    """Load a sample that was made here. The data that it replaces stay one click away."""
-    before = current()
-    load(Dataset(name, sample_to_csv(trial.sample).encode(), {}, time_label=unit, hidden=trial.hidden))
-    if before is not None and before.reading is not None and before.time_label is None:
-        st.session_state[_SET_ASIDE] = before
+    _stand_in(Dataset(name, sample_to_csv(trial.sample).encode(), {}, time_label=unit, hidden=trial.hidden))
 
 
-def set_aside() -> Dataset | None:
-    """The visitor's own data, while a generated sample stands in for them."""
-    dataset = current()
-    return st.session_state.get(_SET_ASIDE) if dataset and dataset.time_label else None
+def borrow_example(key: str, changes: Mapping[str, Any]) -> None:
+    chosen = example(key)
+    _stand_in(Dataset(chosen.title, chosen.content(), {**chosen.roles, **changes}, example=key))
+
+
+def take_back() -> None:
+    """End a stand-in: return to the visitor's own data, or to none."""
+    if (own := st.session_state.get(_SET_ASIDE)) is not None:
+        load(own)
+    elif _SET_ASIDE in st.session_state:
+        clear()
+
+
+def _stand_in(dataset: Dataset) -> None:
+    """Load data that the visitor did not choose. Their own stay one click away."""
+    own = st.session_state.get(_SET_ASIDE, current())
+    load(dataset)
+    st.session_state[_SET_ASIDE] = own
 
 
 def amend(changes: Mapping[str, Any]) -> None:
@@ -173,8 +197,8 @@ def require_sample() -> tuple[Sample, Dataset]:
             )
         sample = working_sample() or reading.sample
         st.caption(sample.describe())
-        if (own := set_aside()) is not None:
-            st.button(f"Back to {plain(own.name)}", on_click=load, args=(own,), icon=":material/undo:", type="tertiary")
+        if (own := st.session_state.get(_SET_ASIDE)) is not None:
+            st.button(f"Back to {plain(own.name)}", on_click=take_back, icon=":material/undo:", type="tertiary")
     return sample, dataset
 
 

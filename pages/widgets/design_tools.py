@@ -6,6 +6,7 @@ import streamlit as st
 from engine import schemes
 from engine.arrays import Progress
 from engine.errors import DataError
+from engine.export import scripts
 from engine.plots import design as plots
 from engine.schemes.lab_sheet import lab_sheet
 from engine.schemes.removals import notation
@@ -185,9 +186,21 @@ def size_tab(plan: Planning) -> None:
 
 
 def sheet_tab(plan: Planning) -> None:
-    sheet = lab_sheet(plan.scheme)
-    st.download_button(
-        "Download the lab sheet", sheet.to_csv(index=False), "lab_sheet.csv", "text/csv", icon=":material/download:"
-    )
+    show.downloads(lambda: lab_sheet(plan.scheme), "lab_sheet", "Download the lab sheet")
     steps = plan.scheme.steps()
-    show.table(steps, {name: Column(name, str) for name in steps})
+    show.table(steps, {name: Column(name, str) for name in steps}, with_downloads=False)
+
+
+def design_script(plan: Planning) -> str:
+    state, steps = st.session_state, []
+    if state.get("design_tab") == "Best removals" and isinstance(plan.scheme, schemes.Progressive | schemes.TypeII):
+        asked = plan.scheme.n, plan.scheme.m, state.get("search_criterion", "D"), state.get("search_limit")
+        arguments = f"{', '.join(map(repr, asked))}, b_life={plan.b_life!r}, costs=engine.schemes.{plan.costs!r}"
+        steps = [
+            f"best = engine.schemes.optimal(dist, {arguments})",
+            "print(best.scheme.removals, best.value, best.duration)",
+        ]
+    elif state.get("design_tab") == "How many units?":
+        factor = 1 + state.get("size_precision", 20) / 100
+        steps = [f"print(engine.schemes.units_needed(scheme, dist, {factor:g}, {plan.b_life!r}).n)"]
+    return scripts.for_design(plan.dist, plan.scheme, plan.b_life, *steps)

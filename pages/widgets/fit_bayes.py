@@ -24,7 +24,8 @@ def bayes_tab(fit: Fit, level: float) -> None:
         )
         seed = choices.seed()
     with st.expander("Priors"):
-        priors = _priors(fit.family)
+        _prior_controls(fit.family)
+    priors = chosen_priors(fit.family)
 
     def sample(progress: Progress) -> Posterior:
         return engine.posterior(fit, priors, seed, draws=draws, progress=progress)
@@ -75,19 +76,21 @@ def bayes_tab(fit: Fit, level: float) -> None:
     show.plots(shown)
 
 
-def _priors(family: Family) -> dict[str, tuple[float, float]]:
+def chosen_priors(family: Family) -> dict[str, tuple[float, float]]:
+    state, priors = st.session_state, {}
+    for parameter in family.parameters:
+        if state.get(key := f"prior {family.key} {parameter.name}"):
+            first, second = (state.get(f"{key} {label}", 1.0) for label in KINDS[parameter.domain][1:])
+            priors[parameter.name] = (first, second)
+    return priors
+
+
+def _prior_controls(family: Family) -> None:
     st.caption("Your own prior is in the data's unit of time. A gamma with a = b = 0 is the improper 1/x.")
-    priors = {}
     for parameter in family.parameters:
         kind, *labels = KINDS[parameter.domain]
         key = f"prior {family.key} {parameter.name}"
         switch, *boxes = st.columns([2, 1, 1], vertical_alignment="bottom")
         if switch.toggle(f"My own prior for {parameter.name}: {kind}", key=key, persist_state="session"):
-            first, second = (
-                box.number_input(
-                    f"{parameter.name}: {label}", value=1.0, format="%g", key=f"{key} {label}", persist_state="session"
-                )
-                for box, label in zip(boxes, labels, strict=True)
-            )
-            priors[parameter.name] = (first, second)
-    return priors
+            for box, label in zip(boxes, labels, strict=True):
+                box.number_input(f"Its {label}", value=1.0, format="%g", key=f"{key} {label}", persist_state="session")

@@ -24,7 +24,7 @@ def prediction_tab(fit: Fit, level: float) -> None:
         usual,
         usual / 10,
         "%g",
-        f"period {dataset.loads()}",
+        f"period {dataset.tag()}",
         persist_state="session",
         width=200,
     )

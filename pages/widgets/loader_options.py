@@ -22,7 +22,7 @@ _Amend = Callable[[Mapping[str, Any]], None]
 
 _LAYOUTS = {"time": "A time", "lower": "Lower and upper bounds", "start": "A start and an end"}
 _EXTRAS = {
-    "time": ("event", "count", "group", "entry", "removed"),
+    "time": ("event", "count", "group", "entry", "removed", "suspended"),
     "lower": ("count", "group", "entry"),
     "start": ("event", "count", "group", "entry"),
 }
@@ -37,6 +37,7 @@ _ROLES = {
     "group": ("Group", "Splits the units into groups to compare."),
     "entry": ("Entry time", "The age at which a unit came under observation, if that was not from new."),
     "removed": ("Removals", "In a progressive test, how many survivors were withdrawn at each failure."),
+    "suspended": ("Suspensions", "In a life table, how many units left unfailed. Count then holds the failures."),
 }
 _ANSWERS = ("zero_failures", "missing", "observed_until")
 _NONE = ""
@@ -159,7 +160,7 @@ def _switch_layout(table: Table, first: str) -> dict[str, Any]:
     layout = next(layout for layout in LAYOUTS if layout[0] == first)
     wanted = "date" if first == "start" else "number"
     columns = sorted(table.columns, key=lambda name: table.kind(name) != wanted)
-    cleared = dict.fromkeys([*(role for roles in LAYOUTS for role in roles), "event", "failed", "removed"])
+    cleared = dict.fromkeys([*(role for roles in LAYOUTS for role in roles), "event", "failed", "removed", "suspended"])
     return cleared | dict(zip(layout, columns, strict=False))
 
 

@@ -85,4 +85,4 @@ def _planning_model() -> tuple[Distribution, str, str]:
         raise DataError(f"This fit gives nothing to plan with. {fit.message}")
     values = ", ".join(f"{name} {value:.4g}" for name, value in fit.params.items())
     st.caption(plain(f"Fitted to {loaded.name}: {values}."))
-    return fit.distribution, loaded.unit, str(dataset.loads())
+    return fit.distribution, loaded.unit, dataset.tag()

@@ -32,7 +32,7 @@ def series_tab() -> None:
         seed = choices.seed()
     if own and table:
         try:
-            values, censored, side, label = _own_series(Chosen(table, f"series {dataset.loads()}", None, None, None))
+            values, censored, side, label = _own_series(Chosen(table, f"series {dataset.tag()}", None, None, None))
         except Question as question:
             ask(question, dataset.amend)
             return

@@ -1,17 +1,20 @@
 """Which table the Regression page works on, and which of its columns."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from engine.data.questions import Question
+from engine.data.reading import split_options
 from engine.data.roles import guess_roles
-from engine.data.status import named_event_default, read_status
 from engine.data.table import Table, read_table
 from engine.errors import DataError
 from engine.regression.design import Design, make_design
 from engine.regression.examples import EXAMPLES
-from pages.widgets import dataset, memory, shell
+from pages.widgets import code, dataset, memory, shell
 from pages.widgets.loader import ask
 from pages.widgets.text import plain
 
@@ -26,6 +29,9 @@ class Chosen:
     time: str | None
     event: str | None
     failed: object
+    file: tuple[str, bytes] | None = None
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    """The format keywords that the visitor has set."""
 
 
 def chosen_table() -> Chosen:
@@ -49,25 +55,32 @@ def chosen_table() -> Chosen:
         list(titles),
         start,
         titles.__getitem__,
-        key=f"regression_table {dataset.loads()}",
+        key=f"regression_table {dataset.tag()}",
         persist_state="session",
     )
-    if key == _LOADED and table and roles:
-        if roles.count or roles.entry or roles.removed or roles.lower:
+    if key == _LOADED and loaded and table and roles:
+        if roles.count or roles.entry or roles.removed or roles.suspended or roles.lower:
             st.warning(
                 "Regression takes each row as one unit, with a time and a status. This table's counts, entry "
                 "times, removals or bounds are not used."
             )
         return Chosen(
-            table, f"loaded {dataset.loads()} {table.columns}", roles.time or None, roles.event or None, roles.failed
+            table,
+            f"loaded {dataset.tag()} {table.columns}",
+            roles.time or None,
+            roles.event or None,
+            roles.failed,
+            code.data_file(),
+            split_options(loaded.options)[0],
         )
     example = EXAMPLES[key]
     with right:
         st.caption(plain(f"{example.description} Source: {example.credit}."))
         if not table:
             shell.link("data", "Load your own table on the Data page")
-    table = memory.remembered("regression example", key, lambda: read_table(example.content(), name=example.title))
-    return Chosen(table, key, example.roles["time"], example.roles["event"], None)
+    content = memory.remembered("regression file", key, example.content)
+    table = memory.remembered("regression example", key, lambda: read_table(content, name=example.title))
+    return Chosen(table, key, example.roles["time"], example.roles["event"], None, (f"{key}.csv", content))
 
 
 def status_column(chosen: Chosen, label: str, name: str, start: str | None) -> str | None:
@@ -80,12 +93,12 @@ def status_column(chosen: Chosen, label: str, name: str, start: str | None) -> s
     )
 
 
-def kept(chosen: Chosen, name: str) -> dict:
+def kept(chosen: Chosen, name: str) -> dict[str, Any]:
     return {"key": f"regression {name} {chosen.key}", "persist_state": "session"}
 
 
-def chosen_design(chosen: Chosen) -> tuple[Design, tuple[object, ...]] | None:
-    """The design and a key for it, or None while a question about the table is open."""
+def chosen_design(chosen: Chosen) -> tuple[Design, dict[str, Any]] | None:
+    """The design and the keywords that give it, or None while a question about the table is open."""
     table = chosen.table
     numeric = [name for name in table.columns if table.kind(name) == "number"]
     if not numeric:
@@ -111,13 +124,17 @@ def chosen_design(chosen: Chosen) -> tuple[Design, tuple[object, ...]] | None:
     categorical = [name for name in st.session_state.get(kept(chosen, "categorical")["key"], []) if name in covariates]
     answer = f"regression failed {chosen.key} {event}"
     failed = st.session_state.get(answer, chosen.failed if event == chosen.event else None)
-    key = (chosen.key, table.format, time, event, tuple(covariates), log_time, tuple(categorical), repr(failed))
+    columns: dict[str, Any] = {
+        "time": time,
+        "event": event,
+        "covariates": covariates,
+        "log_time": log_time,
+        "categorical": categorical,
+        "failed": failed,
+    }
     try:
-        if event and failed is None:
-            read_status(table, event, named_event_default(table, event))
-        return memory.remembered(
-            "design", key, lambda: make_design(table, time, event, covariates, log_time, categorical, failed), 2
-        ), key
+        key = (chosen.key, table.format, repr(columns))
+        return memory.remembered("design", key, partial(make_design, table, **columns), 2), columns
     except Question as question:
         ask(
             question,

@@ -7,11 +7,12 @@ import pandas as pd
 import streamlit as st
 
 from engine.errors import DataError
+from engine.export import scripts
 from engine.plots import regression as plots
 from engine.regression.least_squares import Options
 from engine.regression.regress import CENSORING_FAMILIES, METHODS, Regression
 from engine.regression.side_by_side import Comparison, compare_methods, summary
-from pages.widgets import choices, memory, show
+from pages.widgets import choices, code, memory, show
 from pages.widgets.regression_inputs import Chosen, chosen_design, chosen_table, kept
 from pages.widgets.show import Column, Plot
 from pages.widgets.text import plain
@@ -38,8 +39,11 @@ def covariates_tab() -> None:
     with inputs:
         if (found := chosen_design(chosen)) is None:
             return
-    design, key = found
-    key, quick = (key, tuple(methods), options), len(design.rows) <= _QUICK_ROWS
+    design, columns = found
+    key, quick = (
+        (chosen.key, chosen.table.format, repr(columns), tuple(methods), options),
+        len(design.rows) <= _QUICK_ROWS,
+    )
     with lead:
         fitting = partial(compare_methods, design, methods, options)
         if (
@@ -64,6 +68,9 @@ def covariates_tab() -> None:
         "Predicted survival": partial(_prediction, chosen),
     }
     show.tabs("regression_view", views, comparison)
+    if file := chosen.file:
+        asked = {**columns, **chosen.reading}, list(comparison.fits), options, level, replicates, seed
+        code.show_code(lambda: scripts.for_regression(file[0], *asked), file)
 
 
 def _options(chosen: Chosen) -> tuple[list[str], Options]:

@@ -39,6 +39,7 @@ _PAGES_BY_KEY = {page.key: page for page in PAGES}
 _ROOT = Path(__file__).resolve().parents[2]
 _ASSETS = _ROOT / "assets"
 _SIDEBAR_WIDTH = 220
+_NUMBERED = "numbered"
 
 # Threads gain nothing on matrices this small, and cost tenfold once another visitor is using a core.
 threadpool_limits(1, "blas")
@@ -48,6 +49,9 @@ _is_routing = ContextVar("is_routing", default=False)
 
 def route() -> None:
     """Draw the frame, then run the page that the address asks for."""
+    # These build on the widgets, which build on this module.
+    from pages.widgets import lessons, sidebar
+
     st.set_page_config(page_icon=str(_ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=_SIDEBAR_WIDTH)
     st.logo(str(_ASSETS / "logo.svg"), icon_image=str(_ASSETS / "icon.svg"), size="large")
     st.html(_ASSETS / "style.css")
@@ -61,6 +65,11 @@ def route() -> None:
     with st.sidebar.container(key="navigation"):
         for target in targets:
             st.page_link(target, width="stretch")
+
+    if (wanted := lessons.wanted_page()) and wanted != (current.url_path or PAGES[0].key):
+        go(wanted)
+    sidebar.menus()
+    lessons.banner()
 
     token = _is_routing.set(True)
     try:
@@ -77,10 +86,17 @@ def start(key: str) -> None:
         route()
         st.stop()
     page = _PAGES_BY_KEY[key]
+    st.session_state[_NUMBERED] = 0
     st.set_page_config(page_title=f"{page.title} · Lifebench")
     with st.container(gap=None):
         st.title(page.title, anchor=False)
         st.caption(page.question)
+
+
+def next_number() -> int:
+    """1, 2, ... within a run: a key for something that a page may draw several of."""
+    st.session_state[_NUMBERED] = st.session_state.get(_NUMBERED, 0) + 1
+    return int(st.session_state[_NUMBERED])
 
 
 def go(key: str) -> None:

@@ -1,5 +1,6 @@
 """Plots, tables and verdicts, drawn the same way on every page."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,7 +13,7 @@ import streamlit as st
 from engine.export.spreadsheet import to_csv, to_excel
 from engine.families.family import Family
 from engine.wording import number
-from pages.widgets.shell import showing_data_errors
+from pages.widgets.shell import next_number, showing_data_errors
 from pages.widgets.text import plain
 
 _PLOT_TOOLS = {
@@ -42,7 +43,11 @@ class Column:
 def plot(shown: Plot) -> None:
     with st.container(border=True, gap=None):
         st.markdown(f"**{shown.title}**", help=shown.help)
-        config = {**_PLOT_TOOLS, "toImageButtonOptions": {"filename": shown.title, "scale": 2}}
+        kind = st.session_state.get("plot_format", "PNG").lower()
+        config = {
+            **_PLOT_TOOLS,
+            "toImageButtonOptions": {"filename": re.sub(r"\W+", "_", shown.title), "format": kind, "scale": 2},
+        }
         st.plotly_chart(shown.figure, key=f"plot {shown.title}", config=config, alt=shown.title)
 
 
@@ -54,11 +59,12 @@ def plots(shown: Sequence[Plot]) -> None:
                 plot(one)
 
 
-def table(frame: pd.DataFrame, columns: Mapping[str, Column], most_rows: int = 15) -> None:
+def table(frame: pd.DataFrame, columns: Mapping[str, Column], most_rows: int = 15, with_downloads: bool = True) -> None:
     """The named columns that the frame has. They still sort as numbers."""
     present = {key: column for key, column in columns.items() if key in frame}
-    st.dataframe(
-        frame[list(present)].reset_index(drop=True).style.format({key: c.write for key, c in present.items()}),
+    shown, box = frame[list(present)].reset_index(drop=True), st.container(gap=None, horizontal_alignment="right")
+    box.dataframe(
+        shown.style.format({key: c.write for key, c in present.items()}),
         column_config={
             key: st.column_config.Column(
                 column.label,
@@ -73,6 +79,10 @@ def table(frame: pd.DataFrame, columns: Mapping[str, Column], most_rows: int = 1
         placeholder="–",
         height=_ROW_HEIGHT * (min(len(frame), most_rows) + 1) + 3,
     )
+    if with_downloads:
+        labels = [column.label for column in present.values()]
+        with box:
+            downloads(lambda: shown.set_axis(labels, axis=1), "table", key=f"download {next_number()}")
 
 
 def downloads(make: Callable[[], pd.DataFrame], name: str, label: str = "Download", key: str | None = None) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from engine.export.spreadsheet import to_csv, to_latex
+from engine.export.spreadsheet import to_latex
 from engine.plots import simulation as plots
 from engine.simulation.results import Results, for_print, summary
 from engine.simulation.runner import START_UP_SECONDS, blocks, cores, estimated_seconds
@@ -124,16 +124,10 @@ def _show(results: Results) -> None:
 def _table(rows: pd.DataFrame, name: str) -> None:
     printed = for_print(rows)
     varying = [label for label in printed if label not in ("Truth", "Scheme") or printed[label].nunique() > 1]
-    show.table(printed, {label: Column(label, str) for label in varying}, 12)
+    show.table(printed, {label: Column(label, str) for label in varying}, 12, with_downloads=False)
     with st.container(horizontal=True):
         numbers = rows.dropna(axis="columns", how="all")
-        st.download_button(
-            f"{name.capitalize()} as CSV",
-            lambda: to_csv(numbers),
-            f"{name}.csv",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        show.downloads(lambda: numbers, name, f"Download the {name}")
         st.download_button(
             f"{name.capitalize()} as LaTeX",
             lambda: to_latex(printed),

@@ -35,7 +35,7 @@ def current_counts() -> CountTable | None:
     return st.session_state.get(_EDITED)
 
 
-def use(counts: CountTable) -> None:
+def use(counts: CountTable | None) -> None:
     st.session_state.update({_COUNTS: counts, _EDITED: counts, _VERSION: version() + 1})
 
 
@@ -43,9 +43,19 @@ def version() -> int:
     return st.session_state.get(_VERSION, 0)
 
 
+def tag() -> str:
+    """Part of the key of a choice that belongs to this table."""
+    return f"#grid{version()}"
+
+
+def start_afresh(counts: CountTable | None) -> None:
+    st.session_state.pop(_UPLOAD, None)
+    use(counts)
+
+
 def chosen_counts() -> CountTable:
     if current_counts() is None:
-        _use_example("margins_100")
+        _load_example("margins_100")
     with st.container(horizontal=True):
         with st.popover("Examples", icon=":material/article:"):
             for example in EXAMPLES.values():
@@ -62,20 +72,22 @@ def chosen_counts() -> CountTable:
     return _edited()
 
 
-def _use_example(key: str) -> None:
+def _load_example(key: str) -> None:
     example = EXAMPLES[key]
-    st.session_state.pop(_UPLOAD, None)
-    use(replace(read_counts(example.content()), notes=(example.description, f"Source: {example.credit}.")))
+    start_afresh(replace(read_counts(example.content()), notes=(example.description, f"Source: {example.credit}.")))
+
+
+def _use_example(key: str) -> None:
+    _load_example(key)
     counts = st.session_state[_COUNTS]
     st.session_state["tables_tab"] = "Partly classified counts" if counts.row_only.any() else "Structural zeros"
 
 
 def _use_empty(rows: int, columns: int) -> None:
-    st.session_state.pop(_UPLOAD, None)
     labels = (
         tuple(f"{name} {number + 1}" for number in range(size)) for name, size in (("Row", rows), ("Column", columns))
     )
-    use(CountTable(next(labels), next(labels), np.zeros((rows + 1, columns + 1))))
+    start_afresh(CountTable(next(labels), next(labels), np.zeros((rows + 1, columns + 1))))
 
 
 def _take_file() -> None:

@@ -8,15 +8,16 @@ import streamlit as st
 
 from engine.arrays import Floats
 from engine.errors import DataError
+from engine.export import scripts
 from engine.plots import tables as plots
 from engine.tables import findings
 from engine.tables.ignorable import ignorable
 from engine.tables.quasi import quasi_independence
 from engine.tables.reading import CountTable
 from engine.tables.sensitivity import Target, all_models
-from pages.widgets import memory, show
+from pages.widgets import code, memory, show
 from pages.widgets.show import Column, Plot
-from pages.widgets.table_input import version
+from pages.widgets.table_input import tag
 from pages.widgets.text import plain
 
 
@@ -53,6 +54,7 @@ def ignorable_tab(table: CountTable) -> None:
         columns |= {name: Column(name, show.decimals(6)), f"se {name}": Column(f"SE by {name}", show.decimals(6))}
     cells["complete"] = data.counts.ravel() / data.counts.sum()
     show.table(cells, columns | {"complete": Column("Complete cases alone", show.decimals(6))}, 9)
+    code.show_code(partial(scripts.for_tables, table))
 
 
 def missingness_tab(table: CountTable) -> None:
@@ -120,13 +122,14 @@ def missingness_tab(table: CountTable) -> None:
     )
     for reason in models.refusals.values():
         st.caption(plain(reason))
+    code.show_code(partial(scripts.for_tables, table))
 
 
 def _target(table: CountTable) -> tuple[Target, str]:
     def pick(label: str, labels: tuple[str, ...], without: int | None = None) -> int:
         places = [place for place in range(len(labels)) if place != without]
         return st.selectbox(
-            label, places, 0, labels.__getitem__, f"tables {label} {version()}", persist_state="session", width=150
+            label, places, 0, labels.__getitem__, f"tables {label} {tag()}", persist_state="session", width=150
         )
 
     rows, columns = table.row_labels, table.column_labels
@@ -145,14 +148,14 @@ def _target(table: CountTable) -> tuple[Target, str]:
 def structural_tab(table: CountTable) -> None:
     lead, counts = st.container(), table.counts.copy()
     left, right = st.columns([1, 2], vertical_alignment="bottom")
-    if left.toggle("The diagonal is impossible", key=f"tables diagonal {version()}", persist_state="session"):
+    if left.toggle("The diagonal is impossible", key=f"tables diagonal {tag()}", persist_state="session"):
         np.fill_diagonal(counts, np.nan)
     width = counts.shape[1]
     marked = right.multiselect(
         "Other impossible cells",
         range(counts.size),
         format_func=lambda cell: f"{table.row_labels[cell // width]}, {table.column_labels[cell % width]}",
-        key=f"tables impossible {version()}",
+        key=f"tables impossible {tag()}",
         persist_state="session",
         placeholder="Choose, or blank them in the grid",
     )
@@ -173,6 +176,7 @@ def structural_tab(table: CountTable) -> None:
         st.markdown(f"- {plain(remark)}")
     st.markdown("**Expected counts**")
     _grid(table, fit.expected)
+    code.show_code(partial(scripts.for_tables, table, counts))
 
 
 def _key(table: CountTable) -> tuple[object, ...]:

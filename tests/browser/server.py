@@ -25,7 +25,9 @@ def free_port() -> int:
 
 
 @contextmanager
-def serving(command: Sequence[str] | None = None, *, port: int | None = None, cwd: Path = ROOT) -> Iterator[str]:
+def serving(
+    command: Sequence[str] | None = None, *, port: int | None = None, cwd: Path = ROOT, quiet: bool = False
+) -> Iterator[str]:
     """Run `command`, with the port as its last argument, and give the server's URL once it answers."""
     port = port or free_port()
     url = f"http://127.0.0.1:{port}"
@@ -41,7 +43,8 @@ def serving(command: Sequence[str] | None = None, *, port: int | None = None, cw
             process.wait()
             log.seek(0)
             # Visitors see no tracebacks, so this log is where a failed test's cause is.
-            print(log.read().decode(errors="replace"), file=sys.stderr)
+            if not quiet:
+                print(log.read().decode(errors="replace"), file=sys.stderr)
 
 
 def _wait_until_healthy(process: subprocess.Popen, url: str) -> None:

@@ -40,7 +40,9 @@ def test_search_adopt_compare_and_take_the_sheet(dashboard):
     dashboard.tab("Compare pinned")
     assert [row[0] for row in dashboard.rows()] == ["Progressive (2*5)", "Progressive (0, 3, 6, 0, 1) (current)"]
     dashboard.tab("Lab sheet")
-    assert b"At failure 3,Record its time; withdraw 6 at random,6,3" in dashboard.download("Download the lab sheet")
+    assert b"At failure 3,Record its time; withdraw 6 at random,6,3" in dashboard.download_table(
+        "Download the lab sheet", "CSV"
+    )
 
 
 def test_declare_the_scheme_of_an_uploaded_file(dashboard):

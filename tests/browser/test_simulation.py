@@ -16,7 +16,7 @@ def test_run_the_quick_preset_and_take_the_tables(dashboard):
     dashboard.click("Run the study")
     assert "4 of 4 cells are finished" in dashboard.text()
     assert dashboard.plots() == 3
-    shown = pd.read_csv(io.BytesIO(dashboard.download("Estimators as CSV")))
+    shown = pd.read_csv(io.BytesIO(dashboard.download_table("Download the estimators", "CSV")))
     saved = simulation.run(simulation.Study.from_json(dashboard.download("Save the study")), workers=1).table()
     assert list(shown["mse"].round(12)) == list(saved["mse"].dropna().round(12))
     assert b"\\begin{longtable}" in dashboard.download("Intervals as LaTeX")

@@ -1,0 +1,147 @@
+"""Short scripts that repeat an analysis through the public API. A user's text only enters them through repr."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from engine.families.member import Distribution
+from engine.regression.least_squares import Options
+from engine.schemes.scheme import Scheme
+from engine.simulation.study import Study
+from engine.tables.reading import CountTable
+
+
+def call(function: str, /, *arguments: Any, on: str = "", **keywords: Any) -> str:
+    """`on` is a variable of the script, to be passed first."""
+    written = [on, *map(repr, arguments), *(f"{name}={value!r}" for name, value in keywords.items())]
+    return f"{function}({', '.join(filter(None, written))})"
+
+
+def _script(*lines: str, imports: str = "import engine") -> str:
+    return "\n".join([imports, "", *lines, ""])
+
+
+def scheme_call(scheme: Scheme) -> str:
+    return call(f"engine.schemes.{type(scheme).__name__}", **scheme.plan.settings).replace("=inf", "=float('inf')")
+
+
+def distribution_call(dist: Distribution) -> str:
+    size = {} if dist.family.size is None else {"m": dist.family.size}
+    return call(
+        "engine.distribution",
+        dist.family.key,
+        **{name: float(f"{value:.14g}") for name, value in dist.params.items()},
+        **size,
+    )
+
+
+def loading(file: str, options: Mapping[str, Any], group: str | None, scheme: Scheme | None) -> list[str]:
+    lines = [f"sample = {call('engine.read_sample', file, **options, **({} if group is None else {'level': group}))}"]
+    return (
+        [*lines, f"sample = engine.schemes.declare(sample, {scheme_call(scheme)})"]
+        if scheme and group is None
+        else lines
+    )
+
+
+def for_data(load: Sequence[str]) -> str:
+    return _script(*load, "print(sample.describe())", "print(sample.to_frame())")
+
+
+def for_fit(load: Sequence[str], family: str, *steps: str) -> str:
+    return _script(
+        *load, f"fit = engine.fit(sample, {family!r})", "print(fit.status, fit.loglik, fit.params, fit.message)", *steps
+    )
+
+
+def on_fit(function: str, *arguments: Any, then: str = "", **keywords: Any) -> str:
+    return f"print({call(f'engine.{function}', *arguments, on='fit', **keywords)}{then})"
+
+
+def for_compare(load: Sequence[str], families: Sequence[str], criterion: str) -> str:
+    ranking = f"ranking = engine.compare(sample, families, {criterion!r})"
+    return _script(
+        *load,
+        f"families = {list(families)!r}",
+        ranking,
+        'print(ranking.drop(columns="message").to_string())',
+        "print(engine.likelihood_ratio_tests(sample, families))",
+    )
+
+
+def for_design(dist: Distribution, scheme: Scheme, b_life: float, *steps: str) -> str:
+    return _script(
+        f"dist = {distribution_call(dist)}",
+        f"scheme = {scheme_call(scheme)}",
+        "outlook = scheme.outlook(dist)",
+        "print(outlook.duration, outlook.duration_sd, outlook.failures, outlook.efficiency)",
+        f"print(outlook.se, outlook.log_life_se({b_life!r}))",
+        *steps,
+    )
+
+
+def for_study(study: Study) -> str:
+    names = ("replicates", "estimators", "intervals", "priors", "level", "resamples", "draws", "seed")
+    lines = ["study = engine.simulation.Study(", f"    {study.family!r},", f"    {list(study.truths)!r},", "    ["]
+    lines += [*(f"        {scheme_call(scheme)}," for scheme in study.schemes), "    ],"]
+    return _script(
+        *lines,
+        *(f"    {name}={getattr(study, name)!r}," for name in names),
+        ")",
+        "print(engine.simulation.run(study).table().to_string())",
+    )
+
+
+def for_distributions(dists: Sequence[Distribution]) -> str:
+    report = "    print(dist, dist.hazard_shape(), dist.stats(), dist.entropy(), dist.ppf([0.1, 0.5, 0.9]))"
+    return _script(
+        "dists = [", *(f"    {distribution_call(dist)}," for dist in dists), "]", "for dist in dists:", report
+    )
+
+
+def for_regression(
+    file: str,
+    columns: Mapping[str, Any],
+    methods: Sequence[str],
+    options: Options,
+    level: float,
+    replicates: int,
+    seed: int,
+) -> str:
+    settings = {name: value for name, value in {**columns, **vars(options)}.items() if value not in (None, [])}
+    return _script(
+        f"settings = {settings!r}",
+        f"for method in {list(methods)!r}:",
+        f"    fit = engine.regress({file!r}, method=method, **settings)",
+        f"    print(method, fit.intervals({level!r}, {replicates!r}, seed={seed!r}), sep='\\n')",
+    )
+
+
+def for_tables(table: CountTable, impossible: Any = None) -> str:
+    def written(values: Any) -> str:
+        return np.array2string(
+            values, separator=", ", threshold=10**6, max_line_width=200, formatter={"all": "{:.0f}".format}
+        )
+
+    if impossible is not None:
+        lines = [
+            f"counts = {written(impossible)}",
+            "fit = tables.quasi_independence(counts)",
+            "print(fit.g2, fit.x2, fit.df, fit.expected)",
+        ]
+        return _script(*lines, imports="from math import nan\n\nfrom engine import tables")
+    return _script(
+        f"counts = {written(np.nan_to_num(table.counts))}",
+        f"data = counts, {written(table.row_only)}, {written(table.column_only)}, {table.neither:.0f}",
+        "fit = tables.fit_ignorable(*data)",
+        "print(fit.probabilities, fit.se, fit.independence.statistic, fit.independence.p_value)",
+        'for a in ("const", "row", "column"):',
+        '    for b in ("const", "row", "column"):',
+        "        try:",
+        "            model = tables.fit_margins(*data, a=a, b=b)",
+        "            print(model.description, model.g2, model.df, model.boundary)",
+        "        except DataError as reason:",
+        "            print(reason)",
+        imports="from engine import DataError, tables",
+    )

@@ -1,0 +1,154 @@
+"""The whole workspace as one versioned JSON file."""
+
+from __future__ import annotations
+
+import base64
+import gzip
+import io
+import json
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from engine import schemes
+from engine.data.sample import Plan
+from engine.errors import DataError
+from engine.families import find_family
+from engine.limits import MAX_BYTES, check_limit
+from engine.schemes.scheme import Scheme
+from engine.tables.reading import CountTable
+from engine.version import VERSION as APP_VERSION
+
+FORMAT, VERSION = "lifebench-workspace", 1
+
+
+@dataclass(frozen=True, eq=False)
+class SavedData:
+    """The visitor's file as it came, and what they said about it."""
+
+    name: str
+    content: bytes = field(repr=False)
+    options: Mapping[str, Any]
+    """The keywords of `read_sample` that the visitor or the example has set."""
+    example: str | None = None
+    scheme: Plan | None = None
+    """Declared by the visitor, in place of any that the file gives."""
+    time_label: str | None = None
+    hidden: tuple[tuple[float, float], ...] = ()
+    """For a sample that was censored here: when each survivor left, and when it would have failed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Workspace:
+    """Inputs and choices. Results are not kept, since these and the seeds give them again."""
+
+    data: SavedData | None = None
+    counts: CountTable | None = None
+    pinned: Sequence[Scheme] = ()
+    study_schemes: Sequence[Scheme] = ()
+    compounds: Sequence[str] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    def to_json(self) -> str:
+        content = {
+            "format": FORMAT,
+            "version": VERSION,
+            "written_by": APP_VERSION,
+            "settings": dict(sorted(self.settings.items())),
+            "compounds": list(self.compounds),
+            "pinned": [_plan(scheme.plan) for scheme in self.pinned],
+            "study_schemes": [_plan(scheme.plan) for scheme in self.study_schemes],
+            "counts": self.counts and _write_counts(self.counts),
+            "data": self.data and _write_data(self.data),
+        }
+        return json.dumps(content, indent=1)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Workspace:
+        check_limit(len(text), 2 * MAX_BYTES, "bytes in the workspace", "Check that it is the right file.")
+        try:
+            content = json.loads(text)
+            if not isinstance(content, dict) or content.get("format") != FORMAT:
+                raise DataError("This is not a Lifebench workspace. Data files are loaded on the Data page.")
+            if content["version"] > VERSION:
+                raise DataError("This workspace was saved by a newer Lifebench. Upgrade to open it.")
+            pinned, listed = (
+                [schemes.from_plan(_read_plan(plan)) for plan in content[key]] for key in ("pinned", "study_schemes")
+            )
+            return cls(
+                None if content["data"] is None else _read_data(content["data"]),
+                None if content["counts"] is None else _read_counts(content["counts"]),
+                pinned,
+                listed,
+                [find_family(key).key for key in content["compounds"]],
+                _of(dict, content["settings"]),
+            )
+        except DataError:
+            raise
+        except (
+            ValueError,
+            TypeError,
+            KeyError,
+            AttributeError,
+            OverflowError,
+            RecursionError,
+            OSError,
+            EOFError,
+            zlib.error,
+        ):
+            raise DataError(
+                "This workspace file is damaged, perhaps cut short or edited. Use another copy of it."
+            ) from None
+
+
+def _of(kind: Any, value: Any) -> Any:
+    if not isinstance(value, kind):
+        raise TypeError
+    return value
+
+
+def _plan(plan: Plan) -> dict[str, Any]:
+    return {"kind": plan.kind, **plan.settings}
+
+
+def _read_plan(saved: dict[str, Any]) -> Plan:
+    return Plan(_of(str, saved.pop("kind")), saved)
+
+
+def _write_data(data: SavedData) -> dict[str, Any]:
+    own = {name: getattr(data, name) for name in ("name", "options", "example", "time_label", "hidden")}
+    packed = base64.b64encode(gzip.compress(data.content, 3, mtime=0)).decode()
+    return own | {"scheme": data.scheme and _plan(data.scheme), "gzip_base64": packed}
+
+
+def _read_data(saved: dict[str, Any]) -> SavedData:
+    with gzip.GzipFile(fileobj=io.BytesIO(base64.b64decode(saved["gzip_base64"], validate=True))) as file:
+        content = file.read(MAX_BYTES + 1)
+    check_limit(len(content), MAX_BYTES, "bytes of data in the workspace", "Check that it is the right file.")
+    return SavedData(
+        _of(str, saved["name"]),
+        content,
+        _of(dict, saved["options"]),
+        _of(str | None, saved["example"]),
+        None if saved["scheme"] is None else schemes.from_plan(_read_plan(saved["scheme"])).plan,
+        _of(str | None, saved["time_label"]),
+        tuple((float(left), float(failed)) for left, failed in saved["hidden"]),
+    )
+
+
+def _write_counts(counts: CountTable) -> dict[str, Any]:
+    own = {name: getattr(counts, name) for name in ("row_labels", "column_labels", "row_name", "column_name", "notes")}
+    return own | {"grid": np.where(np.isnan(counts.grid), None, counts.grid).tolist()}  # type: ignore[call-overload]
+
+
+def _read_counts(saved: dict[str, Any]) -> CountTable:
+    rows, columns, notes = (
+        tuple(_of(str, text) for text in _of(list, saved[key])) for key in ("row_labels", "column_labels", "notes")
+    )
+    grid = np.array(saved["grid"], dtype=float)
+    if grid.shape != (len(rows) + 1, len(columns) + 1) or min(grid.shape) < 3:
+        raise ValueError
+    return CountTable(rows, columns, grid, _of(str, saved["row_name"]), _of(str, saved["column_name"]), notes=notes)

@@ -1,0 +1,108 @@
+"""Reports, workspaces, plots as files, lessons, and two visitors at once."""
+
+import json
+
+import pytest
+
+from pages.widgets.lessons import LESSONS
+from tests.browser.driver import visiting
+from tests.known import INPUTS, ROOT
+
+SAVED = ROOT / "tests" / "fixtures" / "workspace_v1.json"
+
+
+def open_workspace(dashboard, path):
+    dashboard.click("Workspace")
+    dashboard.page.locator(".st-key-workspace_file input[type=file]").set_input_files(path)
+    dashboard.settle()
+
+
+def test_a_saved_workspace_comes_back_and_a_damaged_one_changes_nothing(dashboard, tmp_path):
+    dashboard.go("Fit")
+    open_workspace(dashboard, SAVED)
+    assert "By the lognormal model" in dashboard.text()
+    assert "With 90% confidence" in dashboard.text()
+    assert "R(77)" in dashboard.text()
+
+    (tmp_path / "cut.json").write_bytes(SAVED.read_bytes()[:500])
+    open_workspace(dashboard, tmp_path / "cut.json")
+    assert "damaged" in dashboard.text()
+    assert "By the lognormal model" in dashboard.text()
+    for page, words in (
+        ("Data", "Progressive Type I"),
+        ("Design", "by time 89"),
+        ("Tables", "Quasi-independence fits"),
+        ("Simulation", "× 250 replicates"),
+    ):
+        dashboard.go(page)
+        assert words in dashboard.text()
+    dashboard.click("Workspace")
+    again, first = json.loads(dashboard.download("Save the workspace")), json.loads(SAVED.read_text())
+    assert {key: again[key] for key in ("pinned", "counts", "compounds")} == {
+        key: first[key] for key in ("pinned", "counts", "compounds")
+    }
+    assert again["settings"].items() >= first["settings"].items()
+
+
+def test_the_report_opens_offline_with_hostile_text_as_text_and_plots_save_as_svg(dashboard, tmp_path):
+    name = "</script><img src=x onerror=alert(1)>"
+    (tmp_path / "life.csv").write_text((INPUTS / "clean.csv").read_text().replace("time", name))
+    dashboard.upload(tmp_path / "life.csv")
+    dashboard.click("Report")
+    (tmp_path / "report.html").write_bytes(dashboard.download("Download the report"))
+    dashboard.click("SVG")
+    dashboard.page.keyboard.press("Escape")
+    with dashboard.page.expect_download() as saving:
+        dashboard.page.locator(".modebar-btn[data-title^=Download]").first.dispatch_event("click")
+    assert saving.value.path().read_text().startswith("<svg")
+
+    dashboard.page.context.set_offline(True)
+    report = dashboard.page.context.new_page()
+    report.goto((tmp_path / "report.html").as_uri())
+    report.locator(".plot .main-svg").last.wait_for()
+    assert report.locator(".js-plotly-plot").count() == 8
+    assert name in report.inner_text("body")
+    assert report.locator("img").count() == 0
+    dashboard.page.context.set_offline(False)
+
+
+@pytest.mark.parametrize(
+    ("title", "last_words"),
+    list(zip(LESSONS, ["where the truth is 3", "over 80 by EM", "The best found for n = 30"], strict=True)),
+)
+def test_a_lesson_sets_the_controls_and_gives_the_data_back(dashboard, title, last_words):
+    dashboard.upload(INPUTS / "clean.csv")
+    dashboard.go("Fit")
+    dashboard.select("Family", "Gamma")
+    dashboard.click("Lessons")
+    dashboard.click(title)
+    for _ in LESSONS[title][1:]:
+        assert dashboard.plots()
+        dashboard.click("Next")
+    assert last_words in dashboard.text()
+    dashboard.click("End the lesson")
+    dashboard.go("Fit")
+    assert "By the gamma model" in dashboard.text()
+    dashboard.go("Data")
+    assert "10 units: 5 failed" in dashboard.text()
+
+
+def test_a_second_visitor_sees_none_of_the_firsts_data_and_does_not_wait_for_their_run(dashboard, browser, server):
+    dashboard.upload(INPUTS / "clean.csv")
+    dashboard.go("Compare")
+    dashboard.select("Families", "All")
+    dashboard.click("Adequacy of each model: bootstrap p-values")
+    dashboard.select("Bootstrap replicates", "9,999")
+    stop = dashboard.page.get_by_test_id("stMain").get_by_role("button", name="Stop")
+    dashboard.page.get_by_text("Test every model").click()
+    stop.wait_for()
+    with visiting(browser, server) as other:
+        other.open("/fit")
+        assert "No data are loaded" in other.text()
+        other.click("Carbon fibre strength")
+        assert "Log-likelihood -262.4141" in other.text()
+    # The first visitor's run is still going, so the second was served meanwhile.
+    stop.click()
+    dashboard.settle()
+    dashboard.go("Data")
+    assert "10 units: 5 failed" in dashboard.text()

@@ -1,0 +1,50 @@
+"""Each page's "Show the code" runs, and gives the figure that the page shows."""
+
+import runpy
+
+import pytest
+
+from engine.data.examples import EXAMPLES
+from engine.regression.examples import EXAMPLES as REGRESSION_EXAMPLES
+from tests import headless
+
+TOYS = "toy_prices_progressive"
+
+
+@pytest.mark.parametrize(
+    ("page", "example", "state", "printed"),
+    [
+        ("data", "lung", {"dataset_group": "female"}, "90 units: 53 failed"),
+        ("fit", TOYS, {}, "-52.3648"),
+        ("fit", TOYS, {"fit_tab": "Intervals", "replicates": 199}, "0.809730"),
+        (
+            "fit",
+            TOYS,
+            {"fit_tab": "Bayes", "draws": 500, "prior weibull shape": True, "prior weibull scale": True},
+            "4.58",
+        ),
+        ("fit", TOYS, {"fit_tab": "Prediction", "family": "burr3"}, "2.6848"),
+        ("fit", TOYS, {"fit_tab": "Newton-Raphson and EM"}, "0.19553"),
+        ("compare", "carbon_fibre", {}, "502.494"),
+        ("design", None, {"design_tab": "Best removals", "design n": 15, "design m": 5}, "(0, 10, 0, 0, 0)"),
+        (
+            "design",
+            None,
+            {"design_tab": "How many units?", "design_kind": "adaptive", "design_family": "iw_binomial"},
+            "theta",
+        ),
+        ("distributions", None, {}, "rising"),
+        ("simulation", None, {}, "Newton-Raphson"),
+        ("regression", None, {"regression_methods": ["km_weights"]}, "ECOG score"),
+        ("tables", None, {}, "0.001802"),
+        ("tables", None, {"tables_tab": "Structural zeros"}, " 1 [["),
+    ],
+)
+def test_the_script_runs(page, example, state, printed, tmp_path, monkeypatch, capsys):
+    app = headless.run(page, example, code_panel=True, **state)
+    (tmp_path / "data.csv").write_bytes(EXAMPLES[example or "lung"].content())
+    (tmp_path / "lung.csv").write_bytes(REGRESSION_EXAMPLES["lung"].content())
+    (tmp_path / "analysis.py").write_text(app.code[0].value.replace("run(study)", "run(study, 1)"), encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path("analysis.py")
+    assert printed in capsys.readouterr().out
