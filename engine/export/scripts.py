@@ -27,13 +27,9 @@ def scheme_call(scheme: Scheme) -> str:
 
 
 def distribution_call(dist: Distribution) -> str:
+    values: dict[str, Any] = {name: float(f"{value:.14g}") for name, value in dist.params.items()}
     size = {} if dist.family.size is None else {"m": dist.family.size}
-    return call(
-        "engine.distribution",
-        dist.family.key,
-        **{name: float(f"{value:.14g}") for name, value in dist.params.items()},
-        **size,
-    )
+    return call("engine.distribution", dist.family.key, **(values | size))
 
 
 def loading(file: str, options: Mapping[str, Any], group: str | None, scheme: Scheme | None) -> list[str]:

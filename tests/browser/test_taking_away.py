@@ -73,7 +73,7 @@ def test_the_report_opens_offline_with_hostile_text_as_text_and_plots_save_as_sv
 def test_a_lesson_sets_the_controls_and_gives_the_data_back(dashboard, title, last_words):
     dashboard.upload(INPUTS / "clean.csv")
     dashboard.go("Fit")
-    dashboard.select("Family", "Gamma")
+    dashboard.select("Model", "Gamma")
     dashboard.click("Lessons")
     dashboard.click(title)
     for _ in LESSONS[title][1:]:
