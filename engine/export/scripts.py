@@ -12,10 +12,12 @@ from engine.simulation.study import Study
 from engine.tables.reading import CountTable
 
 
-def call(function: str, /, *arguments: Any, on: str = "", **keywords: Any) -> str:
-    """`on` is a variable of the script, to be passed first."""
-    written = [on, *map(repr, arguments), *(f"{name}={value!r}" for name, value in keywords.items())]
-    return f"{function}({', '.join(filter(None, written))})"
+def call(function: str, /, *arguments: Any, **keywords: Any) -> str:
+    return f"{function}({', '.join(_written(arguments, keywords))})"
+
+
+def _written(arguments: Sequence[Any], keywords: Mapping[str, Any]) -> list[str]:
+    return [*map(repr, arguments), *(f"{name}={value!r}" for name, value in keywords.items())]
 
 
 def _script(*lines: str, imports: str = "import engine") -> str:
@@ -52,7 +54,7 @@ def for_fit(load: Sequence[str], family: str, *steps: str) -> str:
 
 
 def on_fit(function: str, *arguments: Any, then: str = "", **keywords: Any) -> str:
-    return f"print({call(f'engine.{function}', *arguments, on='fit', **keywords)}{then})"
+    return f"print(engine.{function}({', '.join(['fit', *_written(arguments, keywords)])}){then})"
 
 
 def for_compare(load: Sequence[str], families: Sequence[str], criterion: str) -> str:
