@@ -7,7 +7,7 @@ run: .venv/.installed
 	$(BIN)/lifebench $(ARGS)
 
 test: dev
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=8 --dist=worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=8 --dist=worksteal $(ARGS)
 
 lint: dev
 	$(BIN)/ruff check .

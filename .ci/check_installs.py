@@ -90,8 +90,9 @@ def main() -> None:
             lifebench = scratch / kind / "bin" / "lifebench"
             check_files(package)
             check_commands(lifebench, next(package.rglob("carbon_fibre.csv")), scratch)
-            check_dashboard(lifebench, scratch)
             print(f"The {kind} install works.", flush=True)
+        # Both hold the same files, so one visit speaks for both.
+        check_dashboard(scratch / "wheel" / "bin" / "lifebench", scratch)
 
 
 if __name__ == "__main__":

@@ -31,10 +31,17 @@ def server(browser) -> Iterator[str]:
         yield url
 
 
-@pytest.fixture
-def dashboard(browser, server) -> Iterator[Dashboard]:
-    """A new visitor on the landing page. The page that the test ends on must be healthy."""
+@pytest.fixture(scope="session")
+def window(browser, server) -> Iterator[Dashboard]:
+    """Tests take turns in one window, because a new one spends seconds compiling Streamlit and Plotly."""
     with visiting(browser, server) as visitor:
-        visitor.open()
         yield visitor
-        visitor.assert_healthy()
+
+
+@pytest.fixture
+def dashboard(window) -> Iterator[Dashboard]:
+    """A new session on the landing page. The page that the test ends on must be healthy."""
+    window.forget_problems()
+    window.open()
+    yield window
+    window.assert_healthy()

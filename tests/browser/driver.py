@@ -177,6 +177,10 @@ class Dashboard:
         assert not self._script_errors, f"JavaScript failed: {self._script_errors}"
         assert not self.outside_requests, f"The page called on other hosts: {self.outside_requests}"
 
+    def forget_problems(self) -> None:
+        self._script_errors.clear()
+        self.outside_requests.clear()
+
     def _showing(self, text: str) -> Locator:
         return self.page.get_by_text(text, exact=True)
 

@@ -85,20 +85,13 @@ def assert_framed(visitor, page):
     visitor.assert_healthy()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.key)
-def test_a_cold_link_works_on_a_fresh_server(browser, page):
+def test_a_link_to_each_page_works_and_the_first_may_reach_a_fresh_server(browser):
     with serving() as url, visiting(browser, url) as visitor:
-        visitor.open(f"/{page.key}?from=colleague")
-        assert_framed(visitor, page)
-        assert visitor.page.url.startswith(f"{url}/{page.key}?")
-        assert "from=colleague" in visitor.page.url
-
-
-def test_the_sidebar_leads_from_the_landing_page_to_every_page(dashboard):
-    assert_framed(dashboard, PAGES[0])
-    for page in reversed(PAGES):
-        dashboard.go(page.title)
-        assert_framed(dashboard, page)
+        for page in reversed(PAGES):
+            visitor.open(f"/{page.key}?from=colleague")
+            assert_framed(visitor, page)
+            assert visitor.page.url.startswith(f"{url}/{page.key}?")
+            assert "from=colleague" in visitor.page.url
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])

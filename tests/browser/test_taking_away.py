@@ -72,8 +72,6 @@ def test_the_report_opens_offline_with_hostile_text_as_text_and_plots_save_as_sv
 )
 def test_a_lesson_sets_the_controls_and_gives_the_data_back(dashboard, title, last_words):
     dashboard.upload(INPUTS / "clean.csv")
-    dashboard.go("Fit")
-    dashboard.select("Model", "Gamma")
     dashboard.click("Lessons")
     dashboard.click(title)
     for _ in LESSONS[title][1:]:
@@ -81,10 +79,18 @@ def test_a_lesson_sets_the_controls_and_gives_the_data_back(dashboard, title, la
         dashboard.click("Next")
     assert last_words in dashboard.text()
     dashboard.click("End the lesson")
-    dashboard.go("Fit")
-    assert "By the gamma model" in dashboard.text()
     dashboard.go("Data")
     assert "10 units: 5 failed" in dashboard.text()
+
+
+def test_ending_a_lesson_gives_the_choices_back(dashboard):
+    dashboard.upload(INPUTS / "clean.csv")
+    dashboard.go("Fit")
+    dashboard.select("Model", "Lognormal")
+    dashboard.click("Lessons")
+    dashboard.click("How EM gets there")
+    dashboard.click("End the lesson")
+    assert "By the lognormal model" in dashboard.text()
 
 
 def test_a_second_visitor_sees_none_of_the_firsts_data_and_does_not_wait_for_their_run(dashboard, browser, server):

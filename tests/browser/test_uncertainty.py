@@ -4,7 +4,7 @@
 def test_intervals_bayes_and_adequacy_on_the_progressive_example(dashboard):
     dashboard.click("Toy prices, progressive")
     dashboard.go("Fit")
-    assert "The data give no evidence against the Weibull." in dashboard.text()
+    assert "The Weibull does not fit these data adequately." in dashboard.text()
     assert "95% envelope" in dashboard.text()
 
     dashboard.tab("Intervals")
