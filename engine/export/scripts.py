@@ -116,6 +116,15 @@ def for_regression(
     )
 
 
+def for_series(file: str, order: int, side: str, seed: int) -> str:
+    return _script(
+        f"series = pd.read_csv({file!r}, float_precision='round_trip')",
+        f"result = engine.impute_series(series['recorded'], series['censored'], {order!r}, {side!r}, {seed!r})",
+        "print(result.estimates)",
+        imports="import pandas as pd\n\nimport engine",
+    )
+
+
 def for_tables(table: CountTable, impossible: Any = None) -> str:
     def written(values: Any) -> str:
         return np.array2string(

@@ -17,7 +17,7 @@ Trace = dict[str, Any]
 # Mid-toned members of the Okabe-Ito and Tol schemes: apart for colour-blind eyes, and visible on white and on black.
 PALETTE = ("#1f83c4", "#e07b00", "#009e73", "#cc79a7", "#a8a02e", "#d5451b", "#8f74e0", "#56b4e9", "#b5654d", "#44aa99")
 DASHES = ("solid", "9px,3px", "3px,2px", "10px,3px,2px,3px")
-BLUE, ORANGE, GREEN, PINK = PALETTE[:4]
+BLUE, ORANGE, GREEN = PALETTE[:3]
 RED = PALETTE[5]
 GREY = "#7d8896"
 

@@ -10,7 +10,7 @@ from engine.export import scripts
 from pages.widgets import dataset
 
 
-def show_code(write: Callable[[], str], file: tuple[str, bytes] | None = None) -> None:
+def show_code(write: Callable[[], str], file: tuple[str, bytes | Callable[[], str]] | None = None) -> None:
     panel = st.expander("Show the code", icon=":material/code:", key="code_panel", on_change="rerun")
     if not panel.open:
         return
@@ -22,10 +22,11 @@ def show_code(write: Callable[[], str], file: tuple[str, bytes] | None = None) -
                 "Download the script", script, "analysis.py", on_click="ignore", icon=":material/download:"
             )
             if file:
+                name, content = file
                 st.download_button(
                     "Download the data that it reads",
-                    lambda: file[1],
-                    file[0],
+                    content if callable(content) else lambda: content,
+                    name,
                     on_click="ignore",
                     icon=":material/download:",
                 )

@@ -8,11 +8,12 @@ import streamlit as st
 
 from engine.arrays import Floats, Mask
 from engine.data.questions import Question
+from engine.export import scripts
 from engine.plots import regression as plots
 from engine.regression.series import impute_series, read_series, simulated_series
 from engine.regression.side_by_side import TRUE_LINE, teaching_study
 from engine.wording import number
-from pages.widgets import choices, dataset, memory, show
+from pages.widgets import choices, code, dataset, memory, show
 from pages.widgets.loader import ask
 from pages.widgets.regression_inputs import Chosen, kept, status_column
 from pages.widgets.regression_tabs import method_name
@@ -87,6 +88,11 @@ def series_tab() -> None:
         "best guess": result.expected,
     }
     show.downloads(lambda: pd.DataFrame(completed), "series", "Completed series")
+    recorded = pd.DataFrame(completed)[["recorded", "censored"]]
+    code.show_code(
+        partial(scripts.for_series, "series.csv", order, side, seed),
+        ("series.csv", partial(recorded.to_csv, index=False)),
+    )
 
 
 def _own_series(chosen: Chosen) -> tuple[Floats, Mask, str, str]:

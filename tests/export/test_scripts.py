@@ -2,10 +2,13 @@
 
 import runpy
 
+import pandas as pd
 import pytest
 
 from engine.data.examples import EXAMPLES
 from engine.regression.examples import EXAMPLES as REGRESSION_EXAMPLES
+from engine.regression.series import simulated_series
+from pages.widgets.text import plain
 from tests import headless
 
 TOYS = "toy_prices_progressive"
@@ -48,3 +51,13 @@ def test_the_script_runs(page, example, state, printed, tmp_path, monkeypatch, c
     monkeypatch.chdir(tmp_path)
     runpy.run_path("analysis.py")
     assert printed in capsys.readouterr().out
+
+
+def test_the_series_script_gives_the_pages_mean(tmp_path, monkeypatch):
+    app = headless.run("regression", code_panel=True, regression_tab="Censored time series")
+    values, censored, _ = simulated_series(400, 0.7, 0.4, 1)
+    monkeypatch.chdir(tmp_path)
+    pd.DataFrame({"recorded": values, "censored": censored.astype(int)}).to_csv("series.csv", index=False)
+    (tmp_path / "analysis.py").write_text(app.code[0].value, encoding="utf-8")
+    mean = runpy.run_path("analysis.py")["result"].estimates.loc["mean", "imputation"]
+    assert any(plain(f"mean is {mean:.4g}") in text.value for text in app.markdown)
