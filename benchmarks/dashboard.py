@@ -1,17 +1,20 @@
 """The dashboard as a visitor meets it, in Chromium, beside a Streamlit page with one word and one control on it."""
 
 import statistics
+import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from benchmarks.measure import censored_weibull
 from tests.browser.driver import QUIET_SECONDS, chromium, visiting
-from tests.browser.server import serving, streamlit_run
+from tests.browser.server import free_port, serving, streamlit_run
 
 _PLOT_BYTES = (
     "() => Math.max(...[...document.querySelectorAll('.js-plotly-plot')].map(p => JSON.stringify(p.data).length))"
@@ -25,56 +28,79 @@ def timed(action: Callable[..., object], *arguments: Any) -> float:
     return time.perf_counter() - start - QUIET_SECONDS
 
 
-def redraw(dashboard: Any, label: str, values: list[object]) -> float:
-    return statistics.median(timed(dashboard.fill, label, value) for value in values)
+def redraw(action: Callable[..., object], changes: Sequence[tuple[object, ...]]) -> float:
+    return statistics.median(timed(action, *change) for change in changes)
 
 
-def first_page(browser: Any, command: list[str]) -> float:
-    start = time.perf_counter()
-    with serving(command, quiet=True) as url, visiting(browser, url) as dashboard:
+def report(what: str, taken: float, floor: float) -> None:
+    print(f"{what}: {taken:.2f} s, {taken / floor:.1f}× the bare page's {floor:.2f} s")
+
+
+def first_pages(browser: Any, command: list[str]) -> list[float]:
+    """From the command to a drawn page: in a browser that has never seen it, then again with its files cached."""
+    port, times = free_port(), []
+    with visiting(browser, f"http://127.0.0.1:{port}") as dashboard:
+        for _ in range(2):
+            start = time.perf_counter()
+            with serving(command, port=port, quiet=True):
+                dashboard.open()
+                times.append(time.perf_counter() - start - QUIET_SECONDS)
+                dashboard.page.goto("about:blank")
+    return times
+
+
+def starts(browser: Any, bare: Path) -> None:
+    commands = ([sys.executable, "-m", "engine.cli", "--no-browser", "--port"], streamlit_run(bare))
+    ours, floors = np.median([[first_pages(browser, command) for command in commands] for _ in range(5)], axis=0)
+    for visit, taken, floor in zip(("new browser", "returning browser"), ours, floors, strict=True):
+        report(f"Start to first page, {visit}", taken, floor)
+
+
+def controls(browser: Any, bare: Path) -> None:
+    with serving(streamlit_run(bare), quiet=True) as url, visiting(browser, url) as dashboard:
         dashboard.open()
-        return time.perf_counter() - start - QUIET_SECONDS
+        floor = redraw(dashboard.fill, [("Number", value) for value in range(1, 8)])
+    with serving(quiet=True) as url, visiting(browser, url) as dashboard:
+        dashboard.open()
+        dashboard.click("Lung cancer survival")
+        for page, action, changes in (
+            ("Fit", dashboard.fill, [("B-life: percent failed", value) for value in range(11, 18)]),
+            ("Compare", dashboard.click, [(name,) for name in ("BIC", "AICc", "AIC") * 2]),
+            ("Design", dashboard.fill, [("Units, n", value) for value in range(31, 38)]),
+            ("Simulation", dashboard.fill, [("Replicates", value) for value in range(101, 108)]),
+            ("Distributions", partial(set_slider, dashboard), [("shape", value) for value in range(3, 10)]),
+        ):
+            dashboard.go(page)
+            report(f"{page}, a control redrawn", redraw(action, changes), floor)
+
+
+def set_slider(dashboard: Any, name: str, value: float) -> None:
+    field = dashboard.page.get_by_label(f"{name}, exactly")
+    field.fill(str(value))
+    field.blur()
+    dashboard.settle()
+
+
+def million_rows(browser: Any, file: Path) -> None:
+    times, failed = censored_weibull(10**6)
+    pd.DataFrame({"hours": times, "failed": failed.astype(int)}).to_csv(file, index=False)
+    with serving(quiet=True) as url, visiting(browser, url) as dashboard:
+        dashboard.open()
+        for page in ("Data", "Fit", "Compare"):
+            taken = timed(dashboard.upload, file) if page == "Data" else timed(dashboard.go, page)
+            largest = dashboard.page.evaluate(_PLOT_BYTES) / 1000
+            print(f"A million rows, {page}: {taken:.1f} s; {dashboard.plots()} plots, the largest {largest:.0f} kB")
+        taken = redraw(dashboard.click, [("BIC",), ("AICc",), ("AIC",)])
+        print(f"A million rows, Compare, a control redrawn: {taken:.2f} s")
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
-        bare, large = Path(folder) / "bare.py", Path(folder) / "million.csv"
+        bare = Path(folder) / "bare.py"
         bare.write_text("import streamlit as st\nst.write(st.number_input('Number'))\n")
-        ours, floor = (
-            statistics.median(first_page(browser, command) for _ in range(3))
-            for command in (streamlit_run(), streamlit_run(bare))
-        )
-        print(f"Start to first page: {ours:.2f} s, {ours / floor:.1f}× the bare page's {floor:.2f} s")
-        with serving(streamlit_run(bare), quiet=True) as url, visiting(browser, url) as dashboard:
-            dashboard.open()
-            floor = redraw(dashboard, "Number", [1, 2, 3, 4, 5])
-        with serving(quiet=True) as url, visiting(browser, url) as dashboard:
-            dashboard.open()
-            dashboard.click("Lung cancer survival")
-            for page, label in (("Fit", "B-life: percent failed"), ("Design", "Units, n")):
-                dashboard.go(page)
-                taken = redraw(dashboard, label, [31, 32, 33, 34, 35])
-                print(f"{page}, a control redrawn: {taken:.2f} s, {taken / floor:.1f}× the bare page's {floor:.2f} s")
-            dashboard.go("Compare")
-            print(
-                f"Compare, a control redrawn: "
-                f"{statistics.median(timed(dashboard.click, name) for name in ('BIC', 'AICc', 'AIC')):.2f} s"
-            )
-
-            times, failed = censored_weibull(10**6)
-            pd.DataFrame({"hours": times, "failed": failed.astype(int)}).to_csv(large, index=False)
-            dashboard.open()
-            for page, action, argument in (
-                ("Data", dashboard.upload, large),
-                ("Fit", dashboard.go, "Fit"),
-                ("Compare", dashboard.go, "Compare"),
-            ):
-                taken = timed(action, argument)
-                print(
-                    f"A million rows, {page}: {taken:.1f} s; {dashboard.plots()} plots, the largest "
-                    f"{dashboard.page.evaluate(_PLOT_BYTES) / 1000:.0f} kB"
-                )
-            print(f"A million rows, Compare, a control redrawn: {timed(dashboard.click, 'BIC'):.2f} s")
+        starts(browser, bare)
+        controls(browser, bare)
+        million_rows(browser, Path(folder) / "million.csv")
 
 
 if __name__ == "__main__":

@@ -25,7 +25,6 @@ def serve(port: int | None = None, open_browser: bool = True) -> int:
     options = {
         "server.address": HOST,
         "server.port": free_port,
-        "server.fileWatcherType": "none",
         "browser.gatherUsageStats": "false",
         "logger.hideWelcomeMessage": "true",
     }

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import isotonic_regression
+import scipy
 
 from engine.arrays import Floats, Ints
 from engine.data.sample import Sample
@@ -98,7 +98,7 @@ class _Problem:
         pull, bend = self.count * odds, self.count * odds * (1 + odds)
         gradient = (self._at(self.last, pull) - self._at(self.first, pull))[1:] + np.diff(self.survivors, append=0.0)
         weights = (self._at(self.last, bend) + self._at(self.first, bend))[1:] + 1e-3
-        target = isotonic_regression(hazard[1:] + gradient / weights, weights=weights).x.clip(min=0.0)
+        target = scipy.optimize.isotonic_regression(hazard[1:] + gradient / weights, weights=weights).x.clip(min=0.0)
         step, current = np.concatenate([[0.0], target]) - hazard, self._loglik(hazard)
         for halvings in range(12):
             trial = hazard + step / 2**halvings

@@ -1,7 +1,8 @@
 """Summaries of Markov chains. The diagnostics are those of Vehtari et al. (2021): split chains, on normal scores."""
 
 import numpy as np
-from scipy import fft, special
+import scipy
+from scipy import special
 
 from engine.arrays import Floats
 
@@ -23,8 +24,8 @@ def mixing(draws: Floats) -> tuple[float, float]:
     scores = _normal_scores(split)
     within, pooled = _variances(scores)
     folded = _variances(_normal_scores(np.abs(split - np.median(split))))
-    spectrum = np.abs(fft.rfft(scores - scores.mean(axis=0), 2 * half, axis=0)) ** 2
-    autocovariance = fft.irfft(spectrum.mean(axis=1))[:half] / (half - 1)
+    spectrum = np.abs(scipy.fft.rfft(scores - scores.mean(axis=0), 2 * half, axis=0)) ** 2
+    autocovariance = scipy.fft.irfft(spectrum.mean(axis=1))[:half] / (half - 1)
     correlation = 1 - (within - autocovariance) / pooled
     # Geyer: add the lags in pairs for as long as those stay positive and falling.
     pairs = np.minimum.accumulate(correlation[: half // 2 * 2].reshape(-1, 2).sum(axis=1)).clip(min=0.0)

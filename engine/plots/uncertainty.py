@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from scipy import ndimage
+import scipy
 
 from engine.arrays import Floats
 from engine.inference.bayes import Posterior
@@ -60,7 +60,7 @@ def prior_and_posterior(posterior: Posterior, index: int) -> go.Figure:
     place, x_axis = free_axis(parameter.name, parameter.domain, free)
     stretch = 1.0 if place in (np.exp, np.positive) else parameter.domain.slope(free)
     density, log_prior = (
-        ndimage.gaussian_filter1d(counts, 2.0) / stretch,
+        scipy.ndimage.gaussian_filter1d(counts, 2.0) / stretch,
         posterior.log_prior(index, free) - np.log(stretch),
     )
     name = "Prior"

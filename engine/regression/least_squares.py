@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import spatial
+import scipy
 
 from engine.arrays import Floats, Ints, Mask
 from engine.calculus.functions import normal_hazard
@@ -180,7 +180,7 @@ def knn(problem: Problem, options: Options) -> Solution:
     # Each tree holds the longest-lived failures, at least half of which are eligible for the rows that use it.
     for power in np.unique(tier[eligible > 0]):
         rows, pool = (tier == power) & (eligible > 0), failures[: 2**power]
-        tree = spatial.KDTree(places[pool, 1:] if places.shape[1] > 1 else places[pool])
+        tree = scipy.spatial.KDTree(places[pool, 1:] if places.shape[1] > 1 else places[pool])
         points = places[censored[rows], -tree.m :]
         response[censored[rows]] = _mean_of_nearest(tree, z[pool], points, eligible[rows], options.neighbours)
     alone = int(np.count_nonzero(eligible == 0))
@@ -189,7 +189,7 @@ def knn(problem: Problem, options: Options) -> Solution:
     )
 
 
-def _mean_of_nearest(tree: spatial.KDTree, values: Floats, points: Floats, eligible: Ints, k: int) -> Floats:
+def _mean_of_nearest(tree: scipy.spatial.KDTree, values: Floats, points: Floats, eligible: Ints, k: int) -> Floats:
     """Among the tree's first `eligible` members, for each point."""
     means, waiting, asked = np.empty(len(points)), np.arange(len(points)), k
     while len(waiting):

@@ -9,7 +9,8 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from engine.arrays import Progress, part_of
 from engine.errors import DataError
@@ -107,7 +108,7 @@ def _censoring_mean(share: float, spread: float) -> float:
     if not share:
         return np.inf
     return float(
-        optimize.brentq(lambda mean: special.ndtr((line - mean) / np.hypot(1, spread)).mean() - share, -50, 50)
+        scipy.optimize.brentq(lambda mean: special.ndtr((line - mean) / np.hypot(1, spread)).mean() - share, -50, 50)
     )
 
 

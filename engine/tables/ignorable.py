@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import linalg, special
+from scipy import special
 
 from engine.arrays import Floats, Mask
 from engine.errors import DataError
@@ -136,8 +137,8 @@ def _newton_step(data: Margins, p: Floats, gradient: Floats) -> Floats:
     # An empty cell has no curvature of its own. This much takes one that wants to shrink just past 0, where it stops.
     damping = np.where(empty, np.abs(gradient) / np.maximum(p, 1e-3 / p.size) / 2 + 1e-9, 0.0)
     step = np.zeros(p.shape)
-    step[live] = linalg.cho_solve(
-        linalg.cho_factor(_information(data, p, live) + np.diag(damping[live])), gradient[live]
+    step[live] = scipy.linalg.cho_solve(
+        scipy.linalg.cho_factor(_information(data, p, live) + np.diag(damping[live])), gradient[live]
     )
     for halvings in range(30):
         trial = np.maximum(p + step / 2**halvings, np.where(empty, 0.0, p / 10))

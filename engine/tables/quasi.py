@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.sparse import csgraph
 
 from engine.arrays import Floats, Ints, Mask
 from engine.errors import DataError
@@ -82,7 +82,7 @@ def quasi_independence(counts: ArrayLike) -> QuasiIndependence:
 def _parts(forward: Mask, back: Mask) -> tuple[Ints, Ints]:
     height, width = forward.shape
     graph = np.block([[np.zeros((height, height)), forward], [back.T, np.zeros((width, width))]])
-    labels = csgraph.connected_components(graph, connection="strong")[1]
+    labels = scipy.sparse.csgraph.connected_components(graph, connection="strong")[1]
     return labels[:height], labels[height:]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy import linalg, optimize
+import scipy
 
 from engine.arrays import Floats
 from engine.tables.counts import Margins, deviance, ratio
@@ -79,13 +79,15 @@ def _climb(data: Margins, shape: Shape, point: _Point, steps: int) -> tuple[floa
         m, a, b = point
         expected, odds = shape.expected(m, a, b), np.append(a, b)
         (by_m, by_odds), gap = shape.margin_slopes(m, a, b), observed - expected
-        root = linalg.cholesky(
+        root = scipy.linalg.cholesky(
             (by_m * m.ravel()) @ by_m.T + np.diag(expected[cells:] + 1e-10), lower=True, check_finite=False
         )
         target = gap[cells:] - by_m @ gap[:cells] + by_odds @ odds
-        whitened = linalg.solve_triangular(root, np.column_stack([by_odds, target]), lower=True, check_finite=False)
-        new_odds = optimize.nnls(whitened[:, :-1], whitened[:, -1], maxiter=100 * len(odds))[0]
-        pull = linalg.cho_solve((root, True), target - by_odds @ new_odds, check_finite=False)
+        whitened = scipy.linalg.solve_triangular(
+            root, np.column_stack([by_odds, target]), lower=True, check_finite=False
+        )
+        new_odds = scipy.optimize.nnls(whitened[:, :-1], whitened[:, -1], maxiter=100 * len(odds))[0]
+        pull = scipy.linalg.cho_solve((root, True), target - by_odds @ new_odds, check_finite=False)
         growth = ratio(data.counts, m) - 1 + (pull @ by_m).reshape(m.shape)
         trials = []
         for size in 0.5 ** np.arange(25):

@@ -21,7 +21,7 @@ _GRID_HEIGHT = 250
 
 
 def offer_sources() -> None:
-    upload, paste, grid = st.tabs(["Upload a file", "Paste", "Type in a grid"])
+    upload, paste, grid = st.tabs(["Upload a file", "Paste", "Type in a grid"], key="loader_source", on_change="rerun")
     with upload:
         file = st.file_uploader(
             "CSV, text or Excel file",
@@ -40,7 +40,14 @@ def offer_sources() -> None:
         )
         if st.form_submit_button("Use these values", type="primary"):
             _load("Pasted values", text.encode(errors="replace"), {})
-    with grid, st.form("loader_grid", border=False):
+    # The grid is the slowest thing on the first page to draw, so it waits until it is asked for.
+    if grid.open:
+        with grid:
+            _offer_grid()
+
+
+def _offer_grid() -> None:
+    with st.form("loader_grid", border=False):
         typed = st.data_editor(
             pd.DataFrame({"time": [None] * _EMPTY_ROWS, "failed": True}).astype({"time": float}),
             column_config={

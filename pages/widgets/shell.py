@@ -1,5 +1,6 @@
 """The frame around every page: the list of pages, navigation, logo and title."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -43,6 +44,8 @@ _NUMBERED = "numbered"
 
 # Threads gain nothing on matrices this small, and cost tenfold once another visitor is using a core.
 threadpool_limits(1, "blas")
+# Streamlit collects garbage after every run. This spares it the walk through everything that was imported.
+gc.freeze()
 
 _is_routing = ContextVar("is_routing", default=False)
 

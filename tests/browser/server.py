@@ -53,5 +53,5 @@ def _wait_until_healthy(process: subprocess.Popen, url: str) -> None:
     while process.poll() is None and time.monotonic() < deadline:
         with suppress(OSError), direct.open(f"{url}/_stcore/health", timeout=2):
             return
-        time.sleep(0.1)
+        time.sleep(0.03)
     raise RuntimeError(f"The server did not start (exit status {process.poll()}).")
