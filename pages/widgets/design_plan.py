@@ -56,6 +56,7 @@ def plan_tab(plan: Planning) -> None:
             lambda: engine.sample_to_csv(trial.sample),
             "sample.csv",
             "text/csv",
+            on_click="ignore",
             icon=":material/download:",
         )
 

@@ -22,6 +22,11 @@ _OFFLINE_FLAGS = ["--disable-background-networking", "--disable-component-update
 
 _VISIBLE_CHARTS = """[...document.querySelectorAll('[data-testid=stPlotlyChart]')].filter(e => e.checkVisibility())"""
 _IS_DRAWN = "chart => chart.querySelector('.main-svg .cartesianlayer > *, .main-svg .trace')"
+_SCROLL_TO = """control => {
+    const {top, bottom} = control.getBoundingClientRect(), hidden = top < 0 || bottom > innerHeight;
+    if (hidden) control.scrollIntoView({block: 'center', behavior: 'instant'});
+    return hidden;
+}"""
 _BUSY_WITH = f"""() => {{
     const shown = selector => [...document.querySelectorAll(selector)].some(e => e.checkVisibility());
     if (!shown('[data-testid=stApp][data-test-script-state=notRunning]')) return 'the script';
@@ -84,7 +89,7 @@ class Dashboard:
     def click(self, text: str) -> None:
         """Click the first button, link, option, checkbox or expander that shows `text`."""
         controls = self.page.locator("button, a, label, summary, [role=option], [role=tab]")
-        controls.filter(has=self._showing(text), visible=True).first.click()
+        self._in_view(controls.filter(has=self._showing(text), visible=True).first).click()
         self.settle()
 
     def tab(self, name: str) -> None:
@@ -96,7 +101,7 @@ class Dashboard:
         widget = self._widget(label)
         box = widget.get_by_role("combobox")
         if box.count():
-            box.click()
+            self._in_view(box).click()
             # A long list holds only the options in view, until typing narrows it.
             if box.is_editable():
                 box.fill(option)
@@ -180,6 +185,12 @@ class Dashboard:
     def forget_problems(self) -> None:
         self._script_errors.clear()
         self.outside_requests.clear()
+
+    def _in_view(self, control: Locator) -> Locator:
+        """Scrolling shuts an open list and draws what was waiting below, so it has to be over before the click."""
+        if control.evaluate(_SCROLL_TO):
+            self.settle()
+        return control
 
     def _showing(self, text: str) -> Locator:
         return self.page.get_by_text(text, exact=True)
