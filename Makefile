@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=8 --dist=worksteal
 
-.PHONY: run test lint format dev
+.PHONY: run test test-all lint format dev
 
 run: .venv/.installed
 	$(BIN)/lifebench $(ARGS)
 
 test: dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=8 --dist=worksteal $(ARGS)
+	$(PYTEST) -m 'not long_journey' $(ARGS)
+
+test-all: dev
+	$(PYTEST) $(ARGS)
 
 lint: dev
 	$(BIN)/ruff check .

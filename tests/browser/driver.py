@@ -22,8 +22,8 @@ _OFFLINE_FLAGS = ["--disable-background-networking", "--disable-component-update
 
 _VISIBLE_CHARTS = """[...document.querySelectorAll('[data-testid=stPlotlyChart]')].filter(e => e.checkVisibility())"""
 _IS_DRAWN = "chart => chart.querySelector('.main-svg .cartesianlayer > *, .main-svg .trace')"
-_SCROLL_TO = """control => {
-    const {top, bottom} = control.getBoundingClientRect(), hidden = top < 0 || bottom > innerHeight;
+_SCROLL_TO = """(control, room) => {
+    const {top, bottom} = control.getBoundingClientRect(), hidden = top < 0 || bottom + room > innerHeight;
     if (hidden) control.scrollIntoView({block: 'center', behavior: 'instant'});
     return hidden;
 }"""
@@ -101,7 +101,7 @@ class Dashboard:
         widget = self._widget(label)
         box = widget.get_by_role("combobox")
         if box.count():
-            self._in_view(box).click()
+            self._in_view(box, room_below=320).click()
             # A long list holds only the options in view, until typing narrows it.
             if box.is_editable():
                 box.fill(option)
@@ -186,9 +186,9 @@ class Dashboard:
         self._script_errors.clear()
         self.outside_requests.clear()
 
-    def _in_view(self, control: Locator) -> Locator:
+    def _in_view(self, control: Locator, room_below: int = 0) -> Locator:
         """Scrolling shuts an open list and draws what was waiting below, so it has to be over before the click."""
-        if control.evaluate(_SCROLL_TO):
+        if control.evaluate(_SCROLL_TO, room_below):
             self.settle()
         return control
 

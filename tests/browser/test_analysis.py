@@ -1,5 +1,7 @@
 """An analyst's journeys through Data, Fit and Compare."""
 
+import pytest
+
 from tests.known import EXAMPLES, INPUTS
 
 
@@ -21,7 +23,7 @@ def test_uploaded_fibres_rank_as_a_tie_ahead_of_the_lognormal(dashboard):
     assert dashboard.plots() == 6
 
 
-def test_data_and_choices_survive_moving_between_pages(dashboard):
+def test_data_and_choices_survive_moving_between_pages_and_stay_out_of_a_new_session(dashboard):
     dashboard.upload(INPUTS / "clean.csv")
     dashboard.go("Fit")
     dashboard.select("Model", "Exponential")
@@ -33,8 +35,11 @@ def test_data_and_choices_survive_moving_between_pages(dashboard):
     # Five failures in 774 hours: the mean life is 154.8, where the reliability is 1/e.
     assert "By the exponential model" in dashboard.text()
     assert "0.3679" in dashboard.text()
+    dashboard.open("/fit")
+    assert "No data are loaded" in dashboard.text()
 
 
+@pytest.mark.long_journey
 def test_data_that_determine_nothing_get_a_reason(dashboard):
     dashboard.upload(INPUTS / "all_equal.csv")
     dashboard.go("Fit")

@@ -1,5 +1,7 @@
 """A planner's journeys."""
 
+import pytest
+
 import engine
 from engine import schemes
 from tests.known import INPUTS
@@ -29,6 +31,7 @@ def test_plan_a_test_and_fit_one_run_of_it(dashboard):
     assert "10% of units fail by 25.11" in dashboard.text()
 
 
+@pytest.mark.long_journey
 def test_search_adopt_compare_and_take_the_sheet(dashboard):
     plan_with_the_reference_weibull(dashboard, 15, 5)
     dashboard.click("Pin this scheme")
@@ -45,6 +48,7 @@ def test_search_adopt_compare_and_take_the_sheet(dashboard):
     )
 
 
+@pytest.mark.long_journey
 def test_declare_the_scheme_of_an_uploaded_file(dashboard):
     dashboard.upload(INPUTS / "few_failures.csv")
     dashboard.click("Censoring scheme: not declared")

@@ -85,16 +85,27 @@ def assert_framed(visitor, page):
     visitor.assert_healthy()
 
 
-def test_a_link_to_each_page_works_and_the_first_may_reach_a_fresh_server(browser):
+def assert_link_works(visitor, page):
+    visitor.open(f"/{page.key}?from=colleague")
+    assert_framed(visitor, page)
+    assert visitor.page.url.startswith(f"{visitor.url}/{page.key}?")
+    assert "from=colleague" in visitor.page.url
+
+
+@pytest.mark.long_journey
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.key)
+def test_a_link_to_any_page_may_be_the_first_to_reach_a_fresh_server(browser, page):
     with serving() as url, visiting(browser, url) as visitor:
-        for page in reversed(PAGES):
-            visitor.open(f"/{page.key}?from=colleague")
-            assert_framed(visitor, page)
-            assert visitor.page.url.startswith(f"{url}/{page.key}?")
-            assert "from=colleague" in visitor.page.url
+        assert_link_works(visitor, page)
+
+
+def test_a_cold_link_keeps_its_query_and_gets_the_whole_frame(browser):
+    with serving() as url, visiting(browser, url) as visitor:
+        assert_link_works(visitor, PAGES[2])
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
+@pytest.mark.long_journey
 def test_the_theme_follows_the_system(browser, stand_in_server, scheme):
     with visiting(browser, stand_in_server, dark=scheme == "dark") as visitor:
         visitor.open("/fit")

@@ -4,7 +4,6 @@ import json
 
 import pytest
 
-from pages.widgets.lessons import LESSONS
 from tests.browser.driver import visiting
 from tests.known import INPUTS, ROOT
 
@@ -66,33 +65,21 @@ def test_the_report_opens_offline_with_hostile_text_as_text_and_plots_save_as_sv
     dashboard.page.context.set_offline(False)
 
 
-@pytest.mark.parametrize(
-    ("title", "last_words"),
-    list(zip(LESSONS, ["where the truth is 3", "over 80 by EM", "The best found for n = 30"], strict=True)),
-)
-def test_a_lesson_sets_the_controls_and_gives_the_data_back(dashboard, title, last_words):
-    dashboard.upload(INPUTS / "clean.csv")
-    dashboard.click("Lessons")
-    dashboard.click(title)
-    for _ in LESSONS[title][1:]:
-        assert dashboard.plots()
-        dashboard.click("Next")
-    assert last_words in dashboard.text()
-    dashboard.click("End the lesson")
-    dashboard.go("Data")
-    assert "10 units: 5 failed" in dashboard.text()
-
-
+@pytest.mark.long_journey
 def test_ending_a_lesson_gives_the_choices_back(dashboard):
     dashboard.upload(INPUTS / "clean.csv")
     dashboard.go("Fit")
     dashboard.select("Model", "Lognormal")
     dashboard.click("Lessons")
     dashboard.click("How EM gets there")
+    assert "step 1 of 3" in dashboard.text()
+    assert dashboard.plots() == 2
     dashboard.click("End the lesson")
     assert "By the lognormal model" in dashboard.text()
+    assert "clean.csv" in dashboard.page.get_by_test_id("stSidebar").inner_text()
 
 
+@pytest.mark.long_journey
 def test_a_second_visitor_sees_none_of_the_firsts_data_and_does_not_wait_for_their_run(dashboard, browser, server):
     dashboard.upload(INPUTS / "clean.csv")
     dashboard.go("Compare")

@@ -1,5 +1,7 @@
 """A teacher's journeys."""
 
+import pytest
+
 
 def test_a_shared_link_restores_the_distributions(dashboard):
     dashboard.open("/distributions?a=exponential:1&b=weibull:0.5,3")
@@ -13,6 +15,7 @@ def test_a_shared_link_restores_the_distributions(dashboard):
     assert dashboard.rows()[0][2].startswith("0.43194")
 
 
+@pytest.mark.long_journey
 def test_a_damaged_link_says_so(dashboard):
     dashboard.open("/distributions?a=weibull:-1,2&b=<b>x</b>")
     assert "shape must be above 0" in dashboard.text()
@@ -20,6 +23,7 @@ def test_a_damaged_link_says_so(dashboard):
     assert dashboard.plots() == 4
 
 
+@pytest.mark.long_journey
 def test_build_a_compound_and_watch_em_fit_it(dashboard):
     dashboard.click("Guinea pig survival")
     dashboard.go("Fit")

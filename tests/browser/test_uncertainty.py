@@ -1,5 +1,7 @@
 """How sure is the fit?"""
 
+import pytest
+
 
 def test_intervals_bayes_and_adequacy_on_the_progressive_example(dashboard):
     dashboard.click("Toy prices, progressive")
@@ -22,6 +24,7 @@ def test_intervals_bayes_and_adequacy_on_the_progressive_example(dashboard):
     assert dashboard.plots() == 6
 
 
+@pytest.mark.long_journey
 def test_censor_complete_data_and_predict_what_was_hidden(dashboard):
     dashboard.click("Toy prices")
     dashboard.go("Design")
@@ -33,6 +36,7 @@ def test_censor_complete_data_and_predict_what_was_hidden(dashboard):
     assert "True failure" in dashboard.text()
 
 
+@pytest.mark.long_journey
 def test_long_work_can_be_stopped_and_does_not_restart_by_itself(dashboard):
     dashboard.click("Lung cancer survival")
     dashboard.go("Compare")

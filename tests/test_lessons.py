@@ -1,0 +1,30 @@
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from pages.widgets.lessons import LESSONS
+from pages.widgets.shell import PAGES
+from pages.widgets.text import plain
+from tests.known import ROOT
+
+LAST_WORDS = ["where the truth is 3", "over 80 by EM", "The best found for n = 30"]
+
+
+def click(app, label):
+    next(button for button in app.button if button.label == label).click().run()
+    assert not app.exception
+    assert not app.error
+
+
+@pytest.mark.parametrize(("title", "last_words"), list(zip(LESSONS, LAST_WORDS, strict=True)))
+def test_a_lesson_opens_its_pages_sets_the_controls_and_gives_the_data_back(title, last_words):
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
+    click(app, "Carbon fibre strength")
+    app.session_state["menu Lessons"] = True
+    app.run()
+    for place, step in enumerate(LESSONS[title]):
+        click(app, "Next" if place else title)
+        assert app.title[0].value == next(page.title for page in PAGES if page.key == step.page)
+        assert app.get("plotly_chart")
+    assert any(plain(last_words) in text.value for text in [*app.markdown, *app.caption])
+    click(app, "End the lesson")
+    assert app.session_state["dataset"].example == "carbon_fibre"
