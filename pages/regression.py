@@ -1,6 +1,7 @@
 from pages.widgets import shell, show
-from pages.widgets.regression_extras import series_tab, teaching_tab
+from pages.widgets.regression_series import series_tab
 from pages.widgets.regression_tabs import covariates_tab
+from pages.widgets.regression_teaching import teaching_tab
 
 shell.start("regression")
 show.tabs(

@@ -1,6 +1,7 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from pages.widgets import regression_teaching
 from pages.widgets.lessons import LESSONS
 from pages.widgets.shell import PAGES
 from pages.widgets.text import plain
@@ -16,7 +17,8 @@ def click(app, label):
 
 
 @pytest.mark.parametrize(("title", "last_words"), list(zip(LESSONS, LAST_WORDS, strict=True)))
-def test_a_lesson_opens_its_pages_sets_the_controls_and_gives_the_data_back(title, last_words):
+def test_a_lesson_opens_its_pages_sets_the_controls_and_gives_the_data_back(title, last_words, monkeypatch):
+    monkeypatch.setattr(regression_teaching, "_REPLICATES", 100)
     app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
     click(app, "Carbon fibre strength")
     app.session_state["menu Lessons"] = True

@@ -7,6 +7,8 @@ import numpy as np
 
 from engine.families.member import Distribution
 from engine.regression.least_squares import Options
+from engine.regression.regress import METHODS
+from engine.regression.side_by_side import SPREAD, TRUE_LINE, censoring_mean
 from engine.schemes.scheme import Scheme
 from engine.simulation.study import Study
 from engine.tables.reading import CountTable
@@ -122,6 +124,27 @@ def for_series(file: str, order: int, side: str, seed: int) -> str:
         f"result = engine.impute_series(series['recorded'], series['censored'], {order!r}, {side!r}, {seed!r})",
         "print(result.estimates)",
         imports="import pandas as pd\n\nimport engine",
+    )
+
+
+def for_teaching(n: int, censored: float, replicates: int, seed: int) -> str:
+    mean = repr(censoring_mean(censored)) if censored else "np.inf"
+    return _script(
+        f"methods = {[key for key, method in METHODS.items() if method.solve]!r}",
+        f"rng, slopes = np.random.default_rng({seed!r}), []",
+        f"for sample in range({replicates!r}):",
+        f"    x = rng.random({n!r})",
+        f"    y = {TRUE_LINE['intercept']!r} + {TRUE_LINE['slope']!r} * x + rng.standard_normal({n!r})",
+        f"    limit = {mean} + {SPREAD!r} * rng.standard_normal({n!r})",
+        "    frame = pd.DataFrame({'y': np.minimum(y, limit), 'seen': y <= limit, 'x': x})",
+        "    slopes.append({})",
+        "    for method in methods:",
+        "        with suppress(engine.DataError):",
+        "            fit = engine.regress(frame, 'y', 'seen', ['x'], method, log_time=False, failed=True)",
+        "            slopes[-1][method] = fit.coef['x']",
+        f"errors = pd.DataFrame(slopes) - {TRUE_LINE['slope']!r}",
+        "print(errors.agg(['mean', 'var']).T)",
+        imports="from contextlib import suppress\n\nimport numpy as np\nimport pandas as pd\n\nimport engine",
     )
 
 

@@ -20,6 +20,7 @@ from engine.regression.regress import METHODS, NAIVE, Regression, fit_method
 from engine.wording import listing, number
 
 TRUE_LINE = {"intercept": 1.5, "slope": 3.0}
+SPREAD = (1 + 3**2 / 12) ** 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,19 +97,19 @@ def summary(design: Design, table: pd.DataFrame) -> tuple[str, str]:
 
 def teaching_problem(n: int, censored: float, rng: np.random.Generator) -> Problem:
     """y = 1.5 + 3x + ε, censored by an independent normal with y's spread. x is left as it is, on (0, 1)."""
-    x, spread = rng.random(n), np.sqrt(1 + 9 / 12)
+    x = rng.random(n)
     y = TRUE_LINE["intercept"] + TRUE_LINE["slope"] * x + rng.standard_normal(n)
-    limit = _censoring_mean(censored, spread) + spread * rng.standard_normal(n)
+    limit = censoring_mean(censored) + SPREAD * rng.standard_normal(n)
     return Problem(np.minimum(y, limit), y <= limit, np.column_stack([np.ones(n), x]), log_time=False)
 
 
 @lru_cache(maxsize=100)
-def _censoring_mean(share: float, spread: float) -> float:
+def censoring_mean(share: float) -> float:
     line = TRUE_LINE["intercept"] + TRUE_LINE["slope"] * (np.arange(400) + 0.5) / 400
     if not share:
         return np.inf
     return float(
-        scipy.optimize.brentq(lambda mean: special.ndtr((line - mean) / np.hypot(1, spread)).mean() - share, -50, 50)
+        scipy.optimize.brentq(lambda mean: special.ndtr((line - mean) / np.hypot(1, SPREAD)).mean() - share, -50, 50)
     )
 
 

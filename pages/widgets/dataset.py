@@ -27,7 +27,6 @@ _SET_ASIDE = "dataset_set_aside"
 _GROUP = "dataset_group"
 _LOADS = "dataset_loads"
 _ALL_GROUPS = ""
-_CARD_WIDTH = 230
 
 
 @dataclass(frozen=True, eq=False)
@@ -204,9 +203,9 @@ def require_sample() -> tuple[Sample, Dataset]:
 
 def offer_examples() -> None:
     """A card for each example, loaded by one click."""
-    with st.container(horizontal=True):
+    with st.container(key="examples"):
         for key, shown in EXAMPLES.items():
-            with st.container(border=True, width=_CARD_WIDTH, height="stretch", gap="xsmall"):
+            with st.container(border=True, height="stretch", gap="xsmall"):
                 st.button(shown.title, key=f"example_{key}", on_click=load_example, args=(key,), width="stretch")
                 st.markdown(f":small[{plain(shown.description)}]")
                 st.caption(plain(shown.credit))

@@ -33,4 +33,5 @@ def test_the_series_and_teaching_tabs_work_untouched(dashboard):
     assert "With the hidden values filled in" in dashboard.text()
     dashboard.tab("Teaching")
     assert "where the truth is 3" in dashboard.text()
+    assert "These are all 1,000 samples." in dashboard.text()
     assert dashboard.plots() == 2

@@ -6,8 +6,10 @@ import pandas as pd
 import pytest
 
 from engine.data.examples import EXAMPLES
+from engine.export import scripts
 from engine.regression.examples import EXAMPLES as REGRESSION_EXAMPLES
 from engine.regression.series import simulated_series
+from engine.regression.side_by_side import teaching_study
 from pages.widgets.text import plain
 from tests import headless
 
@@ -61,3 +63,11 @@ def test_the_series_script_gives_the_pages_mean(tmp_path, monkeypatch):
     (tmp_path / "analysis.py").write_text(app.code[0].value, encoding="utf-8")
     mean = runpy.run_path("analysis.py")["result"].estimates.loc["mean", "imputation"]
     assert any(plain(f"mean is {mean:.4g}") in text.value for text in app.markdown)
+
+
+@pytest.mark.parametrize("censored", [0, 0.4])
+def test_the_teaching_script_gives_the_pages_bias(censored, tmp_path):
+    (tmp_path / "analysis.py").write_text(scripts.for_teaching(30, censored, 4, 7), encoding="utf-8")
+    errors = runpy.run_path(str(tmp_path / "analysis.py"))["errors"]
+    shown = teaching_study(30, censored, 4, 7).query("term == 'slope'").set_index("method")
+    assert errors.mean().to_dict() == pytest.approx(shown["bias"].to_dict(), abs=1e-4)

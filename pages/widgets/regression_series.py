@@ -1,4 +1,4 @@
-"""The Regression page's tabs for a censored series and for teaching."""
+"""The Regression page's tab for a censored series."""
 
 from functools import partial
 
@@ -11,12 +11,10 @@ from engine.data.questions import Question
 from engine.export import scripts
 from engine.plots import regression as plots
 from engine.regression.series import impute_series, read_series, simulated_series
-from engine.regression.side_by_side import TRUE_LINE, teaching_study
 from engine.wording import number
 from pages.widgets import choices, code, dataset, memory, show
 from pages.widgets.loader import ask
 from pages.widgets.regression_inputs import Chosen, kept, status_column
-from pages.widgets.regression_tabs import method_name
 from pages.widgets.show import Column, Plot
 
 _NAMES = {"mean": "Mean", "variance": "Innovation variance"}
@@ -113,49 +111,3 @@ def _own_series(chosen: Chosen) -> tuple[Floats, Mask, str, str]:
     )
     limit = fourth.number_input("Or a fixed limit", value=None, format="%g", **kept(chosen, "limit"))
     return *read_series(table, column, flag, side, limit), side, column
-
-
-def teaching_tab() -> None:
-    lead = st.container()
-    left, middle, right = st.columns([2, 2, 1], vertical_alignment="bottom")
-    n = left.slider("Rows, n", 20, 300, 50, 10, key="teaching_n", persist_state="session")
-    percent = middle.slider("Percent censored", 0, 60, 20, 5, key="teaching_censored", persist_state="session")
-    with right:
-        seed = choices.seed()
-    st.caption(
-        "Each of 1,000 samples has y = 1.5 + 3x + ε, with x uniform and ε standard normal, censored by an "
-        "independent normal."
-    )
-    work = partial(teaching_study, n, percent / 100, 1000, seed)
-    if (
-        table := memory.long_work("teaching", (n, percent, seed), "Simulate 1,000 samples", work, at_once=True)
-    ) is None:
-        return
-    slopes = table[table["term"] == "slope"].set_index("method")
-    with lead:
-        best = slopes["mse"].idxmin()
-        show.answer(
-            f"Ignoring censoring puts the slope at "
-            f"{TRUE_LINE['slope'] + slopes['bias']['ignore_censoring']:.2f} on average, where the truth is 3.",
-            f"{method_name(best)} has the smallest mean squared error here, with a bias of {slopes['bias'][best]:.3f}.",
-        )
-    spread = np.sqrt(table["variance"])
-    errors = table.assign(estimate=table["bias"], lower=table["bias"] - spread, upper=table["bias"] + spread)
-    meaning = "The dot is the bias, and the line one standard deviation each way."
-    show.plots(
-        [
-            Plot(f"Error in the {term}", plots.forest(errors[errors["term"] == term], "Estimate − truth"), meaning)
-            for term in ("slope", "intercept")
-        ]
-    )
-    figures = {"bias": "Bias", "bias_mce": "Its Monte Carlo error", "variance": "Variance", "mse": "MSE"}
-    show.table(
-        table.assign(method=table["method"].map(method_name)).sort_values("term", ascending=False, kind="stable"),
-        {
-            "method": Column("Method", str),
-            "term": Column("Term", str),
-            **{key: Column(label, show.decimals(3)) for key, label in figures.items()},
-            "failed": Column("No fit", str),
-        },
-        18,
-    )
