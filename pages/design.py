@@ -1,12 +1,10 @@
-import streamlit as st
-
 from pages.widgets import code, shell, show
 from pages.widgets.design_plan import headline, plan_tab
 from pages.widgets.design_tools import design_script, pinned_tab, search_tab, sheet_tab, size_tab
 from pages.widgets.planning import planning_controls
 
 shell.start("design")
-controls, results = st.columns([1, 2.4])
+controls, results = show.controls_and_results()
 with results, shell.showing_data_errors():
     with controls:
         plan = planning_controls()

@@ -69,7 +69,7 @@ def divergence(dists: Mapping[str, Distribution]) -> None:
 
 
 shell.start("distributions")
-controls, results = st.columns([1, 2.4])
+controls, results = show.controls_and_results()
 with controls:
     named = {f"{slot.upper()}: {dist.family.name}": dist for slot, dist in chosen_distributions().items()}
 if named:

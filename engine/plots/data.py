@@ -66,8 +66,8 @@ def time_on_test(estimates: Mapping[str, Empirical]) -> go.Figure:
             kept = style.thin(len(x), _share(estimates))
             traces.append(style.line(x[kept], y[kept], style.literal(name), style.nth_line(index)))
     notes = [
-        {"x": x, "y": y, "text": text, "showarrow": False, "font": {"color": style.GREY}}
-        for x, y, text in ((0.17, 0.93, "above: rising hazard"), (0.82, 0.07, "below: falling hazard"))
+        {"x": x, "xanchor": side, "y": y, "text": text, "showarrow": False, "font": {"color": style.GREY}}
+        for x, side, y, text in ((0, "left", 0.95, "above: rising hazard"), (1, "right", 0.05, "below: falling hazard"))
     ]
     x_axis, y_axis = (
         style.axis("Share of the failures", range=[0, 1.01]),

@@ -113,7 +113,11 @@ class ModelPlots:
             band = style.band(model, early, late, *self._envelope_look(), legendrank=2000)
             traces.insert(0, band | {"x": band["y"], "y": band["x"]})
         unit = style.literal(self.unit)
-        return style.figure(traces, style.axis(f"{unit}, observed"), style.axis(f"{unit}, model"), showlegend=True)
+        # A heavy tail's envelope reaches far past the data, and would squeeze them into a corner.
+        margin = np.ptp(ends) if len(seen) else 0.0
+        reach = {"range": [ends[0] - 0.05 * margin, ends[1] + 0.15 * margin]} if margin else {}
+        x_axis = style.axis(f"{unit}, observed", **reach)
+        return style.figure(traces, x_axis, style.axis(f"{unit}, model"), showlegend=True)
 
     def _envelope_look(self) -> tuple[str, str]:
         family = self.fits[0].family

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from engine.export.spreadsheet import to_csv, to_excel
 from engine.families.family import Family
@@ -57,6 +58,10 @@ def plots(shown: Sequence[Plot]) -> None:
         for column, one in zip(st.columns(2), shown[first:], strict=False):
             with column:
                 plot(one)
+
+
+def controls_and_results() -> Sequence[DeltaGenerator]:
+    return st.container(key="workbench").columns([1, 2.4])
 
 
 def table(frame: pd.DataFrame, columns: Mapping[str, Column], most_rows: int = 15, with_downloads: bool = True) -> None:
