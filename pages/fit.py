@@ -2,7 +2,7 @@ import streamlit as st
 
 import engine
 from engine.inference.summary import summary
-from pages.widgets import choices, code, dataset, memory, shell, show
+from pages.widgets import adequacy, choices, code, dataset, memory, shell, show
 from pages.widgets.fit_bayes import bayes_tab
 from pages.widgets.fit_code import fit_script
 from pages.widgets.fit_intervals import intervals_tab
@@ -25,6 +25,7 @@ with st.spinner("Fitting"):
     fit = engine.fit(sample, family)
 show.answer(*memory.remembered("summary", (fit.key, level), lambda: summary(fit, level)))
 show.caution(fit.message if fit.status == "converged" else "")
+doubt = st.container()
 show.tabs(
     "fit_tab",
     {
@@ -37,4 +38,6 @@ show.tabs(
     fit,
     level,
 )
+with doubt:
+    adequacy.doubt(fit)
 code.show_code(lambda: fit_script(fit, level), code.data_file())

@@ -42,12 +42,20 @@ class Adequacy:
     envelope: Envelope | None
     note: str
 
+    @property
+    def deciding_test(self) -> str:
+        """One test, chosen in advance for the kind of data."""
+        return next(key for key in _DECIDING if key in self.table.index)
+
+    @property
+    def rejects(self) -> bool:
+        return bool(self.table["p_value"][self.deciding_test] <= 0.05)
+
     def verdict(self) -> tuple[str, str]:
-        """By one test, chosen in advance for the kind of data."""
-        key, name = next(key for key in _DECIDING if key in self.table.index), self.fit.family.prose_name
+        key, name = self.deciding_test, self.fit.family.prose_name
         p_value, failures = self.table["p_value"][key], self.fit.sample.failures
         test = f"{_DECIDING[key]} p = {number(p_value, 2)}."
-        if p_value > 0.05:
+        if not self.rejects:
             weak = f" With only {failures} failures the test could miss a poor fit." if failures < 20 else ""
             return f"The data give no evidence against the {name}.", f"{test} That does not prove it right.{weak}"
         large = (

@@ -45,6 +45,15 @@ def headline(fit: Fit, question: str = "") -> None:
         show.answer(question + finding, f"{details} {result.note} Seed {seed}.")
 
 
+def doubt(fit: Fit) -> None:
+    """Beside a fit's figures, since the test itself is far down the page."""
+    if (result := recalled(fit)) and result.rejects:
+        show.caution(
+            f"The {fit.family.prose_name} fails the test of fit on Overview, so these figures may mislead. "
+            "Look for a better model on Compare."
+        )
+
+
 def envelope(fit: Fit) -> Envelope | None:
     return result.envelope if (result := recalled(fit)) else None
 

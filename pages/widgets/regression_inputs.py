@@ -1,24 +1,25 @@
 """Which table the Regression page works on, and which of its columns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from engine.data.questions import Question
+from engine.data.questions import Question, quote_all
 from engine.data.reading import split_options
 from engine.data.roles import guess_roles
 from engine.data.table import Table, read_table
 from engine.errors import DataError
 from engine.regression.design import Design, make_design
 from engine.regression.examples import EXAMPLES
-from pages.widgets import code, dataset, memory, shell
+from pages.widgets import code, dataset, memory, shell, show
 from pages.widgets.loader import ask
 from pages.widgets.text import plain
 
 _LOADED, _NONE = "loaded", ""
+_UNUSABLE_ROLES = ("lower", "upper", "count", "entry", "removed", "suspended")
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Chosen:
     file: tuple[str, bytes] | None = None
     reading: Mapping[str, Any] = field(default_factory=dict)
     """The format keywords that the visitor has set."""
+    unusable: Sequence[str] = ()
+    """Columns that describe the lifetime itself, and so are not proposed as covariates."""
 
 
 def chosen_table() -> Chosen:
@@ -40,15 +43,10 @@ def chosen_table() -> Chosen:
     titles = {key: f"Example: {example.title}" for key, example in EXAMPLES.items()}
     if loaded and table:
         titles = {_LOADED: loaded.name} | titles
-    roles = (
-        guess_roles(table)
-        if table and loaded and not loaded.reading
-        else loaded.reading.roles
-        if loaded and loaded.reading
-        else None
-    )
+    roles = loaded.reading.roles if loaded and loaded.reading else guess_roles(table) if table else None
+    unusable = [name for role, name in roles.columns.items() if role in _UNUSABLE_ROLES] if roles else []
     has_covariates = table and roles and len(table.columns) > len(roles.columns) - ("group" in roles.columns)
-    start = list(titles).index(_LOADED if has_covariates else "lung")
+    start = list(titles).index(_LOADED if has_covariates and not unusable else "lung")
     left, right = st.columns([2, 3], vertical_alignment="bottom")
     key = left.selectbox(
         "Table",
@@ -59,10 +57,10 @@ def chosen_table() -> Chosen:
         persist_state="session",
     )
     if key == _LOADED and loaded and table and roles:
-        if roles.count or roles.entry or roles.removed or roles.suspended or roles.lower:
-            st.warning(
-                "Regression takes each row as one unit, with a time and a status. This table's counts, entry "
-                "times, removals or bounds are not used."
+        if unusable:
+            show.caution(
+                f"Regression takes each row as one unit, with a time and a status. It cannot use {quote_all(unusable)} "
+                "as the other pages do, so these results may be biased. Fit each group on the Fit page instead."
             )
         return Chosen(
             table,
@@ -72,6 +70,7 @@ def chosen_table() -> Chosen:
             roles.failed,
             code.data_file(),
             split_options(loaded.options)[0],
+            unusable,
         )
     example = EXAMPLES[key]
     with right:
@@ -110,7 +109,8 @@ def chosen_design(chosen: Chosen) -> tuple[Design, dict[str, Any]] | None:
     with second:
         event = status_column(chosen, "Status", "event", chosen.event)
     others = [name for name in table.columns if name not in (time, event)]
-    usable = [name for name in others if table.kind(name) == "number" or 1 < len(set(table.glimpse(name))) <= 8]
+    free = [name for name in others if name not in chosen.unusable]
+    usable = [name for name in free if table.kind(name) == "number" or 1 < len(set(table.glimpse(name))) <= 8]
     covariates = third.multiselect(
         "Covariates", others, usable[:3], wrap=True, **kept(chosen, f"covariates {time} {event}")
     )

@@ -12,3 +12,9 @@ def test_every_tab_answers_or_says_why_not(example, family):
     for tab in ("Overview", "Intervals", "Bayes", "Prediction"):
         app = headless.run("fit", example, family=family, fit_tab=tab, replicates=199, draws=500)
         assert app.get("plotly_chart") or "nothing to predict" in app.error[0].value or "maximum" in app.error[0].value
+
+
+@pytest.mark.parametrize(("family", "warnings"), [("weibull", 1), ("burr3", 0)])
+def test_a_model_that_fails_its_test_is_flagged_beside_its_figures(family, warnings):
+    app = headless.run("fit", "carbon_fibre", family=family)
+    assert sum("fails the test of fit" in warning.value for warning in app.warning) == warnings
