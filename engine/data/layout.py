@@ -69,7 +69,9 @@ def find_layout(cells: Cells, header: int | None, separator: str | None, comment
             units, body = cells.row(body[0]), body[1:]
     if not len(body):
         raise DataError("There are column names but no rows of data below them.")
-    if empty := np.setdiff1d(np.arange(body[0], body[-1]), body, assume_unique=True).tolist():
+    # In a single column, an empty row just below the name may be a missing value.
+    first = body[0] if at is None or width > 1 or units else int(np.searchsorted(cells.rows, header or 0, "right"))
+    if empty := np.setdiff1d(np.arange(first, body[-1]), body, assume_unique=True).tolist():
         notes.append(f"Skipped the empty {name_rows(cells.rows[empty].tolist())}.")
     body = _without_closing_rows(cells, body, footnotes, notes)
     columns = [cells.column(position, body) for position in range(width)]

@@ -42,3 +42,8 @@ def test_footnotes_are_skipped_and_reported(below):
 
 def test_a_last_row_with_a_remark_in_it_is_data():
     assert read_with_notes(b"remark,time\nfine,12\nfine,15\nfine,4\n\nNote: it was dropped,3").sample.n == 4
+
+
+@pytest.mark.parametrize("empty", ["", '""'])
+def test_an_empty_first_value_in_a_single_column_is_reported(empty):
+    assert "Skipped the empty row 2." in read_with_notes(f"time\n{empty}\n1\n2\n3".encode()).notes
