@@ -1,20 +1,11 @@
-"""Lifebench's engine for censored lifetime data. `__all__` is the public API."""
+"""Lifebench's engine for censored lifetime data. `__all__` is the public API.
 
-from engine import schemes, simulation, tables
-from engine.data.reading import read_sample, read_with_notes
-from engine.data.sample import Sample
-from engine.data.writing import sample_to_csv
-from engine.diagnostics.goodness import goodness_of_fit
-from engine.diagnostics.nested import likelihood_ratio_tests
-from engine.diagnostics.ranking import compare
-from engine.errors import DataError
-from engine.families import FAMILIES, compound, distribution
-from engine.fitting.fit import fit
-from engine.inference.bayes import posterior
-from engine.inference.intervals import confidence_intervals
-from engine.inference.prediction import expected_failures, predict
-from engine.regression.regress import regress
-from engine.regression.series import impute_series
+Its names load on first use, so that the launcher can start the server without waiting for them.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from engine.version import VERSION
 
 __version__ = VERSION
@@ -42,3 +33,18 @@ __all__ = [
     "simulation",
     "tables",
 ]
+
+if TYPE_CHECKING:
+    from engine import schemes, simulation, tables
+    from engine.api import *
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in ("schemes", "simulation", "tables"):
+            return import_module(f"engine.{name}")
+        if name in __all__:
+            return getattr(import_module("engine.api"), name)
+        raise AttributeError(f"module 'engine' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

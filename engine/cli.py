@@ -1,224 +1,31 @@
 """The `lifebench` command."""
 
-from __future__ import annotations
-
 import argparse
-import json
-import math
 import sys
 from collections.abc import Sequence
-from dataclasses import fields
-from pathlib import Path
-from typing import Any
 
-import pandas as pd
-
-import engine
-from engine import launcher, simulation
-from engine.data.questions import Question
-from engine.data.reading import Reading, read_with_notes
-from engine.data.roles import COLUMN_ROLES, Roles
-from engine.data.typed_table import Format
-from engine.diagnostics.distances import STATISTICS
-from engine.diagnostics.ranking import CRITERIA, fit_candidates, rank
-from engine.diagnostics.verdict import verdict
-from engine.errors import DataError
-from engine.export.report import report
-from engine.export.spreadsheet import to_csv, to_latex
-from engine.simulation.results import for_print
-from engine.wording import number
-
-_READER_OPTIONS = tuple(field.name for record in (Roles, Format) for field in fields(record))
+from engine import launcher
+from engine.version import VERSION
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
-    if arguments.command is None:
-        return launcher.serve(arguments.port, not arguments.no_browser)
-    try:
-        return int(arguments.run(arguments))
-    except Question as question:
-        print(f"lifebench: {question.text}", file=sys.stderr)
-        for choice in question.choices:
-            flags = " ".join(
-                f"--set {name}={json.dumps(value, ensure_ascii=False)!r}" for name, value in choice.settings.items()
-            )
-            print(f"  {choice.label}: {flags}", file=sys.stderr)
-    except DataError as error:
-        print(f"lifebench: {error}", file=sys.stderr)
-    except OSError as error:
-        print(f"lifebench: {error.filename or 'the output'} cannot be written: {error.strerror}.", file=sys.stderr)
-    return 1
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="lifebench", description="With no command, open the dashboard.")
-    parser.add_argument("--version", action="version", version=f"lifebench {engine.__version__}")
+    parser = argparse.ArgumentParser(
+        prog="lifebench", description="With no command, open the dashboard.", add_help=False
+    )
+    parser.add_argument("--version", action="version", version=f"lifebench {VERSION}")
     parser.add_argument("--port", type=int, help="the dashboard's port (default: the first free one from 8501)")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    commands = parser.add_subparsers(dest="command")
+    arguments, others = parser.parse_known_args(argv)
+    if others:
+        # Imported late, so that the dashboard's server does not wait for the engine.
+        from engine import commands
 
-    reading = argparse.ArgumentParser(add_help=False)
-    reading.add_argument("file", help="CSV, text or Excel")
-    for role in COLUMN_ROLES:
-        reading.add_argument(f"--{role}", metavar="COLUMN", help="guessed if left out")
-    reading.add_argument("--failed", metavar="VALUE", help="the value in the event column that means failed")
-    reading.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help=f"a reader option: {', '.join(_READER_OPTIONS)}",
-    )
-    printing = argparse.ArgumentParser(add_help=False)
-    printing.add_argument("--json", action="store_true", help="print JSON instead of a table")
-
-    fit = commands.add_parser("fit", parents=[reading, printing], help="fit one family")
-    fit.add_argument("--family", default="weibull", help="default: weibull")
-    fit.add_argument("--method", choices=("newton", "em"), default="newton")
-    fit.add_argument("--confidence", type=float, default=0.95, help="default: 0.95")
-    fit.set_defaults(run=_fit)
-
-    compare = commands.add_parser("compare", parents=[reading, printing], help="rank several families")
-    compare.add_argument("--families", nargs="+", metavar="KEY", help="default: the usual dozen; or all")
-    compare.add_argument("--criterion", choices=CRITERIA, default="aic")
-    compare.set_defaults(run=_compare)
-
-    writing = commands.add_parser("report", parents=[reading], help="write an HTML report")
-    writing.add_argument("--output", "-o", metavar="FILE", help="default: the data file's name, ending in .html")
-    writing.add_argument("--family", help="default: the ranking's leader")
-    writing.add_argument("--families", nargs="+", metavar="KEY", help="default: the usual dozen; or all")
-    writing.add_argument("--confidence", type=float, default=0.95, help="default: 0.95")
-    writing.add_argument("--seed", type=int, default=1, help="default: 1")
-    writing.set_defaults(run=_report)
-
-    simulate = commands.add_parser("simulate", parents=[printing], help="run a simulation study, or resume it")
-    simulate.add_argument("file", help="a study, as the Simulation page saves it")
-    simulate.add_argument("--workers", type=int, help="local processes (default: one for each core)")
-    simulate.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on instead")
-    simulate.add_argument("--output", metavar="FILE", help="also write the table, as .csv or .tex")
-    simulate.set_defaults(run=_simulate)
-    return parser
-
-
-def _read(arguments: argparse.Namespace) -> Reading:
-    options = {name: getattr(arguments, name) for name in (*COLUMN_ROLES, "failed")}
-    for setting in arguments.set:
-        name, _, text = setting.partition("=")
-        try:
-            options[name] = json.loads(text)
-        except ValueError:
-            options[name] = text
-    return read_with_notes(arguments.file, **options)
-
-
-def _fit(arguments: argparse.Namespace) -> int:
-    reading = _read(arguments)
-    fit = engine.fit(reading.sample, arguments.family, arguments.method)
-    table = engine.confidence_intervals(fit, "log_wald", arguments.confidence, b_lives=[10, 50], mean=True)
-    if arguments.json:
-        results = {name: getattr(fit, name) for name in ("status", "message", "params", "se", "loglik", *CRITERIA)}
-        intervals = {"confidence": arguments.confidence, "intervals": table.to_dict("index")}
-        _print_json({"family": fit.family.key, **results, **intervals, "data": _described(reading)})
-        return 0
-    _print_reading(reading)
-    print(f"{fit.family.name}, {fit.status}: log-likelihood {fit.loglik:.4f}, AIC {fit.aic:.4f}, BIC {fit.bic:.4f}")
-    if fit.status == "converged":
-        print(_text(table, lambda value: number(value, 6)))
-        print(f"Lower and upper are {100 * arguments.confidence:g}% log-Wald limits.")
-    if fit.message:
-        print(fit.message)
-    return 0
-
-
-def _compare(arguments: argparse.Namespace) -> int:
-    reading = _read(arguments)
-    candidates = fit_candidates(reading.sample, arguments.families)
-    if not any(candidate.fit for candidate in candidates):
-        raise DataError(candidates[0].message)
-    table, words = rank(candidates, arguments.criterion), " ".join(verdict(candidates, arguments.criterion))
-    if arguments.json:
-        ranking = table.reset_index().to_dict("records")
-        _print_json(
-            {"criterion": arguments.criterion, "verdict": words, "ranking": ranking, "data": _described(reading)}
-        )
-        return 0
-    _print_reading(reading)
-    shown = table[["status", "loglik", arguments.criterion, "delta", "weight", *STATISTICS]]
-    print(_text(shown.dropna(axis="columns", how="all").rename_axis(None), "{:.4f}".format), words, sep="\n\n")
-    for key, message in table["message"][table["status"] != "converged"].items():
-        print(f"{key}: {message}")
-    return 0
-
-
-def _report(arguments: argparse.Namespace) -> int:
-    reading, source = _read(arguments), Path(arguments.file)
-    output = Path(arguments.output) if arguments.output else source.with_suffix(".html")
-    if output.resolve() == source.resolve():
-        raise DataError("The report would overwrite the data. Name another file with --output.")
-    choices = {
-        "family": arguments.family,
-        "families": arguments.families,
-        "level": arguments.confidence,
-        "seed": arguments.seed,
-    }
-    output.write_text(
-        report(reading.sample, name=source.name, notes=reading.notes, unit=reading.unit, **choices), encoding="utf-8"
-    )
-    print(f"Wrote {output}")
-    return 0
-
-
-def _simulate(arguments: argparse.Namespace) -> int:
-    study, checkpoint = simulation.Study.read(arguments.file), Path(f"{arguments.file}.progress")
-    if arguments.output and Path(arguments.output).suffix not in (".csv", ".tex"):
-        raise DataError("The output file's name must end in .csv or .tex.")
-    print(
-        f"{len(study.cells)} cells of {study.replicates:,} replicates. Progress is kept in {checkpoint}.",
-        file=sys.stderr,
-    )
-
-    def show_progress(share: float) -> None:
-        if sys.stderr.isatty():
-            print(f"\r{share:.0%} ", end="", file=sys.stderr, flush=True)
-
-    try:
-        table = simulation.run(study, arguments.workers, arguments.scheduler, checkpoint, show_progress).table()
-    except KeyboardInterrupt:
-        print("\nlifebench: stopped. Run the same command to resume.", file=sys.stderr)
-        return 130
-    if arguments.output:
-        text = to_latex(for_print(table)) if arguments.output.endswith(".tex") else to_csv(table)
-        Path(arguments.output).write_text(text, encoding="utf-8")
-    if arguments.json:
-        _print_json({"table": table.to_dict("records")})
-    else:
-        print(for_print(table).to_string(index=False), "\nMonte Carlo errors are in brackets.")
-    return 0
-
-
-def _described(reading: Reading) -> dict[str, Any]:
-    sample = reading.sample
-    return {"units": sample.n, "failures": sample.failures, "unit": reading.unit, "notes": list(reading.notes)}
-
-
-def _print_reading(reading: Reading) -> None:
-    print(reading.sample.describe(), *reading.notes, "", sep="\n")
-
-
-def _text(table: pd.DataFrame, write: Any) -> str:
-    return str(table.to_string(float_format=write, na_rep="–"))
-
-
-def _print_json(result: dict[str, Any]) -> None:
-    def finite(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: finite(item) for key, item in value.items()}
-        if isinstance(value, list):
-            return [finite(item) for item in value]
-        return None if isinstance(value, float) and not math.isfinite(value) else value
-
-    print(json.dumps(finite(result), indent=2, allow_nan=False))
+        parser.add_argument("-h", "--help", action="help", help="show this help and exit")
+        commands.add_commands(parser)
+        arguments = parser.parse_args(argv)
+        if arguments.command:
+            return commands.run(arguments)
+    return launcher.serve(arguments.port, not arguments.no_browser)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,9 @@
 import os
 import socket
 import sys
+from importlib import import_module
 from pathlib import Path
+from threading import Thread
 
 HOST = "127.0.0.1"
 DEFAULT_PORTS = range(8501, 8601)
@@ -32,6 +34,8 @@ def serve(port: int | None = None, open_browser: bool = True) -> int:
         options["server.headless"] = "true"
     flags = [f"--{name}={value}" for name, value in options.items()]
     print(f"Lifebench is at http://{HOST}:{free_port} (Ctrl+C stops it)", flush=True)
+    # The engine loads while the browser fetches the page.
+    Thread(target=import_module, args=("engine.api",), daemon=True).start()
     cli.main(["run", str(_app_script()), *flags], prog_name="streamlit", standalone_mode=False)
     return 0
 

@@ -1,5 +1,7 @@
 import ast
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -9,7 +11,8 @@ from tests.known import ROOT
 LAYERS = [
     "arrays", "errors", "lazy", "version",
     "limits", "wording", "calculus", "data", "families", "schemes", "fitting", "inference",
-    "diagnostics", "simulation", "regression", "tables", "plots", "export", "launcher", "cli", "__init__",
+    "diagnostics", "simulation", "regression", "tables", "plots", "export", "api", "commands", "launcher", "cli",
+    "__init__",
 ]  # fmt: skip
 
 
@@ -35,3 +38,8 @@ def test_imports_run_one_way():
 @pytest.mark.parametrize("name", engine.__all__)
 def test_every_public_name_is_listed(name):
     assert re.search(rf"`(engine\.)?{name}\b", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"))
+
+
+def test_the_launcher_does_not_wait_for_the_engine_and_every_public_name_then_loads():
+    script = "import sys, engine.cli; assert 'numpy' not in sys.modules; from engine import *"
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)

@@ -1,0 +1,16 @@
+"""Where each of the public functions and classes comes from."""
+
+from engine.data.reading import read_sample, read_with_notes
+from engine.data.sample import Sample
+from engine.data.writing import sample_to_csv
+from engine.diagnostics.goodness import goodness_of_fit
+from engine.diagnostics.nested import likelihood_ratio_tests
+from engine.diagnostics.ranking import compare
+from engine.errors import DataError
+from engine.families import FAMILIES, compound, distribution
+from engine.fitting.fit import fit
+from engine.inference.bayes import posterior
+from engine.inference.intervals import confidence_intervals
+from engine.inference.prediction import expected_failures, predict
+from engine.regression.regress import regress
+from engine.regression.series import impute_series
