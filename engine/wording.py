@@ -46,6 +46,15 @@ def probability(value: float, digits: int = 4) -> str:
     return "1" if value == 1 else number(value, digits)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def shortened(text: str, longest: int) -> str:
+    """Both ends are kept, since names that start alike often differ at the end."""
+    return text if len(text) <= longest else f"{text[: longest * 2 // 3]}…{text[1 - longest // 3 :]}"
+
+
 def listing(items: Sequence[object], most: int = 8) -> str:
     """For example "3, 5 and 8", cut short after `most` items."""
     words = [str(item) for item in items[:most]]

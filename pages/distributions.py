@@ -38,14 +38,17 @@ def figures(dists: Mapping[str, Distribution]) -> None:
     }
     table = pd.DataFrame(columns).reset_index(names="figure")
     show.table(table, {"figure": Column("Figure", str), **{name: Column(name, show.digits(6)) for name in dists}})
-    st.caption("∞ marks a moment that the tail is too heavy for, and – one that is then undefined.")
+    st.caption(
+        "∞ marks a moment that the tail is too heavy for, or that is over 1e308, and – one that is then undefined."
+    )
 
 
 def order_statistics(dists: Mapping[str, Distribution]) -> None:
     left, middle, right = st.columns(3)
-    name = left.selectbox("Of", list(dists))
-    n = middle.number_input("Units, n", 1, 10_000, 10, key="n", bind="query-params")
-    k = right.number_input("Failure number, k", 1, 10_000, 1, key="k", bind="query-params")
+    names = {name[0]: name for name in dists}
+    name = names[left.selectbox("Of", list(names), key="of", bind="query-params", persist_state="session")]
+    n = middle.number_input("Units, n", 1, 10_000, 10, key="n", bind="query-params", persist_state="session")
+    k = right.number_input("Failure number, k", 1, 10_000, 1, key="k", bind="query-params", persist_state="session")
     show.plot(Plot("When the k-th failure comes", plots.order_statistic(dists[name], k, n)))
 
 

@@ -7,6 +7,9 @@ from pages.widgets.table_tabs import ignorable_tab, missingness_tab, structural_
 shell.start("tables")
 with st.container(border=True):
     counts = chosen_counts()
+if not (counts.grid > 0).any():
+    st.info("Type the counts into the grid, and the results will appear here.", icon=":material/edit:")
+    st.stop()
 show.tabs(
     "tables_tab",
     {

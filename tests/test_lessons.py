@@ -5,13 +5,14 @@ from pages.widgets import regression_teaching
 from pages.widgets.lessons import LESSONS
 from pages.widgets.shell import PAGES
 from pages.widgets.text import plain
+from tests.headless import labelled
 from tests.known import ROOT
 
 LAST_WORDS = ["where the truth is 3", "over 80 by EM", "The best found for n = 30"]
 
 
 def click(app, label):
-    next(button for button in app.button if button.label == label).click().run()
+    labelled(app.button, label).click().run()
     assert not app.exception
     assert not app.error
 
@@ -22,6 +23,8 @@ def test_a_lesson_opens_its_pages_sets_the_controls_and_gives_the_data_back(titl
     app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
     click(app, "Carbon fibre strength")
     app.session_state["menu Lessons"] = True
+    app.session_state["design way"] = "Notation"
+    app.session_state["design notation"] = "(3, 0*12, 5, 7)"
     app.run()
     for place, step in enumerate(LESSONS[title]):
         click(app, "Next" if place else title)
@@ -30,3 +33,4 @@ def test_a_lesson_opens_its_pages_sets_the_controls_and_gives_the_data_back(titl
     assert any(plain(last_words) in text.value for text in [*app.markdown, *app.caption])
     click(app, "End the lesson")
     assert app.session_state["dataset"].example == "carbon_fibre"
+    assert app.session_state["design notation"] == "(3, 0*12, 5, 7)"

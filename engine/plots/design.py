@@ -13,6 +13,7 @@ from engine.schemes.random import Random
 from engine.schemes.removals import notation
 from engine.schemes.scheme import Trial
 from engine.schemes.search import Optimum
+from engine.wording import shortened
 
 
 def trial_timeline(trial: Trial, unit: str) -> go.Figure:
@@ -26,7 +27,7 @@ def trial_timeline(trial: Trial, unit: str) -> go.Figure:
     limits = () if isinstance(trial.scheme, Random) else [t for t in trial.scheme.breaks if 0 < t < 3 * seen.max()]
     right = 1.25 * max(seen.max(), *limits, 0.0)
     quiet: Trace = {"showlegend": False, "hoverinfo": "skip"}
-    unseen = {"color": style.faded(style.BLUE, 0.45), "width": 1, "dash": "2px,3px"}
+    unseen = {"color": style.faded(style.BLUE, 0.75), "width": 1, "dash": "2px,3px"}
     traces = [
         style.line(*segments(0 * row, lower, row), "", {"color": style.faded(style.GREY, 0.6), "width": 1.3}, **quiet),
         style.line(
@@ -91,7 +92,9 @@ def side_by_side(points: Mapping[str, tuple[float, float, float]], unit: str, li
     for index, (name, (duration, spread, error)) in enumerate(points.items()):
         colour = style.nth_line(index)["color"]
         bar = {"array": [spread if np.isfinite(spread) else 0], "color": style.faded(colour, 0.5), "thickness": 1.5}
-        traces.append(style.points([duration], [100 * error], style.literal(name), colour, size=11, error_x=bar))
+        traces.append(
+            style.points([duration], [100 * error], style.literal(shortened(name, 60)), colour, size=11, error_x=bar)
+        )
     x_axis = style.axis(f"Expected duration ± its spread ({style.literal(unit)})")
     return style.figure(traces, x_axis, style.axis(f"Relative error of {life} (%)"), showlegend=True)
 

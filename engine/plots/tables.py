@@ -10,6 +10,7 @@ from engine.arrays import Floats
 from engine.plots import style
 from engine.tables.ignorable import Ignorable
 from engine.tables.reading import CountTable
+from engine.tables.sensitivity import drawable
 
 
 def _heat_map(table: CountTable, values: Floats, written: list[list[str]], colours: dict) -> go.Figure:
@@ -30,8 +31,9 @@ def _heat_map(table: CountTable, values: Floats, written: list[list[str]], colou
         style.axis(
             style.literal(name),
             tickvals=list(range(len(labels))),
-            ticktext=[style.literal(label, 18) for label in labels],
+            ticktext=[style.literal(label, 14) for label in labels],
             showgrid=False,
+            ticklabeloverflow="allow",
         )
         for name, labels in ((table.column_name, table.column_labels), (table.row_name, table.row_labels))
     ]
@@ -87,7 +89,7 @@ def sensitivity(models: pd.DataFrame, bounds: tuple[float, float], title: str, i
             | {"y": [name, name]}
         )
     for on_edge, label, symbol in ((False, "Estimate", "circle"), (True, "Boundary solution", "diamond-open")):
-        if (rows := models["boundary"] == on_edge).any():
+        if (rows := (models["boundary"] == on_edge) & drawable(models)).any():
             hover = {
                 "text": models["description"][rows].tolist(),
                 "hovertemplate": "%{x:.4~g}<br>%{text}<extra></extra>",

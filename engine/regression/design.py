@@ -44,6 +44,7 @@ class Covariate:
     name: str
     typical: float | str
     levels: tuple[str, ...] = ()
+    span: tuple[float, float] = (-np.inf, np.inf)
 
     @property
     def terms(self) -> list[str]:
@@ -134,7 +135,8 @@ def make_design(
     if not kept.all():
         counts = ", ".join(f"{rows.sum():,} in {quote(name)}" for name, rows in missing.items() if rows.any())
         notes.append(
-            f"{(~kept).sum():,} of {len(kept):,} rows are left out for missing values ({counts}): "
+            f"{(~kept).sum():,} of {len(kept):,} rows {'is' if (~kept).sum() == 1 else 'are'} left out "
+            f"for missing values ({counts}): "
             f"{name_rows(table.rows[~kept].tolist())}."
         )
     if not kept.any():
@@ -189,7 +191,7 @@ def _code(table: Table, name: str, kept: Mask, as_levels: bool, notes: list[str]
             values = table.numbers(name, allow_missing=True)
             table.refuse(name, kept & (np.abs(values) > _LARGEST), _TOO_LARGE)
             values = values[kept]
-        return Covariate(name, float(np.median(values))), values[:, None]
+        return Covariate(name, float(np.median(values)), span=(values.min(), values.max())), values[:, None]
     if not as_levels:
         table.refuse_clock_times(name)
         table.refuse(name, matches(table.cells[name], _SHEET_ERROR), "which is a spreadsheet error. Correct it")

@@ -173,7 +173,7 @@ class Regression:
         if self.model:
             steps, hazard = cox_baseline(self.design.problem, self.model.fitter)
             return np.exp(
-                -np.append(0.0, hazard)[np.searchsorted(steps, z + 1e-12 * np.abs(z), "right")] * np.exp(linear)
+                -np.append(0.0, hazard)[np.searchsorted(steps, z * (1 + 1e-12 * np.sign(z)), "right")] * np.exp(linear)
             )
         residuals, survival = self.residual_survival()
         return np.append(1.0, survival)[np.searchsorted(residuals, z - linear, "right")]

@@ -109,8 +109,14 @@ def _checked(values: ArrayLike, censored: ArrayLike, order: int, side: str) -> t
     seen = observed[~beyond & ~np.isnan(observed)]
     if len(seen) < 5 * (order + 1) or np.ptp(seen) == 0:
         raise DataError(
-            f"An AR({order}) needs at least {5 * (order + 1)} uncensored values that are not all equal. Lower "
-            f"the order."
+            f"An AR({order}) needs at least {5 * (order + 1)} uncensored values that are not all equal. Check which "
+            f"columns hold the values and the flags{', or lower the order' * (order > 1)}."
+        )
+    sign, other = (1, "below") if side == "above" else (-1, "above")
+    if beyond.sum() > 2 and (sign * observed[beyond]).max() <= (sign * seen).min():
+        raise DataError(
+            f"Every censored value is {other} all the others, so the truth can hardly lie {side} the limit. "
+            f"Say that it lies {other}."
         )
     return observed, beyond, order
 

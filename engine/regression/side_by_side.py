@@ -64,12 +64,14 @@ def compare_methods(
 def summary(design: Design, table: pd.DataFrame) -> tuple[str, str]:
     """By the method that assumes least among those that were run."""
     problem, preferred = design.problem, ("buckley_james", "lognormal_aft", "weibull_aft", "gaussian", *METHODS)
-    counts = f"{len(problem.z):,} rows, {np.count_nonzero(~problem.failed):,} of them censored."
+    counts = f"There are {len(problem.z):,} rows, {np.count_nonzero(~problem.failed):,} of them censored."
     key = next((key for key in preferred if key != "cox" and key in set(table["method"])), None)
     slopes = table[(table["method"] == key) & table["term"].isin(design.terms)]
     if key is None or slopes.empty:
         return counts, ""
-    clear = slopes[(slopes["lower"] > 0) | (slopes["upper"] < 0)] if "lower" in slopes else slopes
+    if "lower" not in slopes or slopes["lower"].isna().any():
+        return f"Without intervals, {METHODS[key].name} cannot tell an effect from noise.", counts
+    clear = slopes[(slopes["lower"] > 0) | (slopes["upper"] < 0)]
     caveat = " That method is biased under censoring." if key in NAIVE else ""
     if clear.empty:
         return (

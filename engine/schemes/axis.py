@@ -46,7 +46,7 @@ class Axis:
         top = np.inf if dist.cured else edges.max(initial=-np.inf)
         extra = np.log([time for time in breaks if 0 < time < np.inf])
         edges = np.unique(np.concatenate([edges, usual[usual < top], extra]).clip(-300, 300))
-        if len(edges) < 20:
+        if len(edges) < 20 or units * _share_out_of_range(dist) > 1e-5:
             raise DataError("This planning model's lifetimes are too extreme to plan with. Check its parameters.")
         y, weight = (part.ravel() for part in panel_rule(edges[:-1], edges[1:]))
         curve = curve_with_derivatives(dist, y)
@@ -96,6 +96,11 @@ class Axis:
             / (decay - 1)
         )
         return np.where(decay > 1 + 1e-12, total + np.nan_to_num(rest), np.inf)
+
+
+def _share_out_of_range(dist: Distribution) -> float:
+    """Of the lifetimes that lie where no node can, too near 0 or too long for floating point."""
+    return float(dist.cdf(np.exp(-300.0)) + dist.sf(np.exp(300.0)) - dist.cured)
 
 
 def curve_with_derivatives(dist: Distribution, log_times: Floats) -> Curve:

@@ -18,6 +18,7 @@ from engine.schemes import chain
 from engine.schemes.axis import Axis, failures_among, until_failure
 from engine.schemes.removals import apportion, as_removals, check_total, notation
 from engine.schemes.scheme import Scheme, lab_table, positive_time
+from engine.wording import counted
 
 
 @dataclass(frozen=True, init=False)
@@ -55,7 +56,10 @@ class Progressive(Scheme):
         return f"Progressive {notation(self.removals)}"
 
     def describe(self) -> str:
-        return f"Start {self.n:,} units. At the {self.m:,} failures, withdraw {notation(self.removals)} at random."
+        alike = len(set(self.removals)) == 1
+        when, removed = ("each of the", f"{self.removals[0]:,}") if alike else ("the", notation(self.removals))
+        failures = f"{when} {self.m:,} failures" if self.m > 1 else "the first failure"
+        return f"Start {counted(self.n, 'unit')}. At {failures}, withdraw {removed} at random."
 
     def steps(self) -> pd.DataFrame:
         rows = [("At the start", f"Put {self.n:,} units on test")]

@@ -39,6 +39,9 @@ class _Scheduled(Scheme):
     def _listed(self) -> str:
         return listing([f"{time:g}" for time in self.times])
 
+    def _in_full(self) -> str:
+        return ", ".join(f"{time:g}" for time in self.times)
+
     def _hazards(self, dist: Distribution) -> Floats:
         """At the start and at each time."""
         return np.minimum(dist.cumulative_hazard([0.0, *self.times]), 1e300)
@@ -71,7 +74,7 @@ class ProgressiveTypeI(_Scheduled):
         return ProgressiveTypeI(n, self.times, tuple(removed * n // self.n for removed in self.removals))
 
     def label(self) -> str:
-        return f"Progressive Type I, n = {self.n}, {notation(self.removals)}, T = {self._listed()}"
+        return f"Progressive Type I, n = {self.n}, {notation(self.removals)}, T = {self._in_full()}"
 
     def describe(self) -> str:
         return (
@@ -140,7 +143,7 @@ class Inspection(_Scheduled):
     title = "Inspection"
 
     def label(self) -> str:
-        return f"Inspection, n = {self.n}, at {self._listed()}"
+        return f"Inspection, n = {self.n}, at {self._in_full()}"
 
     def describe(self) -> str:
         return f"Start {self.n:,} units, and count the failures at times {self._listed()}."

@@ -147,6 +147,8 @@ def summary(results: Results, table: pd.DataFrame) -> tuple[str, str]:
     study = results.study
     finished = (
         f"{results.finished_cells} of {len(study.cells)} cells are finished, with {study.replicates:,} replicates each."
+        if len(study.cells) > 1
+        else f"The study has one cell of {study.replicates:,} replicates."
     )
     findings = []
     for method, rows in list(table[table["kind"] == "estimator"].groupby("method", sort=False))[:1]:

@@ -40,7 +40,7 @@ class Margins:
             if (empty := both.sum(axis=axis) == 0).any():
                 raise DataError(
                     f"{name} {empty.argmax() + 1} has no fully classified count, so nothing shows how it divides. "
-                    "Remove it, or merge it with another."
+                    "Give it one, or use a table without it."
                 )
         return cls(both, margins[0], margins[1], rest.item())
 

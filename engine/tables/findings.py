@@ -7,7 +7,8 @@ from engine.arrays import Mask
 from engine.tables.ignorable import Ignorable
 from engine.tables.quasi import QuasiIndependence
 from engine.tables.reading import CountTable
-from engine.wording import listing, number, p_equals
+from engine.tables.sensitivity import drawable
+from engine.wording import counted, listing, number, p_equals
 
 _ROUGH = " Many expected counts are under 5, so the p-value is rough."
 
@@ -31,14 +32,15 @@ def independence(fit: Ignorable) -> tuple[str, str]:
 
 
 def sensitivity(models: pd.DataFrame, bounds: tuple[float, float], title: str) -> tuple[str, str]:
-    best = models.loc[models["aic"].idxmin()]
+    best, known = models.loc[models["aic"].idxmin()], models["estimate"][drawable(models)]
+    lost = len(models) - len(known)
+    zero = f"An empty cell makes it 0, infinite or undefined under {counted(lost, 'model')}, not drawn. " * (lost > 0)
     return (
+        f"{title} runs from {number(known.min(), 3)} to {number(known.max(), 3)} across {counted(len(known), 'model')}."
+        if len(known)
+        else f"{title} has no finite, positive estimate.",
         (
-            f"{title} runs from {number(models['estimate'].min(), 3)} to {number(models['estimate'].max(), 3)} "
-            f"across the {len(models)} models."
-        ),
-        (
-            f"With no assumption it could be anything from {number(bounds[0], 3)} to {number(bounds[1], 3)}. The "
+            f"{zero}With no assumption it could be anything from {number(bounds[0], 3)} to {number(bounds[1], 3)}. The "
             f"lowest AIC "
             f"goes to this: {best['description'].lower()}. But the data alone can never show why values are missing."
         ),

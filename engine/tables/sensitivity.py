@@ -81,3 +81,8 @@ def all_models(data: Margins, progress: Progress | None = None) -> AllModels:
         except DataError as reason:
             refusals[model] = str(reason)
     return AllModels(fits, refusals)
+
+
+def drawable(models: pd.DataFrame) -> pd.Series:
+    """The rows of `AllModels.table` whose estimate is finite and above 0."""
+    return np.isfinite(models["estimate"]) & (models["estimate"] > 0)

@@ -28,7 +28,9 @@ def headline(plan: Planning) -> None:
     )
     few = " With so few failures the real uncertainty is larger." if outlook.failures < 5 * len(plan.dist.free) else ""
     failures = f"{outlook.failures:,.1f}".removesuffix(".0")
-    show.answer(f"Expect {failures} failures, {time}, and {precision}.", plan.scheme.describe() + few)
+    show.answer(
+        f"Expect {failures} failure{'s' * (failures != '1')}, {time}, and {precision}.", plan.scheme.describe() + few
+    )
 
 
 def plan_tab(plan: Planning) -> None:

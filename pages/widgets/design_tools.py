@@ -11,7 +11,7 @@ from engine.plots import design as plots
 from engine.schemes.lab_sheet import lab_sheet
 from engine.schemes.removals import notation
 from engine.schemes.search import CRITERIA, Optimum, imprecision_of
-from engine.wording import number, tidy
+from engine.wording import number, shortened, tidy
 from pages.widgets import memory, show
 from pages.widgets.planning import CONTROLS, Planning, pinned
 from pages.widgets.scheme_controls import adopt_removals
@@ -57,20 +57,20 @@ def pinned_tab(plan: Planning) -> None:
         pd.DataFrame(rows),
         {
             "scheme": Column("Scheme", str),
-            "units": Column("n", str),
-            "failures": Column("Failures", show.decimals(1)),
             "duration": Column("Duration", short),
-            "duration_sd": Column("Spread", short, "The duration's standard deviation."),
-            "cost": Column("Cost", short),
             "life": Column(f"{plan.life} error", show.percent, "The standard error of its logarithm."),
             "efficiency": Column("Efficiency", show.percent, "D-efficiency against a complete test of the same units."),
+            "cost": Column("Cost", short),
+            "duration_sd": Column("Spread", short, "The duration's standard deviation."),
+            "units": Column("n", str),
+            "failures": Column("Failures", show.decimals(1)),
             **{f"se {name}": Column(f"SE {name}", short) for name in plan.dist.family.names},
         },
     )
     with st.container(horizontal=True):
         for place, scheme in enumerate(pinned()):
             st.button(
-                plain(scheme.label()[:60]),
+                plain(shortened(scheme.label(), 60)),
                 f"unpin {place}",
                 "Unpin",
                 pinned().remove,
@@ -112,17 +112,25 @@ def search_tab(plan: Planning) -> None:
         return
     best = "The best" if found.exhaustive else "The best found"
     how = (
-        f"All {found.evaluated:,} schemes were tried."
+        ("There is no other scheme." if found.evaluated == 1 else f"All {found.evaluated:,} schemes were tried.")
         if found.exhaustive
         else f"There are too many schemes to try them all, so this is a heuristic's best of {found.evaluated:,}."
     )
     show.answer(
         f"{best} for n = {n} and m = {m}: withdraw {notation(found.scheme.removals)}.",
-        f"It scores {number(found.value, 4)}, with an expected duration of {number(found.duration, 4)}. {how}",
+        f"{CRITERIA[criterion]}: {number(found.value, 4)}. It has an expected duration of "
+        f"{number(found.duration, 4)}. {how}",
     )
+    timed = isinstance(plan.scheme, schemes.ProgressiveHybrid | schemes.Adaptive)
+    if timed:
+        show.caution(
+            "This search leaves out your time limit, T, so these removals may not be the best under it. "
+            "If you use them, T is kept and the Plan tab shows what it changes."
+        )
 
     def adopt() -> None:
-        st.session_state["design_kind"] = found.scheme.kind
+        if not timed:
+            st.session_state["design_kind"] = found.scheme.kind
         adopt_removals(CONTROLS, found.scheme.removals)
 
     with st.container(horizontal=True):

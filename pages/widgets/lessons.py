@@ -30,6 +30,7 @@ _PLAN = {
     "design n": 30,
     "design m": 15,
     "design way": "Preset",
+    "design notation": "",
     "design_censor": False,
     "design_tab": "Plan",
 }
@@ -147,9 +148,14 @@ def _go_to(title: str, place: int) -> None:
     st.session_state.update(settings | {_PLACE: (title, place), _ARRIVING: step.page, "menu Lessons": False})
 
 
+def abandon() -> dict[str, Any]:
+    """Leave any lesson with the controls as they are. Gives the choices that it replaced."""
+    st.session_state.pop(_PLACE, None)
+    return st.session_state.pop(_BEFORE, {})
+
+
 def _end() -> None:
-    del st.session_state[_PLACE]
-    for key, own in st.session_state.pop(_BEFORE).items():
+    for key, own in abandon().items():
         st.session_state.pop(key, None)
         st.session_state.update(own)
     dataset.take_back()

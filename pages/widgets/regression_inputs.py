@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import streamlit as st
@@ -14,6 +15,7 @@ from engine.data.table import Table, read_table
 from engine.errors import DataError
 from engine.regression.design import Design, make_design
 from engine.regression.examples import EXAMPLES
+from engine.tables.layouts import is_serial
 from pages.widgets import code, dataset, memory, shell, show
 from pages.widgets.loader import ask
 from pages.widgets.text import plain
@@ -96,6 +98,13 @@ def kept(chosen: Chosen, name: str) -> dict[str, Any]:
     return {"key": f"regression {name} {chosen.key}", "persist_state": "session"}
 
 
+def _proposed_covariates(chosen: Chosen, others: Sequence[str]) -> list[str]:
+    table = chosen.table
+    free = (name for name in others if name not in chosen.unusable and not is_serial(table, name))
+    usable = (name for name in free if table.kind(name) == "number" or 1 < len(set(table.glimpse(name))) <= 8)
+    return list(islice(usable, 3))
+
+
 def chosen_design(chosen: Chosen) -> tuple[Design, dict[str, Any]] | None:
     """The design and the keywords that give it, or None while a question about the table is open."""
     table = chosen.table
@@ -109,10 +118,11 @@ def chosen_design(chosen: Chosen) -> tuple[Design, dict[str, Any]] | None:
     with second:
         event = status_column(chosen, "Status", "event", chosen.event)
     others = [name for name in table.columns if name not in (time, event)]
-    free = [name for name in others if name not in chosen.unusable]
-    usable = [name for name in free if table.kind(name) == "number" or 1 < len(set(table.glimpse(name))) <= 8]
-    covariates = third.multiselect(
-        "Covariates", others, usable[:3], wrap=True, **kept(chosen, f"covariates {time} {event}")
+    # Another response or status keeps the covariates that were chosen.
+    last = f"last covariates {chosen.key}"
+    start = st.session_state[last] if last in st.session_state else _proposed_covariates(chosen, others)
+    covariates = st.session_state[last] = third.multiselect(
+        "Covariates", others, [n for n in start if n in others], wrap=True, **kept(chosen, f"covariates {time} {event}")
     )
     positive = not any(cell.startswith("-") or cell == "0" for cell in table.glimpse(time))
     log_time = fourth.toggle(
@@ -122,7 +132,10 @@ def chosen_design(chosen: Chosen) -> tuple[Design, dict[str, Any]] | None:
         **kept(chosen, f"log {time}"),
     )
     categorical = [name for name in st.session_state.get(kept(chosen, "categorical")["key"], []) if name in covariates]
-    answer = f"regression failed {chosen.key} {event}"
+    # An answer given later on the Data page replaces the one given here.
+    answer = f"regression failed {chosen.key} {event} {chosen.failed}"
+    if answer in st.session_state:
+        st.button("Change which status means failed", on_click=st.session_state.pop, args=(answer,), type="tertiary")
     failed = st.session_state.get(answer, chosen.failed if event == chosen.event else None)
     columns: dict[str, Any] = {
         "time": time,

@@ -11,6 +11,7 @@ from engine.data.questions import Question
 from engine.export import scripts
 from engine.plots import regression as plots
 from engine.regression.series import impute_series, read_series, simulated_series
+from engine.tables.layouts import is_serial
 from engine.wording import number
 from pages.widgets import choices, code, dataset, memory, show
 from pages.widgets.loader import ask
@@ -58,9 +59,10 @@ def series_tab() -> None:
     estimates = result.estimates
     with lead:
         (mean, naive_mean), (variance, naive_variance) = estimates.loc[["mean", "variance"]].to_numpy()
+        hidden = result.censored.any() or np.isnan(values).any()
+        state = "With the hidden values filled in" if hidden else "With nothing censored or missing to fill in"
         show.answer(
-            f"With the hidden values filled in, the mean is {number(mean, 4)} and the innovation variance "
-            f"{number(variance, 3)}.",
+            f"{state}, the mean is {number(mean, 4)} and the innovation variance {number(variance, 3)}.",
             f"Taking the limit at face value gives {number(naive_mean, 4)} and {number(naive_variance, 3)}. "
             f"Of {len(values):,} "
             f"points, {result.censored.sum():,} are censored and {np.isnan(values).sum():,} missing.",
@@ -96,8 +98,13 @@ def series_tab() -> None:
 def _own_series(chosen: Chosen) -> tuple[Floats, Mask, str, str]:
     table = chosen.table
     first, second, third, fourth = st.columns(4)
+    # The series is the column with the most different numbers, other than one that counts the steps.
+    variety = [
+        (table.kind(name) == "number" and not is_serial(table, name)) * len(set(table.glimpse(name)))
+        for name in table.columns
+    ]
     column = first.selectbox(
-        "Values, in order of time", table.columns, min(1, len(table.columns) - 1), **kept(chosen, "values")
+        "Values, in order of time", table.columns, int(np.argmax(variety)), **kept(chosen, "values")
     )
     with second:
         flag = status_column(

@@ -12,6 +12,7 @@ from engine.plots import regression as plots
 from engine.regression.least_squares import Options
 from engine.regression.regress import CENSORING_FAMILIES, METHODS, Regression
 from engine.regression.side_by_side import Comparison, compare_methods, summary
+from engine.wording import tidy
 from pages.widgets import choices, code, memory, show
 from pages.widgets.regression_inputs import Chosen, chosen_design, chosen_table, kept
 from pages.widgets.show import Column, Plot
@@ -144,7 +145,7 @@ def _treatment(comparison: Comparison) -> None:
         terms = fit.design.terms
         if not terms:
             raise DataError("Choose a covariate to plot the response against.")
-        term = st.selectbox("Against", range(len(terms)), format_func=terms.__getitem__, width=280)
+        term = terms.index(st.selectbox("Against", terms, key="regression_against", persist_state="session", width=280))
         show.downloads(fit.transformed, "transformed", "Transformed data")
     st.markdown(METHODS[fit.method].lesson)
     show.plot(
@@ -193,8 +194,9 @@ def _checks(key: object, comparison: Comparison) -> None:
 
 def _prediction(chosen: Chosen, comparison: Comparison) -> None:
     fits, values = comparison.fits, {}
+    covariates = next(iter(fits.values())).design.covariates
     with st.container(horizontal=True):
-        for covariate in next(iter(fits.values())).design.covariates:
+        for covariate in covariates:
             label, typical, keep = (
                 plain(covariate.name),
                 covariate.typical,
@@ -205,11 +207,21 @@ def _prediction(chosen: Chosen, comparison: Comparison) -> None:
                     label, covariate.levels, covariate.levels.index(typical), width=180, **keep
                 )
             else:
-                values[covariate.name] = st.number_input(label, value=typical, step=1.0, format="%g", width=180, **keep)
+                values[covariate.name] = st.number_input(
+                    label, value=tidy(typical, 12), step=1.0, format="%g", width=180, **keep
+                )
+    for covariate in covariates:
+        low, high = covariate.span
+        if not covariate.levels and not low <= values[covariate.name] <= high:
+            show.caution(
+                f"“{covariate.name}” only runs from {low:g} to {high:g} in the data, so this is extrapolation."
+            )
     usual = [key for key in ("ignore_censoring", "buckley_james", "weibull_aft", "cox") if key in fits] or list(fits)[
         :3
     ]
-    if keys := st.multiselect("Methods to draw", list(fits), usual, method_name, wrap=True):
+    if keys := st.multiselect(
+        "Methods to draw", list(fits), usual, method_name, "regression_drawn", wrap=True, persist_state="session"
+    ):
         meaning = "Methods that assume no law for the errors shift the residuals' Kaplan-Meier curve."
         show.plot(
             Plot("Predicted survival", plots.predicted_survival({key: fits[key] for key in keys}, values), meaning)

@@ -36,7 +36,7 @@ def teaching_tab() -> None:
         + (f"These are all {_REPLICATES:,} samples." if finished else f"These are the first {_FIRST_REPLICATES}.")
     )
     waiting = st.container()
-    _show_errors(table, lead)
+    _show_errors(table, lead, percent > 0)
     code.show_code(partial(scripts.for_teaching, n, percent / 100, _REPLICATES, seed))
     if not finished:
         with waiting:
@@ -45,15 +45,21 @@ def teaching_tab() -> None:
                 st.rerun()
 
 
-def _show_errors(table: pd.DataFrame, lead: DeltaGenerator) -> None:
+def _show_errors(table: pd.DataFrame, lead: DeltaGenerator, censored: bool) -> None:
     slopes = table[table["term"] == "slope"].set_index("method")
+    best, naive = slopes["mse"].idxmin(), TRUE_LINE["slope"] + slopes["bias"]["ignore_censoring"]
     with lead:
-        best = slopes["mse"].idxmin()
-        show.answer(
-            f"Ignoring censoring puts the slope at "
-            f"{TRUE_LINE['slope'] + slopes['bias']['ignore_censoring']:.2f} on average, where the truth is 3.",
-            f"{method_name(best)} has the smallest mean squared error here, with a bias of {slopes['bias'][best]:.3f}.",
-        )
+        if censored:
+            show.answer(
+                f"Ignoring censoring puts the slope at {naive:.2f} on average, where the truth is 3.",
+                f"{method_name(best)} has the smallest mean squared error here, with a bias of "
+                f"{slopes['bias'][best]:.3f}.",
+            )
+        else:
+            show.answer(
+                "With nothing censored, every method is ordinary least squares.",
+                f"Their average slope is {naive:.2f}, which differs from 3 only by Monte Carlo error.",
+            )
     spread = np.sqrt(table["variance"])
     errors = table.assign(estimate=table["bias"], lower=table["bias"] - spread, upper=table["bias"] + spread)
     meaning = "The dot is the bias, and the line one standard deviation each way."

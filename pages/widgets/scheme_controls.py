@@ -1,6 +1,5 @@
 """The controls that describe a censoring scheme, for planning one or declaring one."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
@@ -9,8 +8,8 @@ import pandas as pd
 import streamlit as st
 
 from engine import schemes
-from engine.data.questions import quote
 from engine.data.sample import Plan
+from engine.data.typed_numbers import typed_numbers
 from engine.errors import DataError
 from engine.limits import MAX_TEST_UNITS
 from engine.schemes.proposal import Proposal
@@ -20,6 +19,7 @@ from engine.schemes.scheme import Scheme
 
 _WAYS = ("Preset", "Notation", "Table")
 _MOST_TABLE_ROWS = 500
+_NOTATION = "Removals are written as in the papers: (5, 0*14) is 5, then 0 fourteen times."
 
 
 def scheme_title(kind: str) -> str:
@@ -53,7 +53,7 @@ def scheme_controls(kind: str, key: str, start: Proposal, scale: str = "", fixed
         settings["law"] = right.selectbox("Censoring times", LAWS, **_kept(f"{key} law"))
     if "times" in names:
         listed = ", ".join(repr(time).removesuffix(".0") for time in start.times)
-        settings["times"] = _times(st.text_input("Times", listed, **_kept(f"{key} times {scale}")))
+        settings["times"] = tuple(typed_numbers(st.text_input("Times", listed, **_kept(f"{key} times {scale}"))))
     if kind == schemes.ProgressiveTypeI.kind:
         text = st.text_input(
             "Withdrawn at each time but the last", notation(start.timed_removals), **_kept(f"{key} timed")
@@ -75,13 +75,6 @@ def _time(label: str, start: float, key: str) -> float:
     return st.number_input(label, 0.0, None, start, float(f"{start / 10:.0e}"), "%g", **_kept(key))
 
 
-def _times(text: str) -> tuple[float, ...]:
-    try:
-        return tuple(float(part) for part in re.split(r"[,;\s]+", text.strip("()[] ,;")))
-    except ValueError:
-        raise DataError(f"The times {quote(text)} cannot be read. List numbers, as in 100, 250.5, 400.") from None
-
-
 def _removals(key: str, n: int, m: int, start: tuple[int, ...] | None) -> tuple[int, ...]:
     """The notation is the one record, which the preset and the table both write to."""
     state, text_key = st.session_state, f"{key} notation"
@@ -89,25 +82,23 @@ def _removals(key: str, n: int, m: int, start: tuple[int, ...] | None) -> tuple[
     state.setdefault(text_key, notation(start or preset("even", n, min(m, _MOST_TABLE_ROWS))))
     way = st.segmented_control("Removals", _WAYS, required=True, width="stretch", **_kept(f"{key} way"))
     if way == "Preset":
-        name = st.selectbox("Pattern", list(PRESETS), 2, PRESETS.__getitem__, **_kept(f"{key} preset"))
+        name = st.selectbox("Pattern", list(PRESETS), 2, PRESETS.__getitem__, help=_NOTATION, **_kept(f"{key} preset"))
         state[text_key] = notation(preset(name, n, m))
     elif way == "Notation":
-        st.text_input("Removals at each failure", help="(5, 0*14) is 5, then 0 fourteen times.", **_kept(text_key))
-    else:
-        _edit_in_table(text_key, m)
-    removals = parse_removals(state[text_key])
+        st.text_input("Removals at each failure", help=_NOTATION, **_kept(text_key))
+    removals = _edit_in_table(text_key, m) if way == "Table" else parse_removals(state[text_key])
     check_total(removals, n, m)
     return removals
 
 
-def _edit_in_table(text_key: str, m: int) -> None:
+def _edit_in_table(text_key: str, m: int) -> tuple[int, ...]:
+    """Only an edit is written back, so stages that a smaller m hides return with a larger one."""
     if m > _MOST_TABLE_ROWS:
         raise DataError(f"The table holds {_MOST_TABLE_ROWS} stages. Use a preset or the notation for {m:,}.")
     try:
         removals = [*parse_removals(st.session_state[text_key]), *[0] * m][:m]
     except DataError:
         removals = [0] * m
-    st.session_state[text_key] = notation(removals)
     editor_key = f"{text_key} table {removals}"
 
     def take() -> None:
@@ -124,3 +115,4 @@ def _edit_in_table(text_key: str, m: int) -> None:
         key=editor_key,
         on_change=take,
     )
+    return tuple(removals)

@@ -75,7 +75,7 @@ def table(frame: pd.DataFrame, columns: Mapping[str, Column], most_rows: int = 1
                 column.label,
                 help=column.help,
                 pinned=position == 0,
-                width=_width(frame[key], column.label),
+                width=_width(frame[key], column.label, 460 if len(present) < 5 else 250),
                 alignment="left",
             )
             for position, (key, column) in enumerate(present.items())
@@ -110,11 +110,11 @@ def _written(write: Callable[[pd.DataFrame], str | bytes], make: Callable[[], pd
     return content.encode("utf-8-sig") if isinstance(content, str) else content
 
 
-def _width(column: pd.Series, label: str) -> int | None:
+def _width(column: pd.Series, label: str, widest: int) -> int | None:
     """Left alone, the grid sizes a column of text by its first few rows and clips the rest."""
     if column.dtype != object or column.empty:
         return None
-    return int(min(max(max(column.astype(str).str.len().max(), len(label)) * 6.6 + 24, 90), 460))
+    return int(min(max(max(column.astype(str).str.len().max(), len(label)) * 6.4 + 22, 70), widest))
 
 
 def decimals(places: int) -> Callable[[float], str]:

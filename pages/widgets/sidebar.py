@@ -112,6 +112,7 @@ def restore(workspace: Workspace) -> None:
         dataset.load_saved(workspace.data)
     else:
         dataset.clear()
+    lessons.abandon()
     state = st.session_state
     for key in [key for key in map(str, state) if saved_settings.check_for(key)]:
         del state[key]

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from engine.data.questions import quote
+from engine.data.typed_numbers import typed_numbers
 from engine.errors import DataError
 from engine.limits import MAX_REPLICATES
 from engine.schemes.removals import PRESETS as PATTERNS
@@ -48,7 +49,10 @@ def study_form() -> Study:
     with middle:
         kind = st.selectbox("Scheme", GRID_KINDS, format_func=scheme_title, **_kept("kind"))
         sizes = st.text_area(
-            "Sizes: n, m", height=125, help="One on each line. n alone is a complete sample.", **_kept("sizes")
+            "Sizes: n" if kind == "type1" else "Sizes: n, m",
+            height=125,
+            help="One on each line. n alone is a complete sample.",
+            **_kept("sizes"),
         )
         patterns = (
             st.multiselect("Removals", list(PATTERNS), format_func=PATTERNS.__getitem__, wrap=True, **_kept("patterns"))
@@ -137,12 +141,7 @@ def _lines(rows: Iterable[Sequence[float]]) -> str:
 
 
 def _rows(text: str) -> list[list[Any]]:
-    try:
-        rows = [
-            [float(part) for part in re.findall(r"[^,\s()]+", line)] for line in re.split(r"[\n;]|\)\s*,?\s*\(", text)
-        ]
-    except ValueError:
-        raise DataError(f"{quote(text)} cannot be read. Use numbers with commas between them, as in 0.5, 2.") from None
+    rows = map(typed_numbers, re.split(r"[\n;]|\)\s*,?\s*\(", text))
     return [[int(value) if value.is_integer() else value for value in row] for row in rows if row]
 
 

@@ -12,7 +12,7 @@ from engine.plots import simulation as plots
 from engine.simulation.results import Results, for_print, summary
 from engine.simulation.runner import START_UP_SECONDS, blocks, cores, estimated_seconds
 from engine.simulation.study import Study
-from engine.wording import duration
+from engine.wording import counted, duration
 from pages.widgets import memory, show
 from pages.widgets.show import Column, Plot
 
@@ -51,8 +51,8 @@ def run_and_show(study: Study) -> None:
         if results.share < 1:
             wait = duration(serial / workers + START_UP_SECONDS * (workers > 1))
             st.caption(
-                f"{len(study.cells)} cells × {study.replicates:,} replicates: {wait} on {workers} "
-                f"core{'s' * (workers > 1)}."
+                f"{counted(len(study.cells), 'cell')} × {study.replicates:,} replicates: "
+                f"{wait} on {counted(workers, 'core')}."
             )
     if running:
         _run(results, workers)
@@ -84,8 +84,12 @@ def _show(results: Results) -> None:
         "Cell",
         range(len(cells)),
         format_func=lambda index: f"{cells[index].truth_label} · {cells[index].scheme.label()}",
+        key=f"study_cell {results.study.digest}",
+        persist_state="session",
     )
-    parameter = right.selectbox("Parameter", cells[0].truth.family.names)
+    parameter = right.selectbox(
+        "Parameter", cells[0].truth.family.names, key="study_parameter", persist_state="session"
+    )
     shown = []
     if results.study.estimators:
         shown.append(

@@ -121,6 +121,7 @@ def _read(upload: _Upload) -> None:
 def _show_upload(upload: _Upload) -> None:
     if isinstance(upload.problem, Question):
         ask(upload.problem, _amend)
+        st.caption(f"Until that is settled, the grid and the results below are not from **{plain(upload.name)}**.")
     elif upload.problem:
         st.error(
             f"**{plain(upload.name)}** could not be read, so the grid is as it was. {plain(upload.problem)}",

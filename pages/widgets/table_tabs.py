@@ -15,6 +15,7 @@ from engine.tables.ignorable import ignorable
 from engine.tables.quasi import quasi_independence
 from engine.tables.reading import CountTable
 from engine.tables.sensitivity import Target, all_models
+from engine.wording import counted
 from pages.widgets import code, memory, show
 from pages.widgets.show import Column, Plot
 from pages.widgets.table_input import tag
@@ -37,7 +38,7 @@ def ignorable_tab(table: CountTable) -> None:
     )
     st.caption(
         " ".join(
-            f"{name} {'took' if one.converged else 'had not arrived after'} {one.iterations:,} steps."
+            f"{name} {'took' if one.converged else 'had not arrived after'} {counted(one.iterations, 'step')}."
             for name, one in fits.items()
         )
     )

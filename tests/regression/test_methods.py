@@ -135,3 +135,10 @@ def test_the_teaching_study_shows_the_bias():
     assert abs(slopes["bias"]["buckley_james"]) < 3.5 * slopes["bias_mce"]["buckley_james"]
     uncensored = teaching_study(50, 0, 200, seed=1).query("term == 'slope'")
     assert list(uncensored["variance"]) == pytest.approx([12 / 49] * 9, rel=0.3)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_predicted_survival_starts_at_one_and_falls_to_infinity(method):
+    survival = on_lung(method).survival({}, [0, 1e-9, 200, 1e6, np.inf])
+    assert survival[0] == 1
+    assert (np.diff(survival) <= 0).all()

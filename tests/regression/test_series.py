@@ -74,3 +74,10 @@ def test_the_cloud_ceiling_estimate_is_the_exact_maximum_likelihood_one(outside)
     best = optimize.minimize(lambda p: -exact_loglik(*series, *p), [4, 0.8, 1], bounds=[(3, 6), (0.5, 0.95), (0.5, 2)])
     found = engine.impute_series(*series, seed=0).estimates["imputation"]
     assert (np.abs(found - best.x) < [0.08, 0.01, 0.03]).all(), (found, best.x)
+
+
+@pytest.mark.parametrize(("sign", "wrong", "right"), [(1, "below", "above"), (-1, "above", "below")])
+def test_a_limit_on_the_wrong_side_is_refused(sign, wrong, right):
+    values, censored, _ = simulated_series(200, 0.7, 0.4, seed=3)
+    with pytest.raises(DataError, match=f"Say that it lies {right}"):
+        engine.impute_series(sign * values, censored, side=wrong)

@@ -85,3 +85,13 @@ def test_units_needed_by_hand():
     assert schemes.units_needed(schemes.TypeI(10, 1), exponential, 1.3).n == np.ceil(55.807 / (1 - np.exp(-1)))
     assert schemes.units_needed(schemes.Progressive("10, 0*9"), exponential, 1.3).scheme.m == 56
     assert schemes.units_needed(schemes.Progressive("10, 0*9"), exponential, 1.01).n == pytest.approx(2 * 38799, abs=2)
+
+
+@pytest.mark.parametrize("shape", [0.005, 0.01, 0.03, 0.05, 0.1])
+def test_an_extreme_model_gives_the_right_failures_or_a_refusal(shape):
+    dist, scheme = engine.distribution("weibull", shape=shape, scale=100), schemes.Progressive([6, 0, 0, 0])
+    if shape < 0.05:
+        with pytest.raises(DataError, match="too extreme"):
+            scheme.outlook(dist)
+    else:
+        assert scheme.outlook(dist).failures == pytest.approx(4, abs=1e-5)

@@ -1,0 +1,18 @@
+from engine import tables
+from tests import headless
+from tests.headless import labelled, words
+
+
+def test_an_empty_cell_gives_no_odds_ratio():
+    counts = tables.read_counts(b"x,a,b,NA\nr,20,6,4\ns,0,15,3\nNA,2,3,1")
+    state = {"tables_tab": "Why are they missing?", "tables_follow": "An odds ratio"}
+    app = headless.run("tables", tables_counts=counts, tables_edited=counts, **state)
+    assert "has no finite, positive estimate" in words(app.markdown)
+    assert '"markers"' not in app.get("plotly_chart")[0].proto.spec
+
+
+def test_an_empty_grid_is_an_invitation_and_no_error():
+    app = headless.run("tables")
+    labelled(app.button, "Start typing").click().run()
+    assert "Type the counts" in words(app.info)
+    assert not app.error
