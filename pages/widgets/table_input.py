@@ -1,6 +1,6 @@
 """The Tables page's counts: from an example, a file or the grid."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -151,6 +151,11 @@ def _take_choice(option: str, key: str) -> None:
     _amend({option: st.session_state[key]})
 
 
+def _width(labels: Sequence[str]) -> int | None:
+    """A long label must not push the counts out of sight."""
+    return 180 if max(map(len, labels)) > 25 else None
+
+
 def _edited() -> CountTable:
     state, key = st.session_state, f"tables_grid {version()}"
     if key not in state:
@@ -164,8 +169,11 @@ def _edited() -> CountTable:
     edited = st.data_editor(
         frame.rename_axis(counts.row_name),
         column_config={
-            name: st.column_config.NumberColumn(label, format="plain", alignment="left")
-            for name, label in zip(frame, labels, strict=True)
+            "_index": st.column_config.Column(width=_width([counts.row_name, *counts.row_labels])),
+            **{
+                name: st.column_config.NumberColumn(label, format="plain", alignment="left", width=_width([label]))
+                for name, label in zip(frame, labels, strict=True)
+            },
         },
         disabled=["_index"],
         placeholder="",
