@@ -1,6 +1,7 @@
 """Numbers and lists as people read them."""
 
 import math
+import re
 from collections.abc import Sequence
 
 
@@ -68,8 +69,8 @@ def sentence(text: str) -> str:
 
 
 def natural_order(label: str) -> tuple[float, str]:
-    """A sort key: numbers by their value, then words."""
+    """A sort key: numbers by their value, then words, with "Lot 2" ahead of "Lot 10"."""
     try:
         return (math.inf if math.isnan(value := float(label)) else value), label
     except ValueError:
-        return math.inf, label.casefold()
+        return math.inf, re.sub(r"\d+", lambda digits: digits[0].zfill(12), label.casefold())

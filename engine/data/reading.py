@@ -216,7 +216,7 @@ def _groups(
     table: Table, column: str, kept: Mask, build: Callable[[Mask], Sample], notes: list[str]
 ) -> dict[str, Sample]:
     levels, codes, merged = merge_spellings(column, *table.levels(column))
-    notes += merged
+    notes += [f"Groups are in {quote(column)}.", *merged]
     check_limit(len(levels), MAX_GROUPS, f"groups in {quote(column)}", "Choose another group column, or none.")
     present: Ints = np.unique(codes[kept])
     ordered = sorted(present, key=lambda code: natural_order(levels[code]))

@@ -62,7 +62,10 @@ class Empirical:
     def binned(self) -> tuple[Floats, Floats, Floats]:
         """Bin edges with the density and the hazard in each bin, over the observed range."""
         bins = int(np.clip(2 * np.cbrt(self.failures) + 2, 3, 40))
-        if (self.start == self.time).all():
+        if (self.start == self.time).all() and 1 < len(self.time) <= min(bins, 0.7 * self.failures):
+            # A few rounded times: each one's failures belong to the step that ends at it.
+            edges = np.append(max(self.origin, self.time[0] - np.diff(self.time).min()), self.time)
+        elif (self.start == self.time).all():
             final = min(int(np.searchsorted(-self.survival, -0.002)), len(self.time) - 1)
             last = self.time[final] if self.survival[-1] < 0.002 else self.end
             first = self.origin if self.time[0] - self.origin < last - self.time[0] else self.time[0] * (1 - 1e-12)

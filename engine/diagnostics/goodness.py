@@ -19,7 +19,7 @@ from engine.fitting.estimates import Estimates
 from engine.fitting.fit import Fit, require_maximum
 from engine.inference.bootstrap import refit_note, refits
 from engine.schemes.replay import Replay, inspected_counts, inspection_times, replay_of
-from engine.wording import number
+from engine.wording import counted, number
 
 LABELS = STATISTICS | {"exposure": "Exposure AD", "lr": "Likelihood ratio"}
 _DECIDING = {"lr": "Likelihood-ratio", "exposure": "Exposure-weighted Anderson-Darling", "ad": "Anderson-Darling"}
@@ -56,7 +56,7 @@ class Adequacy:
         p_value, failures = self.table["p_value"][key], self.fit.sample.failures
         test = f"{_DECIDING[key]} p = {number(p_value, 2)}."
         if not self.rejects:
-            weak = f" With only {failures} failures the test could miss a poor fit." if failures < 20 else ""
+            weak = f" With only {counted(failures, 'failure')} the test could miss a poor fit." if failures < 20 else ""
             return f"The data give no evidence against the {name}.", f"{test} That does not prove it right.{weak}"
         large = (
             " With this many failures even a small misfit shows, so judge its size on the plots."

@@ -26,12 +26,12 @@ def verdict(candidates: Sequence[Candidate], criterion: str = "aic") -> tuple[st
     tied, close, rest = delta[delta < _TIE], delta[(delta >= _TIE) & (delta < _CLOSE)], delta[delta >= _CLOSE]
     details = []
     if len(delta) == 1:
-        headline = f"{sentence(names(delta))} is the only model here with a maximum, so there is nothing to rank."
+        among = "here with a maximum" if len(table) > 1 else "chosen"
+        headline = f"{sentence(names(delta))} is the only model {among}, so there is nothing to rank."
     elif len(tied) > 1:
         headline = f"{sentence(names(tied))} tie for the lead."
-        details.append(
-            f"Their {label} differs by only {number(tied.max(), 2)}, so the data cannot choose between them."
-        )
+        gap = f"differs by only {number(tied.max(), 2)}" if tied.max() > 1e-6 else "is the same"
+        details.append(f"Their {label} {gap}, so the data cannot choose between them.")
     elif len(close):
         headline = f"{sentence(names(tied))} leads, but by too little to matter."
     else:

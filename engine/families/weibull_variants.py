@@ -232,8 +232,11 @@ WEIBULL_MIXTURE = Family(
         (1.0, 0.0, 0.0, 2.0, 1.0),
         (-5.0, 0.3, 0.0, 0.0, 4.0),
     ),
-    nested=(Nested("weibull", lambda shape, scale: (0.0, shape, scale, shape, scale), "irregular"),),
-    edges=(Edge("shape1", +1, spike=True), Edge("shape2", +1, spike=True)),
+    nested=(
+        Nested("weibull", lambda shape, scale: (0.0, shape, scale, shape, scale), "irregular"),
+        Nested("weibull_cure", lambda shape, scale, cure: (-cure, shape, scale, 0.0, scale + 2 * FAR), "irregular"),
+    ),
+    edges=(Edge("shape1", +1, spike=True), Edge("shape2", +1, spike=True), Edge("scale2", +1, "weibull_cure")),
     group=_GROUP,
     latent=Latent(
         _membership_terms,

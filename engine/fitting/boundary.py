@@ -12,7 +12,8 @@ from engine.fitting.search import FAR_OUT, Search
 
 def explain_boundary(search: Search, family: Family) -> str:
     found = search.rough_summit(family)
-    if found.limit and (found.only_spikes or family.interior_only):
+    on_a_named_edge = found.limit and any(edge.limit == found.limit.key for edge in family.edges)
+    if found.limit and (not on_a_named_edge if family.interior_only else found.only_spikes):
         exact = any(block.kind == "exact" for block in search.rows.blocks)
         cause = ": its likelihood only grows, without bound, by piling density on one or two failures" * exact
         return (

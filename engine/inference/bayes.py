@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from engine.arrays import Floats, Progress, read_only
 from engine.families.member import Seed
@@ -84,6 +85,11 @@ class Posterior:
     @lazy
     def warnings(self) -> tuple[str, ...]:
         table, found = self.table((), 0.95), []
+        if self._is_far_from_the_data():
+            found.append(
+                "The prior contradicts the data: it has pulled the posterior to where the likelihood is negligible. "
+                "Check that it suits these data and their unit of time."
+            )
         if poor := list(table.index[~((table["r_hat"] < _WORST_R_HAT) & (table["ess"] > _FEWEST_EFFECTIVE))]):
             found.append(
                 f"The chains have not mixed well for {listing(poor)} (R-hat up to {table['r_hat'].max():.3f}, "
@@ -100,6 +106,14 @@ class Posterior:
         if self.fit.status == "boundary":
             found.append("The likelihood has no maximum here, so the prior decides how far out the posterior lies.")
         return tuple(found)
+
+    @np.errstate(all="ignore")
+    def _is_far_from_the_data(self) -> bool:
+        """Under a vague prior, twice the drop from the maximum is about χ² on p degrees of freedom."""
+        flat = self.free.reshape(len(self.free), -1, 1)
+        points = self.fit.estimates.chart.working(list(flat[:, :: 1 + flat.shape[1] // 20]))
+        drops = self.fit.loglik - self.fit.likelihood.values(points, np.zeros(len(points), dtype=int))
+        return bool(2 * np.median(drops) > special.chdtri(len(flat), 1e-3))
 
     @lazy
     def _lindley(self) -> tuple[Floats, Floats]:

@@ -13,7 +13,7 @@ from engine.fitting.fit import Fit
 from engine.inference import quantities
 from engine.inference.bootstrap import Bootstrap, bootstrap
 from engine.inference.profile import profile_limits
-from engine.inference.quantities import Quantity
+from engine.inference.quantities import SURVIVAL, Quantity
 from engine.inference.wald import wald
 
 METHODS = {
@@ -24,6 +24,7 @@ METHODS = {
     "boot_t": "Bootstrap-t",
 }
 FEW_FAILURES = 30
+_BOOTSTRAP_DOUBT = " If the test stopped at a set time, the bootstrap's can be far too narrow as well."
 
 
 def confidence_intervals(
@@ -77,6 +78,8 @@ def interval_table(
             and quantity.name not in fit.family.names
         ):
             limits[:] = np.nan
+        if fit.family.threshold:
+            limits = _given_a_threshold(fit, quantity, found.estimate.item(), limits)
         rows[quantity.name] = (found.estimate.item(), found.se.item(), *limits)
     return pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "se", "lower", "upper"])
 
@@ -86,9 +89,16 @@ def advice(fit: Fit) -> str:
     if failures < FEW_FAILURES * max(1, len(fit.family.parameters) - 1):
         return (
             f"With {failures} failure{'s' * (failures != 1)}, do not rely on Wald limits, which are too narrow or "
-            "lopsided. Prefer the profile or bootstrap-t limits."
+            "lopsided. Prefer the profile limits." + _BOOTSTRAP_DOUBT * (not fit.sample.is_complete)
         )
     return "With this many failures the methods should nearly agree. Where they do not, prefer the profile limits."
+
+
+def _given_a_threshold(fit: Fit, quantity: Quantity, estimate: float, limits: Floats) -> Floats:
+    """It cannot lie past the first failure, and before it the reliability has no slope to build an interval on."""
+    if quantity.name == "threshold":
+        return np.minimum(limits, fit.sample.upper.min())
+    return np.full(2, np.nan) if quantity.domain is SURVIVAL and estimate == 1 else limits
 
 
 def _mean_may_be_infinite(fit: Fit, level: float) -> bool:

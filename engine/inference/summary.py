@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine.data.sample import Sample
 from engine.fitting.fit import Fit
 from engine.inference import quantities
 from engine.inference.intervals import interval_table
@@ -24,5 +25,22 @@ def summary(fit: Fit, level: float = 0.95) -> tuple[str, str]:
         (
             f"With {level:.0%} confidence the first figure, B10, lies {between(low, high)} "
             f"({'profile' if method == 'profile' else 'log-Wald'} limits), provided that the model is right."
+            f"{_extrapolation(fit.sample, b10, median)}{_rounding(fit.sample)}"
         ),
     )
+
+
+def _extrapolation(sample: Sample, b10: float, median: float) -> str:
+    end = np.where(sample.is_right, sample.lower, sample.upper).max()
+    if b10 <= end and not end < median < np.inf:
+        return ""
+    beyond = "these figures rest" if b10 > end else "the second figure rests"
+    return f" The data end at {end:g}, so {beyond} on the model alone."
+
+
+def _rounding(sample: Sample) -> str:
+    """Rounding moves a fit most when a step is as large as the early failure times."""
+    times = np.unique(sample.lower[sample.is_exact])
+    if not 1 < len(times) < 0.5 * sample.count[sample.is_exact].sum() or times[0] > 2.01 * np.diff(times).min():
+        return ""
+    return " The failure times look coarsely rounded, which can bias the fit: give them as intervals if you can."

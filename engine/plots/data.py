@@ -42,8 +42,12 @@ def survival(estimates: Mapping[str, Empirical], unit: str, level: float = 0.95)
     for index, (name, estimate) in enumerate(estimates.items()):
         band_level = level if len(estimates) <= 4 else None
         traces += survival_traces(estimate, style.literal(name), style.nth_line(index), band_level, _share(estimates))
+    # With few failures the whole curve lies close to 1.
+    fall = 1 - min(np.nanmin(trace["y"], initial=1.0) for trace in traces)
+    depth = 1.1 * fall if 0 < fall < 0.3 else 1.0
+    span = [1 - 1.02 * depth, 1 + 0.02 * depth]
     title = given("Fraction surviving", _common_origin(estimates))
-    return _figure(traces, estimates, style.axis(style.literal(unit)), style.axis(title, range=[-0.02, 1.02]))
+    return _figure(traces, estimates, style.axis(style.literal(unit)), style.axis(title, range=span))
 
 
 def cumulative_hazard(estimates: Mapping[str, Empirical], unit: str) -> go.Figure:

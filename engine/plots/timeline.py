@@ -60,7 +60,9 @@ def timeline(sample: Sample, unit: str) -> go.Figure:
 
     def marks(rows: Mask, name: str, colour: str, symbol: str) -> Trace:
         labels = [f"  ×{units:,.0f}" if units > 1 and len(shown) <= 40 else "" for units in count[rows]]
-        return style.points(end[rows], row[rows], name, colour, symbol, size) | {
+        # Where there is no room to write the counts, the marks' sizes show them.
+        sizes = size if len(shown) <= 40 or not np.ptp(count) else 4 + 8 * np.sqrt(count[rows] / count.max())
+        return style.points(end[rows], row[rows], name, colour, symbol, sizes) | {
             "mode": "markers+text",
             "text": labels,
             "textposition": "middle right",

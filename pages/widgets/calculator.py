@@ -1,5 +1,7 @@
 """Reliability and B-lives of a fit, with their intervals."""
 
+import math
+
 import streamlit as st
 
 from engine.diagnostics.empirical import empirical
@@ -56,6 +58,9 @@ def calculator(fit: Fit, level: float) -> None:
         column.metric("Mean life" if quantity.name == "mean" else quantity.name, write(row.estimate))
         if row.estimate == float("inf"):
             column.caption("Some units never fail." if fit.distribution.cured else "This model's tail is too heavy.")
+            continue
+        if math.isnan(row.lower):
+            column.caption("It is at the end of its range, so it has no interval.")
             continue
         beyond = (st.session_state[time_key()] if is_share else row.estimate) > empirical(fit.sample).end
         warning = "  \n:orange[Beyond the data: it rests on the model alone.]" if beyond else ""

@@ -5,6 +5,7 @@ import streamlit as st
 from engine.families import BASES, FAMILIES, GROUPS, USUAL, compound, find_family
 from engine.families.family import Family
 from engine.families.series import SERIES
+from pages.widgets import saved_settings
 
 FAMILY_SETS = {"The usual dozen": USUAL, "All": tuple(FAMILIES), **GROUPS}
 OWN_SET = "My own choice"
@@ -98,3 +99,11 @@ def seed(key: str = "seed") -> int:
     return st.number_input(
         "Seed", 0, 2**31, 1, key=key, persist_state="session", width=140, help="The same seed gives the same result."
     )
+
+
+def carry_over(page: str) -> None:
+    """Streamlit can give a control its default on arriving from a page with the same control, unless it is set anew."""
+    state = st.session_state
+    if state.get("last page", page) != page:
+        state.update({key: state[key] for key in map(str, state) if saved_settings.check_for(key)})
+    state["last page"] = page

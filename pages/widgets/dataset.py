@@ -137,8 +137,11 @@ def amend(changes: Mapping[str, Any]) -> None:
         options = split_options(options)[0] if "sheet" not in changes else {}
     options = {key: value for key, value in {**options, **changes}.items() if value is not None}
     same_table = split_options(options)[0] == split_options(dataset.options)[0]
-    scheme = dataset.scheme if changes.keys() == {"group"} else None
-    _keep(_read(replace(dataset, options=options, scheme=scheme), dataset.table if same_table else None))
+    amended = _read(replace(dataset, options=options, scheme=None), dataset.table if same_table else None)
+    _keep(amended)
+    if dataset.scheme and dataset.reading and amended.reading:
+        unchanged = amended.reading.sample.with_scheme(dataset.scheme).digest == dataset.reading.sample.digest
+        declare_scheme(dataset.scheme if unchanged else None)
 
 
 def declare_scheme(plan: Plan | None) -> None:

@@ -39,7 +39,11 @@ def bayes_tab(fit: Fit, level: float) -> None:
     )
     with lead:
         life = table.loc[asked[0].name]
-        basis = "your priors" if priors else "wide default priors, which have no unit of time"
+        basis = (
+            f"your own prior for {listing(list(priors))}"
+            if priors
+            else "wide default priors, which have no unit of time"
+        )
         show.answer(
             f"There is a {level:.0%} chance that {life.name} lies {between(life.hpd_lower, life.hpd_upper)}.",
             f"That is given the model and {basis}.",
@@ -62,7 +66,7 @@ def bayes_tab(fit: Fit, level: float) -> None:
         },
     )
     if broken := [name for name in fit.family.names if not table["lindley_ok"][name]]:
-        show.caution(f"Lindley's approximation breaks down for {listing(broken)}. Use the sampled mean.")
+        show.caution(f"Lindley's approximation breaks down for {listing(broken)}. Use the sampled figures.")
     bands = ModelPlots([fit], dataset.unit(), level)
     shown = [
         Plot("Survival with its credible band", bands.survival(result)),

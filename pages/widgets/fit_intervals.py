@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -10,10 +11,10 @@ from engine.fitting.fit import Fit, require_maximum
 from engine.inference import quantities
 from engine.inference.bootstrap import bootstrap
 from engine.inference.intervals import METHODS, advice, interval_table
-from engine.inference.profile import profile_curve, profile_limits
+from engine.inference.profile import profile_curve
 from engine.inference.quantities import Quantity
 from engine.plots.uncertainty import profile_with_intervals
-from engine.wording import between
+from engine.wording import between, number
 from pages.widgets import adequacy, calculator, choices, memory, shell, show
 from pages.widgets.show import Column, Plot
 from pages.widgets.text import plain
@@ -27,7 +28,12 @@ def intervals_tab(fit: Fit, level: float) -> None:
     with st.container(horizontal=True):
         asked = calculator.questions(fit)
         replicates, seed = choices.replicates(), choices.seed()
-    wanted = [*(q for q in asked if interval_table(fit, [q])["se"].notna().all()), *quantities.parameters(fit.family)]
+    answerable = [quantity for quantity in asked if interval_table(fit, [quantity]).notna().all(axis=None)]
+    wanted = [*answerable, *quantities.parameters(fit.family)]
+    for quantity in asked:
+        if quantity not in answerable:
+            estimate = interval_table(fit, [quantity])["estimate"].item()
+            show.caution(f"{quantity.name} is {number(estimate)} under this fit, which leaves it no interval.")
 
     def profile_each(progress: Progress) -> list[_Profile]:
         profiles = []
@@ -77,5 +83,6 @@ def intervals_tab(fit: Fit, level: float) -> None:
 
 
 def _profile(fit: Fit, quantity: Quantity, level: float) -> _Profile:
-    limits = profile_limits(fit.likelihood, fit.estimates, quantity, level)[0]
-    return quantity.natural(limits), profile_curve(fit.likelihood, fit.estimates, quantity, limits)
+    limits = interval_table(fit, [quantity], "profile", level)[["lower", "upper"]].to_numpy()[0]
+    with np.errstate(all="ignore"):
+        return limits, profile_curve(fit.likelihood, fit.estimates, quantity, quantity.domain.free(limits))

@@ -13,6 +13,9 @@ from pages.widgets.show import Column, Plot
 
 
 def prediction_tab(fit: Fit, level: float) -> None:
+    if not fit.sample.is_right.any():
+        st.info("Every unit has failed, so there is nothing to predict. The Design page can censor complete data.")
+        return
     table = memory.remembered("prediction", (fit.key, level), lambda: engine.predict(fit, level))
     loaded = dataset.current()
     table = with_true_values(table, loaded.hidden if loaded else ())
@@ -30,15 +33,17 @@ def prediction_tab(fit: Fit, level: float) -> None:
     )
     with lead:
         forecast = engine.expected_failures(fit, period, level)
+        expected = f"{forecast.expected:,.0f}" if forecast.expected >= 100 else number(forecast.expected, 3)
         show.answer(
-            f"If the {forecast.at_risk:,} survivors each run {period:g} longer, "
-            f"expect {number(forecast.expected, 3)} more failures.",
+            f"If the {forecast.at_risk:,} survivors each run a further {period:g}, expect {expected} more failures.",
             f"A {level:.0%} prediction interval is {forecast.lower:,} to {forecast.upper:,}, "
             "allowing for chance and for the fit's uncertainty.",
         )
     meaning = "Units that left together are told apart by the order in which they would fail."
     show.plot(Plot("When the survivors would fail", predictions(table, dataset.unit(), level), meaning))
     notes = ["Each interval takes the fitted model as true, so it is somewhat too narrow."]
+    if fit.distribution.cured:
+        notes.append("Under this model a survivor may never fail, which shows as ∞ and is not drawn.")
     if "true" in table:
         inside = table["true"].between(table["lower"], table["upper"]).sum()
         notes.append(f"{inside} of {len(table)} true values fall inside theirs.")
@@ -49,7 +54,7 @@ def prediction_tab(fit: Fit, level: float) -> None:
         table,
         {
             "time": Column("Last seen"),
-            "stage": Column("After failure", str),
+            "stage": Column("After failure", str, "How many units had failed when this one was last seen."),
             "order": Column("Order", str, "1 is the first of its group to fail."),
             "of": Column("Of", str),
             "cmp": Column("Median", help="The conditional median predictor."),

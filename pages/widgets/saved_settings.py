@@ -56,7 +56,7 @@ _SLIDERS = re.compile(r"(?:design|gallery [abc]) (\S+)")
 
 _SETTINGS: dict[str, Check] = {
     "family|design_family|gallery [abc]|study family": _family,
-    "compared": _each(_family),
+    "compared|overlaid .*": _each(_family),
     "dataset_group|compared_set|design_source|design (way|notation|timed|law)|series_source|tables_follow": _text,
     r"(fit_tab|design_tab|view|regression_tab|regression_view|tables_tab) open": _text,
     "level": _among([0.8, 0.9, 0.95, 0.99]),

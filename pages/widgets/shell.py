@@ -53,7 +53,7 @@ _is_routing = ContextVar("is_routing", default=False)
 def route() -> None:
     """Draw the frame, then run the page that the address asks for."""
     # These build on the widgets, which build on this module.
-    from pages.widgets import lessons, sidebar
+    from pages.widgets import choices, lessons, sidebar
 
     st.set_page_config(page_icon=str(_ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=_SIDEBAR_WIDTH)
     st.logo(str(_ASSETS / "logo.svg"), icon_image=str(_ASSETS / "icon.svg"), size="large")
@@ -69,6 +69,7 @@ def route() -> None:
         for target in targets:
             st.page_link(target, width="stretch")
 
+    choices.carry_over(current.url_path)
     if (wanted := lessons.wanted_page()) and wanted != (current.url_path or PAGES[0].key):
         go(wanted)
     sidebar.menus()

@@ -1,5 +1,6 @@
 """Plots, tables and verdicts, drawn the same way on every page."""
 
+import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -68,8 +69,11 @@ def table(frame: pd.DataFrame, columns: Mapping[str, Column], most_rows: int = 1
     """The named columns that the frame has. They still sort as numbers."""
     present = {key: column for key, column in columns.items() if key in frame}
     shown, box = frame[list(present)].reset_index(drop=True), st.container(gap=None, horizontal_alignment="right")
+    # The grid ignores the format of a number that is too large to be exact, so such a column goes as text.
+    huge = [key for key in shown.select_dtypes(float) if shown[key].abs().between(2**53, math.inf, "left").any()]
+    written = shown.assign(**{key: shown[key].map(present[key].write, "ignore") for key in huge})
     box.dataframe(
-        shown.style.format({key: c.write for key, c in present.items()}),
+        written.style.format({key: column.write for key, column in present.items() if key not in huge}),
         column_config={
             key: st.column_config.Column(
                 column.label,

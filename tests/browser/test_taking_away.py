@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+from engine.data.examples import EXAMPLES
+from engine.export.workspace import SavedData, Workspace
 from tests.browser.driver import visiting
 from tests.known import INPUTS, ROOT
 
@@ -99,3 +101,11 @@ def test_a_second_visitor_sees_none_of_the_firsts_data_and_does_not_wait_for_the
     dashboard.settle()
     dashboard.go("Data")
     assert "10 units: 5 failed" in dashboard.text()
+
+
+def test_a_reopened_group_holds_on_the_next_page(dashboard, tmp_path):
+    saved = Workspace(SavedData("lung.csv", EXAMPLES["lung"].content(), {}), settings={"dataset_group": "female"})
+    (tmp_path / "group.json").write_text(saved.to_json())
+    open_workspace(dashboard, tmp_path / "group.json")
+    dashboard.go("Fit")
+    assert "90 units: 53 failed" in dashboard.page.get_by_test_id("stSidebar").inner_text()

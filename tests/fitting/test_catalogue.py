@@ -39,7 +39,7 @@ def test_each_embedding_gives_the_simpler_distribution(key, nested):
     family = engine.FAMILIES[nested.key]
     simpler = engine.distribution(nested.key, **dict(zip(family.names, family.example, strict=True)))
     larger = type(simpler)(engine.FAMILIES[key], tuple(nested.embed(*simpler.free)))
-    shares = np.array([0.05, 0.5, 0.95])
+    shares = np.array([0.05, 0.5, 0.95]) * (1 - simpler.cured)
     slow = key.endswith("poisson") and nested.place == "irregular"
     assert larger.cdf(simpler.ppf(shares)) == pytest.approx(shares, abs=1e-3 if slow else 1e-6)
 
@@ -120,3 +120,12 @@ def test_a_ridge_that_levels_early_is_still_named(key, name):
     message = engine.fit(sample, key).message
     assert message.startswith(name)
     assert "power law" in message
+
+
+def test_a_mixture_whose_second_population_never_fails_is_the_cure_model():
+    early = engine.distribution("weibull", shape=1.3, scale=90).ppf(np.arange(0.5, 40) / 40)
+    sample = engine.Sample.right_censored([*early, 1000], [1] * 40 + [0], counts=[1] * 40 + [160])
+    mixture = engine.fit(sample, "weibull_mixture")
+    assert mixture.status == "boundary"
+    assert "this is the Weibull with cure" in mixture.message
+    assert mixture.loglik == pytest.approx(engine.fit(sample, "weibull_cure").loglik, abs=1e-6)

@@ -2,6 +2,7 @@ import pytest
 
 from engine.data.examples import EXAMPLES
 from tests import headless
+from tests.headless import words
 
 
 @pytest.mark.parametrize(
@@ -11,7 +12,7 @@ from tests import headless
 def test_every_tab_answers_or_says_why_not(example, family):
     for tab in ("Overview", "Intervals", "Bayes", "Prediction"):
         app = headless.run("fit", example, family=family, fit_tab=tab, replicates=199, draws=500)
-        assert app.get("plotly_chart") or "nothing to predict" in app.error[0].value or "maximum" in app.error[0].value
+        assert app.get("plotly_chart") or "nothing to predict" in words(app.info) or "maximum" in words(app.error)
 
 
 @pytest.mark.parametrize(("family", "warnings"), [("weibull", 1), ("burr3", 0)])

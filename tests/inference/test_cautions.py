@@ -1,0 +1,39 @@
+"""What the data cannot tell is said beside the figures."""
+
+import numpy as np
+import pytest
+
+import engine
+from engine.diagnostics.empirical import empirical
+from engine.inference.summary import summary
+
+MONTHLY = engine.Sample.right_censored([1, 2, 3, 4, 4], [1, 1, 1, 1, 0], counts=[40, 30, 20, 10, 9900])
+SPREAD = engine.distribution("weibull", shape=2, scale=3000).ppf(np.arange(0.5, 60) / 60)
+
+
+def test_a_headline_owns_up_to_extrapolation_and_rounding():
+    details = summary(engine.fit(MONTHLY, "weibull"))[1]
+    assert "The data end at 4, so these figures rest on the model alone." in details
+    assert "coarsely rounded" in details
+    assert summary(engine.fit(engine.Sample.exact(SPREAD), "weibull"))[1].endswith("the model is right.")
+
+
+def test_bars_for_a_few_rounded_times_are_the_life_tables():
+    edges, density, hazard = empirical(MONTHLY).binned()
+    assert list(edges) == [0, 1, 2, 3, 4]
+    assert list(density) == pytest.approx([0.004, 0.003, 0.002, 0.001])
+    assert list(hazard) == pytest.approx([40 / 10_000, 30 / 9960, 20 / 9930, 10 / 9910])
+
+
+@pytest.mark.parametrize(("prior", "warned"), [((1, 1), True), ((10, 10 / 3000), False)])
+def test_a_prior_that_contradicts_the_data_is_flagged(prior, warned):
+    result = engine.posterior(engine.fit(engine.Sample.exact(SPREAD), "weibull"), {"scale": prior}, 0, draws=200)
+    assert any("contradicts the data" in warning for warning in result.warnings) == warned
+
+
+@pytest.mark.parametrize("method", ["wald", "log_wald", "profile"])
+def test_a_threshold_cannot_lie_past_the_first_failure(method):
+    times = 5000 + engine.distribution("weibull", shape=1.5, scale=1000).ppf(np.arange(0.5, 20) / 20)
+    table = engine.confidence_intervals(engine.fit(engine.Sample.exact(times), "weibull3"), method, times=[100])
+    assert table["estimate"]["threshold"] < table["upper"]["threshold"] <= times.min()
+    assert table.loc["R(100)", ["lower", "upper"]].isna().all()
