@@ -18,7 +18,7 @@ def million_rows() -> None:
 
 
 def main() -> None:
-    for units, rounds, repeats in ((60, 9, 9), (10**6, 3, 1)):
+    for units, rounds, repeats in ((60, 25, 5), (10**6, 3, 1)):
         data = censored_weibull(units)
         entrants = {name: partial(fitter, *data) for name, fitter in {"Lifebench": lifebench, **PEERS}.items()}
         shapes = {name: work() for name, work in entrants.items()}

@@ -54,7 +54,7 @@ class Jet:
         return Jet(self.value - other.value, self.gradient - other.gradient, hessian)
 
     def __rsub__(self, other: Number) -> Jet:
-        return -self + other
+        return Jet(other - self.value, -self.gradient, None if self.hessian is None else -self.hessian)
 
     def __mul__(self, other: Number) -> Jet:
         if not isinstance(other, Jet):

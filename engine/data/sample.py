@@ -66,6 +66,8 @@ class Sample:
         high = _numbers(upper, "upper bounds", len(low))
         count = np.ones(len(low)) if counts is None else _numbers(counts, "counts", len(low))
         start = np.zeros(len(low)) if entry is None else _numbers(entry, "entry times", len(low))
+        if counts is not None:
+            _refuse(_not_whole(count), count, "has the count {}. Use a whole number, 0 or more.")
         _check_rows(low, high, count, start)
         # A unit was alive when it entered, whatever its lower bound says.
         sample = cls(read_only(np.maximum(low, start)), read_only(high), read_only(count), read_only(start))
@@ -201,7 +203,6 @@ def _not_whole(values: Floats) -> Mask:
 
 
 def _check_rows(lower: Floats, upper: Floats, count: Floats, entry: Floats) -> None:
-    _refuse(_not_whole(count), count, "has the count {}. Use a whole number, 0 or more.")
     for times in (lower, upper, entry):
         _refuse(times < 0, times, "has the negative time {}. Correct it or leave the row out.")
     _refuse(np.isinf(lower), lower, "has the lower bound {}. Give the last time it was seen running.")

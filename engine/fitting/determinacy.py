@@ -19,7 +19,7 @@ def _faults(stack: Stack, parameters: int) -> Mask:
     one_instant = (last_alive <= first_failure * (1 + 1e-12)) & (parameters > 1)
     few_times = np.zeros(len(stack), dtype=bool)
     inspected = ~(real & (stack.lower == stack.upper)).any(axis=1)
-    if inspected.any():
+    if np.count_nonzero(inspected):
         bounds = np.hstack([np.where(real, column, 0.0)[inspected] for column in (stack.lower, stack.upper)])
         bounds = np.sort(np.where(np.isinf(bounds), 0.0, bounds), axis=1)
         few_times[inspected] = (np.diff(bounds, axis=1, prepend=0.0) > 0).sum(axis=1) < parameters

@@ -32,6 +32,8 @@ class Likelihood:
 
     def __call__(self, points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
         """The log-likelihood with its gradient and Hessian."""
+        if len(points) == 1:
+            return unpack(self.at(variables(points), members))
         parts = [unpack(self.at(variables(points[part]), members[part])) for part in self._chunks(len(points))]
         if len(parts) == 1:
             return parts[0]

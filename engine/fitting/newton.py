@@ -66,7 +66,8 @@ def maximize(
     for iteration in range(max_iterations + 1):
         step, length, gain, is_newton, curved = _step(gradient, hessian, radius)
         arrived = is_newton & (length < tolerance)
-        ended = arrived | (abs(point) > reach).any(axis=1)
+        beyond = abs(point) > reach
+        ended = arrived | beyond.any(axis=1) if np.count_nonzero(beyond) else arrived.copy()
         if np.count_nonzero(is_newton) < len(active):
             ended |= (~curved & (gain < _GAIN_TOLERANCE)) | (radius < 1e-9)
         if watch and (abandoned := watch(point, value, active)) is not None:
@@ -88,10 +89,11 @@ def maximize(
         quality = (new_value - value) / gain
         quality[is_newton & (length < _QUADRATIC_ZONE)] = 1.0
         quality[~_is_finite(new_value, new_gradient, new_hessian)] = -1.0
-        radius = np.where(
-            quality > 0.25, np.maximum(radius, np.minimum(2 * length, 4.0) * (quality > 0.75)), length / 3
-        )
-        if np.count_nonzero(worse := ~(quality > 1e-4)):
+        wider = np.maximum(radius, np.minimum(2 * length, 4.0))
+        if np.count_nonzero(good := quality > 0.75) == len(good):
+            radius = wider
+        else:
+            radius, worse = np.where(good, wider, np.where(quality > 0.25, radius, length / 3)), ~(quality > 1e-4)
             trial[worse], new_value[worse] = point[worse], value[worse]
             new_gradient[worse], new_hessian[worse] = gradient[worse], hessian[worse]
         point, value, gradient, hessian = trial, new_value, new_gradient, new_hessian
@@ -106,7 +108,11 @@ def _step(gradient: Floats, hessian: Floats, radius: Floats) -> tuple[Floats, Fl
     curvature, axes = np.linalg.eigh(-hessian)
     slope = np.vecdot(axes.mT, gradient[:, None, :])
     curved = curvature[:, 0] > FLAT + 1e-13 * curvature[:, -1]
-    size = abs(slope / curvature)
+    move = slope / curvature
+    size = abs(move)
+    length = size.max(axis=1)
+    if np.count_nonzero(is_newton := curved & (length < radius)) == len(curved):
+        return np.vecdot(axes, move[:, None, :]), length, 0.5 * np.vecdot(move, slope), is_newton, curved
     if np.count_nonzero(curved) < len(curved):
         size[curvature <= 0] = np.inf
         # Moving along a direction in which nothing changes would only wander off.

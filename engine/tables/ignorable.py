@@ -12,6 +12,7 @@ from scipy import special
 from engine.arrays import Floats, Mask
 from engine.errors import DataError
 from engine.tables.counts import Margins, deviance, p_value, pearson, ratio
+from engine.tables.threads import one_thread
 
 _MOST_EM_STEPS = 5000
 
@@ -91,6 +92,7 @@ def fit_ignorable(
 
 
 @np.errstate(all="ignore")
+@one_thread
 def ignorable(data: Margins, method: str = "newton") -> Ignorable:
     if method not in ("newton", "em"):
         raise DataError(f"There is no method called {method!r}. Use 'newton' or 'em'.")

@@ -10,6 +10,7 @@ import scipy
 
 from engine.arrays import Floats
 from engine.tables.counts import Margins, deviance, ratio
+from engine.tables.threads import one_thread
 
 _Point = tuple[Floats, Floats, Floats]
 
@@ -46,6 +47,7 @@ class Shape:
         return by_m.reshape(len(by_m), -1), by_odds
 
 
+@one_thread
 def maximise(data: Margins, shape: Shape) -> _Point:
     """The best of several starts, since maxima can sit at different corners."""
     # A speck in each empty cell lets it grow if the margins ask for that.

@@ -13,6 +13,7 @@ from engine.arrays import Floats, Progress
 from engine.errors import DataError
 from engine.tables.counts import Margins
 from engine.tables.missingness import MODELS, MarginsFit, describe, missingness
+from engine.tables.threads import one_thread
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class AllModels:
     refusals: Mapping[tuple[str, str], str]
 
     @np.errstate(all="ignore")
+    @one_thread
     def table(self, target: Target, level: float = 0.95) -> pd.DataFrame:
         rows = []
         for (a, b), fit in self.fits.items():
