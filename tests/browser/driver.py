@@ -105,6 +105,8 @@ class Dashboard:
             # A long list holds only the options in view, until typing narrows it.
             if box.is_editable():
                 box.fill(option)
+            # Playwright answers a list that is still sliding open by scrolling the page, which shuts it.
+            self.settle()
             self.page.get_by_role("option", name=option, exact=True).click()
             self.settle()
             if self.page.get_by_role("listbox").filter(visible=True).count():

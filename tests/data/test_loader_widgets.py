@@ -88,3 +88,14 @@ def test_a_generated_sample_and_a_declared_scheme(app):
     assert app.text[0].value == "5 units: 2 failed, 3 withdrawn"
     click(app, "Declare")
     assert app.session_state["sample"].scheme.kind == "type1"
+
+
+def test_a_declared_scheme_lasts_as_long_as_the_rows_stay_the_same(app):
+    paste(app, "time;event\n4;1\n9;0")
+    click(app, "Declare")
+    open_panel(app, "Format")
+    labelled(app.selectbox, "Decimal sign").set_value(",").run()
+    assert app.session_state["sample"].scheme.kind == "type1"
+    open_panel(app, "Columns")
+    labelled(app.selectbox, "Status").set_value("").run()
+    assert app.session_state["sample"].scheme is None
