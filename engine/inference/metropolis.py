@@ -8,7 +8,7 @@ from engine.arrays import Floats, Ints, Progress
 from engine.calculus.jet import unpack, variables
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import maximize
-from engine.fitting.search import FAR_OUT, reach
+from engine.fitting.search import FAR_OUT, ordinary_starts, reach
 from engine.inference.priors import Priors
 
 _TAIL_DF = 4.0
@@ -82,7 +82,11 @@ def _laplace(likelihood: Likelihood, priors: Priors, near: Floats) -> tuple[Floa
         return unpack(likelihood.at(working, members) + sum(priors.terms(chart, working)))
 
     start = np.where(np.abs(near) < 4 * FAR_OUT, near, FAR_OUT * np.sign(near))
-    mode = maximize(objective, start, 0.9 * reach(likelihood.family), 100, tolerance=1e-3)
-    inside = (np.abs(mode.point) < 0.9 * reach(likelihood.family)).all(axis=1, keepdims=True)
+    bounds, ordinary = 0.9 * reach(likelihood.family), np.repeat(ordinary_starts(likelihood.family)[:1], len(near), 0)
+    mode, other = (maximize(objective, points, bounds, 100, tolerance=1e-3) for points in (start, ordinary))
+    # Where the prior all but rules out the likelihood's maximum, a search from there can stall far from the mode.
+    better = np.flatnonzero(other.converged & (other.value > mode.value + 0.01))
+    mode.put(better, other.take(better))
+    inside = (np.abs(mode.point) < bounds).all(axis=1, keepdims=True)
     curvature, axes = np.linalg.eigh(mode.information)
     return np.where(inside, mode.point, start)[:, None], axes / np.sqrt(np.abs(curvature).clip(0.25, 1e12))[:, None]

@@ -170,4 +170,6 @@ def summary(results: Results, table: pd.DataFrame) -> tuple[str, str]:
             f"boundary and "
             f"{per_cell['failed']:,} failed for some method. Means, MSEs and coverage are over the rest."
         )
+    if study.replicates < 100:
+        lost += " With so few replicates these figures are mostly noise."
     return (f"{', and '.join(findings)}." if findings else finished), f"{finished if findings else ''} {lost}".strip()

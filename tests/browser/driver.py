@@ -31,6 +31,8 @@ _BUSY_WITH = f"""() => {{
     const shown = selector => [...document.querySelectorAll(selector)].some(e => e.checkVisibility());
     if (!shown('[data-testid=stApp][data-test-script-state=notRunning]')) return 'the script';
     if (shown('[data-stale=true], [data-testid=stSkeleton], [data-testid=stAppSkeleton]')) return 'placeholders';
+    const moving = a => a.playState === 'running' && isFinite(a.effect.getComputedTiming().endTime);
+    if (document.getAnimations().some(moving)) return 'an animation';
     if (!{_VISIBLE_CHARTS}.every({_IS_DRAWN})) return 'a plot';
     return null;
 }}"""

@@ -149,3 +149,14 @@ def test_any_value_in_a_file_gives_a_study_or_a_data_error(name, value):
     with suppress(DataError):
         study = Study.from_json(json.dumps(json.loads(SMALL.to_json()) | {name: value}))
         assert Study.from_json(study.to_json()).cells == study.cells
+
+
+def test_chains_leave_a_far_maximum_that_the_prior_rules_out():
+    preset = PRESETS["weibull_weibull"].study()
+    study = replace(
+        preset, schemes=preset.schemes[-1:], replicates=100, estimators=["mcmc"], intervals=[], priors=[(2, 2)]
+    )
+    table = simulation.run(study, workers=1).table().set_index("parameter")
+    # The prior's mean alone misses theta and gamma by 1, and the data must do better.
+    assert (table["mse"][["gamma", "theta"]] < 1).all()
+    assert not table["doubtful"].any()
