@@ -5,7 +5,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -68,17 +67,10 @@ def controls(browser: Any, bare: Path) -> None:
             ("Compare", dashboard.click, [(name,) for name in ("BIC", "AICc", "AIC") * 2]),
             ("Design", dashboard.fill, [("Units, n", value) for value in range(31, 38)]),
             ("Simulation", dashboard.fill, [("Replicates", value) for value in range(101, 108)]),
-            ("Distributions", partial(set_slider, dashboard), [("shape", value) for value in range(3, 10)]),
+            ("Distributions", dashboard.set_parameter, [("shape", value) for value in range(3, 10)]),
         ):
             dashboard.go(page)
             report(f"{page}, a control redrawn", redraw(action, changes), floor)
-
-
-def set_slider(dashboard: Any, name: str, value: float) -> None:
-    field = dashboard.page.get_by_label(f"{name}, exactly")
-    field.fill(str(value))
-    field.blur()
-    dashboard.settle()
 
 
 def million_rows(browser: Any, file: Path) -> None:

@@ -119,10 +119,11 @@ class Dashboard:
 
     def fill(self, label: str, value: object) -> None:
         """Type in a text or number field, and leave it."""
-        field = self._widget(label).locator("input, textarea").first
-        field.fill(str(value))
-        field.blur()
-        self.settle()
+        self._enter(self._widget(label).locator("input, textarea").first, value)
+
+    def set_parameter(self, name: str, value: float) -> None:
+        """Type in the box beside a parameter's slider."""
+        self._enter(self.page.get_by_label(f"{name}, exactly"), value)
 
     def upload(self, path: Path | str) -> None:
         self.page.get_by_test_id("stFileUploaderDropzoneInput").first.set_input_files(path)
@@ -189,6 +190,11 @@ class Dashboard:
     def forget_problems(self) -> None:
         self._script_errors.clear()
         self.outside_requests.clear()
+
+    def _enter(self, field: Locator, value: object) -> None:
+        field.fill(str(value))
+        field.blur()
+        self.settle()
 
     def _in_view(self, control: Locator, room_below: int = 0) -> Locator:
         """Scrolling shuts an open list and draws what was waiting below, so it has to be over before the click."""

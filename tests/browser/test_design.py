@@ -9,7 +9,7 @@ from tests.known import INPUTS
 
 def plan_with_the_reference_weibull(dashboard, n, m):
     dashboard.go("Design")
-    dashboard.page.get_by_label("scale, exactly").fill("1")
+    dashboard.set_parameter("scale", 1)
     dashboard.fill("Failures, m", m)
     dashboard.fill("Units, n", n)
 

@@ -7,7 +7,7 @@ def test_a_shared_link_restores_the_distributions(dashboard):
     dashboard.open("/distributions?a=exponential:1&b=weibull:0.5,3")
     assert "A's hazard is constant. B's hazard is falling." in dashboard.text()
     assert dashboard.plots() == 4
-    dashboard.page.get_by_label("shape, exactly").fill("1")
+    dashboard.set_parameter("shape", 1)
     dashboard.tab("Divergence")
     dashboard.open(dashboard.page.url.removeprefix(dashboard.url))
     assert "B's hazard is constant." in dashboard.text()
