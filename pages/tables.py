@@ -1,3 +1,4 @@
+import numpy as np
 import streamlit as st
 
 from pages.widgets import shell, show
@@ -7,7 +8,7 @@ from pages.widgets.table_tabs import ignorable_tab, missingness_tab, structural_
 shell.start("tables")
 with st.container(border=True):
     counts = chosen_counts()
-if not (counts.grid > 0).any():
+if not np.nan_to_num(counts.grid).any():
     st.info("Type the counts into the grid, and the results will appear here.", icon=":material/edit:")
     st.stop()
 show.tabs(

@@ -78,9 +78,10 @@ def interval_table(
             and quantity.name not in fit.family.names
         ):
             limits[:] = np.nan
-        if fit.family.threshold:
-            limits = _given_a_threshold(fit, quantity, found.estimate.item(), limits)
-        rows[quantity.name] = (found.estimate.item(), found.se.item(), *limits)
+        # Before a threshold the reliability has no slope to build an interval on.
+        if fit.family.threshold and quantity.domain is SURVIVAL and found.estimate.item() == 1:
+            limits[:] = np.nan
+        rows[quantity.name] = (found.estimate.item(), found.se.item(), *before_first_failure(fit, quantity, limits))
     return pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "se", "lower", "upper"])
 
 
@@ -94,11 +95,9 @@ def advice(fit: Fit) -> str:
     return "With this many failures the methods should nearly agree. Where they do not, prefer the profile limits."
 
 
-def _given_a_threshold(fit: Fit, quantity: Quantity, estimate: float, limits: Floats) -> Floats:
-    """It cannot lie past the first failure, and before it the reliability has no slope to build an interval on."""
-    if quantity.name == "threshold":
-        return np.minimum(limits, fit.sample.upper.min())
-    return np.full(2, np.nan) if quantity.domain is SURVIVAL and estimate == 1 else limits
+def before_first_failure(fit: Fit, quantity: Quantity, limits: Floats) -> Floats:
+    """A threshold cannot lie past it. Any other quantity's limits are left as they are."""
+    return np.minimum(limits, fit.sample.upper.min()) if quantity.name == "threshold" else limits
 
 
 def _mean_may_be_infinite(fit: Fit, level: float) -> bool:

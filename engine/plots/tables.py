@@ -10,7 +10,6 @@ from engine.arrays import Floats
 from engine.plots import style
 from engine.tables.ignorable import Ignorable
 from engine.tables.reading import CountTable
-from engine.tables.sensitivity import drawable
 
 
 def _heat_map(table: CountTable, values: Floats, written: list[list[str]], colours: dict) -> go.Figure:
@@ -89,7 +88,7 @@ def sensitivity(models: pd.DataFrame, bounds: tuple[float, float], title: str, i
             | {"y": [name, name]}
         )
     for on_edge, label, symbol in ((False, "Estimate", "circle"), (True, "Boundary solution", "diamond-open")):
-        if (rows := (models["boundary"] == on_edge) & drawable(models)).any():
+        if (rows := (models["boundary"] == on_edge) & models["exists"]).any():
             hover = {
                 "text": models["description"][rows].tolist(),
                 "hovertemplate": "%{x:.4~g}<br>%{text}<extra></extra>",

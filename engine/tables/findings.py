@@ -7,7 +7,6 @@ from engine.arrays import Mask
 from engine.tables.ignorable import Ignorable
 from engine.tables.quasi import QuasiIndependence
 from engine.tables.reading import CountTable
-from engine.tables.sensitivity import drawable
 from engine.wording import counted, listing, number, p_equals
 
 _ROUGH = " Many expected counts are under 5, so the p-value is rough."
@@ -32,7 +31,7 @@ def independence(fit: Ignorable) -> tuple[str, str]:
 
 
 def sensitivity(models: pd.DataFrame, bounds: tuple[float, float], title: str) -> tuple[str, str]:
-    best, known = models.loc[models["aic"].idxmin()], models["estimate"][drawable(models)]
+    best, known = models.loc[models["aic"].idxmin()], models["estimate"][models["exists"]]
     lost = len(models) - len(known)
     zero = f"An empty cell makes it 0, infinite or undefined under {counted(lost, 'model')}, not drawn. " * (lost > 0)
     return (

@@ -68,6 +68,7 @@ class AllModels:
             figures = {name: getattr(fit, name) for name in ("g2", "x2", "df", "p_value", "aic", "g", "boundary")}
             figures["g_lower"], figures["g_upper"] = fit.g_interval(level)
             figures["estimate"] = target.natural(target.free(fit.probabilities))
+            figures["exists"] = target.against is None or bool(0 < figures["estimate"] < np.inf)
             figures["lower"], figures["upper"] = target.natural(fit.interval(target.free, level))
             rows.append({"a": a, "b": b, "description": describe(a, b), **figures})
         return pd.DataFrame(rows)
@@ -83,8 +84,3 @@ def all_models(data: Margins, progress: Progress | None = None) -> AllModels:
         except DataError as reason:
             refusals[model] = str(reason)
     return AllModels(fits, refusals)
-
-
-def drawable(models: pd.DataFrame) -> pd.Series:
-    """The rows of `AllModels.table` whose estimate is finite and above 0."""
-    return np.isfinite(models["estimate"]) & (models["estimate"] > 0)

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -10,8 +9,8 @@ from engine.arrays import Floats, Progress
 from engine.fitting.fit import Fit, require_maximum
 from engine.inference import quantities
 from engine.inference.bootstrap import bootstrap
-from engine.inference.intervals import METHODS, advice, interval_table
-from engine.inference.profile import profile_curve
+from engine.inference.intervals import METHODS, advice, before_first_failure, interval_table
+from engine.inference.profile import profile_curve, profile_limits
 from engine.inference.quantities import Quantity
 from engine.plots.uncertainty import profile_with_intervals
 from engine.wording import between, number
@@ -83,6 +82,6 @@ def intervals_tab(fit: Fit, level: float) -> None:
 
 
 def _profile(fit: Fit, quantity: Quantity, level: float) -> _Profile:
-    limits = interval_table(fit, [quantity], "profile", level)[["lower", "upper"]].to_numpy()[0]
-    with np.errstate(all="ignore"):
-        return limits, profile_curve(fit.likelihood, fit.estimates, quantity, quantity.domain.free(limits))
+    free = profile_limits(fit.likelihood, fit.estimates, quantity, level)[0]
+    limits = before_first_failure(fit, quantity, quantity.natural(free))
+    return limits, profile_curve(fit.likelihood, fit.estimates, quantity, free)

@@ -40,8 +40,9 @@ def offer_sources() -> None:
         )
         if st.form_submit_button("Use these values", type="primary"):
             _load("Pasted values", text.encode(errors="replace"), {})
-    # The grid is the slowest thing on the first page to draw, so it waits until it is asked for.
-    if grid.open:
+    # The grid is slow to draw, so it waits until it is asked for. Then it stays, or what was typed would go with it.
+    if grid.open or "loader_grid_seen" in st.session_state:
+        st.session_state["loader_grid_seen"] = True
         with grid:
             _offer_grid()
 

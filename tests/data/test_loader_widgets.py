@@ -99,3 +99,9 @@ def test_a_declared_scheme_lasts_as_long_as_the_rows_stay_the_same(app):
     open_panel(app, "Columns")
     labelled(app.selectbox, "Status").set_value("").run()
     assert app.session_state["sample"].scheme is None
+
+
+def test_the_grid_waits_for_its_tab_and_then_stays(app):
+    for tab, drawn in (("Paste", False), ("Type in a grid", True), ("Paste", True)):
+        app.session_state["loader_source"] = tab
+        assert any(button.label == "Use this grid" for button in app.run().button) == drawn

@@ -16,3 +16,9 @@ def test_an_empty_grid_is_an_invitation_and_no_error():
     labelled(app.button, "Start typing").click().run()
     assert "Type the counts" in words(app.info)
     assert not app.error
+
+
+def test_a_probability_of_zero_is_an_estimate():
+    counts = tables.read_counts(b"x,a,b,NA\nr,0,6,4\ns,20,15,3\nNA,2,3,1")
+    app = headless.run("tables", tables_counts=counts, tables_edited=counts, tables_tab="Why are they missing?")
+    assert "runs from 0 to" in words(app.markdown)
