@@ -15,6 +15,7 @@ from engine.inference.bootstrap import Bootstrap, bootstrap
 from engine.inference.profile import profile_limits
 from engine.inference.quantities import SURVIVAL, Quantity
 from engine.inference.wald import wald
+from engine.wording import counted
 
 METHODS = {
     "wald": "Wald",
@@ -89,7 +90,7 @@ def advice(fit: Fit) -> str:
     failures = fit.sample.failures
     if failures < FEW_FAILURES * max(1, len(fit.family.parameters) - 1):
         return (
-            f"With {failures} failure{'s' * (failures != 1)}, do not rely on Wald limits, which are too narrow or "
+            f"With {counted(failures, 'failure')}, do not rely on Wald limits, which are too narrow or "
             "lopsided. Prefer the profile limits." + _BOOTSTRAP_DOUBT * (not fit.sample.is_complete)
         )
     return "With this many failures the methods should nearly agree. Where they do not, prefer the profile limits."

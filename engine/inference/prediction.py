@@ -20,6 +20,8 @@ from engine.fitting.rows import Rows
 from engine.inference.quantities import Quantity
 from engine.inference.wald import free_estimate, normal_quantile
 
+NO_SURVIVORS = "Every unit has failed, so there is nothing to predict. The Design page can censor complete data."
+
 MOST_PREDICTED = 5000
 _STEPS = np.linspace(-7.5, 7.5, 121)
 
@@ -118,7 +120,7 @@ def _survivors(fit: Fit) -> tuple[Floats, Floats]:
     require_maximum(fit)
     sample = fit.sample
     if not sample.is_right.any():
-        raise DataError("Every unit has failed, so there is nothing to predict. The Design page can censor these data.")
+        raise DataError(NO_SURVIVORS)
     times, which = np.unique(sample.lower[sample.is_right], return_inverse=True)
     return times, np.bincount(which, sample.count[sample.is_right]).astype(float)
 

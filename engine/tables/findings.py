@@ -70,7 +70,7 @@ def pattern(fit: QuasiIndependence, table: CountTable) -> list[str]:
     def cells(marked: Mask) -> str:
         return listing([f"({table.row_labels[i]}, {table.column_labels[j]})" for i, j in np.argwhere(marked)])
 
-    sweeps = f"Proportional fitting took {fit.iterations:,} sweep{'s' * (fit.iterations != 1)}."
+    sweeps = f"Proportional fitting took {counted(fit.iterations, 'sweep')}."
     if fit.direct is None:
         remarks = [f"{sweeps} This pattern has no direct estimate."]
     else:

@@ -138,10 +138,11 @@ def amend(changes: Mapping[str, Any]) -> None:
     options = {key: value for key, value in {**options, **changes}.items() if value is not None}
     same_table = split_options(options)[0] == split_options(dataset.options)[0]
     amended = _read(replace(dataset, options=options, scheme=None), dataset.table if same_table else None)
-    _keep(amended)
     if dataset.scheme and dataset.reading and amended.reading:
-        unchanged = amended.reading.sample.with_scheme(dataset.scheme).digest == dataset.reading.sample.digest
-        declare_scheme(dataset.scheme if unchanged else None)
+        declared = amended.reading.sample.with_scheme(dataset.scheme)
+        if declared.digest == dataset.reading.sample.digest:
+            amended = replace(amended, scheme=dataset.scheme, reading=replace(amended.reading, sample=declared))
+    _keep(amended)
 
 
 def declare_scheme(plan: Plan | None) -> None:

@@ -27,12 +27,14 @@ def intervals_tab(fit: Fit, level: float) -> None:
     with st.container(horizontal=True):
         asked = calculator.questions(fit)
         replicates, seed = choices.replicates(), choices.seed()
-    answerable = [quantity for quantity in asked if interval_table(fit, [quantity]).notna().all(axis=None)]
-    wanted = [*answerable, *quantities.parameters(fit.family)]
+    wanted = []
     for quantity in asked:
-        if quantity not in answerable:
-            estimate = interval_table(fit, [quantity])["estimate"].item()
-            show.caution(f"{quantity.name} is {number(estimate)} under this fit, which leaves it no interval.")
+        row = interval_table(fit, [quantity]).iloc[0]
+        if row.notna().all():
+            wanted.append(quantity)
+        else:
+            show.caution(f"{quantity.name} is {number(row.estimate)} under this fit, which leaves it no interval.")
+    wanted += quantities.parameters(fit.family)
 
     def profile_each(progress: Progress) -> list[_Profile]:
         profiles = []
@@ -84,4 +86,6 @@ def intervals_tab(fit: Fit, level: float) -> None:
 def _profile(fit: Fit, quantity: Quantity, level: float) -> _Profile:
     free = profile_limits(fit.likelihood, fit.estimates, quantity, level)[0]
     limits = before_first_failure(fit, quantity, quantity.natural(free))
+    if fit.family.threshold and limits[1] < quantity.natural(free[1]):
+        free[1] = quantity.domain.free(limits[1])
     return limits, profile_curve(fit.likelihood, fit.estimates, quantity, free)

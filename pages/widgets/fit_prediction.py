@@ -5,7 +5,7 @@ import streamlit as st
 import engine
 from engine.diagnostics.empirical import empirical
 from engine.fitting.fit import Fit
-from engine.inference.prediction import with_true_values
+from engine.inference.prediction import NO_SURVIVORS, with_true_values
 from engine.plots.timeline import predictions
 from engine.wording import number, tidy
 from pages.widgets import dataset, memory, show
@@ -14,7 +14,7 @@ from pages.widgets.show import Column, Plot
 
 def prediction_tab(fit: Fit, level: float) -> None:
     if not fit.sample.is_right.any():
-        st.info("Every unit has failed, so there is nothing to predict. The Design page can censor complete data.")
+        st.info(NO_SURVIVORS)
         return
     table = memory.remembered("prediction", (fit.key, level), lambda: engine.predict(fit, level))
     loaded = dataset.current()
