@@ -8,7 +8,7 @@ import pandas as pd
 import engine
 from benchmarks.sweep import Cell, Outcomes, run_cells
 from engine import schemes
-from engine.families.member import Distribution
+from engine.families.distributions import Distribution
 from engine.inference import quantities
 from engine.inference.intervals import best_method, interval_table
 from engine.schemes.scheme import Scheme

@@ -10,8 +10,8 @@ import numpy as np
 import engine
 from benchmarks.measure import fastest_peer, peak_megabytes, seconds
 from engine import planning, schemes
-from engine.limits import MAX_PLANNED_UNITS, MAX_STAGES, MAX_TEST_TIMES, MAX_TEST_UNITS
 from engine.schemes.scheme import Scheme
+from engine.support.limits import MAX_PLANNED_UNITS, MAX_STAGES, MAX_TEST_TIMES, MAX_TEST_UNITS
 
 _DIST = engine.distribution("weibull", shape=2, scale=100)
 

@@ -8,8 +8,8 @@ import numpy as np
 
 import engine
 from engine import Sample, schemes
-from engine.arrays import Floats
-from engine.families.member import Distribution
+from engine.families.distributions import Distribution
+from engine.support.arrays import Floats
 
 
 @dataclass(frozen=True)

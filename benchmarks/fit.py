@@ -4,7 +4,7 @@ from functools import partial
 
 import engine
 from benchmarks.measure import PEERS, censored_weibull, peak_megabytes, race
-from engine.arrays import Floats, Mask
+from engine.support.arrays import Floats, Mask
 
 
 def lifebench(times: Floats, failed: Mask) -> float:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
+from engine.support.arrays import Floats, Mask
 
 
 def seconds(work: Callable[[], object], repeats: int = 5, warm_up: bool = True) -> float:

@@ -6,7 +6,7 @@ Its names load on first use, so that the launcher can start the server without w
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from engine.version import VERSION
+from engine.support.version import VERSION
 
 __version__ = VERSION
 

@@ -7,20 +7,20 @@ from engine.diagnostics.averaging import model_average
 from engine.diagnostics.goodness import goodness_of_fit
 from engine.diagnostics.nested import likelihood_ratio_tests
 from engine.diagnostics.ranking import compare
-from engine.errors import DataError
 from engine.families import FAMILIES, compound, distribution
 from engine.families.typed.define import define_family
 from engine.families.typed.definition import formula_parameters
-from engine.field.forecast import forecast_failures
-from engine.field.modes import fit_modes
 from engine.fitting.fit import fit
 from engine.fitting.rank_regression import rank_regression
+from engine.forecast.failures import forecast_failures
 from engine.inference.bayes import posterior
 from engine.inference.intervals import confidence_intervals
 from engine.inference.prediction import expected_failures, predict
+from engine.modes.competing_risks import fit_modes
 from engine.nonparametric.summaries import survival_summary, survival_table
 from engine.reading.lifetimes import read_sample, read_with_notes
 from engine.reading.questions import Question
 from engine.reading.writing import sample_to_csv
 from engine.regression.regress import regress
-from engine.regression.series import impute_series
+from engine.regression.time_series import impute_series
+from engine.support.errors import DataError

@@ -5,8 +5,8 @@ import re
 import pytest
 
 import engine
-from engine.fields import Field
-from engine.wording import timed
+from engine.text.formats import timed
+from engine.text.rewording import Field
 from tests import headless
 
 

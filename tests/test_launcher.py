@@ -6,8 +6,7 @@ from pathlib import Path
 import pytest
 from streamlit.web import cli
 
-from engine import launcher
-from engine.cli import main
+from engine.cli import launcher, main
 from tests.browser.server import ROOT, free_port, serving
 
 
@@ -28,7 +27,7 @@ def busy_port():
 def test_it_serves_on_loopback_only_whatever_the_folder_and_environment(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     monkeypatch.setenv("STREAMLIT_SERVER_ADDRESS", "127.0.0.2")
-    script = "import sys; from engine.launcher import serve; serve(int(sys.argv[1]), open_browser=False)"
+    script = "import sys; from engine.cli.launcher import serve; serve(int(sys.argv[1]), open_browser=False)"
     with serving([sys.executable, "-c", script], cwd=tmp_path) as url:
         port = int(url.rpartition(":")[2])
         rows = [line.split() for table in Path("/proc/net").glob("tcp*") for line in table.read_text().splitlines()]

@@ -10,11 +10,10 @@ import engine
 from tests.known import ROOT
 
 LAYERS = [
-    "allocator", "arrays", "cores", "errors", "fields", "lazy", "strict_json", "terminal", "version",
-    "limits", "wording", "calculus", "data", "reading", "examples", "nonparametric",
+    "support", "text", "calculus", "data", "reading", "examples", "nonparametric",
     "families", "schemes", "fitting", "inference",
-    "diagnostics", "covariates", "field", "planning",
-    "simulation", "regression", "tables", "plots", "export", "api", "analyses", "commands", "launcher", "cli",
+    "diagnostics", "covariates", "modes", "forecast", "planning",
+    "simulation", "regression", "tables", "plots", "results", "saving", "export", "analyses", "api", "cli",
     "__init__",
 ]  # fmt: skip
 
@@ -33,7 +32,7 @@ def test_imports_run_one_way():
         for name in imported(path):
             package, target, *_ = *name.split("."), ""
             assert package != "pages", path
-            assert package != "streamlit" or layer == "launcher", path
+            assert package != "streamlit" or path.name == "launcher.py", path
             if package == "engine" and target in LAYERS:
                 assert LAYERS.index(target) <= LAYERS.index(layer), f"{path} imports {name}"
 

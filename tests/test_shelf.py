@@ -1,7 +1,7 @@
 import time
 from dataclasses import replace
 
-from engine.export.workspace import SavedData, Workspace
+from engine.saving.workspace import SavedData, Workspace
 from pages.state import shelf
 from pages.state.shelf import Shelf, Shelved
 

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.support.arrays import Floats
 
 _SWEEPS = {1: 0, 2: 1, 3: 4}
 _WORTH_ROTATING = {1: 1, 2: 100, 3: 400}

@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats
 from engine.calculus.jet import Jet, Number, value_of
+from engine.support.arrays import Floats
 
 LOG_2 = float(np.log(2.0))
 LOG_ROOT_2PI = float(0.5 * np.log(2.0 * np.pi))

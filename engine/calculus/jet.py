@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from engine.arrays import Floats, read_only
+from engine.support.arrays import Floats, read_only
 
 Number: TypeAlias = Any
 """A float, an array or a Jet. Formulas written for one work for all."""

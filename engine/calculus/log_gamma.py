@@ -13,9 +13,9 @@ import numpy as np
 from numpy.polynomial import legendre, polynomial
 from scipy import special
 
-from engine.arrays import Floats, Ints
 from engine.calculus.functions import LOG_ROOT_2PI, exprel, log1mexp
 from engine.calculus.jet import Jet, Number, combine, value_of, where
+from engine.support.arrays import Floats, Ints
 
 _NODES, _WEIGHTS = legendre.leggauss(28)
 _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2

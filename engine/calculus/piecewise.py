@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.support.arrays import Floats
 
 _BLOCK = 128
 _NODES = np.array([-0.85, -0.35, 0.35, 0.85])

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import legendre
 
-from engine.arrays import Floats
+from engine.support.arrays import Floats
 
 _NODES, _WEIGHTS = legendre.leggauss(8)
 

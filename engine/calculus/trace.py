@@ -13,8 +13,8 @@ from itertools import count
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.calculus.jet import Jet, Number
+from engine.support.arrays import Floats
 
 _ONE = 1.0
 _CLOCK = count()

@@ -9,25 +9,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
-from engine.covariates.clocks import Clock
+from engine.covariates.acceleration import Clock
 from engine.covariates.fit import CovariateFit, fit_with
 from engine.covariates.levels import Levels
 from engine.covariates.steps import Profile, read_steps
 from engine.covariates.stresses import THERMAL, Stress, numeric_columns, scale_of
 from engine.data.sample import Sample
-from engine.errors import DataError
+from engine.families.distributions import Distribution
 from engine.families.family import Family
-from engine.families.member import Distribution
 from engine.families.parameters import POSITIVE, REAL
 from engine.fitting.fit import fit
 from engine.inference.intervals import best_method, interval_table
 from engine.inference.quantities import Quantity
-from engine.lazy import lazy
-from engine.limits import MAX_GROUPS
 from engine.reading.lifetimes import read_sample
 from engine.reading.table.sources import Source
-from engine.wording import counted, quote, quote_all
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
+from engine.support.lazy import lazy
+from engine.support.limits import MAX_GROUPS
+from engine.text.phrases import counted, quote, quote_all
 
 Condition = Mapping[str, float]
 _MAY_BE_KELVIN = 250.0

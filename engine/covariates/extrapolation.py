@@ -9,10 +9,10 @@ import pandas as pd
 
 from engine.covariates.accelerated import AcceleratedTest, Condition
 from engine.covariates.stresses import RELATIONS, THERMAL
-from engine.errors import DataError
 from engine.families import find_families
 from engine.inference import quantities
 from engine.inference.intervals import best_method, interval_table
+from engine.support.errors import DataError
 
 PLAUSIBLE = 6.0
 """A model within this much AIC of the best has at least a twentieth of its weight."""

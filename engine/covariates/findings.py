@@ -11,7 +11,8 @@ from engine.covariates.groups import Groups
 from engine.covariates.stresses import RELATIONS, SCALES, THERMAL
 from engine.inference import quantities
 from engine.inference.intervals import best_method, interval_table, method_name
-from engine.wording import age, between, listing, number, p_equals, quote, quote_all
+from engine.text.formats import age, between, number, p_equals
+from engine.text.phrases import listing, quote, quote_all
 
 _TESTS = {
     "common_shape": ("The shape differs between the {}s", "One shape will do for every {}"),

@@ -7,16 +7,14 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from engine.arrays import Floats, Progress
-from engine.covariates.clocks import Clock, equivalent
+from engine.covariates.acceleration import Clock, equivalent
 from engine.covariates.likelihood import CovariateLikelihood
-from engine.covariates.redrawing import redrawn
-from engine.covariates.sloped import require_scale, sloped
+from engine.covariates.resampling import redrawn
+from engine.covariates.with_covariates import require_scale, sloped
 from engine.data.sample import Sample
-from engine.errors import DataError
 from engine.families import find_family
+from engine.families.distributions import Distribution, Seed
 from engine.families.family import Family
-from engine.families.member import Distribution, Seed
 from engine.fitting.determinacy import require_determined
 from engine.fitting.estimates import Estimates
 from engine.fitting.fit import Fit
@@ -24,9 +22,11 @@ from engine.fitting.newton import Ascent, maximize
 from engine.fitting.rows import Rows
 from engine.fitting.search import has_one_maximum, is_artefact, ordinary_starts, reach, search_of
 from engine.inference.bootstrap import Bootstrap, generator
-from engine.limits import MAX_REPLICATES
 from engine.schemes.removals import whole
-from engine.wording import counted, quote_all
+from engine.support.arrays import Floats, Progress
+from engine.support.errors import DataError
+from engine.support.limits import MAX_REPLICATES
+from engine.text.phrases import counted, quote_all
 
 _FEW_ROWS = 2000
 _FARTHEST = 300.0

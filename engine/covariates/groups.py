@@ -12,23 +12,23 @@ import pandas as pd
 from engine.calculus.functions import log
 from engine.calculus.jet import Number
 from engine.covariates.levels import Levels
-from engine.covariates.redrawing import joined
+from engine.covariates.resampling import joined
 from engine.data.sample import Sample
-from engine.errors import DataError
 from engine.families import find_families, find_family
+from engine.families.distributions import Distribution
 from engine.families.family import Family
-from engine.families.member import Distribution
 from engine.families.parameters import POSITIVE
 from engine.fitting.fit import Fit, fit
 from engine.inference import quantities
 from engine.inference.intervals import best_method, interval_table
 from engine.inference.quantities import Quantity
-from engine.lazy import lazy
-from engine.limits import MAX_GROUPS, check_limit
 from engine.nonparametric.logrank import log_rank
 from engine.reading.lifetimes import read_with_notes
 from engine.reading.table.sources import Source
-from engine.wording import natural_order, quote, quote_all
+from engine.support.errors import DataError
+from engine.support.lazy import lazy
+from engine.support.limits import MAX_GROUPS, check_limit
+from engine.text.phrases import natural_order, quote, quote_all
 
 RANKED = ("weibull", "lognormal", "exponential", "gamma", "loglogistic", "inverse_weibull", "normal", "sev")
 _MOST_PROFILED = 12

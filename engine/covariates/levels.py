@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from engine.covariates.clocks import Clock
+from engine.covariates.acceleration import Clock
 from engine.covariates.fit import CovariateFit, fit_with
-from engine.covariates.redrawing import joined
+from engine.covariates.resampling import joined
 from engine.data.sample import Sample
-from engine.errors import DataError
 from engine.families.family import Family
 from engine.fitting.fit import Fit, fit
 from engine.inference.small_samples import is_ended_by_failures
-from engine.lazy import lazy
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.support.lazy import lazy
+from engine.text.phrases import quote
 
 MODEL_NAMES = {
     "separate": "Separate fits",

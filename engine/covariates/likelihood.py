@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
 from engine.calculus.functions import exp, log
 from engine.calculus.jet import Jet, Number, unpack, value_of, variables, weighted_sum, where
-from engine.covariates.clocks import Clock
+from engine.covariates.acceleration import Clock
 from engine.data.sample import Sample
 from engine.families.family import Family
 from engine.fitting.likelihood import Likelihood, row_terms
 from engine.fitting.rows import CONDITIONS, Kind, kinds_of
-from engine.lazy import lazy
+from engine.support.arrays import Floats, Ints, Mask
+from engine.support.lazy import lazy
 
 _CHUNK = 4096
 _SHORT = 300

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
-from engine.errors import DataError
 from engine.reading.lifetimes import Reader
 from engine.reading.table.sources import Source, content_of
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
 
 Profile = Source | Mapping[str, Any]
 _MOST_STEPS = 200

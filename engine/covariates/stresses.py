@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.data.sample import Sample
-from engine.errors import DataError
 from engine.reading.roles import names
 from engine.reading.values import vocabulary as words
-from engine.wording import quote
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
+from engine.text.phrases import quote
 
 RELATIONS = {"arrhenius": "Arrhenius", "eyring": "Eyring", "inverse_power": "Inverse power", "linear": "Linear"}
 THERMAL = ("arrhenius", "eyring")

@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from engine.arrays import Ints, Mask, read_only
+from engine.support.arrays import Ints, Mask, read_only
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.support.arrays import Floats
 
 
 class CumulativeCount:

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats, Ints, Mask, read_only
 from engine.data.covariates import Covariates
-from engine.errors import DataError
+from engine.support.arrays import Floats, Ints, Mask, read_only
+from engine.support.errors import DataError
 
 MAX_UNITS = 10**12
 _NO_COVARIATES = Covariates((), np.asarray, np.empty(0, dtype=np.int64))

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
 from engine.data.sample import Sample
+from engine.support.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,10 +10,8 @@ import pandas as pd
 import scipy
 from scipy import special
 
-from engine.arrays import Floats, Progress, part_of
 from engine.data.sample import Sample
 from engine.diagnostics.ranking import Candidate, fit_candidates, rank
-from engine.errors import DataError
 from engine.families.family import Family
 from engine.families.parameters import REAL
 from engine.families.signed_time import ZERO, signed_exp, signed_log
@@ -24,6 +22,8 @@ from engine.inference.profile import limits_at
 from engine.inference.quantities import Quantity
 from engine.inference.small_samples import profile_roots
 from engine.inference.wald import free_estimate, normal_quantile
+from engine.support.arrays import Floats, Progress, part_of
+from engine.support.errors import DataError
 
 LEAST_WEIGHT = 0.01
 _ROOTS = (1.0, 3.0)

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.calculus.functions import log1mexp, log_ndtr
 from engine.calculus.jet import Number
 from engine.calculus.piecewise import at_many
+from engine.families.catalogue.normal import normal_score
 from engine.families.family import Family
-from engine.families.normal import normal_score
 from engine.nonparametric.product_limit import ProductLimit, Stairs
+from engine.support.arrays import Floats
 
 STATISTICS = {"ks": "KS", "cvm": "CvM", "ad": "AD", "w_star": "W*", "a_star": "A*"}
 _WORTH_INTERPOLATING = 200_000

@@ -8,12 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from engine.arrays import Floats, Progress
 from engine.data.sample import Sample
 from engine.data.stack import Stack
 from engine.diagnostics.distances import STATISTICS, distances, model_tails
-from engine.errors import DataError
-from engine.families.member import Seed
+from engine.families.distributions import Seed
 from engine.fitting.estimates import Estimates
 from engine.fitting.fit import Fit, require_maximum
 from engine.inference.bootstrap import known_refits, refit_note, refits
@@ -22,7 +20,10 @@ from engine.nonparametric.empirical import empirical
 from engine.nonparametric.product_limit import ProductLimit, product_limit
 from engine.reading.rounding import Rounding, is_on_steps
 from engine.schemes.replay import Replay, inspected_counts, replay_of
-from engine.wording import counted, number
+from engine.support.arrays import Floats, Progress
+from engine.support.errors import DataError
+from engine.text.formats import number
+from engine.text.phrases import counted
 
 LABELS = STATISTICS | {"exposure": "Exposure AD", "lr": "Likelihood ratio"}
 _DECIDING = {"lr": "Likelihood-ratio", "exposure": "Exposure-weighted Anderson-Darling", "ad": "Anderson-Darling"}

@@ -10,13 +10,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.data.sample import Sample
-from engine.errors import DataError
-from engine.limits import MAX_GROUPS
 from engine.nonparametric.logrank import log_rank
 from engine.reading.lifetimes import Reading
 from engine.reading.roles import names
 from engine.reading.values import vocabulary as words
-from engine.wording import listing, natural_order, p_equals, quote
+from engine.support.errors import DataError
+from engine.support.limits import MAX_GROUPS
+from engine.text.formats import p_equals
+from engine.text.phrases import listing, natural_order, quote
 
 _MOST_LEVELS, _MOST_COLUMNS, _MOST_TESTED_ROWS = 12, 20, 100_000
 _FALSE_ALARMS = 0.01

@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Progress, part_of
-from engine.cores import in_threads
 from engine.data.sample import Sample
 from engine.data.stack import Stack
 from engine.diagnostics.distances import STATISTICS, distances
-from engine.errors import DataError
 from engine.families import find_families, find_family
 from engine.families.family import Family
 from engine.fitting.boundary import limit_of
 from engine.fitting.fit import Fit, fit, require_sample
 from engine.fitting.search import search_of
 from engine.nonparametric.product_limit import ProductLimit, product_limit
+from engine.support.arrays import Progress, part_of
+from engine.support.errors import DataError
+from engine.support.threads import in_threads
 
 CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC"}
 FAR_BETTER = 4.0

@@ -8,7 +8,8 @@ import pandas as pd
 from engine.diagnostics.ranking import CRITERIA, FAR_BETTER, Candidate, rank
 from engine.fitting.fit import Fit, few_distinct_times
 from engine.inference import quantities
-from engine.wording import age, listing, number, probability, sentence, timed
+from engine.text.formats import age, number, probability, timed
+from engine.text.phrases import listing, sentence
 
 _TIE, _CLOSE, _PLAUSIBLE, _CLEAR = 1.0, 2.0, 4.0, 10.0
 _CONVENTION = ("weibull", "lognormal", "exponential", "gamma", "loglogistic", "inverse_weibull")

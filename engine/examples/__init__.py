@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from engine.errors import DataError
-from engine.fields import PRODUCTS
 from engine.reading.lifetimes import Reading, read_with_notes
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.text.phrases import quote
+from engine.text.rewording import PRODUCTS
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from plotly.io import to_json
 
 from engine.data.sample import Sample
 from engine.export.shown import Heading, Picture, Shown
-from engine.wording import number
+from engine.text.formats import number
 
 ROWS_SHOWN = 60
 _MOST_TABLE_ROWS = 200

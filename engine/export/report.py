@@ -15,7 +15,6 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from engine import schemes
-from engine.arrays import Progress, part_of
 from engine.covariates.levels import MODEL_NAMES
 from engine.data.sample import Sample
 from engine.diagnostics.averaging import averages
@@ -24,12 +23,10 @@ from engine.diagnostics.goodness import LABELS, Adequacy, adequacy
 from engine.diagnostics.pooling import stress_doubts
 from engine.diagnostics.ranking import CRITERIA, Candidate, fit_candidates, rank
 from engine.diagnostics.verdict import recommended, verdict
-from engine.errors import DataError
 from engine.export import layout
 from engine.export.sections import Section
 from engine.export.shown import Picture, Shown
 from engine.families.family import Family
-from engine.fields import Field
 from engine.fitting.fit import Fit, fit
 from engine.fitting.rank_regression import beside_likelihood, can_rank
 from engine.inference import quantities
@@ -44,8 +41,12 @@ from engine.plots.style import reworded
 from engine.plots.timeline import timeline
 from engine.plots.uncertainty import under_each_model
 from engine.plots.weibayes import bound_against_shape
-from engine.version import VERSION
-from engine.wording import number, sentence
+from engine.support.arrays import Progress, part_of
+from engine.support.errors import DataError
+from engine.support.version import VERSION
+from engine.text.formats import number
+from engine.text.phrases import sentence
+from engine.text.rewording import Field
 
 _HEADINGS = {"estimate": "Estimate", "se": "Std. error", "lower": "Lower", "upper": "Upper"}
 _SECTION_HEADINGS = _HEADINGS | {

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from engine.families import hold
+from engine.families.distributions import Distribution
 from engine.families.family import Family
-from engine.families.member import Distribution
 from engine.families.typed.definition import Definition, is_typed_key
 from engine.planning import AcceleratedPlan, StressModel
 from engine.regression.least_squares import Options

@@ -11,20 +11,20 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from engine.arrays import Floats
 from engine.covariates import extrapolation, findings
 from engine.covariates.accelerated import AcceleratedTest, Condition
 from engine.covariates.groups import Groups
 from engine.data.sample import Sample
-from engine.errors import DataError
-from engine.field import checks
-from engine.field import findings as in_field
-from engine.field.forecast import forecast_failures
-from engine.field.modes import Modes
 from engine.fitting.fit import Fit
+from engine.forecast import checks
+from engine.forecast import findings as in_field
+from engine.forecast.failures import forecast_failures
 from engine.inference.intervals import best_method, cautions, confidence_intervals
+from engine.modes.competing_risks import Modes
 from engine.plots import accelerated, field, levels
-from engine.wording import timed
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
+from engine.text.formats import timed
 
 
 @dataclass(frozen=True)

@@ -5,28 +5,26 @@ from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from types import MappingProxyType
 
-from engine.errors import DataError
-from engine.families import (
-    compounds,
+from engine.families.catalogue import (
     exponentiated,
     extreme_value,
     gamma,
     half_normal,
     hazard_forms,
-    held,
     logistic,
     normal,
-    sharp,
+    power_laws,
     unscaled,
-    ways,
     whole_line,
 )
+from engine.families.derived import compounds, fixed, ways
+from engine.families.derived.power_series import SERIES
+from engine.families.distributions import Distribution
 from engine.families.family import Family
-from engine.families.member import Distribution
-from engine.families.series import SERIES
 from engine.families.typed.define import family_of_key
 from engine.families.typed.definition import is_typed_key
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.text.phrases import quote
 
 _USUAL = (
     extreme_value.WEIBULL,
@@ -73,7 +71,7 @@ GROUPS = {
     for group in dict.fromkeys(family.group for family in FAMILIES.values())
 }
 LIMITS: Mapping[str, Family] = MappingProxyType(
-    {family.key: family for family in (sharp.PARETO, sharp.POWER_LAW, hazard_forms.RISING_GOMPERTZ)}
+    {family.key: family for family in (power_laws.PARETO, power_laws.POWER_LAW, hazard_forms.RISING_GOMPERTZ)}
 )
 """Outside the catalogue: they join a ranking only when one of its families tends to them."""
 _AS_BASES = {**FAMILIES, "gompertz": hazard_forms.RISING_GOMPERTZ}
@@ -117,7 +115,7 @@ def build(base: str, way: str) -> Family:
 
 def hold(family: str | Family, values: Mapping[str, float]) -> Family:
     """The family with these parameters held. A key such as "weibull@shape=2" names it anywhere."""
-    return held.holding(find_family(family), values, find_family)
+    return fixed.holding(find_family(family), values, find_family)
 
 
 def held_values(settings: Iterable[str]) -> dict[str, float]:

@@ -18,7 +18,7 @@ from engine.calculus.functions import (
     softplus,
 )
 from engine.calculus.jet import Jet, Number, value_of
-from engine.lazy import lazy
+from engine.support.lazy import lazy
 
 NEVER = -1e300
 """Stands for log 0 where a row with no weight must not turn a sum into NaN."""

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats
 from engine.calculus.functions import exp, log1mexp, softplus
 from engine.calculus.jet import Number, value_of, weighted_sum
 from engine.families.family import Family
 from engine.families.moments import never_fails
 from engine.families.quantiles import log_quantile
 from engine.families.signed_time import signed_exp, signed_log
+from engine.support.arrays import Floats
 
 # The trapezium rule over the log-odds, on which these quantiles are smooth and grow no faster than a straight line.
 _ODDS = np.arange(-59.75, 60.0, 0.5)

@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats
 from engine.calculus.functions import exp, log, log1mexp, softplus
 from engine.calculus.jet import Number, value_of, weighted_sum
 from engine.calculus.quadrature import adaptive_rule, panel_rule
 from engine.families.family import Family
 from engine.families.quantiles import log_quantile
+from engine.support.arrays import Floats
 
 FOREVER = 1e4
 """A log time that only cured units outlive."""

@@ -12,9 +12,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats, Ints
 from engine.calculus.functions import LOG_2, exp, log, sinh, softplus
 from engine.calculus.jet import Number, value_of
+from engine.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.calculus.jet import Jet, Number, value_of
 from engine.families.family import Family
+from engine.support.arrays import Floats
 
 _FARTHEST = 1e7
 _TABLE = np.linspace(-12.0, 12.0, 1201)

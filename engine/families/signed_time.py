@@ -6,9 +6,9 @@ The order of times is kept, and |dt/dy| is |t| on both sides, so the likelihood,
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.calculus.functions import exp
 from engine.calculus.jet import Number, value_of, where
+from engine.support.arrays import Floats
 
 ZERO = -750.0
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
 from engine.data.stack import Stack
 from engine.families.family import Family
 from engine.fitting.condensing import condensed
@@ -15,6 +14,7 @@ from engine.fitting.estimates import Estimates
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.rows import Rows
 from engine.fitting.search import Search, has_one_maximum
+from engine.support.arrays import Floats, Ints
 
 _FEW_ROWS = 200
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.errors import DataError
 from engine.families import FAMILIES, find_family
 from engine.families.family import Edge, Family, Nested
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.search import FAR_OUT, Search
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
 
 
 def explain_boundary(search: Search, family: Family) -> str:

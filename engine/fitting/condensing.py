@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
 from engine.calculus.eigen import eigh
 from engine.fitting.rows import Block, Kind, Rows
+from engine.support.arrays import Floats, Ints
 
 _NODES = 3
 

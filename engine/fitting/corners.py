@@ -5,10 +5,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
 from engine.families.family import Family
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import Ascent, best_of_each, for_members, holding, maximize
+from engine.support.arrays import Floats, Ints, Mask
 
 PINNED = 1e14
 """The information that stands for a parameter's being at a corner, where the likelihood has no curvature."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from engine.arrays import Mask
 from engine.data.sample import Sample
 from engine.data.stack import Stack
-from engine.errors import DataError
 from engine.families.family import Family
+from engine.support.arrays import Mask
+from engine.support.errors import DataError
 
 
 def _faults(stack: Stack, parameters: int) -> Mask:

@@ -6,12 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.fitting.hidden import NODES, Completion
+from engine.fitting.e_step import NODES, Completion
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import FLAT, Ascent, maximize
 from engine.fitting.search import reach
-from engine.limits import MAX_EM_ROWS, check_limit
+from engine.support.arrays import Floats, Ints
+from engine.support.limits import MAX_EM_ROWS, check_limit
 
 _BOOSTS = np.append(2.0 ** np.arange(1, 14), 1e9)
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
 from engine.calculus.jet import Jet, Number, variables
+from engine.families.distributions import Distribution
 from engine.families.family import Family
-from engine.families.member import Distribution
 from engine.families.parameters import Chart, Frame
 from engine.fitting.newton import Ascent
-from engine.lazy import lazy
+from engine.support.arrays import Floats, Ints
+from engine.support.lazy import lazy
 
 
 @dataclass(frozen=True, eq=False)

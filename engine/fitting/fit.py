@@ -9,10 +9,9 @@ from typing import Literal
 import numpy as np
 
 from engine.data.sample import Sample
-from engine.errors import DataError
 from engine.families import find_family, hold
+from engine.families.distributions import Distribution
 from engine.families.family import Family
-from engine.families.member import Distribution
 from engine.families.parameters import POSITIVE
 from engine.fitting.boundary import explain_boundary
 from engine.fitting.corners import pinned
@@ -24,6 +23,7 @@ from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import Ascent
 from engine.fitting.sandwich import score_variance
 from engine.fitting.search import search_of
+from engine.support.errors import DataError
 
 _TRUNCATION_HIDES = " Right truncation hides how many units last longer, which often leaves the scale unknown."
 _FEW_WEIGHTED_FAILURES = 50

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats
 from engine.data.sample import Sample
-from engine.families.extreme_value import WEIBULL
+from engine.families.catalogue.extreme_value import WEIBULL
 from engine.families.family import Family
+from engine.support.arrays import Floats
 
 
 def known_shape(sample: Sample, family: Family) -> float | None:

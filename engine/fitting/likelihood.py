@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
 from engine.calculus.functions import log1mexp
 from engine.calculus.jet import Number, unpack, value_of, variables, weighted_sum, where
 from engine.calculus.trace import differentiate
@@ -15,6 +14,7 @@ from engine.families.curves import Curve
 from engine.families.family import Family
 from engine.families.parameters import Chart
 from engine.fitting.rows import CONDITIONS, Block, Kind, Rows
+from engine.support.arrays import Floats, Ints
 
 _CHUNK = 8192
 """Rows evaluated at once: enough to hide Python's overhead, few enough to stay in the processor's cache."""

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
 from engine.calculus.eigen import eigh
+from engine.support.arrays import Floats, Ints, Mask
 
 Objective = Callable[[Floats, Ints], tuple[Floats, Floats, Floats]]
 """(points, their positions in the batch) -> values, gradients, Hessians."""

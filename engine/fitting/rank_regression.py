@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from engine.arrays import Floats, read_only
 from engine.data.sample import Sample
-from engine.errors import DataError
 from engine.families import find_family
+from engine.families.distributions import Distribution
 from engine.families.family import Family
-from engine.families.member import Distribution
 from engine.fitting.fit import Fit, require_sample
-from engine.limits import MAX_ROWS, check_limit
-from engine.wording import quote
+from engine.support.arrays import Floats, read_only
+from engine.support.errors import DataError
+from engine.support.limits import MAX_ROWS, check_limit
+from engine.text.phrases import quote
 
 _USE_LIKELIHOOD = "Use maximum likelihood."
 

@@ -8,11 +8,11 @@ from typing import Literal
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
 from engine.data.sample import Sample
 from engine.data.stack import Stack
 from engine.families.parameters import Frame
 from engine.families.signed_time import log_size, signed_log
+from engine.support.arrays import Floats, Ints, Mask
 
 Kind = Literal["exact", "right", "left", "interval", "entry", "ceiling", "window"]
 CONDITIONS: dict[Kind, Kind] = {"entry": "right", "ceiling": "left", "window": "interval"}

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.data.sample import Sample
 from engine.fitting.estimates import Estimates
 from engine.fitting.likelihood import row_terms
 from engine.fitting.rows import kinds_of
+from engine.support.arrays import Floats
 
 _CHUNK = 8192
 

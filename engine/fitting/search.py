@@ -8,7 +8,6 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
 from engine.calculus.eigen import eigh
 from engine.data.sample import Sample
 from engine.families import find_family
@@ -18,7 +17,8 @@ from engine.fitting.corners import best_corners
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import Ascent, best_of_each, for_members, holding, maximize
 from engine.fitting.rows import Rows
-from engine.lazy import lazy
+from engine.support.arrays import Floats, Ints, Mask
+from engine.support.lazy import lazy
 
 FAR_OUT = 3.0
 """On the working scale, an ordinary estimate lies nearer to 0 than this."""

@@ -9,9 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from engine.arrays import Floats, Progress, read_only
-from engine.errors import DataError
-from engine.families.member import Seed
+from engine.families.distributions import Seed
 from engine.fitting.fit import Fit, require_plain
 from engine.inference import quantities
 from engine.inference.bootstrap import generator
@@ -21,10 +19,12 @@ from engine.inference.metropolis import sample_posterior
 from engine.inference.priors import Priors
 from engine.inference.quantities import Quantity
 from engine.inference.wald import normal_quantile
-from engine.lazy import lazy
-from engine.limits import MAX_DRAWS
 from engine.schemes.removals import whole
-from engine.wording import counted, listing
+from engine.support.arrays import Floats, Progress, read_only
+from engine.support.errors import DataError
+from engine.support.lazy import lazy
+from engine.support.limits import MAX_DRAWS
+from engine.text.phrases import counted, listing
 
 _WORST_R_HAT, _FEWEST_EFFECTIVE = 1.01, 400
 

@@ -9,22 +9,22 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Progress
-from engine.cores import in_threads
 from engine.data.sample import Sample
 from engine.data.stack import Stack
-from engine.errors import DataError
+from engine.families.distributions import Distribution, Seed
 from engine.families.family import Family
-from engine.families.member import Distribution, Seed
 from engine.fitting.batch import fit_stack
 from engine.fitting.estimates import Estimates
 from engine.fitting.fit import Fit, require_maximum
 from engine.fitting.search import has_one_maximum
 from engine.inference.quantities import Quantity
 from engine.inference.wald import free_estimate, normal_quantile
-from engine.limits import MAX_REPLICATES
 from engine.schemes.removals import whole
 from engine.schemes.replay import Replay, replay_of
+from engine.support.arrays import Floats, Ints, Progress
+from engine.support.errors import DataError
+from engine.support.limits import MAX_REPLICATES
+from engine.support.threads import in_threads
 
 _ROWS_AT_ONCE = 125_000
 _SEARCHES_AT_ONCE = 500

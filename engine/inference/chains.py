@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 from scipy import special
 
-from engine.arrays import Floats
+from engine.support.arrays import Floats
 
 
 def shortest_window(draws: Floats, level: float) -> Floats:

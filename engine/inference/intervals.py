@@ -5,9 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats, Progress
-from engine.errors import DataError
-from engine.families.member import Seed
+from engine.families.distributions import Seed
 from engine.families.parameters import REAL
 from engine.fitting.fit import Fit
 from engine.inference import quantities, weibayes
@@ -17,7 +15,9 @@ from engine.inference.profile import limits_at
 from engine.inference.quantities import SURVIVAL, Quantity
 from engine.inference.small_samples import needs_widening, profile_roots
 from engine.inference.wald import normal_quantile, wald
-from engine.wording import counted
+from engine.support.arrays import Floats, Progress
+from engine.support.errors import DataError
+from engine.text.phrases import counted
 
 METHODS = {
     "wald": "Wald",

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
 from engine.calculus.jet import unpack, variables
 from engine.families.parameters import BELOW_ONE, FRACTION, POSITIVE
 from engine.fitting.estimates import Estimates
 from engine.fitting.likelihood import Likelihood
 from engine.inference.priors import Priors
+from engine.support.arrays import Floats, Mask
 
 
 @np.errstate(all="ignore")

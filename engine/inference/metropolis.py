@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Progress
 from engine.calculus.jet import unpack, variables
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import maximize
 from engine.fitting.search import FAR_OUT, ordinary_starts, reach
 from engine.inference.priors import Priors
+from engine.support.arrays import Floats, Ints, Progress
 
 _TAIL_DF = 4.0
 

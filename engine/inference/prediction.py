@@ -7,20 +7,20 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from engine.arrays import Floats
 from engine.calculus.functions import log1mexp, softplus
 from engine.calculus.jet import Number
 from engine.data.cumulative import CumulativeCount
 from engine.data.sample import Sample
-from engine.errors import DataError
-from engine.families.member import Distribution, Seed
+from engine.families.distributions import Distribution, Seed
 from engine.families.quantiles import log_quantile
 from engine.fitting.fit import Fit, require_maximum
 from engine.fitting.rows import Rows
 from engine.inference.bootstrap import generator
 from engine.inference.cautions import interval_cautions
-from engine.inference.plausible import plausible_values
+from engine.inference.posterior_draws import plausible_values
 from engine.inference.wald import normal_quantile
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
 
 NO_SURVIVORS = "Every unit has failed, so there is nothing to predict. The Design page can censor complete data."
 

@@ -10,7 +10,6 @@ from scipy import special
 
 from engine.calculus.functions import LOG_ROOT_2PI, exp, log, softplus
 from engine.calculus.jet import Number, value_of, where
-from engine.errors import DataError
 from engine.families.family import Family
 from engine.families.parameters import (
     BELOW_ONE,
@@ -23,6 +22,7 @@ from engine.families.parameters import (
     Domain,
     Parameter,
 )
+from engine.support.errors import DataError
 
 KINDS = {
     POSITIVE: ("gamma", "shape a", "rate b"),

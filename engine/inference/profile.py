@@ -10,16 +10,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
 from engine.calculus.jet import Jet, unpack, value_of, variables
 from engine.fitting.corners import end_of, pinned
 from engine.fitting.estimates import Estimates
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import holding, maximize
 from engine.fitting.search import has_one_maximum, is_artefact
-from engine.inference.footholds import footholds
+from engine.inference.profile_starts import footholds
 from engine.inference.quantities import Quantity
 from engine.inference.wald import free_estimate, normal_quantile
+from engine.support.arrays import Floats, Ints, Mask
 
 _STIFFNESS = 30.0
 """K, in units of the curvature of the profile at its peak."""

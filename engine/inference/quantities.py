@@ -10,13 +10,13 @@ from scipy import special
 
 from engine.calculus.functions import log, log_softplus, softplus
 from engine.calculus.jet import Jet, Number, combine, unpack, value_of, variables
-from engine.errors import DataError
 from engine.families.family import Family
 from engine.families.line_moments import expectation
 from engine.families.moments import log_means, log_moment
 from engine.families.parameters import POSITIVE, REAL, Domain
 from engine.families.quantiles import log_quantile
 from engine.families.signed_time import signed_exp
+from engine.support.errors import DataError
 
 SURVIVAL = Domain(
     0.0,

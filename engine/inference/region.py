@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.fitting.fit import Fit
 from engine.fitting.search import has_one_maximum, reach
 from engine.inference import weibayes
@@ -12,6 +11,7 @@ from engine.inference.intervals import best_method, method_name
 from engine.inference.quantities import Quantity
 from engine.inference.small_samples import profile_roots
 from engine.inference.wald import normal_quantile, wald
+from engine.support.arrays import Floats
 
 _RAYS, _MOST_ROWS = 120, 5000
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.errors import DataError
 from engine.fitting.fit import Fit, fit
 from engine.reading.rounding import WAYS, Rounding, step_of
+from engine.support.errors import DataError
 
 _NOTICEABLE = 0.15
 """The share of lifetimes in one step, times the root of the units: about what rounding adds to the KS statistic."""

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats
 from engine.data.sample import Sample
+from engine.support.arrays import Floats
 
 _ENOUGH = 30
 """Failures for each parameter after the first, from which χ² is close enough."""

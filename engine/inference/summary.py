@@ -6,7 +6,7 @@ from engine.fitting.fit import Fit
 from engine.inference import quantities
 from engine.inference.intervals import best_method, interval_table, method_name
 from engine.nonparametric.empirical import empirical
-from engine.wording import age, timed, within
+from engine.text.formats import age, timed, within
 
 
 def summary(fit: Fit, level: float = 0.95, side: str = "both", unit: str = "") -> tuple[str, str]:

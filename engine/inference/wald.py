@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats
 from engine.calculus.jet import value_of
-from engine.errors import DataError
 from engine.fitting.estimates import Estimates
 from engine.inference.quantities import Quantity
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
 from engine.data.sample import Sample
-from engine.errors import DataError
 from engine.families import hold
 from engine.fitting.fit import Fit, require_sample
 from engine.fitting.known_shape import allows_bounds, known_shape, log_scale_limits
 from engine.inference import quantities
 from engine.inference.wald import normal_quantile
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
 
 
 def has_known_shape(fit: Fit) -> bool:

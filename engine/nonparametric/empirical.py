@@ -8,12 +8,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats
 from engine.data.sample import Sample
 from engine.data.stack import Stack
 from engine.nonparametric.product_limit import product_limit
 from engine.nonparametric.truncated import under_truncation
 from engine.nonparametric.turnbull import turnbull
+from engine.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from scipy import special
 
 from engine.data.cumulative import CumulativeCount
 from engine.data.sample import Sample
-from engine.errors import DataError
+from engine.support.errors import DataError
 
 
 @dataclass(frozen=True)

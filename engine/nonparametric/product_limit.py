@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.data.stack import Stack
-from engine.lazy import lazy
+from engine.support.arrays import Floats
+from engine.support.lazy import lazy
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from engine.arrays import Floats
 from engine.data.sample import Sample
-from engine.errors import DataError
 from engine.nonparametric.empirical import Empirical, empirical
-from engine.wording import age, number, timed
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
+from engine.text.formats import age, number, timed
 
 FEW_FAILURES = 30
 

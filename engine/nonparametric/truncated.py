@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
 from engine.data.sample import Sample
 from engine.nonparametric.turnbull import on_grid
+from engine.support.arrays import Floats, Ints
 
 _MOST_ROUNDS = 5000
 

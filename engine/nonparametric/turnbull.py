@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from engine.arrays import Floats, Ints
 from engine.data.sample import Sample
+from engine.support.arrays import Floats, Ints
 
 _MOST_BOUNDS = 2000
 """With more distinct bounds than this, all are moved outwards to a grid of quantiles, finer than any plot."""

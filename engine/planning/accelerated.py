@@ -8,21 +8,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
 from engine.calculus.jet import unpack, variables
-from engine.covariates.redrawing import joined
-from engine.covariates.sloped import require_scale
+from engine.covariates.resampling import joined
 from engine.covariates.stresses import THERMAL, Stress
+from engine.covariates.with_covariates import require_scale
 from engine.data.covariates import Covariates
 from engine.data.sample import Sample
-from engine.errors import DataError
-from engine.families.member import Distribution, Seed
-from engine.families.stretching import frame_of, stretched
-from engine.lazy import lazy
-from engine.limits import MAX_GROUPS
+from engine.families.distributions import Distribution, Seed
+from engine.families.rescaling import frame_of, stretched
 from engine.schemes.outlook import Outlook, Precision, covariance
 from engine.schemes.scheme import Scheme
-from engine.wording import listing, quote
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
+from engine.support.lazy import lazy
+from engine.support.limits import MAX_GROUPS
+from engine.text.phrases import listing, quote
 
 _COLUMNS = {"C": "celsius", "F": "fahrenheit", "K": "kelvin"}
 _FARTHEST = 100.0

@@ -7,15 +7,16 @@ from functools import cache
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Progress
-from engine.errors import DataError
 from engine.planning.accelerated import AcceleratedPlan, StressModel, without_slope
-from engine.schemes.narrowing import least
+from engine.schemes.design.integer_search import least
 from engine.schemes.outlook import life_variance
 from engine.schemes.removals import apportion, whole
 from engine.schemes.scheme import Scheme, positive_time
 from engine.schemes.stopped import TypeI
-from engine.wording import number, quote
+from engine.support.arrays import Floats, Ints, Progress
+from engine.support.errors import DataError
+from engine.text.formats import number
+from engine.text.phrases import quote
 
 _MIDDLE_SHARE = 0.2
 """Meeker and Escobar's: enough to see a relation that bends, at a small loss of precision."""

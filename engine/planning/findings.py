@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from engine.planning.accelerated import AcceleratedOutlook
-from engine.planning.doubts import AS_PLANNED
-from engine.planning.rehearsal import Rehearsal
-from engine.schemes.demonstrating import Demonstration
-from engine.wording import counted, listing, number, timed
+from engine.planning.sensitivity import AS_PLANNED
+from engine.planning.simulated_runs import Rehearsal
+from engine.schemes.design.demonstration import Demonstration
+from engine.text.formats import number, timed
+from engine.text.phrases import counted, listing
 
 _ENOUGH_FAILURES = 5
 _HOPELESS = 1e6

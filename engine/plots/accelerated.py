@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.arrays import Floats
 from engine.covariates.accelerated import AcceleratedTest, Condition
-from engine.covariates.clocks import equivalent
+from engine.covariates.acceleration import equivalent
 from engine.covariates.stresses import RELATIONS, THERMAL
 from engine.inference import quantities
 from engine.inference.intervals import best_method, interval_table
 from engine.plots import style
 from engine.plots.levels import on_paper
 from engine.plots.style import Trace
+from engine.support.arrays import Floats
 
 
 @np.errstate(all="ignore")

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.arrays import Floats
 from engine.nonparametric.empirical import Empirical
 from engine.plots import style
 from engine.plots.style import Trace
+from engine.support.arrays import Floats
 
 
 def staircase(

@@ -8,12 +8,12 @@ import plotly.graph_objects as go
 from engine.plots import style
 from engine.plots.style import Trace
 from engine.plots.timeline import MOST_ROWS, segments
+from engine.schemes.design.optimal_removals import Optimum
 from engine.schemes.progressive import Adaptive
 from engine.schemes.random import Random
 from engine.schemes.removals import notation
 from engine.schemes.scheme import Trial
-from engine.schemes.search import Optimum
-from engine.wording import shortened
+from engine.text.phrases import shortened
 
 
 def trial_timeline(trial: Trial, unit: str) -> go.Figure:

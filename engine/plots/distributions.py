@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.arrays import Floats
-from engine.families.member import Distribution
+from engine.families.distributions import Distribution
 from engine.plots import style
+from engine.support.arrays import Floats
 
 VIEWS: dict[str, Callable[[Distribution, Floats], Floats]] = {
     "Density": Distribution.pdf,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from engine.field.modes import Modes
+from engine.modes.competing_risks import Modes
 from engine.plots import style
 from engine.plots.levels import on_paper
 

@@ -7,13 +7,13 @@ from collections.abc import Mapping
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.arrays import Floats
 from engine.data.sample import Sample
-from engine.families.member import Distribution
+from engine.families.distributions import Distribution
 from engine.nonparametric.empirical import Empirical, empirical
 from engine.plots import data, style
 from engine.plots.paper import PAPERS
 from engine.plots.style import Trace
+from engine.support.arrays import Floats
 
 
 @np.errstate(all="ignore")

@@ -3,11 +3,11 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.arrays import Floats
-from engine.inference.methods import Race
+from engine.inference.convergence import Race
 from engine.plots import style
 from engine.plots.scales import free_axis
 from engine.plots.style import Trace
+from engine.support.arrays import Floats
 
 
 def paths(race: Race, across: int, up: int) -> go.Figure:

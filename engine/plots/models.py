@@ -8,22 +8,22 @@ from dataclasses import astuple, dataclass, field, replace
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.arrays import Floats
 from engine.diagnostics.goodness import Envelope
-from engine.errors import DataError
-from engine.families.conditional import failing_by
+from engine.families.derived.conditional import failing_by
 from engine.families.family import Family
 from engine.fitting.fit import Fit
 from engine.inference import quantities
 from engine.inference.bayes import Posterior
 from engine.inference.quantities import Quantity
 from engine.inference.region import Bands
-from engine.lazy import lazy
 from engine.nonparametric.empirical import Empirical, empirical
 from engine.plots import data, style
 from engine.plots.paper import PAPERS, Paper
 from engine.plots.style import Trace
-from engine.wording import quote
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
+from engine.support.lazy import lazy
+from engine.text.phrases import quote
 
 _GRID_POINTS = 160
 

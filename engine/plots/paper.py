@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats
 from engine.plots import style
 from engine.plots.style import Trace
+from engine.support.arrays import Floats
 
 _PERCENTS = (
     50,

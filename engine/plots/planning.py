@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.arrays import Floats
-from engine.families.member import Distribution
+from engine.families.distributions import Distribution
 from engine.planning.accelerated import AcceleratedPlan, StressModel
-from engine.planning.rehearsal import Rehearsal
+from engine.planning.simulated_runs import Rehearsal
 from engine.plots import style
 from engine.plots.style import Trace
-from engine.schemes.demonstrating import Demonstration, demonstration
-from engine.wording import counted
+from engine.schemes.design.demonstration import Demonstration, demonstration
+from engine.support.arrays import Floats
+from engine.text.phrases import counted
 
 _PERCENT: Trace = {"tickformat": ".0%", "hoverformat": ".1%"}
 

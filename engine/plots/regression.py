@@ -7,12 +7,12 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy import special
 
-from engine.arrays import Floats, Ints
 from engine.plots import style
 from engine.plots.style import Trace
 from engine.regression.aft import ERROR_SURVIVAL
 from engine.regression.regress import METHODS, NAIVE, Regression
-from engine.regression.series import ImputedSeries
+from engine.regression.time_series import ImputedSeries
+from engine.support.arrays import Floats, Ints
 
 
 def method_line(key: str) -> Trace:

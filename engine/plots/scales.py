@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.families.parameters import BELOW_ONE, POSITIVE, Domain
 from engine.plots import style
 from engine.plots.style import Trace
+from engine.support.arrays import Floats
 
 
 def free_axis(name: str, domain: Domain, free: Floats) -> tuple[Callable[[Floats], Floats], Trace]:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.arrays import Floats, Ints
 from engine.families import FAMILIES
 from engine.families.family import Family
-from engine.fields import PRODUCTS, Field
+from engine.support.arrays import Floats, Ints
+from engine.text.rewording import PRODUCTS, Field
 
 Trace = dict[str, Any]
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from engine.arrays import Floats
 from engine.plots import style
+from engine.support.arrays import Floats
 from engine.tables.ignorable import Ignorable
 from engine.tables.reading import CountTable
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from engine.arrays import Floats, Mask
 from engine.data.sample import Sample
 from engine.plots import style
 from engine.plots.style import Trace
+from engine.support.arrays import Floats, Mask
 
 MOST_ROWS = 150
 

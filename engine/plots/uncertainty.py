@@ -5,7 +5,6 @@ import pandas as pd
 import plotly.graph_objects as go
 import scipy
 
-from engine.arrays import Floats
 from engine.diagnostics.averaging import Average
 from engine.families import find_family
 from engine.inference.bayes import Posterior
@@ -13,6 +12,7 @@ from engine.inference.intervals import METHODS
 from engine.inference.quantities import Quantity
 from engine.plots import style
 from engine.plots.scales import free_axis
+from engine.support.arrays import Floats
 
 _ROWS = METHODS | {"adjusted": "Small-sample"}
 

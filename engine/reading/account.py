@@ -15,7 +15,7 @@ from engine.reading.roles.status import StatusColumn, are_flags
 from engine.reading.roles.tallies import may_be_weight
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
-from engine.wording import quote, quote_all
+from engine.text.phrases import quote, quote_all
 
 COVARIATE = "Covariate"
 _BESIDE_RETURNS = "A total or a remark"

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.reading.records.one_time import spans_dates
 from engine.reading.records.records import Records
 from engine.reading.roles.roles import Roles
 from engine.reading.table.typed_table import Table
+from engine.support.arrays import Floats
 
 
 def time_since_start(table: Table, roles: Roles, records: Records) -> Floats | None:

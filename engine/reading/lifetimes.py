@@ -9,11 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
 from engine.data.sample import Sample
-from engine.errors import DataError
-from engine.fields import PRODUCTS
-from engine.limits import MAX_GROUPS, check_limit
 from engine.reading import account
 from engine.reading.calendar import time_since_start
 from engine.reading.outcomes import with_outcomes
@@ -28,7 +24,11 @@ from engine.reading.subjects import field_of
 from engine.reading.table.sources import Source, content_of, file_name, read_table
 from engine.reading.table.typed_table import Format, Table
 from engine.reading.values.categories import merge_spellings
-from engine.wording import natural_order, quote, quote_all
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
+from engine.support.limits import MAX_GROUPS, check_limit
+from engine.text.phrases import natural_order, quote, quote_all
+from engine.text.rewording import PRODUCTS
 
 TABLE_OPTIONS = tuple(field.name for field in fields(Format))
 ROLE_OPTIONS = tuple(field.name for field in fields(Roles))

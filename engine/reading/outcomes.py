@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from engine.errors import DataError
 from engine.reading.questions import Choice, Question
+from engine.support.errors import DataError
 
 Attempt = Callable[[Mapping[str, Any]], tuple[str, str]]
 """From further settings to a fingerprint of what they give, and words for it."""

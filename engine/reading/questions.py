@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from engine.errors import DataError
+from engine.support.errors import DataError
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.data.sample import Sample
 from engine.data.stack import Stack
+from engine.support.arrays import Floats
 
 WAYS = {"up": 0.0, "nearest": 0.5, "down": 1.0}
 """How many steps above the written time the true one can lie."""

@@ -6,9 +6,9 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from engine import strict_json
 from engine.data.sample import Plan
-from engine.errors import DataError
+from engine.support import strict_json
+from engine.support.errors import DataError
 
 _PREFIX = "scheme:"
 

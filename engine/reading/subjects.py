@@ -1,9 +1,9 @@
 """Whose lifetimes a file holds, as far as its words tell. Only the wording of sentences depends on it."""
 
-from engine.fields import PRODUCTS
 from engine.reading.roles import names
 from engine.reading.roles.roles import Roles
 from engine.reading.table.typed_table import Table
+from engine.text.rewording import PRODUCTS
 
 _DEATH = {"died", "death", "deaths", "dead", "alive", "deceased", "mortality", "vital", "os"}
 _ILLNESS = {"relapse", "relapsed", "recurrence", "progression", "remission", "pfs", "dfs", "infection", "onset"}

@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.data.sample import Sample
-from engine.errors import DataError
 from engine.reading.scheme_comment import write_scheme
-from engine.wording import quote
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
+from engine.text.phrases import quote
 
 
 def sample_to_csv(sample: Sample, covariates: Sequence[str] = ()) -> str:

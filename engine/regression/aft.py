@@ -8,19 +8,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats, Progress
 from engine.calculus.jet import Number
-from engine.covariates.clocks import Clock
+from engine.covariates.acceleration import Clock
 from engine.covariates.fit import CovariateFit, fit_with
 from engine.data.sample import RowError, Sample
-from engine.errors import DataError
 from engine.families.parameters import REAL
 from engine.inference.intervals import free_limits
 from engine.inference.quantities import Quantity
-from engine.lazy import lazy
 from engine.nonparametric.empirical import empirical
 from engine.regression.design import Design
 from engine.regression.least_squares import Solution
+from engine.support.arrays import Floats, Progress
+from engine.support.errors import DataError
+from engine.support.lazy import lazy
 
 AFT_FAMILIES = {"weibull_aft": "weibull", "lognormal_aft": "lognormal", "loglogistic_aft": "loglogistic"}
 ERROR_SURVIVAL: dict[str, Callable[[Floats], Floats]] = {

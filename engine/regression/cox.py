@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
-from engine.errors import DataError
 from engine.regression.aft import no_convergence
 from engine.regression.design import Problem
 from engine.regression.least_squares import Solution
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
 
 # Warning filters belong to the whole process, so visitors take turns at changing them.
 _WARNINGS = threading.Lock()

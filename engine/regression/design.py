@@ -8,10 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats, Ints, Mask
-from engine.errors import DataError
-from engine.lazy import lazy
-from engine.limits import MAX_CELLS, MAX_LEVELS, MAX_ROWS, MAX_TERMS, check_limit
 from engine.reading.records.records import Records
 from engine.reading.records.units import unit_of
 from engine.reading.roles.roles import DESCRIPTIVE_ROLES, Roles, as_in_table
@@ -19,7 +15,11 @@ from engine.reading.table.typed_table import Table
 from engine.reading.values.categories import merge_spellings
 from engine.reading.values.cells import matches
 from engine.regression.response import as_answered, complications, read_response, with_units
-from engine.wording import name_rows, natural_order, quote, quote_all
+from engine.support.arrays import Floats, Ints, Mask
+from engine.support.errors import DataError
+from engine.support.lazy import lazy
+from engine.support.limits import MAX_CELLS, MAX_LEVELS, MAX_ROWS, MAX_TERMS, check_limit
+from engine.text.phrases import name_rows, natural_order, quote, quote_all
 
 INTERCEPT = "intercept"
 _LARGEST = 1e100

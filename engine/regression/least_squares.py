@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from engine.arrays import Floats, Ints, Mask
 from engine.calculus.functions import normal_hazard
 from engine.data.sample import Sample
-from engine.errors import DataError
 from engine.fitting.fit import fit
 from engine.regression.design import Problem
+from engine.support.arrays import Floats, Ints, Mask
+from engine.support.errors import DataError
 
 
 @dataclass(frozen=True)

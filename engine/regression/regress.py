@@ -10,12 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats, Progress
-from engine.errors import DataError
-from engine.families.member import Seed
+from engine.families.distributions import Seed
 from engine.inference.bootstrap import generator
 from engine.inference.wald import normal_quantile
-from engine.limits import MAX_REPLICATES
 from engine.reading.lifetimes import Reader, split_options
 from engine.reading.questions import Question
 from engine.reading.roles.roles import Column
@@ -27,6 +24,9 @@ from engine.regression.design import Design, Problem, make_design
 from engine.regression.least_squares import Options, Solution, in_order
 from engine.regression.response import explained, telling_columns
 from engine.schemes.removals import whole
+from engine.support.arrays import Floats, Progress
+from engine.support.errors import DataError
+from engine.support.limits import MAX_REPLICATES
 
 CENSORING_FAMILIES = ("weibull", "exponential", "lognormal", "loglogistic", "gen_gamma")
 LIMITS = ("wald", "profile", "adjusted")

@@ -10,9 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Mask
-from engine.errors import DataError
-from engine.limits import MAX_COLUMNS
 from engine.reading.lifetimes import Reader, split_options
 from engine.reading.outcomes import with_outcomes
 from engine.reading.questions import Question
@@ -25,7 +22,10 @@ from engine.reading.roles.status import are_signs
 from engine.reading.roles.tallies import may_be_weight
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
-from engine.wording import listing, quote, quote_all
+from engine.support.arrays import Mask
+from engine.support.errors import DataError
+from engine.support.limits import MAX_COLUMNS
+from engine.text.phrases import listing, quote, quote_all
 
 _MANY_CELLS = 1_000_000
 _TELLING = words.MAYBE_COUNT | words.WEIGHT | words.ENTRY | words.LOWER | words.UPPER | words.MODE | words.LAST

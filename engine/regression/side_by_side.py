@@ -13,13 +13,14 @@ import pandas as pd
 import scipy
 from scipy import special
 
-from engine.arrays import Progress, part_of
-from engine.errors import DataError
 from engine.regression.aft import Aft
 from engine.regression.design import Design, Problem
 from engine.regression.least_squares import Options
 from engine.regression.regress import METHODS, NAIVE, Regression, fit_method
-from engine.wording import listing, number
+from engine.support.arrays import Progress, part_of
+from engine.support.errors import DataError
+from engine.text.formats import number
+from engine.text.phrases import listing
 
 TRUE_LINE = {"intercept": 1.5, "slope": 3.0}
 _PROFILED_AT_ONCE, _TERMS_AT_ONCE = 2000, 8

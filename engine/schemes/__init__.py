@@ -1,20 +1,20 @@
 """Censoring schemes: draw samples under them, judge them in advance, and search for the best."""
 
 from engine.data.sample import Plan, Sample
-from engine.errors import DataError
-from engine.schemes.cheapening import cheapest
-from engine.schemes.demonstrating import demonstration
-from engine.schemes.inspection_search import optimal_inspections
+from engine.schemes.design.cheapest_plan import cheapest
+from engine.schemes.design.demonstration import demonstration
+from engine.schemes.design.inspection_times import optimal_inspections
+from engine.schemes.design.optimal_removals import optimal
+from engine.schemes.design.sample_size import units_needed
 from engine.schemes.outlook import Costs
 from engine.schemes.progressive import Adaptive, Progressive, ProgressiveHybrid
 from engine.schemes.random import Random
 from engine.schemes.removals import parse_removals, preset
 from engine.schemes.scheduled import Inspection, ProgressiveTypeI
 from engine.schemes.scheme import Scheme
-from engine.schemes.search import optimal
-from engine.schemes.sizing import units_needed
 from engine.schemes.stopped import DoublyTypeII, HybridI, HybridII, TypeI, TypeII
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.text.phrases import quote
 
 __all__ = [
     "Adaptive",

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats, Ints
 from engine.calculus.functions import log1mexp, softplus
 from engine.calculus.jet import Jet, variables
 from engine.calculus.quadrature import panel_rule
-from engine.errors import DataError
 from engine.families.curves import Curve
-from engine.families.member import Distribution
+from engine.families.distributions import Distribution
 from engine.families.moments import knots
-from engine.lazy import lazy
+from engine.support.arrays import Floats, Ints
+from engine.support.errors import DataError
+from engine.support.lazy import lazy
 
 
 @dataclass(frozen=True, eq=False)

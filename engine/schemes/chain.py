@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.support.arrays import Floats, Ints
 
 
 def at_risk_by_stage(removals: Ints) -> Ints:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.data.sample import Sample
+from engine.support.arrays import Floats
 
 _EVEN = 1.15
 """Calendar months are as even as this."""

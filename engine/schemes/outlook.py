@@ -8,11 +8,11 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from engine.arrays import Floats
 from engine.calculus.jet import unpack, variables
-from engine.errors import DataError
-from engine.families.member import Distribution
+from engine.families.distributions import Distribution
 from engine.families.quantiles import log_quantile
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
 
 MEASURES = {
     "D": "Determinant of the covariance (D)",

@@ -9,16 +9,16 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats, Ints
 from engine.data.sample import Plan
 from engine.data.stack import Stack
-from engine.families.member import Distribution
-from engine.limits import MAX_PLANNED_UNITS, check_limit
+from engine.families.distributions import Distribution
 from engine.schemes import chain
 from engine.schemes.axis import Axis, failures_among, until_failure
 from engine.schemes.removals import apportion, as_removals, check_total, notation
 from engine.schemes.scheme import Scheme, lab_table, positive_time
-from engine.wording import counted
+from engine.support.arrays import Floats, Ints
+from engine.support.limits import MAX_PLANNED_UNITS, check_limit
+from engine.text.phrases import counted
 
 
 @dataclass(frozen=True, init=False)

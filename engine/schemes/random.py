@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
 from engine.data.sample import Sample
 from engine.data.stack import Stack
-from engine.errors import DataError
-from engine.families.member import Distribution
+from engine.families.distributions import Distribution
 from engine.schemes.axis import Axis
 from engine.schemes.removals import whole
 from engine.schemes.scheme import Scheme, lab_table, positive_time
-from engine.wording import quote
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
+from engine.text.phrases import quote
 
 LAWS = ("exponential", "uniform")
 

@@ -7,9 +7,9 @@ from numbers import Real
 
 import numpy as np
 
-from engine.errors import DataError
-from engine.limits import MAX_STAGES, MAX_TEST_UNITS, check_limit
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.support.limits import MAX_STAGES, MAX_TEST_UNITS, check_limit
+from engine.text.phrases import quote
 
 PRESETS = {
     "first": "All at the first failure",

@@ -9,14 +9,14 @@ from typing import Literal
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
 from engine.data.sample import Sample
 from engine.data.stack import Stack
-from engine.families.member import Distribution
-from engine.limits import MAX_RESAMPLED_UNITS, check_limit
+from engine.families.distributions import Distribution
 from engine.nonparametric.product_limit import product_limit
 from engine.schemes import Inspection, scheme_of
 from engine.schemes.inspections import inspection_times, shares_a_grid, whole_grid
+from engine.support.arrays import Floats, Ints, Mask
+from engine.support.limits import MAX_RESAMPLED_UNITS, check_limit
 
 Layout = Literal["times", "grid", "once", "rows"]
 

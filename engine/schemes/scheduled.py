@@ -9,15 +9,15 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats, Ints
 from engine.data.stack import Stack
-from engine.errors import DataError
-from engine.families.member import Distribution
-from engine.limits import MAX_TEST_TIMES, check_limit
+from engine.families.distributions import Distribution
 from engine.schemes.axis import Axis, curve_with_derivatives, failures_among, gradients
 from engine.schemes.removals import as_removals, notation, whole
 from engine.schemes.scheme import Scheme, lab_table, positive_time
-from engine.wording import listing
+from engine.support.arrays import Floats, Ints
+from engine.support.errors import DataError
+from engine.support.limits import MAX_TEST_TIMES, check_limit
+from engine.text.phrases import listing
 
 _MOST_POINTS, _MOST_TERMS = 1200, 1.5e7
 

@@ -11,16 +11,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats
 from engine.data.sample import Plan, Sample
 from engine.data.stack import Stack
-from engine.errors import DataError
-from engine.families.conditional import working_at_start
-from engine.families.member import Distribution, Seed
-from engine.limits import MAX_TEST_UNITS, check_limit
+from engine.families.derived.conditional import working_at_start
+from engine.families.distributions import Distribution, Seed
 from engine.schemes.axis import Axis
 from engine.schemes.outlook import Outlook
-from engine.wording import quote
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
+from engine.support.limits import MAX_TEST_UNITS, check_limit
+from engine.text.phrases import quote
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats, Ints, Mask
 from engine.data.stack import Stack
-from engine.families.member import Distribution
+from engine.families.distributions import Distribution
 from engine.schemes.axis import Axis, fewer_than, outer_products, until_failure
 from engine.schemes.removals import whole
 from engine.schemes.scheme import Scheme, lab_table, positive_time
+from engine.support.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from itertools import product
 
 from engine import schemes
 from engine.data.sample import Plan
-from engine.errors import DataError
 from engine.schemes.scheme import Scheme
 from engine.simulation.study import Prior, Study
+from engine.support.errors import DataError
 
 GRID_KINDS = ("progressive", "adaptive", "progressive_hybrid", "type2", "type1", "hybrid1", "hybrid2")
 WITH_REMOVALS = GRID_KINDS[:3]

@@ -9,8 +9,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
-from engine.errors import DataError
 from engine.fitting.batch import Fits, fit_stack
 from engine.fitting.em import run_em
 from engine.fitting.estimates import Estimates
@@ -25,6 +23,8 @@ from engine.inference.wald import wald
 from engine.schemes.replay import Replay
 from engine.simulation.study import BAYESIAN, ESTIMATORS, INTERVALS, Cell, Prior, Study
 from engine.simulation.tally import Tally
+from engine.support.arrays import Floats, Mask
+from engine.support.errors import DataError
 
 _CHAINS = 4
 

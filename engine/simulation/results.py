@@ -9,10 +9,10 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from engine.errors import DataError
 from engine.simulation.study import ESTIMATORS, Cell, Study
 from engine.simulation.tally import LARGEST_ERROR, Tally
-from engine.wording import number
+from engine.support.errors import DataError
+from engine.text.formats import number
 
 FIGURES = {
     "mean": "Mean",

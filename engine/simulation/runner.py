@@ -15,14 +15,14 @@ from typing import Any
 
 import loky
 
-from engine.arrays import Progress
-from engine.errors import DataError
 from engine.schemes.removals import whole
 from engine.simulation.replicates import run_block
 from engine.simulation.results import Results
 from engine.simulation.study import Study
 from engine.simulation.tally import Tally
 from engine.simulation.workers import on_cores, on_dask
+from engine.support.arrays import Progress
+from engine.support.errors import DataError
 
 START_UP_SECONDS = 2.0
 """Roughly what it takes for worker processes to import the engine."""

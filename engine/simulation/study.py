@@ -11,20 +11,28 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from engine import schemes, strict_json
+from engine import schemes
 from engine.data.sample import Plan
-from engine.errors import DataError
 from engine.families import distribution, find_family
-from engine.families.member import Distribution
+from engine.families.distributions import Distribution
 from engine.families.parameters import POSITIVE, SIGNED_RATE
 from engine.inference.intervals import METHODS
 from engine.inference.priors import Priors
 from engine.inference.wald import normal_quantile
-from engine.lazy import lazy
-from engine.limits import MAX_DRAWS, MAX_REPLICATES, MAX_STUDY_BYTES, MAX_STUDY_CELLS, MAX_STUDY_UNITS, check_limit
 from engine.schemes.removals import whole
 from engine.schemes.scheme import Scheme
-from engine.wording import quote
+from engine.support import strict_json
+from engine.support.errors import DataError
+from engine.support.lazy import lazy
+from engine.support.limits import (
+    MAX_DRAWS,
+    MAX_REPLICATES,
+    MAX_STUDY_BYTES,
+    MAX_STUDY_CELLS,
+    MAX_STUDY_UNITS,
+    check_limit,
+)
+from engine.text.phrases import quote
 
 FORMAT, VERSION = "lifebench-study", 1
 ESTIMATORS = {"newton": "Newton-Raphson", "em": "EM", "lindley": "Lindley", "mcmc": "MCMC"}

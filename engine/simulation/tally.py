@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
+from engine.support.arrays import Floats, Ints, Mask
 
 _FINEST, _STEP, _HALF = 1e-4, 0.004, 5000
 """Errors are binned by asinh(error/(FINEST × the true value)), so each bin is 0.4% of the error wide."""

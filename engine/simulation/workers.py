@@ -12,9 +12,9 @@ from typing import Any
 
 import loky
 
-from engine.errors import DataError
 from engine.simulation.replicates import run_task
-from engine.version import versions
+from engine.support.errors import DataError
+from engine.support.version import versions
 
 WAIT_FOR_A_WORKER = 15.0
 _RESUME = "What was finished is kept: run the study again to carry on."
@@ -83,7 +83,7 @@ def _checked(ours: dict[str, str]) -> Callable[..., Any]:
     """A closure travels whole, so it runs on a worker with any Lifebench, or none."""
 
     def run(study: str | None = None, task: tuple[int, int] = (0, 0)) -> Any:
-        from engine import version
+        from engine.support import version
 
         theirs = version.versions() if hasattr(version, "versions") else {"Lifebench": version.VERSION}
         for name, wanted in ours.items():

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from engine.arrays import Floats, read_only
-from engine.errors import DataError
-from engine.limits import MAX_TABLE_SIDE, check_limit
+from engine.support.arrays import Floats, read_only
+from engine.support.errors import DataError
+from engine.support.limits import MAX_TABLE_SIDE, check_limit
 
 
 @dataclass(frozen=True, eq=False)

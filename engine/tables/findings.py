@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Mask
+from engine.support.arrays import Mask
 from engine.tables.ignorable import Ignorable
 from engine.tables.quasi import QuasiIndependence
 from engine.tables.reading import CountTable
-from engine.wording import counted, listing, number, p_equals
+from engine.text.formats import number, p_equals
+from engine.text.phrases import counted, listing
 
 _ROUGH = " Many expected counts are under 5, so the p-value is rough."
 

@@ -9,8 +9,8 @@ import scipy
 from numpy.typing import ArrayLike
 from scipy import special
 
-from engine.arrays import Floats, Mask
-from engine.errors import DataError
+from engine.support.arrays import Floats, Mask
+from engine.support.errors import DataError
 from engine.tables.counts import Margins, deviance, p_value, pearson, ratio
 from engine.tables.threads import one_thread
 

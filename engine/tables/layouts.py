@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from engine.limits import MAX_TABLE_SIDE
 from engine.reading.questions import Choice, Question
 from engine.reading.table.sources import Table
 from engine.reading.values import vocabulary as words
 from engine.reading.values.categories import category_key
 from engine.reading.values.cells import MISSING_MARKS
-from engine.wording import quote
+from engine.support.limits import MAX_TABLE_SIDE
+from engine.text.phrases import quote
 
 LAYOUTS = {
     "grid": "A table with row labels in its first column",

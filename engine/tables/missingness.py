@@ -12,10 +12,10 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats, Ints
-from engine.errors import DataError
 from engine.inference.wald import normal_quantile
-from engine.lazy import lazy
+from engine.support.arrays import Floats, Ints
+from engine.support.errors import DataError
+from engine.support.lazy import lazy
 from engine.tables.counts import Margins, deviance, p_value, pearson, ratio
 from engine.tables.ignorable import ignorable
 from engine.tables.scoring import Shape, maximise

@@ -8,8 +8,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats, Ints, Mask
-from engine.errors import DataError
+from engine.support.arrays import Floats, Ints, Mask
+from engine.support.errors import DataError
 from engine.tables.counts import deviance, p_value, pearson, ratio, two_way
 
 _SWEEPS = 2000

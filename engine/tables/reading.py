@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.errors import DataError
-from engine.limits import MAX_TABLE_SIDE, check_limit
 from engine.reading.questions import Choice, Question
 from engine.reading.table.sources import Source, Table, read_table
 from engine.reading.values import vocabulary as words
 from engine.reading.values.categories import category_key, merge_spellings
 from engine.reading.values.cells import matches
+from engine.support.arrays import Floats, Ints
+from engine.support.errors import DataError
+from engine.support.limits import MAX_TABLE_SIDE, check_limit
 from engine.tables.counts import Margins, checked, two_way
 from engine.tables.layouts import LAYOUTS, check_header, count_column, guess_layout, is_serial, is_unknown, label_column
-from engine.wording import name_rows, quote, quote_all
+from engine.text.phrases import name_rows, quote, quote_all
 
 __all__ = ["LAYOUTS", "CountTable", "counts_of", "read_counts"]
 

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import scipy
 
-from engine.arrays import Floats
+from engine.support.arrays import Floats
 from engine.tables.counts import Margins, deviance, ratio
 from engine.tables.threads import one_thread
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from engine.arrays import Floats, Progress
-from engine.errors import DataError
+from engine.support.arrays import Floats, Progress
+from engine.support.errors import DataError
 from engine.tables.counts import Margins
 from engine.tables.missingness import MODELS, MarginsFit, describe, missingness
 from engine.tables.threads import one_thread

@@ -6,12 +6,12 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from engine.arrays import Progress, part_of
 from engine.diagnostics.goodness import LABELS, Adequacy, Envelope, adequacy
-from engine.errors import DataError
 from engine.fitting.fit import Fit
 from engine.inference.bootstrap import seconds_for_a_refit
 from engine.schemes.replay import replay_of
+from engine.support.arrays import Progress, part_of
+from engine.support.errors import DataError
 from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.show import Column

@@ -4,8 +4,8 @@ import streamlit as st
 
 import engine
 from engine.families import BASES, WAYS, build, compound
+from engine.families.derived.power_series import SERIES
 from engine.families.family import Family
-from engine.families.series import SERIES
 from engine.families.typed.ranges import RANGES, Range
 from pages.parts import show
 from pages.parts.controls import control

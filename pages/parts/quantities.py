@@ -4,7 +4,7 @@ from engine.fitting.fit import Fit
 from engine.inference import quantities
 from engine.inference.quantities import Quantity
 from engine.nonparametric.empirical import empirical
-from engine.wording import tidy
+from engine.text.formats import tidy
 from pages.parts.controls import control
 from pages.state import common
 

@@ -9,13 +9,13 @@ import streamlit as st
 
 from engine import schemes
 from engine.data.sample import Plan
-from engine.errors import DataError
-from engine.limits import MAX_TEST_UNITS
 from engine.reading.values.typed_numbers import typed_numbers
-from engine.schemes.proposal import Proposal
+from engine.schemes.design.starting_values import Proposal
 from engine.schemes.random import LAWS
 from engine.schemes.removals import PRESETS, as_removals, check_total, notation, parse_removals, preset
 from engine.schemes.scheme import Scheme
+from engine.support.errors import DataError
+from engine.support.limits import MAX_TEST_UNITS
 from pages.parts.controls import control
 from pages.state.settings import Choice, Number, Scope, Text
 from pages.state.visit import visit

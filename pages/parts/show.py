@@ -13,12 +13,12 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.errors import DataError
 from engine.export.shown import Heading, Picture
-from engine.export.spreadsheet import to_csv, to_excel, to_latex
 from engine.families.family import Family
 from engine.plots.style import reworded
-from engine.wording import number
+from engine.results.spreadsheet import to_csv, to_excel, to_latex
+from engine.support.errors import DataError
+from engine.text.formats import number
 from pages.parts.controls import bound
 from pages.parts.text import FIELD, plain, say, unmarked
 from pages.state import common, record

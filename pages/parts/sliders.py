@@ -4,8 +4,8 @@ import numpy as np
 import streamlit as st
 
 import engine
+from engine.families.distributions import Distribution
 from engine.families.family import Family
-from engine.families.member import Distribution
 from engine.families.parameters import BELOW_ONE, FRACTION, POSITIVE, REAL, SIGNED_RATE, Parameter
 from pages.state.settings import Numbers
 from pages.state.visit import visit

@@ -4,7 +4,7 @@ import re
 import string
 from contextvars import ContextVar
 
-from engine.fields import Field
+from engine.text.rewording import Field
 
 FIELD: ContextVar[Field] = ContextVar("field", default=Field())  # noqa: B039
 """That of the page which is being drawn."""

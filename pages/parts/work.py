@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from engine.arrays import Progress
+from engine.support.arrays import Progress
 from pages.state.memory import Result, recalled, remembered
 
 _PATIENCE_SECONDS = 0.4

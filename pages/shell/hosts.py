@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 import streamlit as st
 
-from engine.launcher import THIS_MACHINE
+from engine.cli.launcher import THIS_MACHINE
 from pages.parts.text import plain
 
 _HOSTED = ".streamlit.app"

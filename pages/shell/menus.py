@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from engine.errors import DataError
-from engine.limits import MAX_WORKSPACE_BYTES
+from engine.support.errors import DataError
+from engine.support.limits import MAX_WORKSPACE_BYTES
 from pages.parts.text import plain
 from pages.shell import lessons
 from pages.shell.reporting import report_menu

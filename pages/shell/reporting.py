@@ -8,8 +8,8 @@ import streamlit as st
 import engine
 from engine.data.sample import Sample
 from engine.diagnostics.pooling import pooling_doubts
-from engine.errors import DataError
 from engine.reading.lifetimes import Reading
+from engine.support.errors import DataError
 from pages.parts.controls import control
 from pages.parts.text import plain
 from pages.parts.work import long_work

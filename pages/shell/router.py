@@ -9,7 +9,7 @@ from itertools import groupby
 import streamlit as st
 from threadpoolctl import threadpool_limits
 
-from engine.fields import Field
+from engine.text.rewording import Field
 from pages.parts import navigation, show
 from pages.parts.navigation import PAGES, ROOT
 from pages.parts.text import FIELD, say

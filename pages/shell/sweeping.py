@@ -11,7 +11,7 @@ import time
 import pyarrow as pa
 from streamlit import runtime
 
-from engine import allocator
+from engine.support import allocator
 from pages.state.shelf import SHELF
 
 _AWAY_SECONDS = 45

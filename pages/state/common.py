@@ -4,9 +4,9 @@ from typing import Any
 
 from engine.data.sample import Sample
 from engine.diagnostics.ranking import CRITERIA
-from engine.errors import DataError
 from engine.families import FAMILIES, GROUPS, USUAL, find_family, hold
 from engine.families.family import Family
+from engine.support.errors import DataError
 from pages.state.settings import LOADED, Choice, Choices, Number
 from pages.state.visit import visit
 

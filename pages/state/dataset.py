@@ -8,14 +8,14 @@ from dataclasses import fields, replace
 from typing import Any
 
 from engine.data.sample import Plan, Sample
-from engine.errors import DataError
 from engine.examples import example
-from engine.export.workspace import SavedData
-from engine.fields import FIELDS, Field
 from engine.reading.lifetimes import Reader, split_options
 from engine.reading.questions import Question
 from engine.reading.writing import sample_to_csv
+from engine.saving.workspace import SavedData
 from engine.schemes.scheme import Trial
+from engine.support.errors import DataError
+from engine.text.rewording import FIELDS, Field
 from pages.state import settings
 from pages.state.settings import Choice
 from pages.state.visit import Dataset, visit

@@ -4,8 +4,8 @@ from typing import Any
 
 import engine
 from engine.data.sample import Sample
-from engine.field.modes import BEST, UNKNOWN, Modes, mode_labels
-from engine.wording import natural_order
+from engine.modes.competing_risks import BEST, UNKNOWN, Modes, mode_labels
+from engine.text.phrases import natural_order
 from pages.state import common, dataset, memory
 from pages.state.settings import LOADED, Choice
 

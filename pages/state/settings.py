@@ -7,8 +7,8 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Generic, Literal, Self, TypeVar
 
-from engine.errors import DataError
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.text.phrases import quote
 from pages.state.visit import visit
 
 Value = TypeVar("Value")

@@ -10,7 +10,7 @@ import time
 from collections import OrderedDict
 from dataclasses import dataclass, field
 
-from engine.export.workspace import SavedData, Workspace
+from engine.saving.workspace import SavedData, Workspace
 from pages.state import dataset
 from pages.state.visit import Lesson, Visit
 from pages.state.workspace import visit_of, workspace_of

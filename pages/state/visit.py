@@ -8,14 +8,14 @@ from typing import Any
 
 import streamlit as st
 
-from engine.errors import DataError
 from engine.examples import example
 from engine.export.shown import Shown
-from engine.export.workspace import SavedData
 from engine.reading.lifetimes import Reader, Reading
 from engine.reading.table.typed_table import Table
+from engine.saving.workspace import SavedData
 from engine.schemes.scheme import Scheme
 from engine.simulation.results import Results
+from engine.support.errors import DataError
 from engine.tables.reading import CountTable
 
 KEY = "visit"

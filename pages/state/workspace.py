@@ -6,8 +6,8 @@ import copy
 import importlib
 import pkgutil
 
-from engine.errors import DataError
-from engine.export.workspace import Workspace
+from engine.saving.workspace import Workspace
+from engine.support.errors import DataError
 from pages.state import dataset, settings
 from pages.state.visit import Visit
 

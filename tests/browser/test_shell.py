@@ -48,7 +48,7 @@ raise DataError("Column **t** holds :smile: <b>text</b>.")
 }
 STAND_IN_HEADER = """
 import streamlit as st
-from engine.errors import DataError
+from engine.support.errors import DataError
 from pages.parts import navigation
 from pages.parts import show
 from pages.parts.text import plain

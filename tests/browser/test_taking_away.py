@@ -6,7 +6,7 @@ import re
 import pytest
 
 from engine.examples import EXAMPLES
-from engine.export.workspace import SavedData, Workspace
+from engine.saving.workspace import SavedData, Workspace
 from tests.browser.driver import visiting
 from tests.known import INPUTS, ROOT
 

@@ -15,7 +15,7 @@ from streamlit.proto.WidgetStates_pb2 import WidgetState
 from websockets.sync.client import ClientConnection, connect
 
 import engine
-from engine.wording import number as written
+from engine.text.formats import number as written
 from pages.parts.text import unmarked
 
 TIMEOUT_SECONDS = 600

@@ -5,7 +5,7 @@ import pytest
 import engine
 from engine.cli import main
 from engine.examples import EXAMPLES
-from engine.wording import number
+from engine.text.formats import number
 from tests.headless import run, words
 
 AT_USE = engine.fit_accelerated(EXAMPLES["insulation"].content(), {"celsius": "arrhenius"}).distribution(

@@ -8,8 +8,8 @@ import pytest
 from engine.examples import EXAMPLES
 from engine.export import scripts
 from engine.regression.examples import EXAMPLES as REGRESSION_EXAMPLES
-from engine.regression.series import simulated_series
 from engine.regression.side_by_side import teaching_study
+from engine.regression.time_series import simulated_series
 from pages.parts.text import plain
 from tests import headless
 

@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from engine.export.spreadsheet import to_csv, to_excel, to_latex
+from engine.results.spreadsheet import to_csv, to_excel, to_latex
 
 TABLE = pd.DataFrame({"=name": ["=1+1", "@x", "-2.5", "a\x01_&"], "value": [-1.5, np.nan, np.inf, 2]})
 

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine import DataError, limits, schemes, simulation
-from engine.export import workspace as files
-from engine.export.workspace import Workspace
+from engine import DataError, schemes, simulation
+from engine.saving import workspace as files
+from engine.saving.workspace import Workspace
+from engine.support import limits
 from pages.state.workspace import opened, workspace_of
 from tests.known import INPUTS, ROOT
 from tests.simulation.test_studies import ANY_JSON

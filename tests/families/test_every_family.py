@@ -10,7 +10,7 @@ from scipy import integrate, special
 import engine
 from engine.calculus.jet import unpack, variables
 from engine.families import find_family
-from engine.families.member import Distribution
+from engine.families.distributions import Distribution
 from engine.families.signed_time import ZERO
 from tests import known
 from tests.families.definitions import DEFINITIONS

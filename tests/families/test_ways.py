@@ -9,8 +9,8 @@ from scipy import stats
 import engine
 from engine import DataError, Sample
 from engine.families import WAYS, find_family
+from engine.families.distributions import Distribution
 from engine.families.family import Family
-from engine.families.member import Distribution
 
 KEYS = [f"{base}+{way}" for way, bases in WAYS.items() for base in bases]
 

@@ -7,7 +7,7 @@ from scipy import stats
 
 import engine
 from engine import DataError, Sample
-from engine.field.checks import back_test, under_other_families
+from engine.forecast.checks import back_test, under_other_families
 
 FLEET = Sample.right_censored([5, 9, 14, 20, 10, 25], [1, 1, 1, 1, 0, 0], [3, 4, 6, 7, 400, 300])
 

@@ -8,7 +8,7 @@ import engine
 from engine import Sample
 from engine.fitting.em import run_em
 from engine.fitting.search import search_of
-from engine.inference.methods import race, traced
+from engine.inference.convergence import race, traced
 from tests import known
 from tests.families.definitions import DEFINITIONS
 from tests.families.test_every_family import member

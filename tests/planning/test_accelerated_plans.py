@@ -4,7 +4,7 @@ from scipy import stats
 
 import engine
 from engine import schemes
-from engine.families.stretching import stretched, widened
+from engine.families.rescaling import stretched, widened
 from engine.planning import AcceleratedPlan, StressModel, accelerated_plan, anchored, rehearse, when_wrong
 
 BOND = StressModel(anchored(engine.distribution("weibull", shape=1.667, scale=1), 0.001, 183), 50, 0.726)

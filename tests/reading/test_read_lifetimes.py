@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from engine.data.sample import Plan, Sample
-from engine.errors import DataError
 from engine.reading.lifetimes import read_sample, read_with_notes
 from engine.reading.questions import Question
 from engine.reading.writing import sample_to_csv
+from engine.support.errors import DataError
 
 INPUTS = Path(__file__).parents[1] / "fixtures" / "inputs"
 TEN_UNITS = sorted([(t, t) for t in (12.5, 31, 58, 73.5, 104.75)] + [(t, inf) for t in (44.25, 90, 120, 120, 120)])

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine import limits, read_sample
-from engine.errors import DataError
+from engine import read_sample
 from engine.reading.questions import Question
 from engine.reading.table.sources import read_table
+from engine.support import limits
+from engine.support.errors import DataError
 
 PLAIN = "x,y\n12.5,1\n1031,0\n44.25,1\n"
 X = [12.5, 1031, 44.25]

@@ -8,10 +8,10 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from engine import limits
-from engine.errors import DataError
 from engine.reading.lifetimes import read_sample, read_with_notes
 from engine.reading.table.sources import read_table
+from engine.support import limits
+from engine.support.errors import DataError
 from tests.known import LAYOUTS
 
 

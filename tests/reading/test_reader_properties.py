@@ -5,11 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine.data.sample import Sample
-from engine.errors import DataError
 from engine.reading.lifetimes import read_sample
 from engine.reading.questions import Question
 from engine.reading.table.sources import read_table
 from engine.reading.writing import sample_to_csv
+from engine.support.errors import DataError
 
 seeded = settings(max_examples=100, derandomize=True, deadline=None, database=None)
 

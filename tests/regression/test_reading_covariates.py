@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from engine import DataError, regress
 from engine.reading.table.sources import read_table
-from engine.regression.series import read_series
+from engine.regression.time_series import read_series
 
 TIMES = [3, 5, 4, 9, 8, 12, 11, 15]
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.regression.series import simulated_series
+from engine.regression.time_series import simulated_series
 from tests import headless
 from tests.headless import labelled, words
 

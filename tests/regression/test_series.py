@@ -6,7 +6,7 @@ from scipy import linalg, optimize, signal, stats
 import engine
 from engine import DataError
 from engine.reading.table.sources import read_table
-from engine.regression.series import _draw, read_series, simulated_series
+from engine.regression.time_series import _draw, read_series, simulated_series
 
 
 @pytest.mark.parametrize("side", ["above", "below"])

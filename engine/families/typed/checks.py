@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
 from engine.calculus.jet import Jet, variables
-from engine.errors import DataError
 from engine.families.family import Family
 from engine.families.parameters import Parameter
 from engine.families.quantiles import log_quantile
 from engine.families.typed.law import Law
-from engine.wording import listing
+from engine.support.arrays import Floats, Mask
+from engine.support.errors import DataError
+from engine.text.phrases import listing
 
 _LOG_TIMES = np.sinh(np.linspace(-13.0, 13.0, 521))
 _ROUNDING = 1e-9

@@ -9,7 +9,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.errors import DataError
 from engine.families.family import Family
 from engine.families.parameters import Frame, Parameter
 from engine.families.typed import checks
@@ -20,7 +19,8 @@ from engine.families.typed.ranges import Range, domain_of, natural_term
 from engine.families.typed.terms import TIME, exp, variable
 from engine.families.typed.translate import translate
 from engine.families.typed.typeset import latex, symbol
-from engine.limits import check_limit
+from engine.support.errors import DataError
+from engine.support.limits import check_limit
 
 GROUP = "Your families"
 MAX_STEPS = 600

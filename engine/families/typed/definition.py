@@ -6,11 +6,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from engine.errors import DataError
 from engine.families.typed.ranges import Range, checked_range
 from engine.families.typed.syntax import Tree, parse, spelled
-from engine.limits import check_limit
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.support.limits import check_limit
+from engine.text.phrases import quote
 
 MAX_PARAMETERS = 6
 FUNCTION_OF = {"cdf": "F", "sf": "S", "cumulative_hazard": "H"}

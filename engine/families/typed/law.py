@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.calculus.functions import exp, log
 from engine.calculus.jet import Jet, Number, combine, unpack, value_of, variables, weighted_sum, where
 from engine.families.curves import Curve
@@ -14,7 +13,8 @@ from engine.families.typed import terms
 from engine.families.typed.slopes import slope
 from engine.families.typed.terms import ONE, TIME, Term
 from engine.families.typed.values import Values
-from engine.lazy import lazy
+from engine.support.arrays import Floats
+from engine.support.lazy import lazy
 
 _FAR_TAIL = np.log(1e-7)
 """A difference that is smaller than this has fewer than nine digits left."""

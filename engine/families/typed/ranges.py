@@ -8,10 +8,10 @@ from math import inf
 import numpy as np
 from scipy import special
 
-from engine.errors import DataError
 from engine.families.parameters import BELOW_ONE, FRACTION, POSITIVE, REAL, Domain
 from engine.families.typed.terms import Term, add, constant, exp, softplus
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.text.phrases import quote
 
 Range = str | Sequence[float]
 

@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from engine.errors import DataError
-from engine.limits import check_limit
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.support.limits import check_limit
+from engine.text.phrases import quote
 
 MAX_LENGTH = 400
 MAX_DEPTH = 30

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterable, Iterator
 from hashlib import blake2b
 
-from engine.lazy import lazy
+from engine.support.lazy import lazy
 
 TIME = -1
 """The index of log time among the variables; the parameters count from 0."""

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Mapping
 
-from engine.errors import DataError
 from engine.families.typed.syntax import CONSTANTS, Tree
 from engine.families.typed.terms import ONE, TIME, Term, add, chance, constant, exp, log, power
+from engine.support.errors import DataError
 
 
 def _normal(x: Term) -> Term:

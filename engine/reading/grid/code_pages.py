@@ -10,7 +10,7 @@ from itertools import islice
 
 from engine.reading.questions import Choice, Question
 from engine.reading.values import vocabulary as words
-from engine.wording import quote
+from engine.text.phrases import quote
 
 CODE_PAGES = {
     "cp1252": "Western European",

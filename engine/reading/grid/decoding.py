@@ -5,9 +5,9 @@ from __future__ import annotations
 import codecs
 import re
 
-from engine.errors import DataError
 from engine.reading.grid.code_pages import CODE_PAGES, guess_code_page
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.text.phrases import quote
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = (

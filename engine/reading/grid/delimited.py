@@ -12,11 +12,11 @@ from itertools import islice
 import numpy as np
 import pyarrow.compute as pc
 
-from engine.errors import DataError
-from engine.limits import check_table_size
 from engine.reading.grid.separators import LIST, ONE_COLUMN, guess_separator, list_pattern
 from engine.reading.values.cells import Cells, Texts, mask, matches, texts, trim
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.support.limits import check_table_size
+from engine.text.phrases import quote
 
 _PROBED_LINES = 400
 # "#," and "#N/A" begin a header or a value, not a comment.

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from engine.arrays import Ints
 from engine.reading.values.cells import Cells, matches, texts
 from engine.reading.values.numerals import MARKED_NUMBER
+from engine.support.arrays import Ints
 
 FOOTNOTE = re.compile(
     r"(?i)(?:(?:foot)?notes?|sources?|n\.?b\.?|key|legend|remarks?|quelle|fuente|nota|kaynak|not) ?:"

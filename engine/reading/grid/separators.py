@@ -11,7 +11,7 @@ from engine.reading.questions import Choice, Question
 from engine.reading.values.cells import matches, texts
 from engine.reading.values.measures import line_without_units
 from engine.reading.values.numerals import MARKED_NUMBER, latin_digits
-from engine.wording import quote
+from engine.text.phrases import quote
 
 ONE_COLUMN = "none"
 LIST = "list"

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from engine.arrays import Ints
-from engine.limits import check_table_size
 from engine.reading.values.cells import Cells, Texts, matches, texts, trim
 from engine.reading.values.numerals import MARKED_NUMBER
+from engine.support.arrays import Ints
+from engine.support.limits import check_table_size
 
 Range = tuple[int, int, int, int]
 """The top row, left column, bottom row and right column, counted from 0 and inclusive."""

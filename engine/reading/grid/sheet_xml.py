@@ -19,10 +19,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from defusedxml import ElementTree
 
-from engine.arrays import Ints, Mask
-from engine.limits import check_table_size
 from engine.reading.grid.sheet import Range
 from engine.reading.values.cells import Texts, distinct, mask, texts
+from engine.support.arrays import Ints, Mask
+from engine.support.limits import check_table_size
 
 _TYPES = ("n", "s", "str", "inlineStr", "b", "e", "d")
 _BLOCK = 4_000_000

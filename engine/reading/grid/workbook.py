@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Ints
-from engine.errors import DataError
 from engine.reading.grid.sheet import Filled
 from engine.reading.grid.xls import xls_sheets
 from engine.reading.grid.xlsx import xlsx_sheets
 from engine.reading.values.cells import Cells, matches
-from engine.wording import name_rows, quote, quote_all
+from engine.support.arrays import Ints
+from engine.support.errors import DataError
+from engine.text.phrases import name_rows, quote, quote_all
 
 _XLSX = b"PK\x03\x04"
 _XLS = b"\xd0\xcf\x11\xe0"

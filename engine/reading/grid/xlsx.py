@@ -20,12 +20,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from defusedxml import ElementTree
 
-from engine import limits
-from engine.arrays import Ints, Mask
 from engine.reading.grid.sheet import Filled
 from engine.reading.grid.sheet_xml import Stored, address, local_name, scan_sheet, string_in
 from engine.reading.values.cells import Texts, mask, texts
 from engine.reading.values.numerals import spell_unambiguously
+from engine.support import limits
+from engine.support.arrays import Ints, Mask
 
 _DATE_FORMATS = {*range(14, 18), 22, *range(27, 37), *range(50, 59)}
 _CLOCK_FORMATS = {*range(18, 22), *range(45, 48)}

@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 
 from engine.data.covariates import Covariates
 from engine.data.sample import Plan, RowError, Sample
-from engine.errors import DataError
 from engine.reading.questions import Choice, Question
 from engine.reading.records.records import Records
 from engine.reading.roles.roles import DESCRIPTIVE_ROLES, Roles
 from engine.reading.rounding import WAYS, Rounding, step_of
 from engine.reading.table.typed_table import Table
 from engine.reading.values.categories import merge_spellings
-from engine.wording import name_rows, quote, quote_all
+from engine.support.errors import DataError
+from engine.text.phrases import name_rows, quote, quote_all
 
 
 def usable(table: Table, roles: Roles, records: Records) -> Records:

@@ -6,8 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.errors import DataError
 from engine.reading.questions import Choice, Question
 from engine.reading.records.records import Records
 from engine.reading.roles import names
@@ -16,7 +14,9 @@ from engine.reading.roles.status import canonical
 from engine.reading.roles.truncation import LEFT_SIDE, NO_SIDE, RIGHT_SIDE
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
-from engine.wording import quote
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
+from engine.text.phrases import quote
 
 
 def with_extras(table: Table, roles: Roles, records: Records) -> Records:

@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
-from engine.errors import DataError
 from engine.reading.questions import Choice, Question
 from engine.reading.records.records import Records
 from engine.reading.roles import clues, names
@@ -20,7 +18,9 @@ from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
 from engine.reading.values.cells import texts
 from engine.reading.values.dates import Dates, parse_dates
-from engine.wording import name_rows, quote
+from engine.support.arrays import Floats, Ints, Mask
+from engine.support.errors import DataError
+from engine.text.phrases import name_rows, quote
 
 
 def from_one_time(table: Table, roles: Roles, event_was_named: bool) -> Records:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Mask
 from engine.reading.roles.status import Coding
+from engine.support.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)

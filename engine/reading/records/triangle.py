@@ -8,13 +8,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.errors import DataError
 from engine.reading.records.records import Records
 from engine.reading.roles import names
 from engine.reading.roles.roles import Roles
 from engine.reading.table.typed_table import Table
-from engine.wording import quote, quote_all
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
+from engine.text.phrases import quote, quote_all
 
 CONVENTIONS = {
     "interval": "A return in a cohort's k-th period counts as a failure between ages k − 1 and k",

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats, Mask
 from engine.reading.questions import Choice, Question
 from engine.reading.records.records import Records
 from engine.reading.roles import names
@@ -16,7 +15,8 @@ from engine.reading.roles.roles import Roles
 from engine.reading.roles.status import CODES, KINDS, Coding, StatusColumn
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
-from engine.wording import quote, quote_all
+from engine.support.arrays import Floats, Mask
+from engine.text.phrases import quote, quote_all
 
 _ALONE = Choice("Go by the bounds alone", {"event": False})
 

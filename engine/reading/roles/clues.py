@@ -6,7 +6,6 @@ from itertools import islice
 
 import numpy as np
 
-from engine.arrays import Floats
 from engine.reading.roles import names
 from engine.reading.roles.status import (
     CODES,
@@ -18,6 +17,7 @@ from engine.reading.roles.status import (
 )
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
+from engine.support.arrays import Floats
 
 _FEW_CODES = 6
 

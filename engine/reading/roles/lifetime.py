@@ -6,14 +6,14 @@ from itertools import permutations
 
 import numpy as np
 
-from engine.errors import DataError
 from engine.reading.grid.separators import LIST
 from engine.reading.questions import Choice, Question
 from engine.reading.roles import clues, names, pairs
 from engine.reading.roles.roles import Roles, offer
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
-from engine.wording import quote, quote_all
+from engine.support.errors import DataError
+from engine.text.phrases import quote, quote_all
 
 _MOST_PAIRS = 4
 

@@ -6,8 +6,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from engine.arrays import Mask
-from engine.errors import DataError
 from engine.reading.questions import Choice, Question
 from engine.reading.roles import clues, names, pairs
 from engine.reading.roles.lifetime import list_choices
@@ -16,7 +14,9 @@ from engine.reading.roles.status import Coding, StatusColumn, are_flags, are_sig
 from engine.reading.roles.tallies import names_failures, tally_choices
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
-from engine.wording import quote
+from engine.support.arrays import Mask
+from engine.support.errors import DataError
+from engine.text.phrases import quote
 
 _MOST_SPELLED_OUT = 3
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.errors import DataError
 from engine.reading.roles import clues, names
 from engine.reading.roles.roles import Roles
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
+from engine.support.errors import DataError
 
 Pair = tuple[str, str]
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from engine.errors import DataError
 from engine.reading.questions import Choice
 from engine.reading.table.typed_table import Table
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.text.phrases import quote
 
 Column = str | Literal[False] | None
 """A column's name; False for "there is no such column"; None for "not decided"."""

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.limits import MAX_GROUPS
 from engine.reading.roles import clues, lifetime, names, outcome, tallies, truncation
 from engine.reading.roles.roles import Roles, as_in_table, require_coherent
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
+from engine.support.limits import MAX_GROUPS
 
 
 @np.errstate(all="ignore")

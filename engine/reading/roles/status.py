@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Ints, Mask
-from engine.errors import DataError
 from engine.reading.questions import Choice
 from engine.reading.roles import names
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
 from engine.reading.values.cells import MISSING_MARKS
-from engine.wording import listing, quote
+from engine.support.arrays import Ints, Mask
+from engine.support.errors import DataError
+from engine.text.phrases import listing, quote
 
 Coding = dict[str, str]
 """From a status value, in its canonical spelling, to a kind of row."""

@@ -10,7 +10,7 @@ from engine.reading.roles.roles import Roles, offer
 from engine.reading.roles.truncation import may_be_entry
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
-from engine.wording import quote, quote_all
+from engine.text.phrases import quote, quote_all
 
 _WEIGHT_WORDS = words.WEIGHT | words.SAMPLING | {"case", "sample", "final", "obs", "freq", "frequency", "row"}
 

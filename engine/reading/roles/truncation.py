@@ -9,7 +9,7 @@ from engine.reading.roles import clues, names
 from engine.reading.roles.roles import Roles
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
-from engine.wording import quote
+from engine.text.phrases import quote
 
 LEFT_SIDE, RIGHT_SIDE = frozenset({"left", "l", "left truncated"}), frozenset({"right", "r", "right truncated"})
 NO_SIDE = frozenset({"", "exact", "none", "no", "n", "untruncated", "not truncated"})

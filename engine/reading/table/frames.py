@@ -10,9 +10,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from engine.arrays import Floats, Ints, read_only
 from engine.reading.values.cells import Texts, texts, trim
 from engine.reading.values.numerals import spell_unambiguously
+from engine.support.arrays import Floats, Ints, read_only
 
 
 class FrameCells(Mapping[str, Texts]):

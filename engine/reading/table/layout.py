@@ -9,16 +9,16 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from engine.arrays import Ints, Mask
-from engine.errors import DataError
-from engine.limits import check_table_size
 from engine.reading.grid.footnotes import count_footnotes
 from engine.reading.questions import Choice, Question
 from engine.reading.values.cells import SHEET_ERROR, Cells, Texts, is_open, mask, matches, texts
 from engine.reading.values.dates import looks_like_date
 from engine.reading.values.measures import is_clock_time, is_measure
 from engine.reading.values.numerals import MARKED_NUMBER, latin_digits
-from engine.wording import name_rows, quote
+from engine.support.arrays import Ints, Mask
+from engine.support.errors import DataError
+from engine.support.limits import check_table_size
+from engine.text.phrases import name_rows, quote
 
 _PROBED_ROWS = 200
 _UNIT = re.compile(

@@ -10,16 +10,16 @@ from typing import IO, Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from engine import limits
-from engine.arrays import read_only
-from engine.errors import DataError
 from engine.reading.grid.decoding import decode
 from engine.reading.grid.delimited import split_text
 from engine.reading.grid.workbook import is_workbook, read_sheet
 from engine.reading.table.frames import FrameCells
 from engine.reading.table.layout import Layout, find_layout, unique_names
 from engine.reading.table.typed_table import Format, Table
-from engine.wording import quote, quote_all
+from engine.support import limits
+from engine.support.arrays import read_only
+from engine.support.errors import DataError
+from engine.text.phrases import quote, quote_all
 
 __all__ = ["Format", "Source", "Table", "read_table"]
 

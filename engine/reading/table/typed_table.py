@@ -14,8 +14,6 @@ import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Ints, Mask, read_only
-from engine.errors import DataError
 from engine.reading.questions import Choice, Question
 from engine.reading.table.frames import FrameCells
 from engine.reading.values.cells import SHEET_ERROR, Texts, distinct, is_missing, is_open, mask, matches
@@ -37,7 +35,9 @@ from engine.reading.values.numerals import (
     latin_digits,
     without_marks,
 )
-from engine.wording import quote, quote_all
+from engine.support.arrays import Floats, Ints, Mask, read_only
+from engine.support.errors import DataError
+from engine.text.phrases import quote, quote_all
 
 Kind = Literal["number", "date", "text", "empty"]
 _Finding = TypeVar("_Finding")

@@ -7,8 +7,8 @@ import unicodedata
 
 import numpy as np
 
-from engine.arrays import Ints
-from engine.wording import listing, quote
+from engine.support.arrays import Ints
+from engine.text.phrases import listing, quote
 
 _GENOTYPE = re.compile(r"(?i)(?:([a-z])\1)+")
 _MOST_SPELLINGS = 10_000

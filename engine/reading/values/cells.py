@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from engine.arrays import Ints, Mask
-from engine.limits import check_table_size
+from engine.support.arrays import Ints, Mask
+from engine.support.limits import check_table_size
 
 Texts: TypeAlias = Any
 """An Arrow array of strings without nulls."""

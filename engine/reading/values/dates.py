@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from engine.arrays import Ints, Mask
 from engine.reading.values.cells import Texts, mask, matches, texts
+from engine.support.arrays import Ints, Mask
 
 Dates = NDArray[np.datetime64]
 

@@ -6,10 +6,10 @@ import re
 
 import pyarrow.compute as pc
 
-from engine.arrays import Mask
 from engine.reading.values import vocabulary as words
 from engine.reading.values.cells import Texts, matches
 from engine.reading.values.numerals import ABOVE_AFTER, MARKED_NUMBER
+from engine.support.arrays import Mask
 
 _CURRENCY = "[€£$¥₺]"
 _PLAIN_UNITS = "|".join(

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from engine.arrays import Floats, Mask
 from engine.reading.values.cells import Texts, distinct, mask, matches, texts
+from engine.support.arrays import Floats, Mask
 
 BELOW = r"(?:<=?|≤) ?"
 ABOVE_BEFORE = r"(?:>=?|≥) ?"

@@ -2,8 +2,8 @@
 
 import re
 
-from engine.errors import DataError
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.text.phrases import quote
 
 _GROUPED = re.compile(r"\d{1,3},\d{3}(\.\d*)?|.*,0\d\d.*")
 

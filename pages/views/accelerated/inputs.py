@@ -18,10 +18,10 @@ from engine.covariates.stresses import (
     scale_of,
 )
 from engine.data.sample import Sample
-from engine.errors import DataError
 from engine.examples import EXAMPLES
-from engine.limits import MAX_GROUPS
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.support.limits import MAX_GROUPS
+from engine.text.phrases import quote
 from pages.parts.controls import control
 from pages.parts.families import choose_family
 from pages.parts.text import plain

@@ -11,11 +11,11 @@ from engine.covariates import extrapolation, findings
 from engine.covariates.accelerated import AcceleratedTest
 from engine.covariates.stresses import numeric_columns
 from engine.data.sample import Sample
-from engine.errors import DataError
 from engine.export import scripts
 from engine.export.sections import Section, accelerated_section
 from engine.inference.intervals import cautions
 from engine.plots import accelerated as plots
+from engine.support.errors import DataError
 from pages.parts import code, show
 from pages.parts.nested_models import nested_models
 from pages.parts.sample import offer_example, require_sample

@@ -10,7 +10,7 @@ from engine.diagnostics.ranking import Candidate
 from engine.fitting.fit import Fit
 from engine.fitting.search import has_one_maximum
 from engine.plots.uncertainty import under_each_model
-from engine.wording import number, probability, timed
+from engine.text.formats import number, probability, timed
 from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.quantities import ask_time

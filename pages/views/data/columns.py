@@ -10,13 +10,13 @@ from typing import Any
 
 import streamlit as st
 
-from engine.errors import DataError
 from engine.reading.lifetimes import ROLE_OPTIONS, split_options
 from engine.reading.roles.roles import COLUMN_ROLES, DESCRIPTIVE_ROLES, LAYOUTS, Roles
 from engine.reading.roles.settling import guess_roles
 from engine.reading.roles.status import KINDS, StatusColumn
 from engine.reading.table.typed_table import Table
-from engine.wording import listing, quote
+from engine.support.errors import DataError
+from engine.text.phrases import listing, quote
 from pages.parts.reading import WIDTH, format_controls, mirroring, select_option
 from pages.parts.text import plain
 from pages.state import dataset as data

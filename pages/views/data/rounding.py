@@ -4,8 +4,8 @@ import streamlit as st
 
 import engine
 from engine.data.sample import Sample
-from engine.errors import DataError
 from engine.inference.cautions import about_rounding
+from engine.support.errors import DataError
 from pages.parts import show
 from pages.state import dataset, memory
 

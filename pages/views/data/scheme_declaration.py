@@ -4,8 +4,8 @@ import streamlit as st
 
 from engine import schemes
 from engine.data.sample import Sample
-from engine.errors import DataError
-from engine.schemes.proposal import for_sample
+from engine.schemes.design.starting_values import for_sample
+from engine.support.errors import DataError
 from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.scheme_controls import SCHEME_TITLES, SchemeForm

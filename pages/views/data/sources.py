@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from engine import limits
-from engine.errors import DataError
 from engine.reading.lifetimes import ROLE_OPTIONS
+from engine.support import limits
+from engine.support.errors import DataError
 from pages.parts.text import plain
 from pages.state import dataset as data
 from pages.state.visit import Dataset, visit

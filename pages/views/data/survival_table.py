@@ -8,7 +8,7 @@ import engine
 from engine.data.sample import Sample
 from engine.nonparametric.empirical import empirical
 from engine.nonparametric.summaries import about_survival
-from engine.wording import probability
+from engine.text.formats import probability
 from pages.parts import show
 from pages.parts.show import Column
 from pages.state import dataset

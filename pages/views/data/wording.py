@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.fields import FIELDS
+from engine.text.rewording import FIELDS
 from pages.parts.controls import control
 from pages.state import dataset
 from pages.state.visit import Dataset

@@ -9,19 +9,19 @@ import pandas as pd
 import streamlit as st
 
 from engine import schemes
-from engine.arrays import Progress, part_of
 from engine.covariates.stresses import RELATIONS, SCALES, THERMAL
-from engine.errors import DataError
 from engine.export import scripts
 from engine.planning import AcceleratedPlan, StressModel, accelerated_plan, anchored, findings
 from engine.planning.allocation import evenly_spread
 from engine.plots.planning import levels_of_plans
 from engine.reading.values.typed_numbers import typed_numbers
 from engine.reading.writing import sample_to_csv
-from engine.schemes.proposal import within_time
+from engine.schemes.design.starting_values import within_time
 from engine.schemes.removals import whole
 from engine.schemes.scheme import Scheme, positive_time
-from engine.wording import age, number, timed
+from engine.support.arrays import Progress, part_of
+from engine.support.errors import DataError
+from engine.text.formats import age, number, timed
 from pages.parts import code, navigation, show
 from pages.parts.controls import control
 from pages.parts.scheme_controls import SCHEME_TITLES, SchemeForm

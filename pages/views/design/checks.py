@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from engine.arrays import Progress
-from engine.families.member import Distribution
+from engine.families.distributions import Distribution
 from engine.planning import AcceleratedPlan, StressModel, findings, rehearse, when_wrong
-from engine.planning.rehearsal import Rehearsal
+from engine.planning.simulated_runs import Rehearsal
 from engine.plots.planning import precision_reached
 from engine.schemes.scheme import Scheme
+from engine.support.arrays import Progress
 from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.show import Column, Plot

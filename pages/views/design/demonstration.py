@@ -8,7 +8,7 @@ from engine import schemes
 from engine.export import scripts
 from engine.planning import findings
 from engine.plots import planning as plots
-from engine.schemes.demonstrating import Demonstration
+from engine.schemes.design.demonstration import Demonstration
 from pages.parts import code, show
 from pages.parts.controls import control
 from pages.parts.show import Plot

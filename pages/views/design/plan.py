@@ -7,7 +7,7 @@ import engine
 from engine.planning import findings
 from engine.plots.design import trial_timeline
 from engine.schemes.scheme import Trial
-from engine.wording import age, number
+from engine.text.formats import age, number
 from pages.parts import navigation, show
 from pages.parts.controls import control
 from pages.parts.show import Column, Plot

@@ -6,12 +6,12 @@ import streamlit as st
 
 import engine
 from engine import schemes
-from engine.errors import DataError
-from engine.families.member import Distribution
-from engine.limits import MAX_PINNED, check_limit
+from engine.families.distributions import Distribution
+from engine.schemes.design.starting_values import for_model
 from engine.schemes.outlook import Outlook
-from engine.schemes.proposal import for_model
 from engine.schemes.scheme import Scheme
+from engine.support.errors import DataError
+from engine.support.limits import MAX_PINNED, check_limit
 from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.families import choose_family

@@ -6,18 +6,19 @@ from typing import Any
 import streamlit as st
 
 from engine import schemes
-from engine.arrays import Progress
-from engine.errors import DataError
 from engine.export import scripts
 from engine.plots import design as plots
 from engine.plots.planning import cost_by_size, inspection_times
-from engine.schemes.cheapening import Cheapest
-from engine.schemes.inspection_search import MOST_INSPECTIONS, BestInspections
+from engine.schemes.design.cheapest_plan import Cheapest
+from engine.schemes.design.inspection_times import MOST_INSPECTIONS, BestInspections
+from engine.schemes.design.optimal_removals import CRITERIA, Optimum
 from engine.schemes.outlook import MEASURES, imprecision_of
 from engine.schemes.removals import notation
 from engine.schemes.scheme import Scheme
-from engine.schemes.search import CRITERIA, Optimum
-from engine.wording import age, counted, listing, number, tidy, timed
+from engine.support.arrays import Progress
+from engine.support.errors import DataError
+from engine.text.formats import age, number, tidy, timed
+from engine.text.phrases import counted, listing
 from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.show import Plot

@@ -5,8 +5,8 @@ from contextlib import suppress
 import streamlit as st
 
 import engine
-from engine.errors import DataError
-from engine.families.member import Distribution
+from engine.families.distributions import Distribution
+from engine.support.errors import DataError
 from pages.parts.controls import control
 from pages.parts.pooling import pooled_stresses
 from pages.parts.text import plain

@@ -4,10 +4,11 @@ import pandas as pd
 import streamlit as st
 
 from engine import schemes
-from engine.errors import DataError
 from engine.plots import design as plots
-from engine.schemes.lab_sheet import HasSteps, lab_sheet
-from engine.wording import age, shortened
+from engine.schemes.design.lab_sheet import HasSteps, lab_sheet
+from engine.support.errors import DataError
+from engine.text.formats import age
+from engine.text.phrases import shortened
 from pages.parts import show
 from pages.parts.show import Column, Plot
 from pages.parts.text import plain

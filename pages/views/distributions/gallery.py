@@ -5,9 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from engine.errors import DataError
 from engine.families import FAMILIES, find_family
-from engine.families.member import Distribution
+from engine.families.distributions import Distribution
+from engine.support.errors import DataError
 from pages.parts import show
 from pages.parts.building import model_builder
 from pages.parts.families import choose_family

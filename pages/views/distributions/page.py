@@ -7,9 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from engine.export import scripts
-from engine.families.member import Distribution
+from engine.families.distributions import Distribution
 from engine.plots import distributions as plots
-from engine.wording import listing, number
+from engine.text.formats import number
+from engine.text.phrases import listing
 from pages.parts import code, show
 from pages.parts.controls import control
 from pages.parts.show import Column, Plot

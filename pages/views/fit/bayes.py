@@ -3,14 +3,15 @@
 import streamlit as st
 
 import engine
-from engine.arrays import Progress
 from engine.families.family import Family
 from engine.fitting.fit import Fit
 from engine.inference.bayes import Posterior, about_means
 from engine.inference.priors import KINDS, standard_domain
 from engine.plots import uncertainty as plots
 from engine.plots.models import ModelPlots
-from engine.wording import between, listing
+from engine.support.arrays import Progress
+from engine.text.formats import between
+from engine.text.phrases import listing
 from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.quantities import questions

@@ -10,7 +10,7 @@ from engine.inference import quantities
 from engine.inference.intervals import best_method, interval_table, method_name
 from engine.inference.quantities import SURVIVAL, Quantity
 from engine.nonparametric.empirical import empirical
-from engine.wording import number, probability, timed
+from engine.text.formats import number, probability, timed
 from pages.parts.quantities import questions
 from pages.parts.text import plain, say
 from pages.state import common, dataset, memory

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from engine.arrays import Floats, Progress
 from engine.fitting.fit import Fit, require_maximum
 from engine.inference import quantities
 from engine.inference.bootstrap import bootstrap
@@ -15,7 +14,9 @@ from engine.inference.profile import profile_curve
 from engine.inference.quantities import Quantity
 from engine.inference.small_samples import needs_widening
 from engine.plots.uncertainty import profile_with_intervals
-from engine.wording import number, sentence, within
+from engine.support.arrays import Floats, Progress
+from engine.text.formats import number, within
+from engine.text.phrases import sentence
 from pages.parts import adequacy, show
 from pages.parts.controls import control
 from pages.parts.quantities import questions

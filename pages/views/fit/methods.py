@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from engine.fitting.fit import Fit
-from engine.inference.methods import PLAIN_STEPS, race
+from engine.inference.convergence import PLAIN_STEPS, race
 from engine.plots import methods as plots
 from pages.parts import show
 from pages.parts.controls import control

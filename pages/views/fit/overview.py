@@ -8,7 +8,7 @@ from engine.inference import quantities
 from engine.inference.intervals import best_method, method_name
 from engine.inference.weibayes import has_known_shape
 from engine.plots.models import ModelPlots
-from engine.wording import sentence
+from engine.text.phrases import sentence
 from pages.parts import adequacy, show
 from pages.parts.model_plots import curve_plots, point_plots
 from pages.parts.show import Column

@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from engine.errors import DataError
 from engine.fitting.fit import Fit
 from engine.fitting.rank_regression import beside_likelihood, rank_regression
 from engine.plots.models import ModelPlots
 from engine.plots.paper import PAPERS
 from engine.plots.ranks import with_rank_regression
-from engine.wording import age, number, sentence
+from engine.support.errors import DataError
+from engine.text.formats import age, number
+from engine.text.phrases import sentence
 from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.show import Column, Plot

@@ -7,7 +7,7 @@ from engine.fitting.fit import Fit
 from engine.inference.prediction import NO_SURVIVORS, PLUG_IN_CAUTION, PREDICTION_METHODS, with_true_values
 from engine.nonparametric.empirical import empirical
 from engine.plots.timeline import predictions
-from engine.wording import number, tidy, timed
+from engine.text.formats import number, tidy, timed
 from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.show import Column, Plot

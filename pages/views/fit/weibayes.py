@@ -6,7 +6,7 @@ from engine.data.sample import Sample
 from engine.export import scripts
 from engine.inference.weibayes import bounds_by_shape
 from engine.plots.weibayes import bound_against_shape
-from engine.wording import age, number, probability, tidy
+from engine.text.formats import age, number, probability, tidy
 from pages.parts import code, show
 from pages.parts.controls import control
 from pages.parts.show import Column, Plot

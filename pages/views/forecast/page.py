@@ -11,16 +11,16 @@ import streamlit as st
 
 import engine
 from engine.data.sample import Sample
-from engine.errors import DataError
 from engine.export import scripts
 from engine.export.sections import Section, forecast_section
 from engine.families import find_family
-from engine.field import checks, findings
-from engine.field.forecast import MOST_PERIODS, usual_period
 from engine.fitting.fit import Fit
+from engine.forecast import checks, findings
+from engine.forecast.failures import MOST_PERIODS, usual_period
 from engine.plots import field as plots
 from engine.reading.lifetimes import Reading
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.text.phrases import quote
 from pages.parts import code, show
 from pages.parts.controls import control
 from pages.parts.families import choose_family

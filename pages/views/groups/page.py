@@ -10,12 +10,12 @@ import engine
 from engine.covariates.findings import about_groups
 from engine.covariates.groups import RANKED, Groups
 from engine.covariates.levels import MODEL_NAMES
-from engine.errors import DataError
 from engine.export import scripts
 from engine.export.sections import Section, groups_section
-from engine.limits import MAX_GROUPS
 from engine.plots import levels as plots
 from engine.reading.lifetimes import Reading
+from engine.support.errors import DataError
+from engine.support.limits import MAX_GROUPS
 from pages.parts import code, show
 from pages.parts.controls import control
 from pages.parts.families import choose_family

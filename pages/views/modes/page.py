@@ -10,11 +10,11 @@ import engine
 from engine.data.sample import Sample
 from engine.export import scripts
 from engine.export.sections import Section, modes_section
-from engine.field import findings
-from engine.field.modes import BEST
+from engine.forecast import findings
+from engine.modes.competing_risks import BEST
 from engine.plots import field as plots
 from engine.reading.lifetimes import Reading
-from engine.wording import number, probability
+from engine.text.formats import number, probability
 from pages.parts import code, show
 from pages.parts.controls import control
 from pages.parts.sample import offer_example, require_sample

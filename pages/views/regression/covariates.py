@@ -6,8 +6,6 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from engine.arrays import Progress
-from engine.errors import DataError
 from engine.export import scripts
 from engine.plots import regression as plots
 from engine.regression.aft import AFT_FAMILIES
@@ -15,7 +13,9 @@ from engine.regression.design import Design
 from engine.regression.least_squares import Options
 from engine.regression.regress import CENSORING_FAMILIES, METHODS, Regression
 from engine.regression.side_by_side import Comparison, compare_methods, summary
-from engine.wording import tidy
+from engine.support.arrays import Progress
+from engine.support.errors import DataError
+from engine.text.formats import tidy
 from pages.parts import code, show
 from pages.parts.controls import control
 from pages.parts.show import Column, Plot

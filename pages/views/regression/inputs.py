@@ -8,7 +8,6 @@ from typing import Any
 
 import streamlit as st
 
-from engine.errors import DataError
 from engine.reading.lifetimes import split_options
 from engine.reading.questions import Question
 from engine.reading.roles.settling import guess_roles
@@ -16,6 +15,7 @@ from engine.reading.table.sources import Table, read_table
 from engine.regression.design import Design, make_design
 from engine.regression.examples import EXAMPLES
 from engine.regression.response import explained, read_response
+from engine.support.errors import DataError
 from engine.tables.layouts import is_serial
 from pages.parts import code, navigation
 from pages.parts.controls import control

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from engine.arrays import Floats, Mask
 from engine.export import scripts
 from engine.plots import regression as plots
 from engine.reading.questions import Question
 from engine.reading.table.typed_table import Table
-from engine.regression.series import impute_series, read_series, simulated_series
+from engine.regression.time_series import impute_series, read_series, simulated_series
+from engine.support.arrays import Floats, Mask
 from engine.tables.layouts import is_serial
-from engine.wording import number
+from engine.text.formats import number
 from pages.parts import code, show
 from pages.parts.controls import control
 from pages.parts.reading import ask

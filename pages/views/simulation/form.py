@@ -6,14 +6,14 @@ from typing import Any
 
 import streamlit as st
 
-from engine.errors import DataError
-from engine.limits import MAX_REPLICATES
 from engine.reading.values.typed_numbers import typed_numbers
 from engine.schemes.removals import PRESETS as PATTERNS
 from engine.schemes.scheme import Scheme
 from engine.simulation.presets import GRID_KINDS, PRESETS, WITH_REMOVALS, WITH_TIME, Preset, scheme_grid
 from engine.simulation.study import BAYESIAN, ESTIMATORS, INTERVALS, Prior, Study
-from engine.wording import quote
+from engine.support.errors import DataError
+from engine.support.limits import MAX_REPLICATES
+from engine.text.phrases import quote
 from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.families import choose_family

@@ -9,13 +9,14 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from engine.errors import DataError
-from engine.export.spreadsheet import to_latex
 from engine.plots import simulation as plots
+from engine.results.spreadsheet import to_latex
 from engine.simulation.results import Results, for_print, summary
 from engine.simulation.runner import START_UP_SECONDS, blocks, cores, estimated_seconds
 from engine.simulation.study import Cell, Study
-from engine.wording import counted, duration
+from engine.support.errors import DataError
+from engine.text.formats import duration
+from engine.text.phrases import counted
 from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.show import Column, Plot

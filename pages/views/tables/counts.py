@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from engine.errors import DataError
-from engine.limits import MAX_BYTES, MAX_TABLE_SIDE
 from engine.reading.questions import Question
 from engine.reading.table.sources import Table, read_table
+from engine.support.errors import DataError
+from engine.support.limits import MAX_BYTES, MAX_TABLE_SIDE
 from engine.tables.examples import EXAMPLES
 from engine.tables.reading import LAYOUTS, CountTable, counts_of, read_counts
 from pages.parts.reading import ask, format_controls

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from engine.arrays import Floats
-from engine.errors import DataError
 from engine.export import scripts
 from engine.plots import tables as plots
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
 from engine.tables import findings
 from engine.tables.ignorable import ignorable
 from engine.tables.quasi import quasi_independence
 from engine.tables.reading import CountTable
 from engine.tables.sensitivity import Target, all_models
-from engine.wording import counted
+from engine.text.phrases import counted
 from pages.parts import code, show
 from pages.parts.controls import control
 from pages.parts.show import Column, Plot

@@ -1,0 +1,1 @@
+"""The named families, a few related ones to a file."""

@@ -1,1 +1,0 @@
-"""Questions that follow a fit in the field: failure modes and forecasts."""

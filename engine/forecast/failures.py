@@ -1,0 +1,174 @@
+"""How many more will fail, and when?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from engine.calculus.jet import Number
+from engine.data.sample import MAX_UNITS, Sample
+from engine.families.distributions import Seed
+from engine.families.family import Family
+from engine.fitting.fit import Fit, require_maximum
+from engine.inference.bootstrap import generator
+from engine.inference.cautions import interval_cautions
+from engine.inference.posterior_draws import plausible_values, sampled
+from engine.inference.prediction import PLUG_IN_CAUTION, PREDICTION_METHODS
+from engine.inference.wald import normal_quantile
+from engine.modes.competing_risks import SystemFit
+from engine.support.arrays import Floats, Ints
+from engine.support.errors import DataError
+from engine.text.formats import tidy
+
+MOST_PERIODS = 240
+_DRAWS, _FUTURES, _POOLED, _CELLS = 1000, 8, 48, 500_000
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """Cohorts of `count` units of one `age`. Each starts to run after `delay`, and counts up to the age `last`."""
+
+    age: Floats
+    delay: Floats
+    last: Floats
+    count: Floats
+
+    @classmethod
+    def merged(cls, age: Floats, delay: Floats, last: Floats, count: Floats) -> Fleet:
+        kept = (count > 0) & (age < last)
+        cohorts = pd.Series(count[kept]).groupby([delay[kept], age[kept], last[kept]]).sum()
+        delay, age, last = (cohorts.index.get_level_values(place).to_numpy(float) for place in range(3))
+        return cls(age, delay, last, cohorts.to_numpy(float))
+
+    def pooled(self) -> Fleet:
+        """With neighbouring cohorts joined, for the many draws that give only the spread."""
+        if len(self.count) <= 2 * _POOLED:
+            return self
+        since = self.age - self.delay
+        cuts = np.quantile(since, np.linspace(0, 1, _POOLED + 1)[1:-1])
+        cell = np.unique(2 * np.searchsorted(cuts, since) + (self.delay > 0), return_inverse=True)[1]
+        total = np.bincount(cell, self.count)
+        age, delay, last = (np.bincount(cell, self.count * part) / total for part in (self.age, self.delay, self.last))
+        return Fleet(age, delay, last, total.astype(float))
+
+    @np.errstate(all="ignore")
+    def moments(self, family: Family, free: Sequence[Number], ends: Floats) -> Floats:
+        """Of shape (2, 2, draws, periods): to date and in each period, the sums of the chances and of their squares."""
+        draws = np.size(free[0])
+        sums, size = np.zeros((2, 2, draws, len(ends))), max(1, _CELLS // (draws * (len(ends) + 1)))
+        for start in range(0, len(self.count), size):
+            age, delay, last, count = (
+                part[start : start + size] for part in (self.age, self.delay, self.last, self.count)
+            )
+            ages = np.minimum(age + (np.append(0.0, ends)[:, None] - delay).clip(min=0), last).clip(min=1e-300)
+            log_sf = family.curve(np.log(ages).reshape(1, -1), *free).log_sf.reshape(draws, *ages.shape)
+            failed = np.nan_to_num(-np.expm1(log_sf - log_sf[:, :1]), nan=1.0).clip(0, 1) * (ages > ages[:1])
+            for place, chance in enumerate((failed[:, 1:], np.diff(failed, axis=1))):
+                sums[place] += np.stack([chance @ count, chance**2 @ count])
+        return sums
+
+
+def forecast_failures(
+    fit: Fit,
+    periods: Iterable[float],
+    shipments: ArrayLike | None = None,
+    level: float = 0.95,
+    seed: Seed = None,
+    *,
+    warranty: float | None = None,
+    method: str = "posterior",
+) -> pd.DataFrame:
+    """By each period's end, from now: `expected` failures to date with `lower` and `upper` prediction limits.
+
+    `spares` suffice to date with the whole level. `in_period` and its limits are for that period alone. `shipments`,
+    one number or one for each period, are at risk from their period's start. No failure counts after `warranty`.
+    """
+    try:
+        ends = np.array(list(periods) if isinstance(periods, Iterable) else [periods], dtype=np.float64).ravel()
+        new = np.broadcast_to(np.asarray(0.0 if shipments is None else shipments, dtype=float), ends.shape)
+    except (TypeError, ValueError):
+        raise DataError(
+            "Give the periods' ends as numbers, and shipments as one number or one for each period."
+        ) from None
+    if not (0 < len(ends) <= MOST_PERIODS and np.isfinite(ends).all() and (np.diff(ends, prepend=0) > 0).all()):
+        raise DataError(f"Give up to {MOST_PERIODS} ends of periods, each above 0 and later than the one before.")
+    if not ((new >= 0) & (new <= MAX_UNITS) & (new % 1 == 0)).all():
+        raise DataError("Shipments must be whole numbers, 0 or more.")
+    if warranty is not None and not warranty > 0:
+        raise DataError(f"A warranty must be a time above 0, not {warranty:g}.")
+    sample = fit.sample
+    sample.refuse(
+        "A forecast", "It needs the number of units still running at each age.", weights=True, truncation=True
+    )
+    age = np.append(sample.lower[sample.is_right], np.zeros(len(ends)))
+    delay = np.append(np.zeros(len(age) - len(ends)), np.append(0.0, ends[:-1]))
+    fleet = Fleet.merged(
+        age, delay, np.full(len(age), warranty or np.inf), np.append(sample.count[sample.is_right], new)
+    )
+    if not len(fleet.count):
+        raise DataError("No unit is still running, or under warranty, so there is nothing to forecast. Add shipments.")
+    return forecast_for(fleet, fit, ends, level, seed, method)
+
+
+def forecast_for(
+    fleet: Fleet, fit: Fit, ends: Floats, level: float, seed: Seed, method: str = "posterior"
+) -> pd.DataFrame:
+    if method not in PREDICTION_METHODS:
+        raise DataError(f"There is no prediction method called {method!r}. Use {' or '.join(PREDICTION_METHODS)}.")
+    normal_quantile(level)
+    if not isinstance(fit, SystemFit):
+        require_maximum(fit)
+    rng, best, few = generator(seed), fit.estimates.free, fleet.pooled()
+    exact = fleet.moments(fit.family, best, ends)
+    if method == "plug_in":
+        drawn = np.repeat(exact, _DRAWS, axis=2)
+    else:
+        drawn = few.moments(fit.family, _plausible(fit, rng), ends)
+        if few is not fleet:
+            drawn *= (exact + 1e-300) / (few.moments(fit.family, best, ends) + 1e-300)
+    shares = np.array([(1 - level) / 2, (1 + level) / 2, level])
+    to_date, alone = (
+        np.quantile(_futures(sums[0], sums[1], rng), shares, axis=0, method="inverted_cdf") for sums in drawn
+    )
+    lower, upper, spares = np.maximum.accumulate(to_date, axis=1)
+    columns = {"expected": exact[0, 0, 0], "lower": lower, "upper": upper, "spares": spares}
+    columns |= {"in_period": exact[1, 0, 0], "in_period_lower": alone[0], "in_period_upper": alone[1]}
+    table = pd.DataFrame(columns, pd.Index(ends, name="period"))
+    table.attrs["cautions"] = [
+        *filter(None, [fit.message]),
+        *interval_cautions(fit),
+        *[PLUG_IN_CAUTION] * (method == "plug_in"),
+    ]
+    table.attrs.update(
+        units=int(fleet.count.sum()), oldest=float(np.minimum(fleet.age + ends[-1] - fleet.delay, fleet.last).max())
+    )
+    return table
+
+
+def _plausible(fit: Fit, rng: np.random.Generator) -> list[Floats]:
+    if not isinstance(fit, SystemFit):
+        return plausible_values(fit, _DRAWS, rng)
+    if not fit.parts:
+        return sampled(fit, _DRAWS, rng)
+    # Each mode's draws come in their own order, which would tie the modes together.
+    orders = [(plausible_values(part, _DRAWS, rng), rng.permutation(_DRAWS)) for part in fit.parts]
+    return [value[order] for values, order in orders for value in values]
+
+
+@np.errstate(all="ignore")
+def _futures(mean: Floats, square: Floats, rng: np.random.Generator) -> Ints:
+    """A sum of binomials is drawn as the one binomial with its mean and variance."""
+    units = np.where(mean > 1e-100, np.maximum(np.rint(mean**2 / square), np.ceil(mean - 1e-9)), 0.0)
+    units = np.nan_to_num(units).clip(0, 1e15)
+    chance = (mean / np.maximum(units, 1)).clip(0, 1)
+    return rng.binomial(units.astype(np.int64), chance, (_FUTURES, *mean.shape)).reshape(-1, mean.shape[1])
+
+
+def usual_period(sample: Sample, unit: str) -> float:
+    """About a twelfth of the data's span, or the whole unit of a triangle."""
+    span = float(sample.last_seen.max())
+    return 1.0 if unit in ("months", "periods") or (sample.has_intervals and 6 < span < 40) else tidy(span / 12, 1)

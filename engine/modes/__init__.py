@@ -1,0 +1,1 @@
+"""Competing risks: a model for each failure mode, and the system that they make."""

@@ -1,0 +1,233 @@
+"""What is killing the units, and what if it were fixed?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from engine.data.sample import Sample
+from engine.diagnostics.ranking import fit_candidates
+from engine.diagnostics.verdict import recommended
+from engine.families import find_family
+from engine.families.distributions import Distribution
+from engine.families.family import Family
+from engine.families.moments import knots
+from engine.fitting.corners import end_of
+from engine.fitting.estimates import Estimates
+from engine.fitting.fit import Fit, fit
+from engine.fitting.newton import maximize
+from engine.fitting.search import reach, search_of
+from engine.modes.incidence import aalen_johansen
+from engine.modes.series_system import SeriesLikelihood, in_series, places_of
+from engine.reading.lifetimes import read_with_notes
+from engine.reading.table.sources import Source
+from engine.support.arrays import Floats
+from engine.support.errors import DataError
+from engine.support.lazy import lazy
+from engine.text.phrases import counted, natural_order, quote, quote_all
+
+PROPOSED = ("weibull", "lognormal", "loglogistic", "exponential")
+BEST, UNKNOWN = "best", "Unknown mode"
+_UNKNOWN_WORDS = {"", "unknown", "?", "undetermined", "not known", "unk", "unclassified", "masked"}
+_MOST_MODES, _FEWEST_FOR_A_SHAPE = 12, 3
+Families = str | Family | Mapping[str, str | Family]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SystemFit(Fit):
+    """Some or all of the modes in series. Its intervals allow for the error in each."""
+
+    model: SeriesLikelihood
+    parts: tuple[Fit, ...]
+    """Independent fits whose parameters are this one's, if there are such."""
+
+    @property
+    def likelihood(self) -> SeriesLikelihood:
+        return self.model
+
+
+@dataclass(frozen=True, eq=False)
+class Modes:
+    sample: Sample
+    labels: NDArray[Any]
+    """Each row's mode, or UNKNOWN; empty for a unit that is still running."""
+    alone: Mapping[str, Fit]
+    """Each mode with every other failure as censored."""
+    system: SystemFit
+    notes: tuple[str, ...]
+
+    @lazy
+    def fits(self) -> dict[str, Fit]:
+        """Each mode as if it acted alone."""
+        return dict(self.alone) if self.system.parts else {name: self._acting([name]) for name in self.alone}
+
+    @lazy
+    def distributions(self) -> dict[str, Distribution]:
+        free, places = self.system.distribution.free, places_of(self.system.model.modes)
+        return {name: Distribution(own.family, free[places[name]]) for name, own in self.alone.items()}
+
+    @property
+    def failures(self) -> dict[str, int]:
+        counts = {name: int(self.sample.count[self.labels == name].sum()) for name in (*self.alone, UNKNOWN)}
+        return {name: count for name, count in counts.items() if count}
+
+    def without(self, *removed: str) -> Fit:
+        """The system if these modes were designed out and the rest stayed as they are."""
+        if unknown := set(removed) - self.alone.keys():
+            raise DataError(f"There is no mode called {quote_all(unknown)}. Choose from {quote_all(self.alone)}.")
+        if not (left := [name for name in self.alone if name not in removed]):
+            raise DataError("With every mode removed nothing would fail. Keep at least one.")
+        return self.fits[left[0]] if len(left) == 1 else self._acting(left)
+
+    @np.errstate(all="ignore")
+    def incidence(self, times: ArrayLike) -> pd.DataFrame:
+        """By time, a column for each mode: the fraction of new units that has failed by it, with all modes acting."""
+        at, system = _times(times), self.system.distribution
+        y = np.log(at.clip(min=1e-300))
+        cuts = np.union1d(knots(system.family, system.free), y)
+        cuts = cuts[cuts <= y.max()]
+        nodes, weights = np.polynomial.legendre.leggauss(16)
+        halves = np.diff(cuts)[:, None] / 2
+        curves = [
+            dist.family.curve(cuts[:-1, None] + halves * (1 + nodes), *dist.free)
+            for dist in self.distributions.values()
+        ]
+        log_sf = sum(curve.log_sf for curve in curves)
+        panels = [np.nan_to_num(np.exp(curve.log_hazard + log_sf) * halves) @ weights for curve in curves]
+        found = np.cumsum(np.pad(panels, ((0, 0), (1, 0))), axis=1)[:, np.searchsorted(cuts, y)]
+        return pd.DataFrame(found.T, pd.Index(at, name="time"), list(self.alone))
+
+    def observed_incidence(self, modes: str | Iterable[str], times: ArrayLike, level: float = 0.95) -> pd.DataFrame:
+        """The Aalen-Johansen estimate for one mode, or for several together."""
+        wanted = [modes] if isinstance(modes, str) else list(modes)
+        if unknown := set(wanted) - self.failures.keys():
+            raise DataError(f"There is no mode called {quote_all(unknown)}. Choose from {quote_all(self.failures)}.")
+        return aalen_johansen(self.sample, np.isin(self.labels, wanted), _times(times), level)
+
+    @np.errstate(all="ignore")
+    def hazard_shares(self, times: ArrayLike) -> pd.DataFrame:
+        at = _times(times)
+        hazards = [
+            dist.family.curve(np.log(at), *dist.free).log_hazard + 0 * at for dist in self.distributions.values()
+        ]
+        return pd.DataFrame(special.softmax(hazards, axis=0).T, pd.Index(at, name="time"), list(self.alone))
+
+    def _acting(self, names: list[str]) -> SystemFit:
+        system = self.system
+        family = in_series(system.model.modes, names, system.estimates.peaks.point[0])
+        return replace(
+            system, estimates=replace(system.estimates, family=family), model=replace(system.model, family=family)
+        )
+
+
+def fit_modes(
+    source: Source | Sample,
+    mode: str | None = None,
+    family: Families = "weibull",
+    *,
+    merge: Mapping[str, str] | None = None,
+    **reading: Any,
+) -> Modes:
+    """`family` is one for all modes, "best" to rank the usual ones, or a mapping from modes to either.
+
+    `merge` renames modes, and those with one name become one. `source` is a Sample, or what `read_sample` takes.
+    """
+    if not isinstance(source, Sample):
+        level, read = reading.pop("level", None), read_with_notes(source, mode=mode, **reading)
+        if level is not None and str(level) not in read.groups:
+            raise DataError(f"There is no group called {quote(level)}. Name the column of groups with group=.")
+        source, mode = read.sample if level is None else read.groups[str(level)], read.roles.mode or None
+    labels = mode_labels(source, mode, merge)
+    _require_usable(source, names := sorted(set(labels) - {"", UNKNOWN}, key=natural_order))
+    if isinstance(family, Mapping) and (unknown := family.keys() - set(names)):
+        raise DataError(f"There is no mode called {quote_all(unknown)}. Choose from {quote_all(names)}.")
+    notes: list[str] = []
+    alone = {name: _fit_alone(source, labels, name, family, notes) for name in names}
+    masked = labels == UNKNOWN
+    if masked.any():
+        notes.append(
+            f"The mode is unknown for {counted(int(source.count[masked].sum()), 'failure')}. They are shared among the "
+            "modes by their hazards, which assumes that every mode is as likely to go unrecorded."
+        )
+    return Modes(source, labels, alone, _system(source, alone, masked), tuple(notes))
+
+
+def mode_labels(sample: Sample, column: str | None, merge: Mapping[str, str] | None = None) -> NDArray[Any]:
+    if column is None or column not in sample.covariates:
+        raise DataError("Failure modes need a column that says what each unit failed of. Name it with mode=.")
+    codes, values = pd.factorize(sample.covariates[column])
+    written = [f"{value:.12g}" if isinstance(value, float) else str(value) for value in values]
+    named = [UNKNOWN if text.strip().lower() in _UNKNOWN_WORDS else (merge or {}).get(text, text) for text in written]
+    if unknown := (merge or {}).keys() - set(written):
+        raise DataError(f"There is no mode called {quote_all(unknown)} to merge.")
+    return np.where(sample.is_right, "", np.array([*named, UNKNOWN], dtype=object)[codes])
+
+
+def _require_usable(sample: Sample, names: list[str]) -> None:
+    sample.refuse("A fit by failure mode", "Fit all the failures together on Fit.", weights=True, truncation=True)
+    if sample.has_intervals:
+        raise DataError(
+            "A fit by failure mode needs each failure's time, and these data have intervals: the other modes' "
+            "exposure within them is unknown. Use one time for each, such as its midpoint, if the intervals are short."
+        )
+    if len(names) < 2:
+        raise DataError(f"At least two failure modes are needed, and the failures show {len(names)}. For one, use Fit.")
+    if len(names) > _MOST_MODES:
+        raise DataError(
+            f"There are {len(names)} failure modes, and up to {_MOST_MODES} are fitted. Merge the rare ones."
+        )
+
+
+def _fit_alone(sample: Sample, labels: NDArray[Any], name: str, families: Families, notes: list[str]) -> Fit:
+    own = replace(sample, upper=np.where(labels == name, sample.upper, np.inf), scheme=None)
+    wanted = families.get(name, BEST) if isinstance(families, Mapping) else families
+    named = isinstance(families, Mapping) and wanted != BEST
+    if own.failures < _FEWEST_FOR_A_SHAPE and not named and (wanted == BEST or len(find_family(wanted).names) > 1):
+        notes.append(
+            f"{quote(name)} has {counted(own.failures, 'failure')}, too few for a shape, so its rate is taken as "
+            "constant."
+        )
+        wanted = "exponential"
+    if wanted == BEST:
+        proposed = recommended(fit_candidates(own, PROPOSED))
+        wanted = proposed.family if proposed and proposed.family.key in PROPOSED else "exponential"
+    family = find_family(wanted)
+    if family.whole_line or family.has_threshold or end_of(family) is not None:
+        raise DataError(
+            f"The {family.prose_name} cannot be a mode, which needs a hazard at every age from 0. Choose another."
+        )
+    try:
+        found = fit(own, family)
+    except DataError as reason:
+        raise DataError(f"For the mode {quote(name)}: {reason}") from None
+    if found.status != "converged":
+        raise DataError(f"For the mode {quote(name)}, choose another family. {found.message}")
+    return found
+
+
+@np.errstate(all="ignore")
+def _system(sample: Sample, alone: Mapping[str, Fit], masked: NDArray[np.bool_]) -> SystemFit:
+    modes = {name: own.likelihood for name, own in alone.items()}
+    start = np.hstack([own.estimates.peaks.point for own in alone.values()])
+    family, rows = in_series(modes, list(modes), start[0]), search_of(sample).rows
+    model = SeriesLikelihood(family, rows, modes, sample.lower[masked], sample.count[masked])
+    peak = maximize(model, start, reach(family))
+    if not peak.converged[0]:
+        raise DataError("With the failures of unknown mode the likelihood has no maximum. Use simpler families.")
+    parts = () if masked.any() else tuple(alone.values())
+    return SystemFit(
+        sample, Estimates(family, rows.frame, peak), float(peak.value[0]), "converged", "", "newton", model, parts
+    )
+
+
+def _times(times: ArrayLike) -> Floats:
+    at = np.atleast_1d(np.asarray(times, dtype=float))
+    if not (len(at) and np.isfinite(at).all() and (at >= 0).all()):
+        raise DataError("Give one or more times, each finite and not below 0.")
+    return at

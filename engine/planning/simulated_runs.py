@@ -1,0 +1,153 @@
+"""A plan run many times by simulation, to see what its large-sample figures are worth."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from engine.calculus.jet import Number, unpack, variables, weighted_sum
+from engine.covariates.with_covariates import sloped
+from engine.data.stack import Stack
+from engine.families.distributions import Distribution, Seed
+from engine.families.rescaling import frame_of
+from engine.fitting.batch import fit_stack
+from engine.fitting.estimates import Estimates
+from engine.fitting.likelihood import row_terms
+from engine.fitting.newton import maximize
+from engine.fitting.rows import Rows
+from engine.fitting.search import reach
+from engine.inference.bootstrap import generator
+from engine.inference.quantities import life
+from engine.inference.wald import free_estimate, normal_quantile
+from engine.planning.accelerated import AcceleratedPlan, StressModel
+from engine.schemes.removals import whole
+from engine.schemes.scheme import Scheme
+from engine.support.arrays import Floats, Ints, Progress
+from engine.support.errors import DataError
+from engine.support.limits import MAX_REHEARSED_UNITS, MAX_REPLICATES, check_limit
+
+_UNITS_AT_ONCE = 30_000
+_RUNS_AT_ONCE = 250
+
+
+@dataclass(frozen=True, eq=False)
+class Rehearsal:
+    """`runs` has each run's `failures`, its B-life `estimate`, and the `factor` of its interval on the log scale.
+
+    The last two are NaN where there was no fit.
+    """
+
+    runs: pd.DataFrame
+    truth: float
+    promised: float
+    """The large-sample factor."""
+
+    @property
+    def no_fit(self) -> float:
+        return float(self.runs["factor"].isna().mean())
+
+    @property
+    def log_life_se(self) -> float:
+        """The standard deviation of the log estimates."""
+        return float(np.log(self.runs["estimate"]).std())
+
+    @property
+    def coverage(self) -> float:
+        """Of the runs with a fit, the share whose interval holds the truth."""
+        fitted = self.runs.dropna()
+        return float((np.abs(np.log(fitted["estimate"] / self.truth)) <= np.log(fitted["factor"])).mean())
+
+    def miss(self, share: float = 0.95) -> float:
+        """The factor within which this share of the estimates lie of the truth."""
+        return float(np.exp(np.abs(np.log(self.runs["estimate"] / self.truth)).quantile(share)))
+
+    def factor(self, share: float = 0.5) -> float:
+        """The factor that this share of all runs reach. A run with no fit reaches none."""
+        return float(np.quantile(self.runs["factor"].fillna(np.inf), share, method="inverted_cdf"))
+
+
+@np.errstate(all="ignore")
+def rehearse(
+    plan: Scheme | AcceleratedPlan,
+    model: Distribution | StressModel,
+    b_life: float = 10,
+    level: float = 0.95,
+    runs: int = 1000,
+    seed: Seed = None,
+    progress: Progress | None = None,
+) -> Rehearsal:
+    """Run the plan, and fit the planning model's family, so many times."""
+    runs, rng = whole(runs, "The number of runs", 20, MAX_REPLICATES), generator(seed)
+    check_limit(
+        plan.n * runs, MAX_REHEARSED_UNITS, "units in all the runs together", "Use fewer runs, or a smaller plan."
+    )
+    outlook = plan.outlook(require_pair(plan, model))
+    dist, promised, rows = outlook.dist, outlook.life_factor(b_life, level), []
+    size = int(np.clip(_UNITS_AT_ONCE // plan.n, 1, _RUNS_AT_ONCE))
+    for done in range(0, runs, size):
+        if progress:
+            progress(done / runs)
+        count = min(size, runs - done)
+        if isinstance(plan, AcceleratedPlan) and isinstance(model, StressModel):
+            stacks = [own.draw(model.at(at), count, rng) for at, own in zip(plan.levels, plan.schemes, strict=True)]
+            fitted = _fit_levels(stacks, plan.levels, model)
+        else:
+            assert isinstance(plan, Scheme)
+            stacks = [plan.draw(dist, count, rng)]
+            fitted = (fits.members, fits.estimates) if (fits := fit_stack(stacks[0], dist.family)) else None
+        found = np.full((count, 3), np.nan)
+        found[:, 0] = np.sum([_failures(stack) for stack in stacks], axis=0)
+        if fitted:
+            found[fitted[0], 1:] = _lives(fitted[1], dist, b_life, level)
+        rows.append(found)
+    table = pd.DataFrame(np.vstack(rows), columns=["failures", "estimate", "factor"]).astype({"failures": int})
+    return Rehearsal(table, float(dist.ppf(b_life / 100)), promised)
+
+
+def require_pair(plan: object, model: object) -> Number:
+    """The model, once it is known to be the plan's kind."""
+    if not (isinstance(model, StressModel) if isinstance(plan, AcceleratedPlan) else isinstance(model, Distribution)):
+        raise DataError("A scheme is judged under a distribution, and an accelerated plan under a StressModel.")
+    return model
+
+
+def _failures(stack: Stack) -> Floats:
+    return np.where(np.isfinite(stack.upper), stack.count, 0.0).sum(axis=1)
+
+
+def _lives(estimates: Estimates, dist: Distribution, b_life: float, level: float) -> Floats:
+    own, size = life(dist.family, b_life / 100), len(dist.free)
+    value, error = free_estimate(estimates, replace(own, free=lambda free: own.free(free[:size])))
+    estimate = own.natural(value)
+    factor = np.exp(normal_quantile(level) * (error / estimate if dist.family.whole_line else error))
+    found = np.hstack([estimate, factor])
+    return np.where(((estimate > 0) & np.isfinite(estimate) & (factor > 1)), found, np.nan)
+
+
+def _fit_levels(stacks: Sequence[Stack], levels: Sequence[float], model: StressModel) -> tuple[Ints, Estimates] | None:
+    """All the runs at once, each climbing from the truth. As in a real fit, two levels must have failures."""
+    members = np.flatnonzero(np.sum([_failures(stack) > 0 for stack in stacks], axis=0) >= 2)
+    if not len(members):
+        return None
+    base, frame = model.dist.family, frame_of(model.dist)
+    distances = np.array([model.distance(level) for level in levels])
+    distances *= np.exp(frame.log_spread.item()) / np.abs(distances).max()
+    rows = [Rows.of_stack(stack.take(members)) for stack in stacks]
+    stretches = [model.log_stretch(level) for level in levels]
+
+    def objective(points: Floats, runs: Ints) -> tuple[Floats, Floats, Floats]:
+        *working, error_in_slope = variables(points)
+        free = base.chart(frame).free(working)
+        total: Number = 0.0
+        for own, distance, stretch in zip(rows, distances, stretches, strict=True):
+            for block in own.take(runs).blocks:
+                times = [y - (error_in_slope * distance + stretch) for y in block.times]
+                total = weighted_sum(row_terms(base, block.kind, times, free), block.weight) + total
+        return unpack(total)
+
+    family = sloped(base, ["stress"], np.eye(1), np.zeros(1))
+    start = np.tile(np.append(model.working, 0.0), (len(members), 1))
+    return members, Estimates(family, frame, maximize(objective, start, np.maximum(reach(family), 200.0)))

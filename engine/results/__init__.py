@@ -1,0 +1,1 @@
+"""What an analysis returns, and one renderer for each output."""

@@ -1,0 +1,1 @@
+"""Searches for the best test, sample sizes and demonstration tests."""

@@ -1,0 +1,1 @@
+"""The vocabulary, and the formats for numbers and lists."""
