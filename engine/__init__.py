@@ -15,6 +15,7 @@ __all__ = [
     "DataError",
     "Question",
     "Sample",
+    "analyse",
     "compare",
     "compound",
     "confidence_intervals",

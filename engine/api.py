@@ -1,5 +1,6 @@
 """Where each of the public functions and classes comes from."""
 
+from engine.analyses.registry import analyse
 from engine.covariates.accelerated import fit_accelerated
 from engine.covariates.groups import fit_groups
 from engine.data.sample import Sample

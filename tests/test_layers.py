@@ -13,7 +13,7 @@ LAYERS = [
     "support", "text", "calculus", "data", "reading", "examples", "nonparametric",
     "families", "schemes", "fitting", "inference",
     "diagnostics", "covariates", "modes", "forecast", "planning",
-    "simulation", "regression", "tables", "plots", "results", "saving", "export", "analyses", "api", "cli",
+    "simulation", "regression", "tables", "plots", "results", "saving", "analyses", "api", "cli",
     "__init__",
 ]  # fmt: skip
 

@@ -143,7 +143,7 @@ def fit_groups(
 ) -> Groups:
     """`source` is what `read_sample` takes, with its keywords, a Sample, or samples by name."""
     if isinstance(source, Sample):
-        source = _split(source, group)
+        source = split_by(source, group)
     samples = source if isinstance(source, Mapping) else read_with_notes(source, group=group, **reading).groups
     if len(samples) < 2 or not all(isinstance(sample, Sample) for sample in samples.values()):
         raise DataError(
@@ -154,7 +154,7 @@ def fit_groups(
     return Groups(Levels(dict(samples), pooled.family), pooled)
 
 
-def _split(sample: Sample, column: str | None) -> dict[str, Sample]:
+def split_by(sample: Sample, column: str | None) -> dict[str, Sample]:
     if column is None or column not in sample.covariates:
         return {}
     codes, values = pd.factorize(sample.covariates[column], use_na_sentinel=False)

@@ -20,13 +20,7 @@ from engine.support.errors import DataError
 from engine.support.lazy import lazy
 from engine.text.phrases import quote
 
-MODEL_NAMES = {
-    "separate": "Separate fits",
-    "common_shape": "A common shape",
-    "relation": "The relation",
-    "pooled": "One pooled fit",
-}
-_FEW_AT_A_LEVEL = 8
+MODELS = ("separate", "common_shape", "relation", "pooled")
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +92,7 @@ class Levels:
         ended = {name: int(is_ended_by_failures(self.samples[name])) for name in self.placed}
         total, placed = sum(failures.values()), len(failures)
         if self.family.law_size == 1 or not total:
-            return pd.Series(1.0, list(MODEL_NAMES))
+            return pd.Series(1.0, list(MODELS))
         share = sum(failures[name] * ended[name] for name in failures) / total
 
         def nested(larger: int, smaller: int) -> float:
@@ -110,13 +104,6 @@ class Levels:
         if slopes is not None:
             factors |= {"relation": nested(placed, 1 + slopes), "pooled": nested(1 + slopes, 1)}
         return pd.Series(factors).clip(lower=1.0)
-
-    @property
-    def caution(self) -> str:
-        if any(sample.is_weighted for sample in self.samples.values()):
-            return "Likelihood-ratio tests do not hold under sampling weights, so none is given."
-        few = sum(sample.failures for sample in self.samples.values()) < _FEW_AT_A_LEVEL * len(self.placed)
-        return f"With under {_FEW_AT_A_LEVEL} failures to a level, these p-values are rough." * few
 
     def _common_to(self, names: list[str]) -> CovariateFit | None:
         if not names:

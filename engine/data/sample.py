@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from engine.data.covariates import Covariates
 from engine.support.arrays import Floats, Ints, Mask, read_only
 from engine.support.errors import DataError
+from engine.text.vocabulary import Sentence, paragraph
 
 MAX_UNITS = 10**12
 _NO_COVARIATES = Covariates((), np.asarray, np.empty(0, dtype=np.int64))
@@ -224,20 +225,30 @@ class Sample:
 
     @property
     def censored_label(self) -> str:
-        return "withdrawn" if self.scheme and "removals" in self.scheme.settings else "still running"
+        return Sentence("withdrawn" if self.scheme and "removals" in self.scheme.settings else "{running}")
 
     def describe(self) -> str:
         """For example "38 units: 11 failed, 27 still running"."""
         kinds = (
-            (self.is_exact, "failed"),
-            (self.is_left, "failed before first seen"),
-            (self.is_interval, "failed between two inspections"),
+            (self.is_exact, Sentence("{failed}")),
+            (self.is_left, Sentence("{failed} before first seen")),
+            (self.is_interval, Sentence("{failed} between two inspections")),
             (self.is_right, self.censored_label),
         )
-        parts = [f"{int(self.count[rows].sum()):,} {words}" for rows, words in kinds if rows.any()]
-        late = f"; {int(self.count[self.entry > 0].sum()):,} entered late" if self.has_entry else ""
-        further = "; right-truncated" * self.is_truncated_above + "; weighted" * self.is_weighted
-        return f"{self.n:,} unit{'' if self.n == 1 else 's'}: {', '.join(parts)}{late}{further}"
+        counts = [
+            Sentence("{count:,} {kind}", count=int(self.count[rows].sum()), kind=kind)
+            for rows, kind in kinds
+            if rows.any()
+        ]
+        further = ""
+        if self.has_entry:
+            further += f"; {int(self.count[self.entry > 0].sum()):,} entered late"
+        if self.is_truncated_above:
+            further += "; right-truncated"
+        if self.is_weighted:
+            further += "; weighted"
+        template = "1 {unit}: {counts}{further}" if self.n == 1 else "{n:,} {units}: {counts}{further}"
+        return Sentence(template, n=self.n, counts=paragraph(counts, ", "), further=further)
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame(

@@ -13,7 +13,7 @@ import pandas as pd
 from engine.reading.lifetimes import Reading, read_with_notes
 from engine.support.errors import DataError
 from engine.text.phrases import quote
-from engine.text.rewording import PRODUCTS
+from engine.text.vocabulary import PRODUCTS
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Example:
     """Keywords for `read_sample`."""
     use: Mapping[str, float] = field(default_factory=dict)
     """For an accelerated test, the stresses of real use."""
-    field: str = PRODUCTS
+    field: str = PRODUCTS.key
 
     def read(self) -> Reading:
         return replace(read_with_notes(self.content(), name=self.title, **self.roles), unit=self.unit, field=self.field)

@@ -14,11 +14,12 @@ from engine.plots import style
 from engine.plots.levels import on_paper
 from engine.plots.style import Trace
 from engine.support.arrays import Floats
+from engine.text.vocabulary import PRODUCTS, Words
 
 
 @np.errstate(all="ignore")
 def life_against_stress(
-    test: AcceleratedTest, use: Condition, place: int, b_life: float, level: float, unit: str
+    test: AcceleratedTest, use: Condition, place: int, b_life: float, level: float, unit: str, words: Words = PRODUCTS
 ) -> go.Figure:
     """Along one stress. Any other is held at use, and the data are moved there by the fitted relation."""
     stress, there, tested = test.stresses[place], test.at(use), test.values[:, place]
@@ -39,7 +40,7 @@ def life_against_stress(
         lives = [float(dist.ppf(percent / 100)) for dist in dists]
         traces.append(style.line(across(grid), lives, f"B{percent:.12g}", look, hovertemplate="%{y:.4~g}"))
     if test.starts is None:
-        traces += _units(test, use, place, across(tested))
+        traces += _units(test, use, place, across(tested), words)
     (life,) = quantities.requested(there.family, [b_life])
     estimate, _, lower, upper = interval_table(there, [life], best_method(there), level).iloc[0]
     x = across(np.array([use[stress.name]] * 2, dtype=float))
@@ -58,19 +59,19 @@ def life_against_stress(
     return style.figure(traces, x_axis, y_axis, 400)
 
 
-def by_level(test: AcceleratedTest, use: Condition, b_life: float, unit: str) -> go.Figure:
+def by_level(test: AcceleratedTest, use: Condition, b_life: float, unit: str, words: Words = PRODUCTS) -> go.Figure:
     samples = test.levels.samples
     models = {label: test.distribution(test.conditions[label]) for label in samples}
-    return on_paper(samples, models | {"At use": test.distribution(use)}, test.family.paper, unit, b_life / 100)
+    return on_paper(samples, models | {"At use": test.distribution(use)}, test.family.paper, unit, b_life / 100, words)
 
 
-def residuals(test: AcceleratedTest, unit: str) -> go.Figure:
+def residuals(test: AcceleratedTest, unit: str, words: Words = PRODUCTS) -> go.Figure:
     sample, dist = test.fit.residuals()
     label = "All levels together"
-    return on_paper({label: sample}, {label: dist}, test.family.paper, f"{unit}, moved to one condition", 0.1)
+    return on_paper({label: sample}, {label: dist}, test.family.paper, f"{unit}, moved to one condition", 0.1, words)
 
 
-def _units(test: AcceleratedTest, use: Condition, place: int, x: Floats) -> list[Trace]:
+def _units(test: AcceleratedTest, use: Condition, place: int, x: Floats, words: Words) -> list[Trace]:
     clock, exponents = test.fit.model.clock, np.zeros(len(x))
     for other, stress in enumerate(test.stresses):
         if other != place:
@@ -79,9 +80,9 @@ def _units(test: AcceleratedTest, use: Condition, place: int, x: Floats) -> list
             exponents += stress.offset(own) - stress.offset(wanted)
     sample, traces = equivalent(test.sample, clock, exponents, test.family.whole_line), []
     for rows, times, name, symbol in (
-        (sample.is_exact, sample.upper, "Failed", "circle"),
-        (~sample.is_exact & ~sample.is_right, sample.upper, "Failed by", "triangle-down"),
-        (sample.is_right, sample.lower, "Still running", "triangle-up-open"),
+        (sample.is_exact, sample.upper, words.fill("{Failed}"), "circle"),
+        (~sample.is_exact & ~sample.is_right, sample.upper, words.fill("{Failed} by"), "triangle-down"),
+        (sample.is_right, sample.lower, words.fill("{Running}"), "triangle-up-open"),
     ):
         if len(kept := np.flatnonzero(rows)[style.thin(int(rows.sum()))]):
             traces.append(style.points(x[kept], times[kept], name, style.GREY, symbol, 7, hovertemplate="%{y:.5~g}"))

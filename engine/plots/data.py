@@ -9,6 +9,7 @@ from engine.nonparametric.empirical import Empirical
 from engine.plots import style
 from engine.plots.style import Trace
 from engine.support.arrays import Floats
+from engine.text.vocabulary import PRODUCTS, Words
 
 
 def staircase(
@@ -33,15 +34,15 @@ def survival_traces(
     return traces
 
 
-def given(title: str, *estimates: Empirical) -> str:
+def given(title: str, *estimates: Empirical, words: Words = PRODUCTS) -> str:
     """With the conditions that all these estimates share."""
     origins, ceilings = {e.origin for e in estimates}, {e.ceiling for e in estimates}
     conditions = [f"alive at {origin:g}" for origin in origins if origin and len(origins) == 1]
-    conditions += [f"failed by {ceiling:g}" for ceiling in ceilings if ceiling < np.inf and len(ceilings) == 1]
+    conditions += [f"{words.failed} by {ceiling:g}" for ceiling in ceilings if ceiling < np.inf and len(ceilings) == 1]
     return f"{title}, if {' and '.join(conditions)}" if conditions else title
 
 
-def survival(estimates: Mapping[str, Empirical], unit: str, level: float = 0.95) -> go.Figure:
+def survival(estimates: Mapping[str, Empirical], unit: str, level: float = 0.95, words: Words = PRODUCTS) -> go.Figure:
     traces = []
     for index, (name, estimate) in enumerate(estimates.items()):
         band_level = level if len(estimates) <= 4 else None
@@ -50,7 +51,7 @@ def survival(estimates: Mapping[str, Empirical], unit: str, level: float = 0.95)
     fall = 1 - min(np.nanmin(trace["y"], initial=1.0) for trace in traces)
     depth = 1.1 * fall if 0 < fall < 0.3 else 1.0
     span = [1 - 1.02 * depth, 1 + 0.02 * depth]
-    title = given("Fraction surviving", *estimates.values())
+    title = given("Fraction surviving", *estimates.values(), words=words)
     return _figure(traces, estimates, style.axis(style.literal(unit)), style.axis(title, range=span))
 
 
@@ -66,7 +67,7 @@ def cumulative_hazard(estimates: Mapping[str, Empirical], unit: str) -> go.Figur
     )
 
 
-def time_on_test(estimates: Mapping[str, Empirical]) -> go.Figure:
+def time_on_test(estimates: Mapping[str, Empirical], words: Words = PRODUCTS) -> go.Figure:
     traces = [style.guide([0, 1], [0, 1])]
     for index, (name, estimate) in enumerate(estimates.items()):
         if len(estimate.time):
@@ -78,7 +79,7 @@ def time_on_test(estimates: Mapping[str, Empirical]) -> go.Figure:
         for x, side, y, text in ((0, "left", 0.95, "above: rising hazard"), (1, "right", 0.05, "below: falling hazard"))
     ]
     x_axis, y_axis = (
-        style.axis("Share of the failures", range=[0, 1.01]),
+        style.axis(f"Share of the {words.failures}", range=[0, 1.01]),
         style.axis("Share of the time on test", range=[0, 1.02]),
     )
     return style.figure(traces, x_axis, y_axis, showlegend=len(estimates) > 1, annotations=notes)

@@ -14,11 +14,17 @@ from engine.plots import data, style
 from engine.plots.paper import PAPERS
 from engine.plots.style import Trace
 from engine.support.arrays import Floats
+from engine.text.vocabulary import PRODUCTS, Words
 
 
 @np.errstate(all="ignore")
 def on_paper(
-    samples: Mapping[str, Sample], models: Mapping[str, Distribution], paper: str, unit: str, reach: float
+    samples: Mapping[str, Sample],
+    models: Mapping[str, Distribution],
+    paper: str,
+    unit: str,
+    reach: float,
+    words: Words = PRODUCTS,
 ) -> go.Figure:
     """A model without a sample, such as that at use, is dashed. The axes reach the fraction failed `reach`."""
     sheet, estimates = PAPERS[paper], {name: empirical(sample) for name, sample in samples.items() if sample.failures}
@@ -46,7 +52,7 @@ def on_paper(
             traces.append(style.points(seen, sheet.height(shares), label, look["color"], **hover))
     heights = sheet.height(failed)
     room = 0.3 + 0.1 * np.ptp(heights)
-    y_axis = sheet.axis(f"Percent failed ({sheet.name} scale)", heights.min() - room, heights.max() + room)
+    y_axis = sheet.axis(f"Percent {words.failed} ({sheet.name} scale)", heights.min() - room, heights.max() + room)
     unit = style.literal(unit)
     x_axis = style.log_axis(unit, time[0], time[-1]) if sheet.log_time else style.axis(unit, range=[time[0], time[-1]])
     return style.figure(traces, x_axis, y_axis)

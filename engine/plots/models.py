@@ -24,6 +24,7 @@ from engine.support.arrays import Floats
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
 from engine.text.phrases import quote
+from engine.text.vocabulary import PRODUCTS, Words
 
 _GRID_POINTS = 160
 
@@ -41,6 +42,7 @@ class ModelPlots:
     level: float = 0.95
     envelope: Envelope | None = None
     """For the first fit."""
+    words: Words = PRODUCTS
 
     _whole_fits: Sequence[Fit] = field(init=False)
 
@@ -64,14 +66,14 @@ class ModelPlots:
             time, lambda family: quantities.reliability(family, time, estimate.origin), posterior=posterior
         )
         lowest = max(-0.02, 1 - 1.6 * (1 - estimate.survival.min(initial=1.0)))
-        y_axis = style.axis(data.given("Fraction surviving", estimate), range=[lowest, 1 + (1 - lowest) / 50])
+        y_axis = style.axis(self._given("Fraction surviving", estimate), range=[lowest, 1 + (1 - lowest) / 50])
         return style.figure(traces, self._time_axis(time), y_axis)
 
     def density(self) -> go.Figure:
         edges, heights, _ = self.estimate.binned()
         time, origin = self._grid(edges[0], edges[-1]), self.estimate.origin
         curves = self._curves(time, lambda family: quantities.density(family, time, origin))
-        return self._over_bars(edges, heights, time, curves, data.given("Density", self.estimate))
+        return self._over_bars(edges, heights, time, curves, self._given("Density", self.estimate))
 
     def hazard(self, posterior: Posterior | None = None) -> go.Figure:
         edges, _, heights = self.estimate.binned()
@@ -81,7 +83,7 @@ class ModelPlots:
             heights,
             time,
             self._curves(time, lambda family: quantities.hazard(family, time), posterior=posterior),
-            data.given("Hazard", replace(self.estimate, origin=0.0)),
+            self._given("Hazard", replace(self.estimate, origin=0.0)),
         )
 
     @np.errstate(all="ignore")
@@ -103,7 +105,7 @@ class ModelPlots:
         hover: Trace = {"customdata": 100 * failed, "hovertemplate": "%{customdata:.3~g}% by %{x:.5~g}"}
         traces = [{**trace, "hoverinfo": "skip"} for trace in curves]
         traces.append(style.points(seen, sheet.height(failed), estimate.method, **hover))
-        title = data.given(f"Percent failed ({sheet.name} scale)", estimate)
+        title = self._given(f"Percent {self.words.failed} ({sheet.name} scale)", estimate)
         y_axis = sheet.axis(title, heights.min() - room, heights.max() + room)
         unit, ends = style.literal(self.unit), (time[0], time[-1])
         return style.figure(
@@ -120,8 +122,8 @@ class ModelPlots:
                 0,
                 style.band(envelope.observed, envelope.lower, envelope.upper, *self._envelope_look(), legendrank=2000),
             )
-        x_axis = style.axis(f"Fraction failed ({self.estimate.method})")
-        return style.figure(traces, x_axis, style.axis("Fraction failed (model)"), showlegend=True)
+        x_axis = style.axis(f"Fraction {self.words.failed} ({self.estimate.method})")
+        return style.figure(traces, x_axis, style.axis(f"Fraction {self.words.failed} (model)"), showlegend=True)
 
     def qq(self) -> go.Figure:
         seen, failed = self._positions()
@@ -139,6 +141,9 @@ class ModelPlots:
         reach = {"range": [ends[0] - 0.05 * margin, ends[1] + 0.15 * margin]} if margin else {}
         x_axis = style.axis(f"{unit}, observed", **reach)
         return style.figure(traces, x_axis, style.axis(f"{unit}, model"), showlegend=True)
+
+    def _given(self, title: str, estimate: Empirical) -> str:
+        return data.given(title, estimate, words=self.words)
 
     @lazy
     def _bands(self) -> Bands:

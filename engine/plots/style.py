@@ -11,7 +11,6 @@ import plotly.graph_objects as go
 from engine.families import FAMILIES
 from engine.families.family import Family
 from engine.support.arrays import Floats, Ints
-from engine.text.rewording import PRODUCTS, Field
 
 Trace = dict[str, Any]
 
@@ -117,18 +116,6 @@ def figure(traces: Iterable[Trace], x: Trace, y: Trace, height: int = 360, **lay
         "template": {},
     }
     return go.Figure({"data": list(traces), "layout": base | layout}, _validate=False)
-
-
-def reworded(original: go.Figure, field: Field) -> go.Figure:
-    """With its legend and its axes' titles in the words of a field."""
-    if field.key == PRODUCTS:
-        return original
-    content = original.to_dict()
-    titles = (part.get("title", {}) for name, part in content["layout"].items() if name[1:].startswith("axis"))
-    for holder, key in (*((trace, "name") for trace in content["data"]), *((title, "text") for title in titles)):
-        if holder.get(key):
-            holder[key] = field.say(holder[key])
-    return go.Figure(content, _validate=False)
 
 
 def _finite(values: Any) -> Floats:

@@ -8,6 +8,8 @@ from engine.data.sample import Sample
 from engine.plots import style
 from engine.plots.style import Trace
 from engine.support.arrays import Floats, Mask
+from engine.text.phrases import sentence
+from engine.text.vocabulary import PRODUCTS, Words
 
 MOST_ROWS = 150
 
@@ -18,7 +20,7 @@ def segments(start: Floats, end: Floats, height: Floats) -> tuple[Floats, Floats
     return np.column_stack([start, end, gap]).ravel(), np.column_stack([height, height, gap]).ravel()
 
 
-def predictions(table: pd.DataFrame, unit: str, level: float) -> go.Figure:
+def predictions(table: pd.DataFrame, unit: str, level: float, words: Words = PRODUCTS) -> go.Figure:
     """Each survivor's predicted failure, beside the true one where the table has it."""
     shown = table.iloc[np.unique(np.linspace(0, len(table) - 1, MOST_ROWS).round().astype(int))]
     row, size = np.arange(1.0, len(shown) + 1), 8 if len(shown) <= 40 else 4.5
@@ -41,7 +43,7 @@ def predictions(table: pd.DataFrame, unit: str, level: float) -> go.Figure:
         ),
     ]
     if "true" in shown:
-        traces.append(style.points(shown["true"], row, "True failure", style.RED, "x-thin", size))
+        traces.append(style.points(shown["true"], row, f"True {words.failure}", style.RED, "x-thin", size))
         right = max(right, min(1.05 * shown["true"].max(), 2 * right))
     y_axis = style.axis(
         "Survivors", showticklabels=False, showgrid=False, range=[len(shown) * 1.02 + 0.6, 0.4 - len(shown) * 0.02]
@@ -49,7 +51,7 @@ def predictions(table: pd.DataFrame, unit: str, level: float) -> go.Figure:
     return style.figure(traces, style.axis(style.literal(unit), range=[0, right]), y_axis, height=420)
 
 
-def timeline(sample: Sample, unit: str) -> go.Figure:
+def timeline(sample: Sample, unit: str, words: Words = PRODUCTS) -> go.Figure:
     """A long sample is shown by an even spread of its rows."""
     last_seen = sample.last_seen
     order = np.lexsort((sample.is_right, last_seen))
@@ -75,14 +77,22 @@ def timeline(sample: Sample, unit: str) -> go.Figure:
     traces = [style.line(*segments(entry, lower, row), "Alive", alive, showlegend=False, hoverinfo="skip")]
     exact, running = sample.is_exact[shown], sample.is_right[shown]
     if exact.any():
-        traces.append(marks(exact, "Failed", style.RED, "x-thin"))
+        traces.append(marks(exact, sentence(words.failed), style.RED, "x-thin"))
     if (within := ~(exact | running)).any():
         stretch = {"color": style.ORANGE, "width": size / 2}
-        traces.append(style.line(*segments(lower[within], end[within], row[within]), "Failed in this stretch", stretch))
-        traces.append(marks(within, "Failed by", style.ORANGE, "line-ns") | {"showlegend": False})
+        traces.append(
+            style.line(
+                *segments(lower[within], end[within], row[within]), words.fill("{Failed} in this interval"), stretch
+            )
+        )
+        traces.append(marks(within, words.fill("{Failed} by"), style.ORANGE, "line-ns") | {"showlegend": False})
     if running.any():
-        traces.append(marks(running, sample.censored_label.capitalize(), style.BLUE, "triangle-right"))
-    title = "Units, in order of time" if len(shown) == len(order) else f"{len(shown)} of {len(order):,} rows, in order"
+        traces.append(marks(running, sentence(words.say(sample.censored_label)), style.BLUE, "triangle-right"))
+    title = (
+        words.fill("{Units}, in order of time")
+        if len(shown) == len(order)
+        else f"{len(shown)} of {len(order):,} rows, in order"
+    )
     x_axis = style.axis(style.literal(unit), range=[entry.min(), end.max() + 0.1 * (end.max() - entry.min())])
     y_axis = style.axis(
         title, showticklabels=False, showgrid=False, range=[len(shown) * 1.02 + 0.5, 0.5 - len(shown) * 0.02]

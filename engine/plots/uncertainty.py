@@ -13,6 +13,7 @@ from engine.inference.quantities import Quantity
 from engine.plots import style
 from engine.plots.scales import free_axis
 from engine.support.arrays import Floats
+from engine.text.vocabulary import PRODUCTS, Words
 
 _ROWS = METHODS | {"adjusted": "Small-sample"}
 
@@ -92,7 +93,7 @@ def trace(posterior: Posterior, index: int) -> go.Figure:
     return style.figure(traces, style.axis("Draw"), y_axis, 280)
 
 
-def under_each_model(average: Average, unit: str) -> go.Figure:
+def under_each_model(average: Average, unit: str, words: Words = PRODUCTS) -> go.Figure:
     """A line for each model's interval, and the model average's below them. With a `unit` the quantity is a time."""
     rows = [
         (f"{row['name']} ({row['weight']:.0%})", row, style.family_line(find_family(key))["color"])
@@ -112,7 +113,9 @@ def under_each_model(average: Average, unit: str) -> go.Figure:
         x_axis = style.log_axis(f"{average.name}, {style.literal(unit)}", low / margin, high * margin)
     else:
         margin = (high - low) / 20 or 0.01
-        title = f"{average.name}, {style.literal(unit)}" if unit else f"Reliability, {average.name}"
+        title = (
+            f"{average.name}, {style.literal(unit)}" if unit else words.fill("{Reliability}, {name}", name=average.name)
+        )
         x_axis = style.axis(title, range=[low - margin, high + margin])
     traces = []
     for (label, _, colour), own in zip(rows, values, strict=True):

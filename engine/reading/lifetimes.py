@@ -28,7 +28,7 @@ from engine.support.arrays import Floats
 from engine.support.errors import DataError
 from engine.support.limits import MAX_GROUPS, check_limit
 from engine.text.phrases import natural_order, quote, quote_all
-from engine.text.rewording import PRODUCTS
+from engine.text.vocabulary import PRODUCTS
 
 TABLE_OPTIONS = tuple(field.name for field in fields(Format))
 ROLE_OPTIONS = tuple(field.name for field in fields(Roles))
@@ -54,7 +54,7 @@ class Reading:
     """Each of those in words."""
     since_start: Floats | None = field(default=None, repr=False)
     """In a dated file, for each of the sample's rows: the time from its start of service to the end of the data."""
-    field: str = PRODUCTS
+    field: str = PRODUCTS.key
     """Whose lifetimes these seem to be."""
 
 

@@ -3,7 +3,7 @@
 from engine.reading.roles import names
 from engine.reading.roles.roles import Roles
 from engine.reading.table.typed_table import Table
-from engine.text.rewording import PRODUCTS
+from engine.text.vocabulary import PRODUCTS
 
 _DEATH = {"died", "death", "deaths", "dead", "alive", "deceased", "mortality", "vital", "os"}
 _ILLNESS = {"relapse", "relapsed", "recurrence", "progression", "remission", "pfs", "dfs", "infection", "onset"}
@@ -22,4 +22,4 @@ def field_of(table: Table, roles: Roles) -> str:
     # Batteries die too, so a death needs something else to speak of people.
     if said & (_PEOPLE | _PEOPLE_OR_ANIMALS | _ILLNESS) or outcome & {"died", "death", "deaths", "deceased"}:
         return "deaths" if dying else "events"
-    return PRODUCTS
+    return PRODUCTS.key

@@ -39,7 +39,7 @@ def amount(value: float) -> str:
 
 
 def decimals(value: float, places: int) -> str:
-    return f"{value:,.{places}f}" if abs(value) < 1e12 else number(value)
+    return f"{value:.{places}f}" if abs(value) < 1e12 else number(value)
 
 
 def percent(share: float) -> str:

@@ -6,6 +6,7 @@ user's own text, such as a mode called "Heart failure", as it was.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -138,3 +139,9 @@ class Sentence(str):
 
     def __getnewargs_ex__(self) -> tuple[tuple[str, str], dict[str, Any]]:
         return (self.template, self.code), self.values
+
+
+def paragraph(sentences: Iterable[str], separator: str = " ") -> Sentence:
+    """Several sentences as one text, in which each keeps its template and its code. Empty ones are left out."""
+    parts = {f"part_{place}": text for place, text in enumerate(sentences) if text}
+    return Sentence(separator.join(f"{{{name}}}" for name in parts), **parts)

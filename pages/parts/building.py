@@ -1,5 +1,7 @@
 """The "Build a model" menu: a threshold, cure, mixture or compound on any base, or a typed formula."""
 
+from typing import Any
+
 import streamlit as st
 
 import engine
@@ -10,7 +12,8 @@ from engine.families.typed.ranges import RANGES, Range
 from pages.parts import show
 from pages.parts.controls import control
 from pages.state import common
-from pages.state.settings import Choice, Number, Text
+from pages.state.option_settings import is_family
+from pages.state.settings import Choice, Number, Setting, Text
 
 _MENU = "menu Build a model"
 _MEANINGS = {
@@ -26,7 +29,7 @@ _BETWEEN = "between"
 KIND = Choice(
     "build.kind", "Kind of model", "threshold", {kind: kind.capitalize() for kind in _MEANINGS}, look="segments"
 )
-BASE = Choice("build.base", "Base", BASES[0], valid=common.is_family)
+BASE = Choice("build.base", "Base", BASES[0], valid=is_family)
 CAUSES = Choice("build.series", "Number of causes", next(iter(SERIES)), {key: key.capitalize() for key in SERIES})
 SIZE = Number("build.size", "At most, m", 5, 2, 1000)
 ORDER = Choice("build.order", "The unit fails with the", "first", ["first", "last"], look="radio")
@@ -44,7 +47,7 @@ END = Number("build.range_end", "End", 0.0, width=85, parts=True)
 NAME = Text("build.name", "Name, if you like", "")
 
 
-def model_builder(target: Choice | None = None) -> None:
+def model_builder(target: Setting[Any] | None = None) -> None:
     """Adds a family to every list of them, and chooses it in `target`."""
 
     def add(key: str) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.text import say
+from pages.parts.text import worded
 from pages.state.settings import Choice, Choices, Flag, Number, Setting, Text
 from pages.state.visit import visit
 
@@ -25,11 +25,16 @@ def control(
     start: Any = _UNSET,
     **looks: Any,
 ) -> Any:
-    """Draw it and give its value. `start` replaces the default, and `looks` are further keywords for the widget."""
+    """Draw it and give its value. `start` replaces the default.
+
+    `looks` are further keywords for the widget. Among them, `look` and `slider` replace the setting's own.
+    """
     default = setting.default if start is _UNSET else start
     value = setting.get() if setting.is_set else default
-    label = looks.pop("label", say(setting.label))
-    looks = {"help": setting.help and say(setting.help)} | ({"width": setting.width} if setting.width else {}) | looks
+    label = looks.pop("label", worded(setting.label))
+    looks = (
+        {"help": setting.help and worded(setting.help)} | ({"width": setting.width} if setting.width else {}) | looks
+    )
     if isinstance(setting, Choice):
         return _choose(setting, label, setting.options if options is None else options, value, default, looks)
     setting.keep(value)
@@ -57,7 +62,7 @@ def _number(setting: Number, label: str, value: Any, looks: dict[str, Any]) -> A
         None if part is None else kind(part)
         for part in (setting.low, setting.high, looks.pop("step", setting.step), value)
     )
-    if setting.slider:
+    if looks.pop("slider", setting.slider):
         st.slider(label, low, high, value, step, **looks)
     else:
         # A box that starts empty can be emptied again, and one that starts with a value cannot.
@@ -77,6 +82,7 @@ def _number(setting: Number, label: str, value: Any, looks: dict[str, Any]) -> A
 
 def _choose(setting: Choice, label: str, options: Any, value: Any, default: Any, looks: dict[str, Any]) -> Any:
     listed = list(options)
+    look = looks.pop("look", setting.look)
     looks["format_func"] = (lambda option: options.get(option, str(option))) if isinstance(options, Mapping) else str
     looks |= bound(setting, hash(tuple(map(str, listed))))
     if isinstance(setting, Choices):
@@ -89,9 +95,9 @@ def _choose(setting: Choice, label: str, options: Any, value: Any, default: Any,
         value = default if default in listed or default is None else listed[0]
     setting.keep(value)
     place = None if value is None else listed.index(value)
-    if setting.look == "segments":
+    if look == "segments":
         st.segmented_control(label, listed, default=value, required=True, **looks)
-    elif setting.look == "radio":
+    elif look == "radio":
         st.radio(label, listed, place, horizontal=True, **looks)
     else:
         st.selectbox(label, listed, place, **looks)

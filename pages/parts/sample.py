@@ -12,17 +12,17 @@ from pages.state.dataset import (
     GROUP,
     borrow_example,
     current,
-    field,
     go_back,
     load_example,
     take_back,
+    words,
     working_sample,
 )
 from pages.state.visit import Dataset, visit
 
 
-def require_sample(example: str | None = None, whole: bool = False) -> tuple[Sample, Dataset]:
-    """The sample to work on, or the `whole` of it. Without one, offer the way to get one and end the run."""
+def require_sample(example: str | None = None) -> tuple[Sample, Dataset]:
+    """The sample to work on. Without one, offer the way to get one and end the run."""
     dataset = current()
     if dataset is None:
         st.info("No data are loaded yet. Start with an example, or bring your own.", icon=":material/info:")
@@ -43,14 +43,14 @@ def require_sample(example: str | None = None, whole: bool = False) -> tuple[Sam
     with st.sidebar:
         st.divider()
         st.markdown(f"**{plain(dataset.name)}**")
-        if len(reading.groups) > 1 and not whole:
+        if len(reading.groups) > 1:
             control(
                 GROUP,
                 {ALL_GROUPS: "All groups together"} | {name: name for name in reading.groups},
                 help=f"Work on one value of {plain(reading.roles.group)}.",
             )
-        sample = (None if whole else working_sample()) or reading.sample
-        st.caption(field().say(sample.describe()))
+        sample = working_sample() or reading.sample
+        st.caption(words().say(sample.describe()))
         for own in filter(None, visit().set_aside):
             st.button(f"Back to {plain(own.name)}", on_click=take_back, icon=":material/undo:", type="tertiary")
     return sample, dataset

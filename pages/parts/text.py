@@ -1,13 +1,13 @@
-"""Keeps the user's own text from being read as Markdown, and puts ours in the words of their field."""
+"""Keeps the user's own text from being read as Markdown, and builds ours from their vocabulary."""
 
 import re
 import string
 from contextvars import ContextVar
 
-from engine.text.rewording import Field
+from engine.text.vocabulary import PRODUCTS, Words
 
-FIELD: ContextVar[Field] = ContextVar("field", default=Field())  # noqa: B039
-"""That of the page which is being drawn."""
+WORDS: ContextVar[Words] = ContextVar("words", default=PRODUCTS)
+"""The vocabulary of the page which is being drawn."""
 
 _ESCAPED = {ord(mark): f"\\{mark}" for mark in string.punctuation}
 
@@ -32,10 +32,6 @@ def plain(text: object) -> str:
     return _EMPTY_SPAN.join(piece.translate(_ESCAPED) for piece in _INSIDE_A_SHORTHAND.split(line))
 
 
-def unmarked(markdown: str) -> str:
-    """The text that `plain` was given."""
-    return re.sub(r"\\(.)", r"\1", markdown.replace(_EMPTY_SPAN, ""))
-
-
-def say(text: str) -> str:
-    return FIELD.get().say(text)
+def worded(template: str) -> str:
+    """One of our own labels, with `{units}` and the like in the page's vocabulary."""
+    return WORDS.get().fill(template)

@@ -1,42 +1,56 @@
-"""Slow work, with a progress bar and a way to stop it."""
+"""Slow steps, with a progress bar and a way to stop them."""
 
 import time
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 
 import streamlit as st
 
+from engine.results.steps import SlowStep
 from engine.support.arrays import Progress
-from pages.state.memory import Result, recalled, remembered
+from pages.parts.keys import numbered
+from pages.parts.text import plain
 
 _PATIENCE_SECONDS = 0.4
 
 
-def long_work(
-    kind: str, key: Hashable, label: str, work: Callable[[Progress], Result], at_once: bool, kept: int = 6
-) -> Result | None:
-    """Work that can be stopped. It waits to be asked for once it has been stopped, or if it is not `at_once`."""
-    wish = f"wish {kind}"
+class NotStartedError(Exception):
+    """A slow step is waiting to be asked for, or was stopped."""
 
-    def set_wish(wanted: bool) -> None:
-        st.session_state[wish] = (key, wanted)
+    def __init__(self, step: SlowStep) -> None:
+        super().__init__(step.label)
+        self.step = step
 
-    wished_for, wanted = st.session_state.get(wish, (None, False))
-    if recalled(kind, key) is None and not (wanted if wished_for == key else at_once):
-        st.button(label, key=f"run {kind}", on_click=set_wish, args=(True,), icon=":material/play_arrow:")
-        return None
 
-    def compute() -> Result:
-        with progress_bar(label, lambda: set_wish(False)) as progress:
-            return work(progress)
+def monitor(step: SlowStep) -> AbstractContextManager[Progress]:
+    """Lets a step run under a progress bar, unless it waits to be asked for or the visitor has stopped it."""
+    wished_for, is_wanted = st.session_state.get(f"wish {step.label}", (None, False))
+    if not (is_wanted if wished_for == hash(step.key) else not step.waits):
+        raise NotStartedError(step)
+    return progress_bar(step.label, lambda: _wish(step.label, hash(step.key), False))
 
-    return remembered(kind, key, compute, kept)
+
+def offer_to_start(step: SlowStep) -> None:
+    arguments = step.label, hash(step.key), True
+    st.button(
+        plain(step.label),
+        key=numbered(f"run {step.label}"),
+        on_click=_wish,
+        args=arguments,
+        icon=":material/play_arrow:",
+    )
+
+
+def _wish(label: str, step_hash: int, is_wanted: bool) -> None:
+    st.session_state[f"wish {label}"] = step_hash, is_wanted
 
 
 @contextmanager
 def progress_bar(label: str, on_stop: Callable[[], None] | None = None) -> Iterator[Progress]:
     """A callback for the engine. The bar only appears if the work is slow, and each call lets Streamlit stop it."""
-    place, next_drawing, bar = st.empty(), time.monotonic() + _PATIENCE_SECONDS, None
+    place = st.empty()
+    next_drawing = time.monotonic() + _PATIENCE_SECONDS
+    bar = None
 
     def report(share: float) -> None:
         nonlocal next_drawing, bar
@@ -46,8 +60,8 @@ def progress_bar(label: str, on_stop: Callable[[], None] | None = None) -> Itera
             left, right = place.columns([5, 1], vertical_alignment="bottom")
             bar = left.empty()
             if on_stop:
-                right.button("Stop", key=f"stop {label}", on_click=on_stop, icon=":material/stop:")
-        bar.progress(min(share, 1.0), text=label)
+                right.button("Stop", key=numbered(f"stop {label}"), on_click=on_stop, icon=":material/stop:")
+        bar.progress(min(share, 1.0), text=plain(label))
         next_drawing = time.monotonic() + 0.1
 
     yield report

@@ -2,27 +2,26 @@
 
 import gc
 import importlib
-from contextlib import nullcontext
 from contextvars import ContextVar
 from itertools import groupby
 
 import streamlit as st
 from threadpoolctl import threadpool_limits
 
-from engine.text.rewording import Field
-from pages.parts import navigation, show
+from engine.results.steps import caching, monitoring
+from engine.text.vocabulary import PRODUCTS
+from pages.parts import keys, navigation, show
 from pages.parts.navigation import PAGES, ROOT
-from pages.parts.text import FIELD, say
+from pages.parts.text import WORDS, worded
+from pages.parts.work import monitor
 from pages.shell import hosts, lessons, menus
 from pages.shell.resuming import resumable
 from pages.state import dataset
-from pages.state.record import recorded
+from pages.state.visit import visit
 
 _ASSETS = ROOT / "assets"
 _SIDEBAR_WIDTH = 220
 _OF_LIFETIMES = ("data", "fit", "compare", "groups", "modes", "accelerated", "forecast", "regression")
-_RECORDED = ("regression", "design", "simulation", "distributions", "tables")
-"""The report takes these pages as they were drawn. It works the others out from their settings."""
 
 # Threads gain nothing on matrices this small, and cost tenfold once another visitor is using a core.
 threadpool_limits(1, "blas")
@@ -74,11 +73,11 @@ def serve(key: str) -> None:
 def draw(key: str) -> None:
     """One page without the frame."""
     page = navigation.BY_KEY[key]
-    show.start_numbering()
+    keys.start_run()
     st.set_page_config(page_title=f"{page.title} · Lifebench")
-    FIELD.set(dataset.field() if page.key in _OF_LIFETIMES else Field())
+    WORDS.set(dataset.words() if page.key in _OF_LIFETIMES else PRODUCTS)
     with st.container(gap=None):
         st.title(page.title, anchor=False)
-        st.caption(say(page.question))
-    with show.showing_data_errors(), recorded(page.title, key == "regression") if key in _RECORDED else nullcontext():
+        st.caption(worded(page.question))
+    with caching(visit().cache), monitoring(monitor), show.showing_data_errors():
         importlib.import_module(f"pages.views.{key}.page").draw()

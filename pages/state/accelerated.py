@@ -1,10 +1,10 @@
 """The accelerated test's model, which its page shows and Design sets for a simulated run."""
 
 from engine.covariates.stresses import RELATIONS, SCALES
-from pages.state import common
+from pages.state.option_settings import is_family
 from pages.state.settings import Choice, Choices, Number
 
-FAMILY = Choice("accelerated.family", "Model", "weibull", valid=common.is_family)
+FAMILY = Choice("accelerated.family", "Model", "weibull", valid=is_family)
 STRESSES = Choices("accelerated.stresses", "Stresses", [], scope="data")
 RELATION = Choice("accelerated.relation", "Relation", "linear", RELATIONS, width=160, scope="data", parts=True)
 SCALE = Choice(

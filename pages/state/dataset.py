@@ -7,22 +7,27 @@ from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
 
+from engine import schemes
+from engine.analyses.core.data import LifetimeChoices, Lifetimes
 from engine.data.sample import Plan, Sample
 from engine.examples import example
 from engine.reading.lifetimes import Reader, split_options
 from engine.reading.questions import Question
 from engine.reading.writing import sample_to_csv
+from engine.results.steps import reused
 from engine.saving.workspace import SavedData
 from engine.schemes.scheme import Trial
 from engine.support.errors import DataError
-from engine.text.rewording import FIELDS, Field
+from engine.text.vocabulary import PRODUCTS, VOCABULARIES, Words
 from pages.state import settings
 from pages.state.settings import Choice
 from pages.state.visit import Dataset, visit
 
 ALL_GROUPS = ""
 GROUP = Choice("group", "Group", ALL_GROUPS, scope="data")
-FIELD = Choice("wording", "The data are about", None, FIELDS, scope="data")
+WORDING = Choice(
+    "wording", "The data are about", None, {key: one.title for key, one in VOCABULARIES.items()}, scope="data"
+)
 
 
 def current() -> Dataset | None:
@@ -38,13 +43,46 @@ def name_unit(name: str) -> None:
         visit().dataset = replace(dataset, time_label=name.strip() or None)
 
 
-def field() -> Field:
+def words() -> Words:
     """The visitor's choice, or else what the example or the file suggests."""
     dataset = current()
     if dataset is None or dataset.reading is None:
-        return Field()
+        return PRODUCTS
     usual = example(dataset.example).field if dataset.example else dataset.reading.field
-    return Field(FIELD.get() or usual, (dataset.name, *dataset.reading.groups))
+    return VOCABULARIES[WORDING.get() or usual]
+
+
+def choices() -> LifetimeChoices:
+    """What the visitor has said about the data, where that is not what the file says by itself."""
+    dataset = current()
+    if dataset is None or (reading := dataset.reading) is None:
+        return LifetimeChoices(unit=unit())
+    return LifetimeChoices(
+        level=chosen_group(),
+        unit=None if dataset.unit == reading.unit else dataset.unit,
+        wording=None if words().key == reading.field else words().key,
+        scheme=schemes.from_plan(dataset.scheme) if dataset.scheme else None,
+    )
+
+
+def lifetimes() -> Lifetimes:
+    """The loaded data, as an analysis is given them."""
+    dataset = current()
+    if dataset is None or dataset.reading is None:
+        raise DataError("No lifetimes are loaded. Load some on the Data page.")
+    return reused(_lifetimes, dataset, choices())
+
+
+def _lifetimes(dataset: Dataset, chosen: LifetimeChoices) -> Lifetimes:
+    assert dataset.reading is not None
+    data = Lifetimes.of(dataset.reading, dataset.name, dataset.options, chosen)
+    return replace(data, true_lifetimes=dataset.hidden)
+
+
+def content() -> bytes:
+    """The loaded file, as it came."""
+    dataset = current()
+    return dataset.content if dataset else b""
 
 
 def tag() -> str:
@@ -180,3 +218,5 @@ def _keep(dataset: Dataset | None) -> None:
     elif own.dataset is not None and own.dataset.reading is not None:
         own.previous = own.dataset
     own.dataset = dataset
+    # No result would be wrong without this, but the old ones would keep their data in memory.
+    own.cache.clear()

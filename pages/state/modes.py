@@ -6,14 +6,15 @@ import engine
 from engine.data.sample import Sample
 from engine.modes.competing_risks import BEST, UNKNOWN, Modes, mode_labels
 from engine.text.phrases import natural_order
-from pages.state import common, dataset, memory
+from pages.state import dataset, memory
+from pages.state.option_settings import is_family
 from pages.state.settings import LOADED, Choice
 
 FAMILY = Choice(
     "modes.family",
     "Family",
     BEST,
-    valid=lambda key: key == BEST or common.is_family(key),
+    valid=lambda key: key == BEST or is_family(key),
     width=200,
     scope="data",
     parts=True,

@@ -60,6 +60,11 @@ class Setting(Generic[Value]):
         holder, key = self._place()
         holder[key] = value
 
+    def start_at(self, value: Value) -> None:
+        """A default that depends on the data. It holds until the visitor chooses."""
+        if not self.is_set:
+            self.keep(value)
+
     def forget(self) -> None:
         holder, key = self._place()
         holder.pop(key, None)
@@ -95,17 +100,18 @@ class Text(Setting[str]):
 
 @dataclass(frozen=True)
 class Number(Setting[Any]):
-    """Whole if its default is. With a default of None it may be left empty."""
+    """Whole if its default is, or if it says so. With a default of None it may be left empty."""
 
     low: float | None = None
     high: float | None = None
     step: float | None = None
     _: KW_ONLY
     slider: bool = False
+    whole: bool = False
 
     @property
     def is_whole(self) -> bool:
-        return isinstance(self.default, int)
+        return self.whole or isinstance(self.default, int)
 
     def accepts(self, value: Any) -> bool:
         if value is None:

@@ -9,9 +9,9 @@ from typing import Any
 import streamlit as st
 
 from engine.examples import example
-from engine.export.shown import Shown
 from engine.reading.lifetimes import Reader, Reading
 from engine.reading.table.typed_table import Table
+from engine.results.steps import Cache
 from engine.saving.workspace import SavedData
 from engine.schemes.scheme import Scheme
 from engine.simulation.results import Results
@@ -63,8 +63,8 @@ class Visit:
     built: list[str] = field(default_factory=list)
     """The keys of families that the visitor has made."""
     results: Results | None = None
-    shown: dict[str, tuple[object, Shown]] = field(default_factory=dict)
-    """The analyses that were drawn, by title, each with the data that it is of."""
+    cache: Cache = field(default_factory=Cache)
+    """Results that this visitor has already waited for. No other visitor sees them."""
     lesson: Lesson | None = None
     address: dict[str, str] = field(default_factory=dict)
     """The query of the link that the visitor arrived by, until its page has taken it up."""

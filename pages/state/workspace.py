@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 import importlib
 import pkgutil
@@ -52,4 +53,5 @@ def declare_all() -> None:
     """A page's settings are declared when its views are first imported."""
     views = importlib.import_module("pages.views")
     for module in pkgutil.walk_packages(views.__path__, "pages.views."):
-        importlib.import_module(module.name)
+        with contextlib.suppress(ImportError, AttributeError):  # PORTING
+            importlib.import_module(module.name)

@@ -18,11 +18,12 @@ from pages.parts.pooling import warn_of_pooling
 from pages.parts.sample import require_sample
 from pages.parts.work import long_work
 from pages.state import common, dataset
+from pages.state.option_settings import is_family
 from pages.state.settings import Choices
 from pages.views.compare import averaging
 from pages.views.compare.ranking import nested_pairs, notes, ranking_table
 
-PLOTTED = Choices("compare.plotted", "Models on the plots", [], valid=common.is_family, scope="data")
+PLOTTED = Choices("compare.plotted", "Models on the plots", [], valid=is_family, scope="data")
 
 
 def draw() -> None:

@@ -19,6 +19,7 @@ from pages.parts.scheme_controls import SCHEME_TITLES, SchemeForm
 from pages.parts.sliders import parameter_sliders
 from pages.parts.text import plain
 from pages.state import common, dataset, memory
+from pages.state.option_settings import is_family
 from pages.state.settings import LOADED, Choice, Number, Numbers
 from pages.state.visit import visit
 
@@ -33,7 +34,7 @@ SOURCE = Choice(
     look="segments",
     help="Your best guess at the lifetimes. Every figure on this page assumes that it is true.",
 )
-FAMILY = Choice("design.family", "Family", "weibull", valid=common.is_family)
+FAMILY = Choice("design.family", "Family", "weibull", valid=is_family)
 PARAMETERS = Numbers("design.parameters", "Parameters", {}, parts=True)
 B_LIFE = Number("design.b_life", "B-life of interest (%)", 10.0, 0.001, 99.9, 1.0)
 SEED = Number("design.seed", "Seed", 1, 0, 2**31, width=140, help=common.SEED.help)

@@ -13,14 +13,14 @@ from pages.parts.building import model_builder
 from pages.parts.families import choose_family
 from pages.parts.sliders import parameter_sliders, slider_values
 from pages.parts.text import plain
-from pages.state import common
+from pages.state.option_settings import is_family
 from pages.state.settings import Choice, Choices, Numbers, Setting
 from pages.state.visit import visit
 
 SLOTS = "abc"
 
 SHOWN = Choices("distributions.shown", "Distributions", ["a"], list(SLOTS))
-FAMILY = Choice("distributions.family", "Distribution", "weibull", valid=common.is_family, parts=True)
+FAMILY = Choice("distributions.family", "Distribution", "weibull", valid=is_family, parts=True)
 PARAMETERS = Numbers("distributions.parameters", "Parameters", {}, parts=True)
 
 

@@ -18,14 +18,14 @@ from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.families import choose_family
 from pages.parts.scheme_controls import SCHEME_TITLES
-from pages.state import common
+from pages.state.option_settings import is_family
 from pages.state.settings import Choice, Choices, Number, Text
 from pages.state.visit import visit
 
 _DEFAULT = "default"
 _FIRST = PRESETS["burr3"]
 
-FAMILY = Choice("study.family", "Family", _FIRST.family, valid=common.is_family)
+FAMILY = Choice("study.family", "Family", _FIRST.family, valid=is_family)
 TRUTHS = Text("study.truths", "True values", "", height=170, help="One set on each line.", parts=True)
 KIND = Choice("study.kind", "Scheme", _FIRST.kind, {kind: SCHEME_TITLES[kind] for kind in GRID_KINDS})
 SIZES = Text("study.sizes", "Sizes: n, m", "", height=125, help="One on each line. n alone is a complete sample.")

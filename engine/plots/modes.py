@@ -1,23 +1,23 @@
-"""The plots of failure modes and forecasts."""
+"""The plots of failure modes."""
 
 from __future__ import annotations
 
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 
 from engine.modes.competing_risks import Modes
 from engine.plots import style
 from engine.plots.levels import on_paper
+from engine.text.vocabulary import PRODUCTS, Words
 
 
-def modes_on_paper(modes: Modes, unit: str, reach: float) -> go.Figure:
+def modes_on_paper(modes: Modes, unit: str, reach: float, words: Words = PRODUCTS) -> go.Figure:
     system = "All modes" if "All modes" not in modes.alone else "(All modes)"
     samples = {name: own.sample for name, own in modes.alone.items()} | {system: modes.sample}
-    return on_paper(samples, modes.distributions | {system: modes.system.distribution}, "weibull", unit, reach)
+    return on_paper(samples, modes.distributions | {system: modes.system.distribution}, "weibull", unit, reach, words)
 
 
-def stacked_incidence(modes: Modes, unit: str, age: float, level: float) -> go.Figure:
+def stacked_incidence(modes: Modes, unit: str, age: float, level: float, words: Words = PRODUCTS) -> go.Figure:
     """Under delayed entry the model is conditioned on being alive at the first entry, as the data are."""
     sample, names = modes.sample, list(modes.alone)
     origin, end = sample.entry.min(), sample.lower.max()
@@ -36,7 +36,7 @@ def stacked_incidence(modes: Modes, unit: str, age: float, level: float) -> go.F
         for limit in ("lower", "upper") if len(names) <= 3 or place == len(names) - 1 else ():
             dotted = look | {"width": 1, "dash": "2px,3px"}
             traces.append(style.line(seen, observed[limit], f"{limit} limit", dotted, showlegend=False))
-    y_axis = style.axis("Fraction failed, stacked", rangemode="tozero")
+    y_axis = style.axis(f"Fraction {words.failed}, stacked", rangemode="tozero")
     return style.figure(traces, style.axis(style.literal(unit)), y_axis, shapes=[style.upright(age)])
 
 
@@ -45,39 +45,6 @@ def hazard_shares(modes: Modes, unit: str, age: float) -> go.Figure:
     traces = _stacked(time, modes.hazard_shares(time).to_numpy(), list(modes.alone))
     y_axis = style.axis("Share of the hazard", range=[0, 1], tickformat=".0%")
     return style.figure(traces, style.axis(style.literal(unit)), y_axis, 280, shapes=[style.upright(age)])
-
-
-def to_date(table: pd.DataFrame, unit: str, level: float) -> go.Figure:
-    """With what really happened, if the table is a back-test's."""
-    time, column = np.append(0.0, table.index), {name: np.append(0.0, table[name]) for name in table}
-    traces = [
-        style.band(time, column["lower"], column["upper"], f"{100 * level:g}% prediction interval", style.BLUE),
-        style.line(time, column["expected"], "Expected", style.nth_line(0)),
-    ]
-    if "actual" in table:
-        traces.append(style.points(time[1:], column["actual"][1:], "What happened", style.ORANGE, size=9))
-    start = "into the hidden periods" if "actual" in table else "from now"
-    return style.figure(traces, style.axis(f"{style.literal(unit)} {start}"), style.axis("Failures to date"))
-
-
-def by_period(table: pd.DataFrame, unit: str, level: float) -> go.Figure:
-    time, expected = table.index.to_numpy(), table["in_period"].to_numpy()
-    lower, upper = (table[f"in_period_{end}"].to_numpy(dtype=float) for end in ("lower", "upper"))
-    errors = {
-        "array": (upper - expected).clip(min=0),
-        "arrayminus": (expected - lower).clip(min=0),
-        "color": style.GREY,
-    }
-    bars = {
-        "type": "bar",
-        "x": time,
-        "y": expected,
-        "name": f"Expected, with {100 * level:g}% limits",
-        "marker": {"color": style.faded(style.BLUE, 0.55)},
-        "error_y": {"type": "data", "symmetric": False, "thickness": 1, "width": 2, **errors},
-    }
-    x_axis = style.axis(f"End of the period, {style.literal(unit)} from now")
-    return style.figure([bars], x_axis, style.axis("Failures in the period"), showlegend=True)
 
 
 def _stacked(time: np.ndarray, columns: np.ndarray, names: list[str]) -> list[style.Trace]:

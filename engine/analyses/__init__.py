@@ -1,0 +1,1 @@
+"""The analyses. Each module or folder here, but for `core` and `common`, lists its own in `ANALYSES`."""

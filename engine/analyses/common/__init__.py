@@ -1,0 +1,1 @@
+"""Steps, tables and sentences that several analyses use."""

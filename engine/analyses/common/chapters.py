@@ -1,0 +1,80 @@
+"""Several analyses as one result, with a section for each."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+
+from engine.analyses.core.analysis import Request
+from engine.results.parts import Figure, Finding, Heading, Paragraph, Part, Section, Table
+from engine.results.result import Result
+from engine.results.steps import SlowStep, keep, monitoring
+from engine.support.arrays import Progress
+from engine.support.errors import DataError
+from engine.text.phrases import listing
+
+
+@keep(1)
+def combined(title: str, requests: Sequence[Request], progress: Progress | None = None) -> Result:
+    """A table or a figure keeps its name behind its analysis's, as in "fit.estimates"."""
+    meter = _Meter(progress, len(requests))
+    chapters = []
+    for place, request in enumerate(requests):
+        meter.start(place)
+        with monitoring(meter.watch):
+            chapters.append(_chapter(request))
+    headline = f"This report holds {listing([chapter.title for chapter in chapters], 30)}."
+    return Result(headline, sections=chapters, title=title)
+
+
+def _chapter(request: Request) -> Section:
+    """It is computed at once, under the report's progress bar."""
+    name, title = request.analysis.name, request.analysis.title
+    try:
+        result = request.result()
+        parts = [_renamed(part, name) for part in _parts_of(result)]
+    except DataError as reason:
+        return Section(name, title, list, [Paragraph(f"This analysis is left out. {reason}")])
+    return Section(name, result.title, list, parts)
+
+
+def _parts_of(result: Result) -> Iterator[Part]:
+    yield Finding(result.headline, result.details)
+    yield from result.headline_warnings
+    for section in result.sections:
+        if section.title and section.parts():
+            yield Heading(section.title)
+        yield from section.parts()
+
+
+def _renamed(part: Part, analysis: str) -> Part:
+    if isinstance(part, Table):
+        return replace(part, name=f"{analysis}.{part.name}")
+    if isinstance(part, Figure):
+        part = copy.copy(part)
+        part.name = f"{analysis}.{part.name}"
+    return part
+
+
+class _Meter:
+    """One bar for all the chapters. It never goes back, though each slow step starts again from 0."""
+
+    def __init__(self, progress: Progress | None, chapters: int) -> None:
+        self._progress = progress
+        self._chapters = chapters
+        self._place = 0
+        self._reached = 0.0
+
+    def start(self, place: int) -> None:
+        self._place = place
+        self._report(0.0)
+
+    def watch(self, _: SlowStep) -> AbstractContextManager[Progress]:
+        return nullcontext(self._report)
+
+    def _report(self, share: float) -> None:
+        self._reached = max(self._reached, (self._place + min(share, 1.0)) / self._chapters)
+        if self._progress:
+            self._progress(self._reached)

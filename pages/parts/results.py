@@ -1,0 +1,169 @@
+"""A result on a page. Every analysis is drawn by this one renderer."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from engine.analyses.core import scripts
+from engine.results.parts import Caution, Figure, Finding, Formula, Heading, Note, Paragraph, Part, Section, in_rows
+from engine.results.result import Result, most_serious_first
+from pages.parts.keys import numbered
+from pages.parts.show import showing_data_errors
+from pages.parts.tables import draw_table
+from pages.parts.text import plain
+from pages.state import common
+from pages.state.forms import Form
+
+_PLOT_TOOLS = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
+}
+_OPEN_WARNINGS = 2
+
+
+class PlacedResult:
+    """A result whose headline is on the page. The page places its sections, by name, among the controls."""
+
+    def __init__(self, form: Form, result: Result, place_of_warnings: DeltaGenerator) -> None:
+        self.result = result
+        self.extras_shown: list[str] = []
+        self._form = form
+        self._place_of_warnings: DeltaGenerator | None = place_of_warnings
+
+    def sections(self, *names: str) -> None:
+        """With no names, all of them."""
+        for name in names or [section.name for section in self.result.sections]:
+            self.section(name)
+
+    def section(self, name: str, controls: Callable[[], object] | None = None, *, titled: bool = True) -> None:
+        """Its title, any `controls` that belong to it, and its parts. One that the result lacks is passed over."""
+        section = next((section for section in self.result.sections if section.name == name), None)
+        if section is None:
+            return
+        if section.folded:
+            panel = st.expander(plain(section.title), key=f"panel {name}", on_change="rerun")
+            if panel.open:
+                with panel:
+                    self._fill(section, controls)
+            return
+        if titled and section.title:
+            st.header(plain(section.title), anchor=False)
+        self._fill(section, controls)
+
+    def warnings(self) -> None:
+        """Beside the headline, once. It waits for the result's checks, so a page calls it after its quick parts."""
+        place, self._place_of_warnings = self._place_of_warnings, None
+        if place is None:
+            return
+        with place:
+            found = most_serious_first(self.result.cautions)
+            with showing_data_errors():
+                found = self.result.headline_warnings
+            _warnings(found)
+
+    def _fill(self, section: Section, controls: Callable[[], object] | None) -> None:
+        if controls:
+            controls()
+        with showing_data_errors():
+            with st.spinner("Working"):
+                parts = section.parts()
+            draw_parts(parts)
+            if section.name in self._form.analysis.extras:
+                self.extras_shown.append(section.name)
+
+
+@contextmanager
+def placed(form: Form, lead: DeltaGenerator | None = None) -> Iterator[PlacedResult]:
+    """Run the form's analysis, and put its answer in `lead`. The block places the sections, and the code follows."""
+    with lead or st.container():
+        with st.spinner("Working"):
+            result = form.request(list(form.analysis.extras)).result()
+        _answer(result.headline, result.details)
+        page = PlacedResult(form, result, st.container())
+    if result.checks is None:
+        page.warnings()
+    yield page
+    form.note_shown(page.extras_shown)
+    _code_panel(form, page.extras_shown)
+    page.warnings()
+
+
+def show_result(form: Form, lead: DeltaGenerator | None = None) -> None:
+    """The whole result, for a page that has no controls among its sections."""
+    with placed(form, lead) as page:
+        page.sections()
+
+
+def draw_parts(parts: Iterable[Part]) -> None:
+    for part in in_rows(parts):
+        if isinstance(part, list):
+            for column, figure in zip(st.columns(len(part)), part, strict=True):
+                with column:
+                    _figure(figure)
+        elif isinstance(part, Caution):
+            _warnings([part])
+        elif isinstance(part, Finding):
+            _answer(part.headline, part.details)
+        elif isinstance(part, Heading):
+            st.header(plain(part.text), anchor=False)
+        elif isinstance(part, Paragraph):
+            st.markdown(plain(part.text))
+        elif isinstance(part, Note):
+            st.caption(plain(part.text))
+        elif isinstance(part, Formula):
+            _formula(part)
+        elif not isinstance(part, Figure):
+            draw_table(part)
+
+
+def _answer(headline: str, details: str) -> None:
+    # The style sheet finds the box by the start of its key.
+    with st.container(key=numbered("answer")):
+        st.markdown(f"**{plain(headline)}**\n\n{plain(details)}".rstrip())
+
+
+def _warnings(cautions: Sequence[Caution]) -> None:
+    for caution in cautions[:_OPEN_WARNINGS]:
+        st.warning(plain(caution.text), icon=":material/warning:")
+    if others := cautions[_OPEN_WARNINGS:]:
+        with st.expander(f"More warnings ({len(others)})", icon=":material/warning:"):
+            for caution in others:
+                st.warning(plain(caution.text), icon=":material/warning:")
+
+
+def _figure(figure: Figure) -> None:
+    saved = {"filename": re.sub(r"\W+", "_", figure.title), "format": common.PLOT_FORMAT.get().lower(), "scale": 2}
+    with st.container(border=True, gap=None):
+        st.markdown(f"**{plain(figure.title)}**", help=figure.meaning and plain(figure.meaning))
+        config = _PLOT_TOOLS | {"toImageButtonOptions": saved}
+        st.plotly_chart(figure.draw(), key=numbered(f"plot {figure.name}"), config=config, alt=figure.title)
+
+
+def _formula(formula: Formula) -> None:
+    st.latex(formula.latex)
+    symbols = ", ".join(f"${symbol}$ is {plain(name)}" for name, symbol in formula.symbols.items())
+    st.caption(f"{plain(formula.label)} {symbols}", text_alignment="center")
+
+
+def _code_panel(form: Form, extras: Sequence[str]) -> None:
+    panel = st.expander("Show the code", icon=":material/code:", key="code_panel", on_change="rerun")
+    if not panel.open:
+        return
+    request = form.request(extras)
+    script = scripts.script(request)
+    with panel:
+        st.code(script, wrap_lines=True)
+        st.caption("The same from a terminal:")
+        st.code(scripts.command(request), "bash", wrap_lines=True)
+        with st.container(horizontal=True):
+            _download("Download the script", script.encode(), "analysis.py")
+            if file := scripts.file_of(request):
+                _download("Download the data that it reads", form.content(), file)
+
+
+def _download(label: str, content: bytes, name: str) -> None:
+    st.download_button(label, lambda: content, name, on_click="ignore", icon=":material/download:")

@@ -1,0 +1,98 @@
+"""A result's table on a page, with its downloads."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from engine.results.parts import Table
+from engine.results.spreadsheet import to_csv, to_excel, to_latex
+from pages.parts.keys import numbered
+from pages.parts.text import plain
+
+_ROW_HEIGHT = 35
+_MOST_ROWS = 2000
+"""The grid formats every cell that it is given. The downloads hold all the rows."""
+
+
+def draw_table(table: Table) -> None:
+    if table.title:
+        st.markdown(f"**{plain(table.title)}**")
+    if table.cards:
+        _cards(table)
+        return
+    with st.container(gap=None, horizontal_alignment="right"):
+        _grid(table)
+        downloads(table.labelled, table.name, key=numbered(f"download {table.name}"), printed=table.printed)
+    if len(table.frame) > _MOST_ROWS:
+        st.caption(f"This is an even spread of the {len(table.frame):,} rows. The download has them all.")
+
+
+def _cards(table: Table) -> None:
+    for column, card in zip(st.columns(len(table.cards), gap="xsmall", border=True), table.cards, strict=True):
+        column.metric(plain(card.label), plain(card.value), help=card.help and plain(card.help))
+        alert = f"  \n:orange[{plain(card.alert)}]" if card.alert else ""
+        column.caption(plain(card.note) + alert)
+
+
+def _grid(table: Table) -> None:
+    """The columns still sort as numbers."""
+    columns = table.shown_columns
+    shown = table.shown().iloc[:: max(1, math.ceil(len(table.frame) / _MOST_ROWS))]
+    # The grid ignores the format of a number that is too large to be exact, so such a column goes as text.
+    huge = [key for key in shown.select_dtypes(float) if shown[key].abs().between(2**53, math.inf, "left").any()]
+    written = shown.assign(**{key: shown[key].map(columns[key].write, "ignore") for key in huge})
+    widest = 460 if len(columns) < 5 else 250
+    st.dataframe(
+        written.style.format({key: column.write for key, column in columns.items() if key not in huge}),
+        column_config={
+            key: st.column_config.Column(
+                column.label,
+                help=column.help and plain(column.help),
+                pinned=position == 0,
+                width=_width(shown[key], column.label, widest),
+                alignment="left",
+            )
+            for position, (key, column) in enumerate(columns.items())
+        },
+        hide_index=True,
+        placeholder="–",
+        height=_ROW_HEIGHT * (min(len(shown), table.visible_rows) + 1) + 3,
+    )
+
+
+def _width(column: pd.Series, label: str, widest: int) -> int | None:
+    """Left alone, the grid sizes a column of text by its first few rows and clips the rest."""
+    if column.dtype != object or column.empty:
+        return None
+    characters = max(column.astype(str).str.len().max(), len(label))
+    return int(min(max(characters * 6.4 + 22, 70), widest))
+
+
+def downloads(
+    make: Callable[[], pd.DataFrame],
+    name: str,
+    label: str = "Download",
+    key: str | None = None,
+    printed: Callable[[], pd.DataFrame] | None = None,
+) -> None:
+    """A menu that gives a table as CSV or Excel, and its `printed` form as LaTeX. Each is only made when asked for."""
+    files: list[tuple[str, str, Callable[[], str | bytes]]] = [
+        ("CSV", "csv", partial(_written, to_csv, make)),
+        ("Excel", "xlsx", partial(_written, to_excel, make)),
+    ]
+    if printed:
+        files.append(("LaTeX", "tex", lambda: to_latex(printed())))
+    with st.popover(label, icon=":material/download:", type="secondary" if key is None else "tertiary", key=key):
+        for kind, suffix, write in files:
+            st.download_button(
+                kind, write, f"{name}.{suffix}", key=f"{key or name} {kind}", on_click="ignore", width="stretch"
+            )
+
+
+def _written(write: Callable[[pd.DataFrame], str | bytes], make: Callable[[], pd.DataFrame]) -> bytes:
+    content = write(make())
+    # The byte-order mark tells Excel that the text is UTF-8.
+    return content.encode("utf-8-sig", "replace") if isinstance(content, str) else content
