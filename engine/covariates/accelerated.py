@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.covariates.acceleration import Clock
+from engine.covariates.acceleration import CovariateDesign
 from engine.covariates.fit import CovariateFit, fit_with
 from engine.covariates.levels import Levels
 from engine.covariates.steps import Profile, read_steps
@@ -53,7 +53,7 @@ class AcceleratedTest:
     @property
     def starts(self) -> Floats | None:
         """Of the steps, under step stress."""
-        return self.fit.model.clock.starts
+        return self.fit.model.design.starts
 
     @property
     def coef(self) -> pd.Series:
@@ -100,8 +100,8 @@ class AcceleratedTest:
         known = isinstance(condition, Mapping) and set(condition) == set(names)
         if not (known and all(isinstance(v, int | float | np.number) and np.isfinite(v) for v in condition.values())):
             raise DataError(f"A condition needs a number for {quote_all(names)}, and nothing else.")
-        clock = _clock(self.stresses, np.array([[condition[name] for name in names]], dtype=float))
-        return clock.x[0], float(clock.offset[0])
+        design = _design(self.stresses, np.array([[condition[name] for name in names]], dtype=float))
+        return design.x[0], float(design.offset[0])
 
     def effects(self, level: float = 0.95) -> pd.DataFrame:
         """Each stress's activation energy, power or slope, with limits."""
@@ -214,11 +214,11 @@ def _scale(name: str, values: Floats, notes: list[str] | None) -> str:
     return "C"
 
 
-def _clock(stresses: Sequence[Stress], values: Floats, starts: Floats | None = None) -> Clock:
+def _design(stresses: Sequence[Stress], values: Floats, starts: Floats | None = None) -> CovariateDesign:
     pairs = list(zip(stresses, values.T, strict=True))
     x = np.column_stack([stress.x(column) for stress, column in pairs])
     offset = np.sum([stress.offset(column) for stress, column in pairs], axis=0)
-    return Clock(tuple(stress.name for stress in stresses), x, offset, starts)
+    return CovariateDesign(tuple(stress.name for stress in stresses), x, offset, starts)
 
 
 def _fitted(
@@ -229,8 +229,8 @@ def _fitted(
     family: str | Family,
     notes: tuple[str, ...],
 ) -> AcceleratedTest:
-    clock, failed = _clock(stresses, values, starts), ~sample.is_right
-    failing = values[failed] if starts is None else values[clock.step_at(sample.upper[failed])]
+    design, failed = _design(stresses, values, starts), ~sample.is_right
+    failing = values[failed] if starts is None else values[design.step_at(sample.upper[failed])]
     for stress, tested, seen in zip(stresses, values.T, failing.T, strict=True):
         if np.ptp(tested) == 0:
             raise DataError(
@@ -246,7 +246,7 @@ def _fitted(
                 f"Units failed at only one level of {quote(stress.name)}, {seen[0]:g}, so its effect has no estimate. "
                 "Failures at a second level are needed."
             )
-    found = fit_with(sample, clock, family)
+    found = fit_with(sample, design, family)
     if found.status != "converged":
         raise DataError(found.message)
     return AcceleratedTest(sample, stresses, values, found, notes)

@@ -11,7 +11,7 @@ from engine.support.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
-class Clock:
+class CovariateDesign:
     """Life is stretched by exp(x·slopes + offset), or on the whole line shifted by that exponent.
 
     `x` has a row for each of the sample's rows. With `starts` it has a row for each step of one shared profile.
@@ -23,10 +23,10 @@ class Clock:
     starts: Floats | None = None
 
     @classmethod
-    def of(cls, terms: tuple[str, ...], x: Floats) -> Clock:
+    def of(cls, terms: tuple[str, ...], x: Floats) -> CovariateDesign:
         return cls(terms, x, np.zeros(len(x)))
 
-    def take(self, rows: Ints | Mask) -> Clock:
+    def take(self, rows: Ints | Mask) -> CovariateDesign:
         return self if self.starts is not None else replace(self, x=self.x[rows], offset=self.offset[rows])
 
     def step_at(self, times: Floats) -> Ints:
@@ -34,19 +34,19 @@ class Clock:
         assert self.starts is not None
         return np.maximum(np.searchsorted(self.starts, times) - 1, 0)
 
-    def spent(self, times: Floats) -> Floats:
+    def time_in_steps(self, times: Floats) -> Floats:
         """Of shape (steps, times): how long each step had lasted."""
         assert self.starts is not None
         return np.clip(times - self.starts[:, None], 0.0, np.diff(self.starts, append=np.inf)[:, None])
 
 
 @np.errstate(all="ignore")
-def equivalent(sample: Sample, clock: Clock, exponents: Floats, whole_line: bool = False) -> Sample:
+def equivalent(sample: Sample, design: CovariateDesign, exponents: Floats, whole_line: bool = False) -> Sample:
     """The sample as it would have been where the exponent is 0."""
 
     def moved(times: Floats) -> Floats:
-        if clock.starts is not None:
-            return np.exp(-exponents) @ clock.spent(times)
+        if design.starts is not None:
+            return np.exp(-exponents) @ design.time_in_steps(times)
         return np.where(times > 0, times - exponents, 0.0) if whole_line else times * np.exp(-exponents)
 
     lower, upper, entry, ceiling = map(moved, (sample.lower, sample.upper, sample.entry, sample.truncated_above))

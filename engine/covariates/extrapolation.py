@@ -41,14 +41,14 @@ def alternatives(test: AcceleratedTest, use: Condition, b_life: float = 10, leve
     return table.assign(delta=table["delta"] - table["delta"].min())
 
 
-def reach(test: AcceleratedTest, use: Condition) -> dict[str, float]:
+def extrapolation_distances(test: AcceleratedTest, use: Condition) -> dict[str, float]:
     """For each stress: how far use lies outside the levels with failures, in widths of those, on the relation's
     scale."""
-    clock, sample = test.fit.model.clock, test.sample
-    failing = clock.x[~sample.is_right if test.starts is None else clock.step_at(sample.upper[~sample.is_right])]
+    design, sample = test.fit.model.design, test.sample
+    failing = design.x[~sample.is_right if test.starts is None else design.step_at(sample.upper[~sample.is_right])]
     x = test.predictors(use)[0]
     outside = np.maximum(failing.min(axis=0) - x, x - failing.max(axis=0)).clip(min=0) / np.ptp(failing, axis=0)
-    return dict(zip(clock.terms, outside.tolist(), strict=True))
+    return dict(zip(design.terms, outside.tolist(), strict=True))
 
 
 def suspect_level(test: AcceleratedTest) -> str | None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.covariates.accelerated import AcceleratedTest, Condition
-from engine.covariates.extrapolation import PLAUSIBLE, reach
+from engine.covariates.extrapolation import PLAUSIBLE, extrapolation_distances
 from engine.covariates.groups import Groups
 from engine.covariates.stresses import RELATIONS, SCALES, THERMAL
 from engine.inference import quantities
@@ -81,7 +81,7 @@ def about_use(test: AcceleratedTest, use: Condition, b_life: float, level: float
     )
     beyond = [
         f"This is an extrapolation in {quote(name)}, by {number(widths, 2)} times the range over which units failed."
-        for name, widths in reach(test, use).items()
+        for name, widths in extrapolation_distances(test, use).items()
         if widths
     ]
     if (stretch := estimate / test.sample.last_seen.max()) > 1.05:

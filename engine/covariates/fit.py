@@ -7,20 +7,22 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from engine.covariates.acceleration import Clock, equivalent
+from engine.covariates.acceleration import CovariateDesign, equivalent
 from engine.covariates.likelihood import CovariateLikelihood
 from engine.covariates.resampling import redrawn
-from engine.covariates.with_covariates import require_scale, sloped
+from engine.covariates.with_covariates import require_scale, with_covariates
 from engine.data.sample import Sample
 from engine.families import find_family
 from engine.families.distributions import Distribution, Seed
 from engine.families.family import Family
+from engine.fitting.degeneracy import is_artefact
 from engine.fitting.determinacy import require_determined
 from engine.fitting.estimates import Estimates
 from engine.fitting.fit import Fit
-from engine.fitting.newton import Ascent, maximize
+from engine.fitting.newton import Solution, maximize
 from engine.fitting.rows import Rows
-from engine.fitting.search import has_one_maximum, is_artefact, ordinary_starts, reach, search_of
+from engine.fitting.search import has_one_maximum, search_of
+from engine.fitting.starts import ordinary_starts, working_bounds
 from engine.inference.bootstrap import Bootstrap, generator
 from engine.schemes.removals import whole
 from engine.support.arrays import Floats, Progress
@@ -52,7 +54,7 @@ class CovariateFit(Fit):
 
     @property
     def slopes(self) -> Floats:
-        return self.model.mixing @ self.estimates.peaks.point[0, self.family.law_size :]
+        return self.model.mixing @ self.estimates.solution.point[0, self.family.law_size :]
 
     @property
     def params(self) -> dict[str, float]:
@@ -60,7 +62,7 @@ class CovariateFit(Fit):
 
     def at(self, x: Floats, offset: float = 0.0) -> CovariateFit:
         """The same fit, with the family's parameters taken at another condition."""
-        model, point, size = self.model, self.estimates.peaks.point.copy(), self.family.law_size
+        model, point, size = self.model, self.estimates.solution.point.copy(), self.family.law_size
         shift, frame = self._shift(x, offset), model.rows.frame
         if model.base.whole_line:
             mu, *rest = self.distribution.free
@@ -70,14 +72,14 @@ class CovariateFit(Fit):
         moved = replace(model, rows=replace(model.rows, frame=frame), origin=x, origin_offset=offset)
         with np.errstate(all="ignore"):
             value, _, hessian = moved(point, np.zeros(1, dtype=int))
-        return _result(moved, replace(self.estimates.peaks, point=point, value=value, information=-hessian))
+        return _result(moved, replace(self.estimates.solution, point=point, value=value, information=-hessian))
 
     def distribution_at(self, x: Floats, offset: float = 0.0) -> Distribution:
         base, shift = self.model.base, self._shift(x, offset)
         if base.whole_line:
             mu, *rest = self.distribution.free
             return Distribution(base, (mu + shift, *rest))
-        working = list(self.estimates.peaks.point[:, : self.family.law_size].T[:, :, None])
+        working = list(self.estimates.solution.point[:, : self.family.law_size].T[:, :, None])
         free = base.chart(self.model.rows.frame.moved(shift)).free(working)
         return Distribution(base, tuple(float(np.ravel(value)[0]) for value in free))
 
@@ -85,11 +87,11 @@ class CovariateFit(Fit):
         """Every unit moved to one condition, and the model there. On the whole line that is the longest-lived."""
         model, exponents = self.model, self.model.exponents(self.slopes)
         if not model.base.whole_line:
-            return equivalent(self.sample, model.clock, exponents), self.distribution
+            return equivalent(self.sample, model.design, exponents), self.distribution
         longest = exponents.argmax()
         return (
-            equivalent(self.sample, model.clock, exponents - exponents[longest], True),
-            self.distribution_at(model.clock.x[longest], model.clock.offset[longest]),
+            equivalent(self.sample, model.design, exponents - exponents[longest], True),
+            self.distribution_at(model.design.x[longest], model.design.offset[longest]),
         )
 
     def resampled(self, replicates: int, seed: Seed, progress: Progress | None) -> Bootstrap:
@@ -97,19 +99,21 @@ class CovariateFit(Fit):
         if self.status != "converged":
             raise DataError(f"This needs a fit with a maximum. {self.message}")
         replicates = whole(replicates, "The number of replicates", 19, MAX_REPLICATES)
-        wording, draws = redrawn(self.sample, self.model.clock, self.distribution_at, replicates, generator(seed))
+        wording, draws = redrawn(self.sample, self.model.design, self.distribution_at, replicates, generator(seed))
         peaks = list(self._refits(draws, lambda done: progress(done / replicates) if progress else None))
         if not peaks:
             raise DataError("None of the redrawn samples could be fitted: there are too few failures for a bootstrap.")
-        joined = Ascent(*(np.concatenate([getattr(peak, part.name) for peak in peaks]) for part in fields(Ascent)))
-        return Bootstrap(self.estimates, replace(self.estimates, peaks=joined), replicates, wording)
+        joined = Solution(*(np.concatenate([getattr(peak, part.name) for peak in peaks]) for part in fields(Solution)))
+        return Bootstrap(self.estimates, replace(self.estimates, solution=joined), replicates, wording)
 
-    def _refits(self, draws: Iterator[tuple[Sample, Clock]], report: Callable[[int], object]) -> Iterator[Ascent]:
-        for done, (sample, clock) in enumerate(draws):
+    def _refits(
+        self, draws: Iterator[tuple[Sample, CovariateDesign]], report: Callable[[int], object]
+    ) -> Iterator[Solution]:
+        for done, (sample, design) in enumerate(draws):
             report(done)
             if sample.failures:
-                model = replace(self.model, sample=sample, clock=clock)
-                yield maximize(model, self.estimates.peaks.point, reach(self.family))
+                model = replace(self.model, sample=sample, design=design)
+                yield maximize(model, self.estimates.solution.point, working_bounds(self.family))
 
     def _shift(self, x: Floats, offset: float) -> float:
         shift = float((x - self.model.origin) @ self.slopes + offset - self.model.origin_offset)
@@ -118,38 +122,38 @@ class CovariateFit(Fit):
         return shift
 
 
-def fit_with(sample: Sample, clock: Clock, family: str | Family) -> CovariateFit:
+def fit_with(sample: Sample, design: CovariateDesign, family: str | Family) -> CovariateFit:
     """At the mean of the covariates."""
     base = find_family(family)
     base = find_family(base, max(sample.n, 2)) if base.sized_by_sample else base
     require_scale(base)
-    if base.whole_line and (clock.starts is not None or clock.offset.any()):
+    if base.whole_line and (design.starts is not None or design.offset.any()):
         raise DataError(
             f"The {base.prose_name} is shifted in time, not stretched, so it cannot take step stress or Eyring's "
             "relation. Choose a family of positive times, such as the Weibull."
         )
     require_determined(sample, base)
     with np.errstate(all="ignore"):
-        return _result(*_search(sample, clock, base))
+        return _result(*_search(sample, design, base))
 
 
-def _search(sample: Sample, clock: Clock, base: Family) -> tuple[CovariateLikelihood, Ascent]:
-    whitening, few = _whitening(clock), _few_rows(sample, clock)
+def _search(sample: Sample, design: CovariateDesign, base: Family) -> tuple[CovariateLikelihood, Solution]:
+    whitening, few = _whitening(design), _few_rows(sample, design)
     if has_one_maximum(base):
-        model, slopes = _model(*few, base, whitening, _rough_slopes(*few, base, whitening), clock)
-        peak = maximize(model, np.append(ordinary_starts(base)[0], slopes)[None], reach(model.family))
+        model, slopes = _model(*few, base, whitening, _rough_slopes(*few, base, whitening), design)
+        peak = maximize(model, np.append(ordinary_starts(base)[0], slopes)[None], working_bounds(model.family))
         if few[0] is sample:
             return model, peak
         start = peak.point if peak.converged[0] else np.append(ordinary_starts(base)[0], slopes)[None]
-        model = replace(model, sample=sample, clock=clock)
-        return model, maximize(model, start, reach(model.family))
+        model = replace(model, sample=sample, design=design)
+        return model, maximize(model, start, working_bounds(model.family))
     # The full search for the family runs on the residuals, first of a lognormal fit and then of its own.
-    found, slopes = [], fit_with(sample, clock, "lognormal").slopes
+    found, slopes = [], fit_with(sample, design, "lognormal").slopes
     for _ in range(2):
-        model, working = _model(sample, clock, base, whitening, slopes, clock)
-        residuals = equivalent(sample, clock, model.exponents(slopes))
-        starts = np.vstack([search_of(residuals).summit(base).peak.point, ordinary_starts(base)[:2]])
-        runs = maximize(model, np.hstack([starts, np.tile(working, (len(starts), 1))]), reach(model.family))
+        model, working = _model(sample, design, base, whitening, slopes, design)
+        residuals = equivalent(sample, design, model.exponents(slopes))
+        starts = np.vstack([search_of(residuals).maxima(base).solution.point, ordinary_starts(base)[:2]])
+        runs = maximize(model, np.hstack([starts, np.tile(working, (len(starts), 1))]), working_bounds(model.family))
         sound = ~is_artefact(model, runs.point, np.zeros(len(starts), dtype=int))
         score = np.where(sound, runs.value + 1e-4 * runs.converged, -np.inf)
         peak = runs.take(np.array([score.argmax()]))
@@ -159,20 +163,20 @@ def _search(sample: Sample, clock: Clock, base: Family) -> tuple[CovariateLikeli
 
 
 def _model(
-    sample: Sample, clock: Clock, base: Family, whitening: Floats, slopes: Floats, whole: Clock
+    sample: Sample, design: CovariateDesign, base: Family, whitening: Floats, slopes: Floats, whole: CovariateDesign
 ) -> tuple[CovariateLikelihood, Floats]:
     """With its chart placed on the residuals for these slopes, which it gives back as working values."""
     origin, offset = whole.x.mean(axis=0), float(whole.offset.mean())
-    residuals = equivalent(sample, clock, (clock.x - origin) @ slopes + clock.offset - offset, base.whole_line)
+    residuals = equivalent(sample, design, (design.x - origin) @ slopes + design.offset - offset, base.whole_line)
     rows = Rows.of_sample(residuals)
     spread = rows.frame.log_spread.item()
     mixing = whitening * np.exp(rows.frame.centre.item() + min(spread, 0.0) if base.whole_line else spread)
     working = np.linalg.solve(mixing, slopes)
-    family = sloped(base, clock.terms, mixing, working)
-    return CovariateLikelihood(family, rows, base, sample, clock, mixing, origin, offset), working
+    family = with_covariates(base, design.terms, mixing, working)
+    return CovariateLikelihood(family, rows, base, sample, design, mixing, origin, offset), working
 
 
-def _result(model: CovariateLikelihood, peak: Ascent) -> CovariateFit:
+def _result(model: CovariateLikelihood, peak: Solution) -> CovariateFit:
     sample, regular = model.sample, bool(peak.converged[0])
     variance = model.score_variance(peak.point) if regular and sample.is_weighted else None
     estimates, size = Estimates(model.family, model.rows.frame, peak, variance), len(model.family.parameters)
@@ -185,34 +189,34 @@ def _result(model: CovariateLikelihood, peak: Ascent) -> CovariateFit:
     return CovariateFit(sample, estimates, loglik, "converged" if regular else "boundary", message, "newton", model)
 
 
-def _whitening(clock: Clock) -> Floats:
+def _whitening(design: CovariateDesign) -> Floats:
     """Uncorrelated columns keep collinearity from stalling the search, or being taken for separation."""
-    centred = clock.x - clock.x.mean(axis=0)
+    centred = design.x - design.x.mean(axis=0)
     product = centred.T @ centred / len(centred)
     size = np.sqrt(product.diagonal())
     if not (size > 0).all() or (len(size) and np.linalg.eigvalsh(product / np.outer(size, size))[0] < 1e-13):
         raise DataError(
-            f"The effects of {quote_all(clock.terms)} cannot be told apart: one is constant, or follows from the "
+            f"The effects of {quote_all(design.terms)} cannot be told apart: one is constant, or follows from the "
             "others. Leave one out."
         )
     return np.triu(np.linalg.inv(np.linalg.cholesky(product / np.outer(size, size))).T) / size[:, None]
 
 
-def _rough_slopes(sample: Sample, clock: Clock, base: Family, whitening: Floats) -> Floats:
-    if base.whole_line or clock.starts is not None:
+def _rough_slopes(sample: Sample, design: CovariateDesign, base: Family, whitening: Floats) -> Floats:
+    if base.whole_line or design.starts is not None:
         return np.zeros(len(whitening))
     seen = sample.last_seen
-    z, y = (clock.x[seen > 0] - clock.x[seen > 0].mean(axis=0)) @ whitening, np.log(seen[seen > 0])
-    return whitening @ np.linalg.lstsq(z, y - clock.offset[seen > 0], rcond=1e-3)[0]
+    z, y = (design.x[seen > 0] - design.x[seen > 0].mean(axis=0)) @ whitening, np.log(seen[seen > 0])
+    return whitening @ np.linalg.lstsq(z, y - design.offset[seen > 0], rcond=1e-3)[0]
 
 
-def _few_rows(sample: Sample, clock: Clock) -> tuple[Sample, Clock]:
+def _few_rows(sample: Sample, design: CovariateDesign) -> tuple[Sample, CovariateDesign]:
     """An even spread of the failures and of the survivors, counted up to the whole, for a cheap start."""
     if len(sample.count) <= 4 * _FEW_ROWS:
-        return sample, clock
+        return sample, design
     parts = [np.flatnonzero(rows) for rows in (sample.is_right, ~sample.is_right)]
     strides = [1 + len(rows) // _FEW_ROWS for rows in parts]
     kept = [rows[::stride] for rows, stride in zip(parts, strides, strict=True)]
     rows = np.concatenate(kept)
     few = sample.take(rows)
-    return replace(few, count=few.count * np.repeat(strides, list(map(len, kept)))), clock.take(rows)
+    return replace(few, count=few.count * np.repeat(strides, list(map(len, kept)))), design.take(rows)

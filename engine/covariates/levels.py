@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from engine.covariates.acceleration import Clock
+from engine.covariates.acceleration import CovariateDesign
 from engine.covariates.fit import CovariateFit, fit_with
 from engine.covariates.resampling import joined
 from engine.data.sample import Sample
@@ -124,7 +124,7 @@ class Levels:
         parts = [self.samples[name] for name in names]
         x = np.repeat(np.eye(len(names))[:, 1:], [len(part.count) for part in parts], axis=0)
         try:
-            found = fit_with(joined(parts), Clock.of(tuple(names[1:]), x), self.family)
+            found = fit_with(joined(parts), CovariateDesign.of(tuple(names[1:]), x), self.family)
         except DataError:
             return None
         return found if found.status == "converged" else None

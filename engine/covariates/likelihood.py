@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.calculus.functions import exp, log
 from engine.calculus.jet import Jet, Number, unpack, value_of, variables, weighted_sum, where
-from engine.covariates.acceleration import Clock
+from engine.covariates.acceleration import CovariateDesign
 from engine.data.sample import Sample
 from engine.families.family import Family
 from engine.fitting.likelihood import Likelihood, row_terms
@@ -46,13 +46,13 @@ class CovariateLikelihood(Likelihood):
 
     base: Family
     sample: Sample
-    clock: Clock
+    design: CovariateDesign
     mixing: Floats
     origin: Floats
     origin_offset: float
 
     def __call__(self, points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
-        if self.clock.starts is not None:
+        if self.design.starts is not None:
             return unpack(self.at(variables(points), members))
         size, (batch, width) = len(self.base.parameters), points.shape
         value, gradient, hessian = (
@@ -94,7 +94,7 @@ class CovariateLikelihood(Likelihood):
 
     def exponents(self, slopes: Floats) -> Floats:
         """For each row, or each step."""
-        return (self.clock.x @ slopes - self.origin @ slopes) + (self.clock.offset - self.origin_offset)
+        return (self.design.x @ slopes - self.origin @ slopes) + (self.design.offset - self.origin_offset)
 
     def _by_predictor(self, points: Floats) -> Iterator[tuple[_Piece, Jet]]:
         size = len(self.base.parameters)
@@ -118,14 +118,14 @@ class CovariateLikelihood(Likelihood):
             return where(piece.running, curve.log_sf, curve.log_density)
         if self.base.whole_line:
             return row_terms(self.base, piece.kind, piece.log_times, [exponent + free[0], *free[1:]])
-        if self.clock.starts is None:
+        if self.design.starts is None:
             return row_terms(self.base, piece.kind, [y - exponent for y in piece.log_times], free)
         pace = exp(-exponent)
-        ages = [log(_times(pace, self.clock.spent(times))) for times in piece.times]
+        ages = [log(_times(pace, self.design.time_in_steps(times))) for times in piece.times]
         terms = row_terms(self.base, piece.kind, ages, free)
         if piece.kind != "exact":
             return terms
-        current = np.eye(len(piece.z))[:, self.clock.step_at(piece.times[0])]
+        current = np.eye(len(piece.z))[:, self.design.step_at(piece.times[0])]
         return terms - ages[0] + log(_times(pace, current)) + piece.log_times[0]
 
     @lazy
@@ -133,14 +133,14 @@ class CovariateLikelihood(Likelihood):
         pieces, count = [], self.sample.effective_count
         kinds, running = kinds_of(self.sample), None
         (_, exact, lower), (_, right, _), *others = kinds
-        if len(count) <= _SHORT and self.clock.starts is None and not self.base.whole_line and right.any():
+        if len(count) <= _SHORT and self.design.starts is None and not self.base.whole_line and right.any():
             kinds, running = [("exact", exact | right, lower), *others], right[exact | right]
         for kind, chosen, columns in kinds:
             rows = np.flatnonzero(chosen)
             for start in range(0, len(rows), _CHUNK):
                 places = rows[start : start + _CHUNK]
-                clock, times = self.clock.take(places), [column[places] for column in columns]
-                z, offset = (clock.x - self.origin) @ self.mixing, clock.offset - self.origin_offset
+                design, times = self.design.take(places), [column[places] for column in columns]
+                z, offset = (design.x - self.origin) @ self.mixing, design.offset - self.origin_offset
                 logs, riding = [np.log(t)[None] for t in times], running if kind == "exact" else None
                 pieces.append(_Piece(kind, places, count[places], times, logs, z, offset, riding))
         return pieces

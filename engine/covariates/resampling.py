@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.covariates.acceleration import Clock
+from engine.covariates.acceleration import CovariateDesign
 from engine.data.sample import Sample
 from engine.families.distributions import Distribution
 from engine.schemes.replay import replay_of
@@ -19,27 +19,27 @@ _AT_ONCE = 50
 
 def redrawn(
     sample: Sample,
-    clock: Clock,
+    design: CovariateDesign,
     model_at: Callable[[Floats, float], Distribution],
     replicates: int,
     rng: np.random.Generator,
-) -> tuple[str, Iterator[tuple[Sample, Clock]]]:
+) -> tuple[str, Iterator[tuple[Sample, CovariateDesign]]]:
     """How it is done, and the samples. With step stress, or no levels to speak of, the units are resampled."""
     sample.refuse("The bootstrap", "Use the profile or Wald intervals.", weights=True)
-    _, first, which = np.unique(clock.x, axis=0, return_index=True, return_inverse=True)
-    if clock.starts is not None or len(first) > min(MAX_GROUPS, sample.n / 2):
-        return "by resampling the units", _resampled(sample, clock, replicates, rng)
+    _, first, which = np.unique(design.x, axis=0, return_index=True, return_inverse=True)
+    if design.starts is not None or len(first) > min(MAX_GROUPS, sample.n / 2):
+        return "by resampling the units", _resampled(sample, design, replicates, rng)
     replays = [replay_of(_with_plan(sample.take(which.ravel() == level))) for level in range(len(first))]
-    dists = [model_at(clock.x[row], clock.offset[row]) for row in first]
+    dists = [model_at(design.x[row], design.offset[row]) for row in first]
 
-    def draws() -> Iterator[tuple[Sample, Clock]]:
+    def draws() -> Iterator[tuple[Sample, CovariateDesign]]:
         for done in range(0, replicates, _AT_ONCE):
             size = min(_AT_ONCE, replicates - done)
             with np.errstate(all="ignore"):
                 stacks = [replay.draw(dist, size, rng) for replay, dist in zip(replays, dists, strict=True)]
             for member in range(size):
                 parts = [stack.sample(member) for stack in stacks]
-                yield joined(parts), clock.take(np.repeat(first, [len(part.count) for part in parts]))
+                yield joined(parts), design.take(np.repeat(first, [len(part.count) for part in parts]))
 
     return f"at each of {len(first)} levels under its own censoring", draws()
 
@@ -62,8 +62,8 @@ def _with_plan(level: Sample) -> Sample:
 
 
 def _resampled(
-    sample: Sample, clock: Clock, replicates: int, rng: np.random.Generator
-) -> Iterator[tuple[Sample, Clock]]:
+    sample: Sample, design: CovariateDesign, replicates: int, rng: np.random.Generator
+) -> Iterator[tuple[Sample, CovariateDesign]]:
     for _ in range(replicates):
         count = rng.multinomial(sample.n, sample.count / sample.count.sum())
-        yield replace(sample.take(count > 0), count=count[count > 0].astype(float)), clock.take(count > 0)
+        yield replace(sample.take(count > 0), count=count[count > 0].astype(float)), design.take(count > 0)

@@ -11,15 +11,15 @@ import numpy as np
 from engine.calculus.jet import Jet, Number
 from engine.families.family import Family, Latent, Populations
 from engine.families.parameters import REAL, SLOPE, Chart, Frame, Parameter
-from engine.fitting.corners import end_of
+from engine.fitting.corners import endpoint_index
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 
-_SLOPE_REACH = 1e3
+_SLOPE_BOUND = 1e3
 
 
 @dataclass(frozen=True)
-class _SlopedChart(Chart):
+class _ChartWithSlopes(Chart):
     mixing: Floats = field(default_factory=lambda: np.empty((0, 0)))
 
     def free(self, working: Sequence[Number]) -> list[Number]:
@@ -36,16 +36,16 @@ class _SlopedChart(Chart):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sloped(Family):
+class FamilyWithCovariates(Family):
     """`mixing` turns the solver's uncorrelated coordinates into the slopes. The curve does not depend on them."""
 
     mixing: Floats = field(default_factory=lambda: np.empty((0, 0)))
 
     def chart(self, frame: Frame) -> Chart:
-        return _SlopedChart(self.parameters[: self.law_size], self.gauge, frame, self.mixing)
+        return _ChartWithSlopes(self.parameters[: self.law_size], self.gauge, frame, self.mixing)
 
 
-def sloped(base: Family, terms: Sequence[str], mixing: Floats, near: Floats) -> Sloped:
+def with_covariates(base: Family, terms: Sequence[str], mixing: Floats, near: Floats) -> FamilyWithCovariates:
     """Its searches start with the slopes at the working values `near`."""
     size = len(base.parameters)
 
@@ -53,10 +53,10 @@ def sloped(base: Family, terms: Sequence[str], mixing: Floats, near: Floats) -> 
         return function and (lambda *arguments: function(*arguments[: leading + size]))
 
     latent, two = base.latent, base.populations
-    populations = two and Populations(own(two.parts), own(two.is_clump, 1), lambda *free: free)
-    slopes = [Parameter(f"slope of {term}", r"\beta", REAL, stage=SLOPE, reach=_SLOPE_REACH) for term in terms]
+    populations = two and Populations(own(two.parts), own(two.is_spurious, 1), lambda *free: free)
+    slopes = [Parameter(f"slope of {term}", r"\beta", REAL, stage=SLOPE, bound=_SLOPE_BOUND) for term in terms]
     return replace(
-        Sloped(**{part.name: getattr(base, part.name) for part in fields(base)}, mixing=mixing),
+        FamilyWithCovariates(**{part.name: getattr(base, part.name) for part in fields(base)}, mixing=mixing),
         parameters=(*base.parameters, *slopes),
         curve=own(base.curve, 1),
         log_quantile=own(base.log_quantile, 1),
@@ -65,7 +65,7 @@ def sloped(base: Family, terms: Sequence[str], mixing: Floats, near: Floats) -> 
         starts=tuple((*start, *near) for start in base.starts or [(0.0,) * size]),
         derived={name: own(function) for name, function in base.derived.items()},
         latent=latent and Latent(own(latent.terms, 1), own(latent.moments, 1), populations),
-        edges=tuple(replace(edge, approach=None) for edge in base.edges if edge.spike),
+        edges=tuple(replace(edge, approach=None) for edge in base.edges if edge.degenerate),
         nested=(),
         held=None,
     )
@@ -75,7 +75,7 @@ def require_scale(family: Family) -> None:
     remedy = "Choose another family, such as the Weibull or the lognormal."
     if not family.has_scale or (family.held and not set(family.held.values) <= {"shape", "sigma"}):
         raise DataError(f"The {family.prose_name} has no free scale for a covariate to act on. {remedy}")
-    if end_of(family) is not None or family.has_threshold:
+    if endpoint_index(family) is not None or family.has_threshold:
         raise DataError(
             f"The {family.prose_name} has a sharp end, which covariates could line up with several failures at once, "
             f"so its likelihood cannot be trusted. {remedy}"

@@ -10,7 +10,7 @@ from engine.calculus.jet import Number
 from engine.calculus.piecewise import at_many
 from engine.families.catalogue.normal import normal_score
 from engine.families.family import Family
-from engine.nonparametric.product_limit import ProductLimit, Stairs
+from engine.nonparametric.product_limit import ProductLimit, StepFunction
 from engine.support.arrays import Floats
 
 STATISTICS = {"ks": "KS", "cvm": "CvM", "ad": "AD", "w_star": "W*", "a_star": "A*"}
@@ -72,7 +72,7 @@ def _exposure(steps: ProductLimit, log_sf: Floats) -> Floats:
 
 
 def _classical(
-    log_cdf: Floats, log_sf: Floats, stairs: Stairs, units: int, untimed_start: bool = False
+    log_cdf: Floats, log_sf: Floats, stairs: StepFunction, units: int, untimed_start: bool = False
 ) -> dict[str, Floats]:
     """The integrals are exact, as sums over the estimate's jumps. They end where observation does, or once every unit
     has failed, never."""
@@ -88,7 +88,7 @@ def _classical(
     return {"ks": farthest.max(axis=1), "cvm": units * cvm, "ad": units * ad}
 
 
-def _anderson_darling(log_cdf: Floats, log_sf: Floats, stairs: Stairs) -> Floats:
+def _anderson_darling(log_cdf: Floats, log_sf: Floats, stairs: StepFunction) -> Floats:
     terms = np.where(stairs.jump > 0, stairs.middle * log_cdf + (1 - stairs.middle) * log_sf, 0.0)
     last = stairs.end**2 * log_cdf[:, -1] - (1 - stairs.end) ** 2 * log_sf[:, -1] - np.exp(log_cdf[:, -1])
     return np.where(stairs.end < 1, last, -1.0) - 2 * np.vecdot(stairs.jump, terms)

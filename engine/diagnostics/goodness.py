@@ -96,9 +96,9 @@ def adequacy(fit: Fit, replicates: int = 999, seed: Seed = None, progress: Progr
     simulated, fitted, converged = [], 0, 0
     known = None if truth else known_refits(fit, replicates, seed)
     for stack, estimates in refits(replay, fit.estimates, replicates, seed, progress, truth, known):
-        fitted, converged = fitted + len(stack), converged + int(estimates.peaks.converged.sum())
+        fitted, converged = fitted + len(stack), converged + int(estimates.solution.converged.sum())
         if replay.layout != "times":
-            simulated.append({"lr": _deviance(replay, stack.count, estimates.peaks.value)})
+            simulated.append({"lr": _deviance(replay, stack.count, estimates.solution.value)})
             continue
         steps = _steps(stack)
         distinct.append(_untied_share(steps))

@@ -37,7 +37,7 @@ class Edge:
     """The key of the family in the limit."""
     meaning: str = ""
     """Words for a limit that is not in the catalogue."""
-    spike: bool = False
+    degenerate: bool = False
     """The likelihood grows without bound there by piling density on one failure, so it is no fit at all."""
     approach: Callable[[Frame], Sequence[Number]] | None = None
     """Free values close to the edge, for one that has a valley between it and the interior."""
@@ -49,7 +49,7 @@ class Populations:
 
     parts: Callable[..., Sequence[tuple[Number, Family, Sequence[Number]]]]
     """(*free) -> the log share, family and free values of the populations with N = 0 and N = 1."""
-    is_clump: Callable[..., Number]
+    is_spurious: Callable[..., Number]
     """(units, *free) -> whether a local maximum is an artefact of a few close failures."""
     is_in_order: Callable[..., Number]
     """(*free) -> whether this is the reported one of the two sets of parameters that give the same distribution."""

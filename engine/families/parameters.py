@@ -113,7 +113,7 @@ class Parameter:
     stride: Anchor | None = None
     warp: Warp | None = None
     stage: int = 0
-    reach: float = 40.0
+    bound: float = 40.0
     """A search whose working value passes this has run off to an edge."""
 
 
@@ -136,7 +136,7 @@ def scale(name: str, symbol: str, shape: str) -> Parameter:
 
 def exponent(name: str, symbol: str, wide: bool = False) -> Parameter:
     """A power of F or S. It is `wide` where the family's limit is only approached as its logarithm grows."""
-    return Parameter(name, symbol, warp=WIDE if wide else None, stage=TRANSFORM, reach=12.0 if wide else 25.0)
+    return Parameter(name, symbol, warp=WIDE if wide else None, stage=TRANSFORM, bound=12.0 if wide else 25.0)
 
 
 def _log_size(stride: Number) -> Number:

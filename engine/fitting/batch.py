@@ -43,8 +43,8 @@ def fit_stack(stack: Stack, family: Family, near: Floats | None = None) -> Fits 
     if not len(members):
         return None
     rows = Rows.of_stack(stack if len(members) == len(stack) else stack.take(members))
-    found = Search(rows, _searched(rows, family), rows.units, 0.05, 1e-4).summit(family, near)
-    peaks, starts = found.peak, found.start
+    found = Search(rows, _searched(rows, family), rows.units, 0.05, 1e-4).maxima(family, near)
+    peaks, starts = found.solution, found.start
     kept = np.flatnonzero(np.isfinite(peaks.value))
     if not len(kept):
         return None

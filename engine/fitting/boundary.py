@@ -5,15 +5,16 @@ import numpy as np
 from engine.families import FAMILIES, find_family
 from engine.families.family import Edge, Family, Nested
 from engine.fitting.likelihood import Likelihood
-from engine.fitting.search import FAR_OUT, Search
+from engine.fitting.search import Search
+from engine.fitting.starts import ORDINARY_RANGE
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 
 
 def explain_boundary(search: Search, family: Family) -> str:
-    simpler, only_spikes = _yielded_to(search, family), search.rough_summit(family).only_spikes[0]
+    simpler, only_degenerate = _yielded_to(search, family), search.coarse_maxima(family).only_degenerate[0]
     on_a_named_edge = simpler and any(edge.limit == simpler.key for edge in family.edges)
-    if simpler and (not on_a_named_edge if family.populations else only_spikes):
+    if simpler and (not on_a_named_edge if family.populations else only_degenerate):
         exact = any(block.kind == "exact" for block in search.rows.blocks)
         cause = ": its likelihood only grows, without bound, by piling density on one or two failures" * exact
         return (
@@ -34,7 +35,7 @@ def explain_boundary(search: Search, family: Family) -> str:
 
 
 def _advice(search: Search, limit: str | None) -> str:
-    if limit and limit in FAMILIES and search.rough_summit(find_family(limit)).peak.converged[0]:
+    if limit and limit in FAMILIES and search.coarse_maxima(find_family(limit)).solution.converged[0]:
         return "Use that simpler family."
     return "Prefer a family that has a maximum."
 
@@ -46,26 +47,26 @@ def limit_of(search: Search, family: Family) -> str | None:
 
 
 def _yielded_to(search: Search, family: Family) -> Nested | None:
-    place = search.rough_summit(family).limit[0]
+    place = search.coarse_maxima(family).limit[0]
     return family.nested[place] if place >= 0 else None
 
 
 def _find_edge(search: Search, family: Family) -> Edge:
     """The edge that the best run went to. It names a limit only if that family's own fit bears it out."""
-    found = search.rough_summit(family)
+    found = search.coarse_maxima(family)
     if simpler := _yielded_to(search, family):
         return next(edge for edge in family.edges if edge.limit == simpler.key)
-    point = found.peak.point[0]
+    point = found.solution.point[0]
     working = dict(zip(family.names, point, strict=True))
     for edge in sorted(family.edges, key=lambda edge: -edge.direction * working[edge.parameter]):
         distance = edge.direction * working[edge.parameter]
-        if edge.limit and edge.limit in FAMILIES and distance > FAR_OUT:
-            if found.peak.value[0] < search.rough_summit(find_family(edge.limit)).peak.value[0] + 0.01:
+        if edge.limit and edge.limit in FAMILIES and distance > ORDINARY_RANGE:
+            if found.solution.value[0] < search.coarse_maxima(find_family(edge.limit)).solution.value[0] + 0.01:
                 return edge
         # Under heavy censoring a ridge goes level long before its parameter is far out.
-        elif edge.limit not in FAMILIES and distance > min(FAR_OUT, max(1.0, np.abs(point).max() / 4)):
+        elif edge.limit not in FAMILIES and distance > min(ORDINARY_RANGE, max(1.0, np.abs(point).max() / 4)):
             return edge
-    if np.abs(point).max() <= FAR_OUT:
+    if np.abs(point).max() <= ORDINARY_RANGE:
         working = dict(zip(family.names, _open_side(search, family), strict=True))
     farthest = max(working, key=lambda name: abs(working[name]))
     return Edge(farthest, int(np.sign(working[farthest])))
@@ -74,9 +75,9 @@ def _find_edge(search: Search, family: Family) -> Edge:
 @np.errstate(all="ignore")
 def _open_side(search: Search, family: Family) -> Floats:
     """For a search that stopped near its start: the way along the flattest axis in which the likelihood stays up."""
-    peak = search.rough_summit(family).peak
+    peak = search.coarse_maxima(family).solution
     axis = np.linalg.eigh(peak.information[0])[1][:, 0]
-    ways = 2 * FAR_OUT * np.array([axis, -axis])
+    ways = 2 * ORDINARY_RANGE * np.array([axis, -axis])
     stays_up = Likelihood(family, search.coarse).values(peak.point + ways, np.zeros(2, dtype=int)) > peak.value - 1e-6
     if stays_up.sum() != 1 or not np.isfinite(peak.value[0]):
         raise DataError(

@@ -7,30 +7,30 @@ import numpy as np
 
 from engine.families.family import Family
 from engine.fitting.likelihood import Likelihood
-from engine.fitting.newton import Ascent, best_of_each, for_members, holding, maximize
+from engine.fitting.newton import Solution, best_of_each, for_samples, maximize, with_fixed
 from engine.support.arrays import Floats, Ints, Mask
 
-PINNED = 1e14
+CORNER_INFORMATION = 1e14
 """The information that stands for a parameter's being at a corner, where the likelihood has no curvature."""
 _ENDS = ("threshold", "ceiling")
 _MOST_CORNERS = 12
 _AT_THE_WALL = 21.0
 
 
-def end_of(family: Family) -> int | None:
+def endpoint_index(family: Family) -> int | None:
     """The place of the parameter that says where failures begin or end."""
     return next((family.names.index(name) for name in _ENDS if name in family.names), None)
 
 
-def pinned(peak: Ascent) -> Mask:
-    return np.asarray(peak.information.diagonal(axis1=1, axis2=2) >= PINNED)
+def is_at_corner(peak: Solution) -> Mask:
+    return np.asarray(peak.information.diagonal(axis1=1, axis2=2) >= CORNER_INFORMATION)
 
 
 @np.errstate(all="ignore")
 def corner_points(likelihood: Likelihood, near: Floats) -> tuple[Floats, Ints]:
     """The working point `near`, with its end moved to each of a sample's closest corners; and the sample of each."""
     family, rows = likelihood.family, likelihood.rows
-    if (end := end_of(family)) is None:
+    if (end := endpoint_index(family)) is None:
         return near[:0], np.empty(0, dtype=int)
     side, wall = (-1, rows.frame.earliest) if family.names[end] == "threshold" else (1, rows.frame.latest)
     blocks = [part for block in rows.blocks for part in block.apart()]
@@ -43,7 +43,7 @@ def corner_points(likelihood: Likelihood, near: Floats) -> tuple[Floats, Ints]:
     # A hair inside the corner, so that rounding never puts the bound on its steep side.
     free[end] = beyond - side * 1e-13 * (1 + np.abs(beyond))
     places = chart.working(free)[:, end]
-    if blocks[0].kind == "exact" and not any(edge.spike for edge in family.edges):
+    if blocks[0].kind == "exact" and not any(edge.degenerate for edge in family.edges):
         timed = np.flatnonzero(blocks[0].weight.any(axis=1))
         places, members = np.append(places, np.full(len(timed), _AT_THE_WALL)), np.append(members, timed)
     points = np.repeat(near, len(places), axis=0)
@@ -51,19 +51,19 @@ def corner_points(likelihood: Likelihood, near: Floats) -> tuple[Floats, Ints]:
     return points, members
 
 
-def best_corners(likelihood: Likelihood, near: Floats, reach: Floats) -> tuple[Ascent, Ints] | None:
+def best_corners(likelihood: Likelihood, near: Floats, bounds: Floats) -> tuple[Solution, Ints] | None:
     """The highest corner that is a maximum along the end's own axis too, for each sample that has one."""
-    if (end := end_of(likelihood.family)) is None:
+    if (end := endpoint_index(likelihood.family)) is None:
         return None
     starts, members = corner_points(likelihood, near)
     if not len(starts):
         return None
     held = np.arange(near.shape[1]) == end
-    runs = maximize(holding(for_members(likelihood, members), held), starts, reach, 60)
+    runs = maximize(with_fixed(for_samples(likelihood, members), held), starts, bounds, 60)
     with np.errstate(all="ignore"):
         below, above = (likelihood.values(runs.point + side * 1e-7 * held, members) for side in (-1, 1))
     is_peak = runs.converged & ~(below > runs.value + 1e-11) & ~(above > runs.value + 1e-11)
     best = best_of_each(np.where(is_peak, runs.value, -np.inf), members)
     best = best[is_peak[best]]
-    runs.information[:, end, end] = PINNED
+    runs.information[:, end, end] = CORNER_INFORMATION
     return runs.take(best), members[best]

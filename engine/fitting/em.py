@@ -8,8 +8,8 @@ import numpy as np
 
 from engine.fitting.e_step import NODES, Completion
 from engine.fitting.likelihood import Likelihood
-from engine.fitting.newton import FLAT, Ascent, maximize
-from engine.fitting.search import reach
+from engine.fitting.newton import FLAT, Solution, maximize
+from engine.fitting.starts import working_bounds
 from engine.support.arrays import Floats, Ints
 from engine.support.limits import MAX_EM_ROWS, check_limit
 
@@ -23,14 +23,14 @@ def run_em(
     accelerate: bool = True,
     max_iterations: int = 300,
     watch: Callable[[Floats, Floats, Ints], None] | None = None,
-) -> Ascent:
+) -> Solution:
     """One start for each sample. The information in the result is Louis's: complete minus missing."""
     check_limit(
         likelihood.rows.width, MAX_EM_ROWS, "distinct rows for EM", "Use Newton-Raphson, which gives the same fit."
     )
-    (size, p), bounds, nodes = starts.shape, reach(likelihood.family), NODES
+    (size, p), bounds, nodes = starts.shape, working_bounds(likelihood.family), NODES
     active = np.arange(size)
-    end = Ascent(starts.copy(), likelihood.values(starts, active), np.zeros((size, p, p)), active < 0, 0 * active)
+    end = Solution(starts.copy(), likelihood.values(starts, active), np.zeros((size, p, p)), active < 0, 0 * active)
     for steps_left in range(max_iterations, -1, -1):
         point, every = end.point[active], np.arange(len(active))
         if watch:

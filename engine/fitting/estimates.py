@@ -12,7 +12,7 @@ from engine.calculus.jet import Jet, Number, variables
 from engine.families.distributions import Distribution
 from engine.families.family import Family
 from engine.families.parameters import Chart, Frame
-from engine.fitting.newton import Ascent
+from engine.fitting.newton import Solution
 from engine.support.arrays import Floats, Ints
 from engine.support.lazy import lazy
 
@@ -21,7 +21,7 @@ from engine.support.lazy import lazy
 class Estimates:
     family: Family
     frame: Frame
-    peaks: Ascent
+    solution: Solution
     score_variance: Floats | None = None
     """For a fit with sampling weights: the filling of the sandwich."""
 
@@ -31,11 +31,11 @@ class Estimates:
             columns = (np.concatenate([getattr(r, field.name) for r in records]) for field in fields(records[0]))
             return type(records[0])(*columns)
 
-        return cls(batches[0].family, join([b.frame for b in batches]), join([b.peaks for b in batches]))
+        return cls(batches[0].family, join([b.frame for b in batches]), join([b.solution for b in batches]))
 
     def take(self, members: Ints) -> Estimates:
         variance = None if self.score_variance is None else self.score_variance[members]
-        return Estimates(self.family, self.frame.take(members), self.peaks.take(members), variance)
+        return Estimates(self.family, self.frame.take(members), self.solution.take(members), variance)
 
     @property
     def chart(self) -> Chart:
@@ -49,17 +49,17 @@ class Estimates:
     @lazy
     @np.errstate(all="ignore")
     def free_jets(self) -> list[Jet]:
-        return self.chart.free(variables(self.peaks.point))
+        return self.chart.free(variables(self.solution.point))
 
     @lazy
     def covariance(self) -> Floats:
         """On the working scale; NaN where there is no maximum."""
-        regular = self.peaks.converged
+        regular = self.solution.converged
         if regular.all():
-            inverse = np.linalg.inv(self.peaks.information)
+            inverse = np.linalg.inv(self.solution.information)
         else:
-            inverse = np.full_like(self.peaks.information, np.nan)
-            inverse[regular] = np.linalg.inv(self.peaks.information[regular])
+            inverse = np.full_like(self.solution.information, np.nan)
+            inverse[regular] = np.linalg.inv(self.solution.information[regular])
         return inverse if self.score_variance is None else inverse @ self.score_variance @ inverse
 
     def distribution(self) -> Distribution:

@@ -14,13 +14,13 @@ from engine.families.distributions import Distribution
 from engine.families.family import Family
 from engine.families.parameters import POSITIVE
 from engine.fitting.boundary import explain_boundary
-from engine.fitting.corners import pinned
+from engine.fitting.corners import is_at_corner
 from engine.fitting.determinacy import require_determined
 from engine.fitting.em import run_em
 from engine.fitting.estimates import Estimates
 from engine.fitting.known_shape import known_shape
 from engine.fitting.likelihood import Likelihood
-from engine.fitting.newton import Ascent
+from engine.fitting.newton import Solution
 from engine.fitting.sandwich import score_variance
 from engine.fitting.search import search_of
 from engine.support.errors import DataError
@@ -87,12 +87,14 @@ class Fit:
     @property
     def at_corner(self) -> list[str]:
         """The parameters whose estimate lies at a corner of the likelihood."""
-        return [name for name, held in zip(self.family.names, pinned(self.estimates.peaks)[0], strict=True) if held]
+        return [
+            name for name, held in zip(self.family.names, is_at_corner(self.estimates.solution)[0], strict=True) if held
+        ]
 
     @property
     def effective_loglik(self) -> float:
         """With any weights scaled to the effective number of units, so that their size cannot pass for evidence."""
-        return float(self.estimates.peaks.value[0])
+        return float(self.estimates.solution.value[0])
 
     @property
     def aic(self) -> float:
@@ -131,15 +133,15 @@ def fit(
         return _without_failures(sample, chosen, method)
     require_determined(sample, chosen)
     search = search_of(sample)
-    summit = search.summit(chosen)
-    peak = summit.peak
-    if method == "em" and pinned(peak).any():
+    summit = search.maxima(chosen)
+    peak = summit.solution
+    if method == "em" and is_at_corner(peak).any():
         raise DataError(
             f"The {chosen.prose_name}'s maximum lies at a corner, which EM cannot reach. Use method='newton'."
         )
     if method == "em" and peak.converged[0]:
         peak = run_em(Likelihood(chosen, search.rows), summit.start)
-        if not (peak.converged[0] and peak.value[0] > summit.peak.value[0] - 1e-4):
+        if not (peak.converged[0] and peak.value[0] > summit.solution.value[0] - 1e-4):
             raise DataError(f"EM strayed from the {chosen.prose_name}'s highest maximum. Use method='newton'.")
     estimates, loglik = Estimates(chosen, search.rows.frame, peak), float(peak.value[0]) / sample.weight_scale
     if not peak.converged[0]:
@@ -152,7 +154,7 @@ def fit(
 
 def _without_failures(sample: Sample, family: Family, method: str) -> Fit:
     """The likelihood rises to 1 as the scale grows, which still leaves a lower bound."""
-    peak = Ascent(np.full((1, 1), np.inf), np.zeros(1), np.zeros((1, 1, 1)), np.array([False]), np.array([0]))
+    peak = Solution(np.full((1, 1), np.inf), np.zeros(1), np.zeros((1, 1, 1)), np.array([False]), np.array([0]))
     message = (
         "Nothing failed, so life has no estimate and no upper limit. The known shape still gives it a lower bound, "
         "which depends heavily on that shape."
@@ -188,7 +190,7 @@ def _cautions(sample: Sample, estimates: Estimates) -> str:
         cautions.append(f"Caution: this fit rests on only {few}, so the estimates and their intervals are rough.")
     if few := few_distinct_times(sample, family):
         cautions.append(few)
-    for name, held, free in zip(family.names, pinned(estimates.peaks)[0], estimates.free, strict=True):
+    for name, held, free in zip(family.names, is_at_corner(estimates.solution)[0], estimates.free, strict=True):
         if held:
             cautions.append(
                 f"The maximum lies at a corner of the likelihood, where the {name} meets the time "

@@ -23,7 +23,7 @@ _QUADRATIC_ZONE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Ascent:
+class Solution:
     """Where each search ended. `converged` means a vanishing gradient and positive definite information."""
 
     point: Floats
@@ -32,10 +32,10 @@ class Ascent:
     converged: Mask
     iterations: Ints
 
-    def take(self, members: Ints | Mask | slice) -> Ascent:
-        return Ascent(*(getattr(self, field.name)[members] for field in fields(self)))
+    def take(self, members: Ints | Mask | slice) -> Solution:
+        return Solution(*(getattr(self, field.name)[members] for field in fields(self)))
 
-    def put(self, members: Ints, others: Ascent) -> None:
+    def put(self, members: Ints, others: Solution) -> None:
         for field in fields(self):
             getattr(self, field.name)[members] = getattr(others, field.name)
 
@@ -44,12 +44,12 @@ class Ascent:
 def maximize(
     objective: Objective,
     start: Floats,
-    reach: Floats | float = np.inf,
+    bounds: Floats | float = np.inf,
     max_iterations: int = 150,
     watch: Callable[[Floats, Floats, Ints, Floats], Mask | None] | None = None,
     tolerance: float = 1e-6,
-) -> Ascent:
-    """Climb from each row of `start`. A search also ends where the surface goes flat, or beyond `reach`.
+) -> Solution:
+    """Climb from each row of `start`. A search also ends where the surface goes flat, or beyond `bounds`.
 
     Before each step `watch` sees the active searches' points, values and positions, and where each is bound (its peak,
     if that is in sight). It may mark some to abandon.
@@ -62,13 +62,13 @@ def maximize(
     if not usable.all():
         value, gradient, hessian = np.where(usable, value, -np.inf), np.nan_to_num(gradient), hessian.copy()
         hessian[~usable] = 0.0
-    result = Ascent(point.copy(), value.copy(), -hessian, np.zeros_like(usable), np.zeros_like(active))
+    result = Solution(point.copy(), value.copy(), -hessian, np.zeros_like(usable), np.zeros_like(active))
 
     # The loop's arrays hold the active searches only; each is written to the result when it ends.
     for iteration in range(max_iterations + 1):
         step, length, gain, is_newton, curved = _step(gradient, hessian, radius)
         arrived = is_newton & (length < tolerance)
-        beyond = abs(point) > reach
+        beyond = abs(point) > bounds
         ended = arrived | beyond.any(axis=1) if np.count_nonzero(beyond) else arrived.copy()
         if np.count_nonzero(is_newton) < len(active):
             ended |= (~curved & (gain < _GAIN_TOLERANCE)) | (radius < 1e-9)
@@ -102,7 +102,7 @@ def maximize(
     return result
 
 
-def holding(objective: Objective, held: Mask) -> Objective:
+def with_fixed(objective: Objective, held: Mask) -> Objective:
     """The same objective with some coordinates fixed."""
 
     def restricted(points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
@@ -117,9 +117,14 @@ def holding(objective: Objective, held: Mask) -> Objective:
     return restricted
 
 
-def for_members(objective: Objective, members: Ints) -> Objective:
+def for_samples(objective: Objective, members: Ints) -> Objective:
     """The same objective for a batch of runs, each on the sample that `members` names."""
     return lambda points, runs: objective(points, members[runs])
+
+
+def columns(points: Floats) -> list[Floats]:
+    """Points of shape (batch, p) as one (batch, 1) array for each parameter, which is how a chart takes them."""
+    return list(points.T[:, :, None])
 
 
 def best_of_each(values: Floats, members: Ints) -> Ints:

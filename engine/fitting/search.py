@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from itertools import product
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -14,14 +13,13 @@ from engine.families import find_family
 from engine.families.family import Family
 from engine.fitting.condensing import condensed
 from engine.fitting.corners import best_corners
+from engine.fitting.degeneracy import is_admissible, is_degenerate
 from engine.fitting.likelihood import Likelihood
-from engine.fitting.newton import Ascent, best_of_each, for_members, holding, maximize
+from engine.fitting.newton import Solution, best_of_each, columns, for_samples, maximize, with_fixed
 from engine.fitting.rows import Rows
+from engine.fitting.starts import ORDINARY_RANGE, ordinary_starts, scan_grid, working_bounds
 from engine.support.arrays import Floats, Ints, Mask
 from engine.support.lazy import lazy
-
-FAR_OUT = 3.0
-"""On the working scale, an ordinary estimate lies nearer to 0 than this."""
 
 _TIE = 1e-6
 _SCAN_STEPS = 7
@@ -38,27 +36,29 @@ _MANY_RUNS = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Summits:
+class Maxima:
     """The best point that the search found for each sample."""
 
-    peak: Ascent
+    solution: Solution
     start: Floats
     """Where the run that found it began."""
     limit: Ints
     """Where nothing beat a simpler family, whose fit this then is: its place in `family.nested`. Otherwise -1."""
-    only_spikes: Mask
+    only_degenerate: Mask
 
     @classmethod
-    def of(cls, peak: Ascent, start: Floats) -> Summits:
-        return cls(peak, start, np.full(len(start), -1), np.zeros(len(start), dtype=bool))
+    def of(cls, solution: Solution, start: Floats) -> Maxima:
+        return cls(solution, start, np.full(len(start), -1), np.zeros(len(start), dtype=bool))
 
-    def take(self, members: Ints) -> Summits:
-        return Summits(self.peak.take(members), self.start[members], self.limit[members], self.only_spikes[members])
+    def take(self, members: Ints) -> Maxima:
+        return Maxima(
+            self.solution.take(members), self.start[members], self.limit[members], self.only_degenerate[members]
+        )
 
-    def put(self, members: Ints, others: Summits) -> None:
-        self.peak.put(members, others.peak)
+    def put(self, members: Ints, others: Maxima) -> None:
+        self.solution.put(members, others.solution)
         self.start[members], self.limit[members] = others.start, others.limit
-        self.only_spikes[members] = others.only_spikes
+        self.only_degenerate[members] = others.only_degenerate
 
 
 @dataclass(eq=False)
@@ -72,9 +72,9 @@ class Search:
     """How far the coarse rows' log-likelihood may be from the whole's."""
     tolerance: float = 1e-6
     """A last step that is this short is taken on trust. It leaves an error of about its square."""
-    _rough: dict[Family, Summits] = field(default_factory=dict)
-    _exact: dict[Family, Summits] = field(default_factory=dict)
-    _rivals: dict[Family, tuple[Summits, Ints]] = field(default_factory=dict)
+    _rough: dict[Family, Maxima] = field(default_factory=dict)
+    _exact: dict[Family, Maxima] = field(default_factory=dict)
+    _rivals: dict[Family, tuple[Maxima, Ints]] = field(default_factory=dict)
     """Other maxima that pooling the rows may have ranked too low, and the sample of each."""
 
     @property
@@ -86,21 +86,23 @@ class Search:
         """A run this far behind on the rows that are searched is truly behind."""
         return 1e-3 if self.coarse is self.rows else self.error
 
-    def summit(self, family: Family, near: Floats | None = None) -> Summits:
+    def maxima(self, family: Family, near: Floats | None = None) -> Maxima:
         """`near` is the working point from which the samples were drawn, if they were."""
         if family not in self._exact:
-            found = self.rough_summit(family, near)
+            found = self.coarse_maxima(family, near)
             if self.coarse is not self.rows:
                 found = self._polished(family, found)
-            if corners := best_corners(Likelihood(family, self.rows), ordinary_starts(family)[:1], reach(family)):
-                (peak, members), found = corners, found.take(np.arange(self.size))
-                settled = (found.peak.converged | (found.limit >= 0))[members]
-                higher = peak.value > found.peak.value[members] + np.where(settled, _TIE, -1e-4)
-                found.put(members[higher], Summits.of(peak.take(higher), found.start[members[higher]]))
+            if corners := best_corners(
+                Likelihood(family, self.rows), ordinary_starts(family)[:1], working_bounds(family)
+            ):
+                (solution, members), found = corners, found.take(np.arange(self.size))
+                settled = (found.solution.converged | (found.limit >= 0))[members]
+                higher = solution.value > found.solution.value[members] + np.where(settled, _TIE, -1e-4)
+                found.put(members[higher], Maxima.of(solution.take(higher), found.start[members[higher]]))
             self._exact[family] = found
         return self._exact[family]
 
-    def rough_summit(self, family: Family, near: Floats | None = None) -> Summits:
+    def coarse_maxima(self, family: Family, near: Floats | None = None) -> Maxima:
         """On the pooled rows, for large samples."""
         if family not in self._rough:
             # A mixture, or a family that needs a scan, can have two sharp maxima however large the sample.
@@ -108,14 +110,19 @@ class Search:
             self._rough[family] = self._climb(family, near) if climbs else self._explore(family)
         return self._rough[family]
 
-    def _climb(self, family: Family, near: Floats | None) -> Summits:
+    def _climb(self, family: Family, near: Floats | None) -> Maxima:
         starts = (ordinary_starts(family)[:1] if near is None else near).repeat(self.size, axis=0)
         likelihood, is_simple = Likelihood(family, self.coarse), has_one_maximum(family)
-        peak = maximize(
-            likelihood, starts, reach(family), 150 if is_simple else _STEPS_TO_A_SHARP_PEAK, None, self.tolerance
+        solution = maximize(
+            likelihood,
+            starts,
+            working_bounds(family),
+            150 if is_simple else _STEPS_TO_A_SHARP_PEAK,
+            None,
+            self.tolerance,
         )
-        found = Summits.of(peak, starts)
-        settled = peak.converged if is_simple else _is_unrivalled(peak)
+        found = Maxima.of(solution, starts)
+        settled = solution.converged if is_simple else _is_unrivalled(solution)
         if len(lost := (~settled).nonzero()[0]):
             rest = self._among(lost)
             found.put(lost, rest._explore(family))
@@ -140,92 +147,95 @@ class Search:
     def _fine(self) -> Rows:
         return condensed(self.rows, 400) if self.size == 1 and self.rows.width > _VERY_MANY_ROWS else self.rows
 
-    def _polished(self, family: Family, rough: Summits) -> Summits:
+    def _polished(self, family: Family, rough: Maxima) -> Maxima:
         likelihood, found = Likelihood(family, self.rows), rough.take(np.arange(self.size))
         if self._fine is not self.rows and rough.limit[0] < 0:
             # Where the whole bears out the condensed rows' value, the dear derivatives over all rows would add nothing.
-            steps = 30 if rough.peak.converged[0] else 2
-            peak = maximize(Likelihood(family, self._fine), rough.peak.point, reach(family), steps)
+            steps = 30 if rough.solution.converged[0] else 2
+            solution = maximize(Likelihood(family, self._fine), rough.solution.point, working_bounds(family), steps)
             with np.errstate(all="ignore"):
-                whole = likelihood.values(peak.point, np.zeros(1, dtype=int))
-            if family not in self._rivals and abs(whole - peak.value)[0] < _TIE:
-                return replace(found, peak=replace(peak, value=whole))
+                whole = likelihood.values(solution.point, np.zeros(1, dtype=int))
+            if family not in self._rivals and abs(whole - solution.value)[0] < _TIE:
+                return replace(found, solution=replace(solution, value=whole))
         for converged, steps in ((True, 30), (False, 2)):
-            if len(members := np.flatnonzero((rough.limit < 0) & (rough.peak.converged == converged))):
-                objective = for_members(likelihood, members)
-                found.peak.put(
-                    members, maximize(objective, rough.peak.point[members], reach(family), steps, None, self.tolerance)
+            if len(members := np.flatnonzero((rough.limit < 0) & (rough.solution.converged == converged))):
+                objective = for_samples(likelihood, members)
+                found.solution.put(
+                    members,
+                    maximize(
+                        objective, rough.solution.point[members], working_bounds(family), steps, None, self.tolerance
+                    ),
                 )
         if family in self._rivals:
             rivals, owners = self._rivals[family]
-            runs = maximize(for_members(likelihood, owners), rivals.peak.point, reach(family), 30)
+            runs = maximize(for_samples(likelihood, owners), rivals.solution.point, working_bounds(family), 30)
             best = best_of_each(runs.value, owners)
-            best = best[runs.value[best] > found.peak.value[owners[best]]]
-            found.put(owners[best], replace(rivals, peak=runs).take(best))
+            best = best[runs.value[best] > found.solution.value[owners[best]]]
+            found.put(owners[best], replace(rivals, solution=runs).take(best))
         for place in np.unique(rough.limit[rough.limit >= 0]):
-            members, simpler = np.flatnonzero(rough.limit == place), self.summit(find_family(family.nested[place].key))
-            found.peak.put(members, self._on_edge(family, place, simpler).peak.take(members))
+            members, simpler = np.flatnonzero(rough.limit == place), self.maxima(find_family(family.nested[place].key))
+            found.solution.put(members, self._on_edge(family, place, simpler).solution.take(members))
         return found
 
     @np.errstate(all="ignore")
-    def _explore(self, family: Family) -> Summits:
+    def _explore(self, family: Family) -> Maxima:
         likelihood = Likelihood(family, self.coarse)
-        simpler = [self.rough_summit(find_family(nested.key)) for nested in family.nested]
+        simpler = [self.coarse_maxima(find_family(nested.key)) for nested in family.nested]
         places = [place for place, nested in enumerate(family.nested) if nested.place == "inside"]
         inside = [self._embedded(family, place, simpler[place]) for place in places]
         edges = [likelihood.chart.working(edge.approach(self.rows.frame)) for edge in family.edges if edge.approach]
         scanned, kept = _scanned(likelihood, inside)
-        floor = np.max([np.full(self.size, -np.inf), *(found.peak.value for found in simpler)], axis=0)
-        leading = np.max([np.full(self.size, -np.inf), *(simpler[place].peak.value for place in places)], axis=0)
-        in_reach = (~(simpler[place].peak.value < leading - _FAR_BEHIND)[:, None] for place in places)
+        floor = np.max([np.full(self.size, -np.inf), *(found.solution.value for found in simpler)], axis=0)
+        leading = np.max([np.full(self.size, -np.inf), *(simpler[place].solution.value for place in places)], axis=0)
+        in_reach = (~(simpler[place].solution.value < leading - _FAR_BEHIND)[:, None] for place in places)
         chosen = np.hstack([kept, *in_reach, np.ones((self.size, len(edges)), dtype=bool)])
         starts = np.concatenate([scanned, *(points[:, None] for points in (*inside, *edges))], axis=1)[chosen]
         members = chosen.nonzero()[0]
         pruner = _Pruner(family, chosen, floor, self.margin)
-        runs = maximize(for_members(likelihood, members), starts, reach(family), 200, pruner, self.tolerance)
+        runs = maximize(for_samples(likelihood, members), starts, working_bounds(family), 200, pruner, self.tolerance)
 
-        sound = _is_sound(likelihood, runs, members, self.units)
+        sound = is_admissible(likelihood, runs, members, self.units)
         # Of runs that reach one maximum the shortest is kept, since EM is likeliest to follow it from its start.
         merit = runs.value + _TIE * runs.converged * (1 - runs.iterations / 1000)
         best = best_of_each(np.where(sound, merit, -np.inf), members)
-        found = Summits.of(runs.take(best), starts[best])
-        found.peak.converged[~sound[best]] = False
+        found = Maxima.of(runs.take(best), starts[best])
+        found.solution.converged[~sound[best]] = False
         if family.populations:
             found = self._in_order(likelihood, found)
         highest = np.full(self.size, -np.inf)
         for place, (nested, limit) in enumerate(zip(family.nested, simpler, strict=True)):
             # A run that merely creeps towards a family on the edge has not beaten it.
             margin = np.where(~runs.converged[best] & (nested.place != "inside"), _TIE, -_TIE)
-            beaten = ~sound[best] | (runs.value[best] < limit.peak.value + margin)
-            if len(yielding := np.flatnonzero(beaten & ((limit.peak.value > highest) | (found.limit < 0)))):
+            beaten = ~sound[best] | (runs.value[best] < limit.solution.value + margin)
+            if len(yielding := np.flatnonzero(beaten & ((limit.solution.value > highest) | (found.limit < 0)))):
                 found.put(yielding, self._on_edge(family, place, limit).take(yielding))
-                found.only_spikes[yielding] = ~sound[best[yielding]] | (nested.place == "inside")
-                highest[yielding] = limit.peak.value[yielding]
+                found.only_degenerate[yielding] = ~sound[best[yielding]] | (nested.place == "inside")
+                highest[yielding] = limit.solution.value[yielding]
         if self.coarse is not self.rows:
             close = sound & runs.converged & (runs.value > runs.value[best][members] - self.margin)
             close &= (found.limit[members] < 0) & (np.abs(runs.value - runs.value[best][members]) > _TIE)
             if close.any():
-                self._rivals[family] = Summits.of(runs.take(close), starts[close]), members[close]
+                self._rivals[family] = Maxima.of(runs.take(close), starts[close]), members[close]
         return found
 
-    def _in_order(self, likelihood: Likelihood, found: Summits) -> Summits:
+    def _in_order(self, likelihood: Likelihood, found: Maxima) -> Maxima:
         family, chart = likelihood.family, likelihood.chart
-        ends, starts = (chart.free(_columns(points)) for points in (found.peak.point, found.start))
+        ends, starts = (chart.free(columns(points)) for points in (found.solution.point, found.start))
         point, start = (chart.working(family.in_order(free, like=ends)) for free in (ends, starts))
-        peak = maximize(likelihood, point, reach(family), 3)
-        return Summits.of(replace(peak, converged=peak.converged & found.peak.converged), start)
+        solution = maximize(likelihood, point, working_bounds(family), 3)
+        return Maxima.of(replace(solution, converged=solution.converged & found.solution.converged), start)
 
     @np.errstate(all="ignore")
-    def _embedded(self, family: Family, place: int, simpler: Summits) -> Floats:
+    def _embedded(self, family: Family, place: int, simpler: Maxima) -> Floats:
         nested = family.nested[place]
-        free = find_family(nested.key).chart(self.rows.frame).free(_columns(simpler.peak.point))
+        free = find_family(nested.key).chart(self.rows.frame).free(columns(simpler.solution.point))
         return family.chart(self.rows.frame).working(nested.embed(*free))
 
-    def _on_edge(self, family: Family, place: int, simpler: Summits) -> Summits:
+    def _on_edge(self, family: Family, place: int, simpler: Maxima) -> Maxima:
         point, never = self._embedded(family, place, simpler), np.zeros(self.size, dtype=bool)
         information = np.zeros((*point.shape, point.shape[1]))
-        peak = Ascent(point, simpler.peak.value, information, never, simpler.peak.iterations)
-        return Summits(peak, ordinary_starts(family)[:1].repeat(self.size, axis=0), np.full(self.size, place), never)
+        solution = Solution(point, simpler.solution.value, information, never, simpler.solution.iterations)
+        return Maxima(solution, ordinary_starts(family)[:1].repeat(self.size, axis=0), np.full(self.size, place), never)
 
 
 class _Pruner:
@@ -253,17 +263,13 @@ class _Pruner:
         overtaken = np.asarray(near.any(axis=1))
         if self.steps % 4:
             return overtaken
-        spiking = at_spike(self.family, point)
+        spiking = is_degenerate(self.family, point)
         if not self.family.populations:
             np.maximum.at(self.best, members, np.where(spiking, -np.inf, value))
         if self.steps >= _STEPS_UP_A_SPIKE:
             overtaken |= spiking & (bound_for == point).all(axis=1)
         pace, self.earlier[active] = value - self.earlier[active], value
         return overtaken | ((pace > 0) & (value + 15 * pace < self.best[members] - self.margin))
-
-
-def _columns(points: Floats) -> list[Floats]:
-    return list(points.T[:, :, None])
 
 
 def _scanned(likelihood: Likelihood, inside: list[Floats]) -> tuple[Floats, Mask]:
@@ -277,10 +283,10 @@ def _scanned(likelihood: Likelihood, inside: list[Floats]) -> tuple[Floats, Mask
         return ordinary, np.full(ordinary.shape[:2], bool(family.starts or not inside))
     base = ordinary[:, 0]
     if inside:
-        base = np.where(np.abs(inside[0]).max(axis=1, keepdims=True) < 4 * FAR_OUT, inside[0], base)
+        base = np.where(np.abs(inside[0]).max(axis=1, keepdims=True) < 4 * ORDINARY_RANGE, inside[0], base)
     starts, held = scan_grid(family, base)
-    objective = holding(for_members(likelihood, np.arange(size).repeat(len(starts) // size)), held)
-    profile = maximize(objective, starts, reach(family), _SCAN_STEPS, tolerance=1e-2)
+    objective = with_fixed(for_samples(likelihood, np.arange(size).repeat(len(starts) // size)), held)
+    profile = maximize(objective, starts, working_bounds(family), _SCAN_STEPS, tolerance=1e-2)
     heights = profile.value.reshape(size, *(len(family.scan[name]) for name in family.names if name in family.scan))
     is_peak = np.ones(heights.shape, dtype=bool)
     for axis in range(1, heights.ndim):
@@ -290,16 +296,7 @@ def _scanned(likelihood: Likelihood, inside: list[Floats]) -> tuple[Floats, Mask
     heights = heights.reshape(size, -1)
     chosen = is_peak.reshape(size, -1) | (heights >= np.sort(heights)[:, -3:][:, :1])
     # Every run is kept where the highest ground may be a spike, beside which a true maximum can hide.
-    return profile.point.reshape(*heights.shape, -1), chosen | any(edge.spike for edge in family.edges)
-
-
-def scan_grid(family: Family, base: Floats) -> tuple[Floats, Mask]:
-    """Each point with its scanned coordinates set to each combination of their values, and which those are."""
-    held = np.isin(family.names, list(family.scan))
-    values = list(product(*(family.scan[name] for name in family.names if name in family.scan)))
-    starts = np.repeat(base, len(values), axis=0)
-    starts[:, held] = values * len(base)
-    return starts, held
+    return profile.point.reshape(*heights.shape, -1), chosen | any(edge.degenerate for edge in family.edges)
 
 
 def has_one_maximum(family: Family) -> bool:
@@ -307,36 +304,10 @@ def has_one_maximum(family: Family) -> bool:
     return family.law_size <= 2 and not family.scan
 
 
-@np.errstate(all="ignore")
-def is_artefact(likelihood: Likelihood, points: Floats, members: Ints) -> Mask:
-    """Whether each point owes its height to a spike on one failure, or to a clump of a few."""
-    family, rows = likelihood.family, likelihood.rows
-    if not family.populations:
-        return np.zeros(len(points), dtype=bool)
-    free = family.chart(rows.frame.take(members)).free(_columns(points))
-    return at_spike(family, points) | np.ravel(family.populations.is_clump(rows.units, *free))
-
-
-def _is_sound(likelihood: Likelihood, runs: Ascent, members: Ints, units: float) -> Mask:
-    """Whether each run found something better than a spike or a clump."""
-    family = likelihood.family
-    if not family.populations:
-        return np.isfinite(runs.value) & (runs.converged | ~at_spike(family, runs.point))
-    free = family.chart(likelihood.rows.frame.take(members)).free(_columns(runs.point))
-    return runs.converged & ~np.ravel(family.populations.is_clump(units, *free))
-
-
-def _is_unrivalled(peak: Ascent) -> Mask:
+def _is_unrivalled(solution: Solution) -> Mask:
     """For a sample drawn from the family itself, a maximum that is this well determined is the highest."""
-    is_sharp = eigh(peak.information)[0].min(axis=1) > _SHARP**-2
-    return peak.converged & is_sharp & (np.abs(peak.point) < FAR_OUT).all(axis=1)
-
-
-def at_spike(family: Family, points: Floats) -> Mask:
-    far = [
-        edge.direction * points[:, family.names.index(edge.parameter)] > FAR_OUT for edge in family.edges if edge.spike
-    ]
-    return np.any(far, axis=0) if far else np.zeros(len(points), dtype=bool)
+    is_sharp = eigh(solution.information)[0].min(axis=1) > _SHARP**-2
+    return solution.converged & is_sharp & (np.abs(solution.point) < ORDINARY_RANGE).all(axis=1)
 
 
 _SEARCHES: WeakKeyDictionary[Sample, Search] = WeakKeyDictionary()
@@ -347,11 +318,3 @@ def search_of(sample: Sample) -> Search:
         rows = Rows.of_sample(sample)
         _SEARCHES[sample] = Search(rows, rows.coarse(), sample.n, 5 + 1e-4 * sample.n)
     return _SEARCHES[sample]
-
-
-def ordinary_starts(family: Family) -> Floats:
-    return np.array(family.starts) if family.starts else np.zeros((1, len(family.parameters)))
-
-
-def reach(family: Family) -> Floats:
-    return np.array([parameter.reach for parameter in family.parameters])

@@ -16,7 +16,7 @@ from engine.families.family import Family
 from engine.fitting.fit import Fit, require_maximum
 from engine.inference.bootstrap import generator
 from engine.inference.cautions import interval_cautions
-from engine.inference.posterior_draws import plausible_values, sampled
+from engine.inference.posterior_draws import parameter_draws, posterior_draws
 from engine.inference.prediction import PLUG_IN_CAUTION, PREDICTION_METHODS
 from engine.inference.wald import normal_quantile
 from engine.modes.competing_risks import SystemFit
@@ -151,11 +151,11 @@ def forecast_for(
 
 def _plausible(fit: Fit, rng: np.random.Generator) -> list[Floats]:
     if not isinstance(fit, SystemFit):
-        return plausible_values(fit, _DRAWS, rng)
+        return parameter_draws(fit, _DRAWS, rng)
     if not fit.parts:
-        return sampled(fit, _DRAWS, rng)
+        return posterior_draws(fit, _DRAWS, rng)
     # Each mode's draws come in their own order, which would tie the modes together.
-    orders = [(plausible_values(part, _DRAWS, rng), rng.permutation(_DRAWS)) for part in fit.parts]
+    orders = [(parameter_draws(part, _DRAWS, rng), rng.permutation(_DRAWS)) for part in fit.parts]
     return [value[order] for values, order in orders for value in values]
 
 

@@ -160,7 +160,7 @@ def posterior(
     points = sample_posterior(
         fit.likelihood,
         chosen,
-        fit.estimates.peaks.point,
+        fit.estimates.solution.point,
         generator(seed),
         chains,
         max(400, draws // 3),

@@ -58,7 +58,7 @@ def refits(
         place, stack = numbered
         if place < len(known):
             return stack, known[place]
-        fits = fit_stack(stack, dist.family, original.peaks.point)
+        fits = fit_stack(stack, dist.family, original.solution.point)
         return stack, (fits.members, fits.estimates) if fits else None
 
     report = progress or (lambda _: None)
@@ -124,11 +124,11 @@ class Bootstrap:
 
     @property
     def no_maximum(self) -> int:
-        return self.asked - int(self.estimates.peaks.converged.sum())
+        return self.asked - int(self.estimates.solution.converged.sum())
 
     @property
     def note(self) -> str:
-        return refit_note(self.wording, self.asked, len(self.estimates.peaks.value), self.asked - self.no_maximum)
+        return refit_note(self.wording, self.asked, len(self.estimates.solution.value), self.asked - self.no_maximum)
 
     @np.errstate(all="ignore")
     def limits(self, quantity: Quantity, level: float) -> dict[str, Floats]:

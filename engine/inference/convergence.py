@@ -12,8 +12,9 @@ import pandas as pd
 from engine.fitting.em import complete_information, run_em
 from engine.fitting.fit import Fit, require_maximum
 from engine.fitting.likelihood import Likelihood
-from engine.fitting.newton import Ascent, maximize
-from engine.fitting.search import reach, search_of
+from engine.fitting.newton import Solution, maximize
+from engine.fitting.search import search_of
+from engine.fitting.starts import working_bounds
 from engine.support.arrays import Floats, Progress
 from engine.support.errors import DataError
 from engine.text.phrases import listing
@@ -28,10 +29,10 @@ class Path:
 
     points: Floats
     logliks: Floats
-    ascent: Ascent
+    solution: Solution
 
 
-def traced(climb: Callable[..., Ascent], progress: Progress | None = None) -> Path:
+def traced(climb: Callable[..., Solution], progress: Progress | None = None) -> Path:
     points: list[Floats] = []
     logliks = []
 
@@ -41,8 +42,8 @@ def traced(climb: Callable[..., Ascent], progress: Progress | None = None) -> Pa
         if progress:
             progress(len(points) / PLAIN_STEPS)
 
-    ascent = climb(watch=note)
-    return Path(np.vstack(points), np.array(logliks), ascent)
+    solution = climb(watch=note)
+    return Path(np.vstack(points), np.array(logliks), solution)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,13 +55,13 @@ class Race:
 
     def summary(self) -> tuple[str, str]:
         steps = {
-            method: f"{len(path.points) - 1}" if path.ascent.converged[0] else f"over {len(path.points) - 1}"
+            method: f"{len(path.points) - 1}" if path.solution.converged[0] else f"over {len(path.points) - 1}"
             for method, path in self.paths.items()
         }
         counts = "Steps taken: " + listing([f"{count} by {method}" for method, count in steps.items()]) + "."
-        ends = [path.logliks[-1] for path in self.paths.values() if path.ascent.converged[0]]
+        ends = [path.logliks[-1] for path in self.paths.values() if path.solution.converged[0]]
         agree = len(ends) > 1 and max(abs(end - self.fit.effective_loglik) for end in ends) < 1e-5
-        late = [method for method, path in self.paths.items() if not path.ascent.converged[0]]
+        late = [method for method, path in self.paths.items() if not path.solution.converged[0]]
         headline = "From this start the methods do not both reach the maximum."
         if agree:
             headline = (
@@ -79,11 +80,11 @@ class Race:
     def table(self) -> pd.DataFrame:
         rows = []
         for method, path in self.paths.items():
-            ended = replace(self.fit, estimates=replace(self.fit.estimates, peaks=path.ascent))
+            ended = replace(self.fit, estimates=replace(self.fit.estimates, solution=path.solution))
             errors = {f"se {name}": error for name, error in ended.se.items()}
             state = {
                 "steps": len(path.points) - 1,
-                "arrived": bool(path.ascent.converged[0]),
+                "arrived": bool(path.solution.converged[0]),
                 "loglik": path.logliks[-1] / self.fit.sample.weight_scale,
             }
             rows.append({"method": method, **state, **ended.params, **errors})
@@ -119,15 +120,15 @@ def race(fit: Fit, far_start: bool = False, progress: Progress | None = None) ->
     if fit.at_corner:
         raise DataError("This maximum lies at a corner, where neither Newton-Raphson nor EM can come to rest.")
     sample, family, estimates = fit.sample, fit.family, fit.estimates
-    start = search_of(sample).summit(family).start + far_start * _DETOUR[: len(family.parameters)]
+    start = search_of(sample).maxima(family).start + far_start * _DETOUR[: len(family.parameters)]
     paths = {
-        "Newton-Raphson": traced(partial(maximize, fit.likelihood, start, reach(family))),
+        "Newton-Raphson": traced(partial(maximize, fit.likelihood, start, working_bounds(family))),
         "EM": traced(partial(run_em, fit.likelihood, start, False, PLAIN_STEPS), progress),
         "Accelerated EM": traced(partial(run_em, fit.likelihood, start), progress),
     }
-    complete = complete_information(fit.likelihood, estimates.peaks.point)
+    complete = complete_information(fit.likelihood, estimates.solution.point)
     estimates = replace(estimates, score_variance=None)
-    uncensored = replace(estimates, peaks=replace(estimates.peaks, information=complete))
+    uncensored = replace(estimates, solution=replace(estimates.solution, information=complete))
     lost = {
         name: max(0.0, 1 - (uncensored.standard_error(free) / estimates.standard_error(free)).item() ** 2)
         for name, free in zip(family.names, estimates.free_jets, strict=True)

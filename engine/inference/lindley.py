@@ -17,7 +17,7 @@ def lindley(likelihood: Likelihood, estimates: Estimates, priors: Priors) -> tup
     The expansion is the same in any coordinates, so it is done on the working scale, which is well conditioned.
     It is not trusted where it moves an estimate by over a standard error, or out of its range.
     """
-    point, covariance = estimates.peaks.point, estimates.covariance
+    point, covariance = estimates.solution.point, estimates.covariance
     members, step = np.arange(len(point)), 1e-4
     pull = unpack(sum(priors.terms(estimates.chart, variables(point))))[1]  # type: ignore[arg-type]
     for axis, shift in enumerate(step * np.eye(point.shape[1])):

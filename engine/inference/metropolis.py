@@ -7,7 +7,7 @@ import numpy as np
 from engine.calculus.jet import unpack, variables
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import maximize
-from engine.fitting.search import FAR_OUT, ordinary_starts, reach
+from engine.fitting.starts import ORDINARY_RANGE, ordinary_starts, working_bounds
 from engine.inference.priors import Priors
 from engine.support.arrays import Floats, Ints, Progress
 
@@ -32,7 +32,7 @@ def sample_posterior(
     """
     family, (size, p) = likelihood.family, near.shape
     members = np.repeat(np.arange(size), chains)
-    chart, bounds = family.chart(likelihood.rows.frame.take(members)), reach(family)
+    chart, bounds = family.chart(likelihood.rows.frame.take(members)), working_bounds(family)
 
     def log_posterior(points: Floats) -> Floats:
         flat = points.reshape(-1, p)
@@ -81,8 +81,11 @@ def _laplace(likelihood: Likelihood, priors: Priors, near: Floats) -> tuple[Floa
         working, chart = variables(points), likelihood.family.chart(likelihood.rows.frame.take(members))
         return unpack(likelihood.at(working, members) + sum(priors.terms(chart, working)))
 
-    start = np.where(np.abs(near) < 4 * FAR_OUT, near, FAR_OUT * np.sign(near))
-    bounds, ordinary = 0.9 * reach(likelihood.family), np.repeat(ordinary_starts(likelihood.family)[:1], len(near), 0)
+    start = np.where(np.abs(near) < 4 * ORDINARY_RANGE, near, ORDINARY_RANGE * np.sign(near))
+    bounds, ordinary = (
+        0.9 * working_bounds(likelihood.family),
+        np.repeat(ordinary_starts(likelihood.family)[:1], len(near), 0),
+    )
     mode, other = (maximize(objective, points, bounds, 100, tolerance=1e-3) for points in (start, ordinary))
     # Where the prior all but rules out the likelihood's maximum, a search from there can stall far from the mode.
     better = np.flatnonzero((other.converged | np.isinf(mode.value)) & (other.value > mode.value + 0.01))

@@ -8,10 +8,12 @@ import numpy as np
 from scipy import special
 
 from engine.calculus.jet import unpack, variables
-from engine.fitting.corners import pinned
+from engine.fitting.corners import is_at_corner
+from engine.fitting.degeneracy import is_artefact
 from engine.fitting.fit import Fit
 from engine.fitting.likelihood import Likelihood
-from engine.fitting.search import has_one_maximum, is_artefact, reach, search_of
+from engine.fitting.search import has_one_maximum, search_of
+from engine.fitting.starts import working_bounds
 from engine.inference.priors import Priors
 from engine.inference.small_samples import is_ended_by_failures
 from engine.support.arrays import Floats
@@ -21,19 +23,19 @@ _SPREAD_WIDTH = 2.0
 
 
 @np.errstate(all="ignore")
-def plausible_values(fit: Fit, size: int, rng: np.random.Generator) -> list[Floats]:
+def parameter_draws(fit: Fit, size: int, rng: np.random.Generator) -> list[Floats]:
     """Free values, each of shape (size, 1), by adaptive importance sampling of a posterior.
 
     The prior is `posterior`'s default. Where failures end the test, that of a two-parameter family is made flat in the
     location and log spread of log time, which gives all but exact Weibull and lognormal prediction intervals.
     """
-    peak, search = fit.estimates.peaks, search_of(fit.sample)
+    peak, search = fit.estimates.solution, search_of(fit.sample)
     likelihood, priors = Likelihood(fit.family, search.coarse), Priors.of(fit.family, None)
     # Pooling the rows of a large sample tilts its likelihood a little.
     tilt = (
         0.0
         if search.coarse is search.rows
-        else np.where(pinned(peak)[0], 0.0, likelihood(peak.point, np.zeros(1, dtype=int))[1][0])
+        else np.where(is_at_corner(peak)[0], 0.0, likelihood(peak.point, np.zeros(1, dtype=int))[1][0])
     )
 
     def log_posterior(points: Floats) -> Floats:
@@ -42,18 +44,18 @@ def plausible_values(fit: Fit, size: int, rng: np.random.Generator) -> list[Floa
         value += np.ravel(sum(priors.terms(likelihood.chart, list(points.T[:, :, None]))))
         if has_one_maximum(fit.family) and points.shape[1] == 2:
             value += _prior_on_spread(likelihood, points, peak.point, is_ended_by_failures(fit.sample))
-        usable = np.isfinite(value) & (np.abs(points) < reach(fit.family)).all(axis=1)
+        usable = np.isfinite(value) & (np.abs(points) < working_bounds(fit.family)).all(axis=1)
         return np.where(usable & ~is_artefact(likelihood, points, members), value, -np.inf)
 
     return _by_importance(fit, log_posterior, size, rng)
 
 
 @np.errstate(all="ignore")
-def sampled(fit: Fit, size: int, rng: np.random.Generator) -> list[Floats]:
+def posterior_draws(fit: Fit, size: int, rng: np.random.Generator) -> list[Floats]:
     """The same for a composite fit, with a wide normal prior about its estimate."""
 
     def log_posterior(points: Floats) -> Floats:
-        prior = -0.5 * (((points - fit.estimates.peaks.point) / _SPREAD_WIDTH) ** 2).sum(axis=1)
+        prior = -0.5 * (((points - fit.estimates.solution.point) / _SPREAD_WIDTH) ** 2).sum(axis=1)
         return np.nan_to_num(fit.likelihood.values(points, np.zeros(len(points), dtype=int)) + prior, nan=-np.inf)
 
     return _by_importance(fit, log_posterior, size, rng)
@@ -62,9 +64,9 @@ def sampled(fit: Fit, size: int, rng: np.random.Generator) -> list[Floats]:
 def _by_importance(
     fit: Fit, log_posterior: Callable[[Floats], Floats], size: int, rng: np.random.Generator
 ) -> list[Floats]:
-    peak = fit.estimates.peaks
+    peak = fit.estimates.solution
     centre, covariance = peak.point[0], fit.estimates.covariance[0].copy()
-    if (at_corner := pinned(peak)[0]).any():
+    if (at_corner := is_at_corner(peak)[0]).any():
         centre = np.where(at_corner, np.minimum(centre, np.log(fit.sample.n)), centre)
         covariance += np.diag(1.0 * at_corner)
     for trial in range(_MOST_ROUNDS):

@@ -17,7 +17,7 @@ from engine.fitting.fit import Fit, require_maximum
 from engine.fitting.rows import Rows
 from engine.inference.bootstrap import generator
 from engine.inference.cautions import interval_cautions
-from engine.inference.posterior_draws import plausible_values
+from engine.inference.posterior_draws import parameter_draws
 from engine.inference.wald import normal_quantile
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
@@ -73,7 +73,7 @@ def predict(fit: Fit, level: float = 0.95, *, method: str = "posterior", seed: S
 def _limits(fit: Fit, time: Floats, order: Floats, outlive: Floats, shares: Floats, rng: np.random.Generator) -> Floats:
     """Each plausible fit is paired with one draw of the hazard that a survivor has left to spend."""
     size = _DRAWS if len(time) <= 600 else _DRAWS // 2
-    free, frame = plausible_values(fit, size, rng), fit.estimates.frame
+    free, frame = parameter_draws(fit, size, rng), fit.estimates.frame
     # Log hazard against log time is close to straight, so a grid inverts it for every fit and survivor at once.
     centre, spread = frame.centre.item(), min(np.exp(frame.log_spread.item()), 3.0)
     grid = centre + spread * np.sinh(np.linspace(-5.0, np.arcsinh((700 - centre) / spread), _GRID))
@@ -140,7 +140,7 @@ def expected_failures(fit: Fit, period: float, level: float = 0.95, *, seed: See
         lasting = fit.family.curve(np.logaddexp(y, np.log(period)), *free).log_sf - fit.family.curve(y, *free).log_sf
         return np.vecdot(np.nan_to_num(-np.expm1(lasting), nan=1.0), share).clip(0.0, 1.0)
 
-    chances = np.sort(chance(plausible_values(fit, _DRAWS, generator(seed))))[1::3]
+    chances = np.sort(chance(parameter_draws(fit, _DRAWS, generator(seed))))[1::3]
 
     def count_at(share: float) -> int:
         low, high = -1, units

@@ -11,11 +11,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.calculus.jet import Jet, unpack, value_of, variables
-from engine.fitting.corners import end_of, pinned
+from engine.fitting.corners import endpoint_index, is_at_corner
+from engine.fitting.degeneracy import is_artefact
 from engine.fitting.estimates import Estimates
 from engine.fitting.likelihood import Likelihood
-from engine.fitting.newton import holding, maximize
-from engine.fitting.search import has_one_maximum, is_artefact
+from engine.fitting.newton import maximize, with_fixed
+from engine.fitting.search import has_one_maximum
 from engine.inference.profile_starts import footholds
 from engine.inference.quantities import Quantity
 from engine.inference.wald import free_estimate, normal_quantile
@@ -47,12 +48,12 @@ class _Profile:
             return value, gradient, hessian
 
         if first_held is not None and first_held.any():
-            starts = maximize(holding(objective, first_held), starts, 700.0, 12, tolerance=1e-3).point
+            starts = maximize(with_fixed(objective, first_held), starts, 700.0, 12, tolerance=1e-3).point
         runs = maximize(objective, starts, 700.0, 30, tolerance=1e-5)
-        if (end := end_of(self.likelihood.family)) is not None and not runs.converged.all():
+        if (end := endpoint_index(self.likelihood.family)) is not None and not runs.converged.all():
             # A search sticks where the likelihood has a crease, so it goes on along it.
             runs = maximize(
-                holding(objective, np.arange(starts.shape[1]) == end), runs.point, 700.0, 15, tolerance=1e-5
+                with_fixed(objective, np.arange(starts.shape[1]) == end), runs.point, 700.0, 15, tolerance=1e-5
             )
         found = runs.point
         return found, self.values(found, members), self.likelihood.values(found, members)
@@ -90,7 +91,7 @@ def profile_limits(likelihood: Likelihood, estimates: Estimates, quantity: Quant
 @np.errstate(all="ignore")
 def limits_at(likelihood: Likelihood, estimates: Estimates, quantity: Quantity, roots: Floats) -> Floats:
     """Of shape (batch, k, 2): where the profile has dropped by half the square of each of (batch, k) roots."""
-    size, profile = len(estimates.peaks.value), _Profile(likelihood, quantity)
+    size, profile = len(estimates.solution.value), _Profile(likelihood, quantity)
     centre, error = (part[:, 0] for part in free_estimate(estimates, quantity))
     if estimates.score_variance is not None:
         # Rao and Scott: under sampling weights the drop is a χ² times the ratio of the two variances.
@@ -98,13 +99,15 @@ def limits_at(likelihood: Likelihood, estimates: Estimates, quantity: Quantity, 
         roots = roots * (sandwich / error)[:, None]
     # A quantity that only a corner fixes has no standard error to take the first step by.
     error = np.where(
-        pinned(estimates.peaks).any(axis=1), np.maximum(error, 0.02 * np.exp(estimates.frame.log_spread[:, 0])), error
+        is_at_corner(estimates.solution).any(axis=1),
+        np.maximum(error, 0.02 * np.exp(estimates.frame.log_spread[:, 0])),
+        error,
     )
     shape = (size, roots.shape[1], 2)
     member = np.repeat(np.arange(size), 2 * shape[1])
     z, side = np.broadcast_to(roots[..., None], shape).ravel(), np.resize([-1.0, 1.0], len(member))
-    searches = _Searches(member, side, z, centre[member], error[member], estimates.peaks.value[member])
-    distance, last = _follow(profile, searches, estimates.peaks.point[member], np.zeros(len(member)))
+    searches = _Searches(member, side, z, centre[member], error[member], estimates.solution.value[member])
+    distance, last = _follow(profile, searches, estimates.solution.point[member], np.zeros(len(member)))
     if not has_one_maximum(likelihood.family):
         distance = _verified(profile, searches, distance, last, footholds(likelihood, estimates))
     # Whatever lies within a smaller drop lies within a larger one.
@@ -232,8 +235,8 @@ def profile_curve(
     steps, members = np.linspace(0.0, 1.0, 21)[1:].reshape(4, 5), np.zeros(10, dtype=int)
     values, heights, starts = (
         [np.array([centre])],
-        [estimates.peaks.value],
-        np.repeat(estimates.peaks.point, 10, axis=0),
+        [estimates.solution.value],
+        np.repeat(estimates.solution.point, 10, axis=0),
     )
     for stretch in steps:
         stiffness = np.repeat(10 * _STIFFNESS / np.minimum(np.abs(spans) / 2.5, error) ** 2, 5)
@@ -244,4 +247,4 @@ def profile_curve(
         heights.append(height)
         starts = np.repeat(reached[4::5], 5, axis=0)
     order = np.argsort(np.concatenate(values))
-    return np.concatenate(values)[order], (estimates.peaks.value - np.concatenate(heights))[order]
+    return np.concatenate(values)[order], (estimates.solution.value - np.concatenate(heights))[order]

@@ -6,11 +6,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from engine.fitting.corners import corner_points, end_of
+from engine.fitting.corners import corner_points, endpoint_index
 from engine.fitting.estimates import Estimates
 from engine.fitting.likelihood import Likelihood
-from engine.fitting.newton import Objective, holding, maximize
-from engine.fitting.search import ordinary_starts, reach, scan_grid
+from engine.fitting.newton import Objective, maximize, with_fixed
+from engine.fitting.starts import ordinary_starts, scan_grid, working_bounds
 from engine.support.arrays import Floats
 
 _DEEPEST = 15.0
@@ -22,7 +22,7 @@ _KNOWN: WeakKeyDictionary[Estimates, Floats] = WeakKeyDictionary()
 def footholds(likelihood: Likelihood, estimates: Estimates) -> Floats:
     """Of shape (batch, k, p). They are the same for every quantity and level, which keeps their limits consistent."""
     if estimates not in _KNOWN:
-        _KNOWN[estimates] = _find(likelihood, estimates.peaks.point)
+        _KNOWN[estimates] = _find(likelihood, estimates.solution.point)
     return _KNOWN[estimates]
 
 
@@ -34,7 +34,7 @@ def _find(likelihood: Likelihood, peaks: Floats) -> Floats:
         runs = maximize(
             lambda points, chosen: objective(points, chosen % size),
             np.vstack(list(starts)),
-            reach(family),
+            working_bounds(family),
             steps,
             tolerance=1e-3,
         )
@@ -46,7 +46,7 @@ def _find(likelihood: Likelihood, peaks: Floats) -> Floats:
     found = [peaks[None]]
     if family.scan:
         grid, held = scan_grid(family, ordinary_starts(family)[:1])
-        ridge = climbed(each(grid), holding(likelihood, held), 12)
+        ridge = climbed(each(grid), with_fixed(likelihood, held), 12)
         found += [ridge, climbed(ridge[[0, -1]], likelihood, 25)]
     else:
         found += [each(ordinary_starts(family)), climbed(each(ordinary_starts(family)), likelihood, 40)]
@@ -54,7 +54,9 @@ def _find(likelihood: Likelihood, peaks: Floats) -> Floats:
         if edge.approach:
             found.append(climbed(likelihood.chart.working(edge.approach(likelihood.rows.frame))[None], likelihood, 15))
     if size == 1 and len(corners := corner_points(likelihood, peaks)[0][:4]):
-        found.append(climbed(each(corners), holding(likelihood, np.arange(peaks.shape[1]) == end_of(family)), 20))
+        found.append(
+            climbed(each(corners), with_fixed(likelihood, np.arange(peaks.shape[1]) == endpoint_index(family)), 20)
+        )
     holds = np.concatenate(found).swapaxes(0, 1)
     if size > 1:
         return holds

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from engine.fitting.fit import Fit
-from engine.fitting.search import has_one_maximum, reach
+from engine.fitting.search import has_one_maximum
+from engine.fitting.starts import working_bounds
 from engine.inference import weibayes
 from engine.inference.intervals import best_method, method_name
 from engine.inference.quantities import Quantity
@@ -39,13 +40,13 @@ def _rim(fit: Fit, level: float) -> list[Floats]:
     """Free values where the log-likelihood has dropped enough, along rays from the estimate."""
     if weibayes.has_known_shape(fit):
         return [weibayes.scale_limits(fit, level)]
-    peak, size = fit.estimates.peaks, len(fit.family.parameters)
+    peak, size = fit.estimates.solution, len(fit.family.parameters)
     angles = np.linspace(0, 2 * np.pi, _RAYS if size == 2 else 2, endpoint=False)
     rays = (
         np.column_stack([np.cos(angles), np.sin(angles)])[:, :size] @ np.linalg.cholesky(fit.estimates.covariance[0]).T
     )
     z, members = profile_roots(fit.sample, size, np.array(normal_quantile(level))), np.zeros(len(rays), dtype=int)
-    longest = ((reach(fit.family) - np.sign(rays) * peak.point) / np.abs(rays)).min(axis=1)
+    longest = ((working_bounds(fit.family) - np.sign(rays) * peak.point) / np.abs(rays)).min(axis=1)
     low, high, length = np.zeros(len(rays)), longest, np.minimum(z, longest)
     for _ in range(12):
         root = np.sqrt(

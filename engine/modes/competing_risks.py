@@ -18,11 +18,12 @@ from engine.families import find_family
 from engine.families.distributions import Distribution
 from engine.families.family import Family
 from engine.families.moments import knots
-from engine.fitting.corners import end_of
+from engine.fitting.corners import endpoint_index
 from engine.fitting.estimates import Estimates
 from engine.fitting.fit import Fit, fit
 from engine.fitting.newton import maximize
-from engine.fitting.search import reach, search_of
+from engine.fitting.search import search_of
+from engine.fitting.starts import working_bounds
 from engine.modes.incidence import aalen_johansen
 from engine.modes.series_system import SeriesLikelihood, in_series, places_of
 from engine.reading.lifetimes import read_with_notes
@@ -120,7 +121,7 @@ class Modes:
 
     def _acting(self, names: list[str]) -> SystemFit:
         system = self.system
-        family = in_series(system.model.modes, names, system.estimates.peaks.point[0])
+        family = in_series(system.model.modes, names, system.estimates.solution.point[0])
         return replace(
             system, estimates=replace(system.estimates, family=family), model=replace(system.model, family=family)
         )
@@ -198,7 +199,7 @@ def _fit_alone(sample: Sample, labels: NDArray[Any], name: str, families: Famili
         proposed = recommended(fit_candidates(own, PROPOSED))
         wanted = proposed.family if proposed and proposed.family.key in PROPOSED else "exponential"
     family = find_family(wanted)
-    if family.whole_line or family.has_threshold or end_of(family) is not None:
+    if family.whole_line or family.has_threshold or endpoint_index(family) is not None:
         raise DataError(
             f"The {family.prose_name} cannot be a mode, which needs a hazard at every age from 0. Choose another."
         )
@@ -214,10 +215,10 @@ def _fit_alone(sample: Sample, labels: NDArray[Any], name: str, families: Famili
 @np.errstate(all="ignore")
 def _system(sample: Sample, alone: Mapping[str, Fit], masked: NDArray[np.bool_]) -> SystemFit:
     modes = {name: own.likelihood for name, own in alone.items()}
-    start = np.hstack([own.estimates.peaks.point for own in alone.values()])
+    start = np.hstack([own.estimates.solution.point for own in alone.values()])
     family, rows = in_series(modes, list(modes), start[0]), search_of(sample).rows
     model = SeriesLikelihood(family, rows, modes, sample.lower[masked], sample.count[masked])
-    peak = maximize(model, start, reach(family))
+    peak = maximize(model, start, working_bounds(family))
     if not peak.converged[0]:
         raise DataError("With the failures of unknown mode the likelihood has no maximum. Use simpler families.")
     parts = () if masked.any() else tuple(alone.values())

@@ -12,7 +12,7 @@ from engine.support.lazy import lazy
 
 
 @dataclass(frozen=True, eq=False)
-class Stairs:
+class StepFunction:
     """A distribution function in steps: at each row its jump and the level halfway up, and its last level."""
 
     jump: Floats
@@ -20,7 +20,7 @@ class Stairs:
     end: Floats
 
     @classmethod
-    def of(cls, levels: Floats) -> Stairs:
+    def of(cls, levels: Floats) -> StepFunction:
         jump = np.diff(levels, axis=1, prepend=0.0)
         return cls(jump, levels - 0.5 * jump, levels[:, -1])
 
@@ -38,14 +38,14 @@ class ProductLimit:
     """The first entry, of shape (samples, 1). Survival is conditional on being alive then."""
 
     @lazy
-    def stairs(self) -> Stairs:
-        return Stairs.of(1.0 - self.survival)
+    def stairs(self) -> StepFunction:
+        return StepFunction.of(1.0 - self.survival)
 
     @lazy
-    def stairs_of_failures(self) -> Stairs:
+    def stairs_of_failures(self) -> StepFunction:
         """With the failures alone, each counting alike."""
         so_far = np.cumsum(self.failed, axis=1)
-        return Stairs.of(so_far / so_far[:, -1:])
+        return StepFunction.of(so_far / so_far[:, -1:])
 
 
 def product_limit(stack: Stack) -> ProductLimit:

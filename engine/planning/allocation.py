@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from engine.planning.accelerated import AcceleratedPlan, StressModel, without_slope
-from engine.schemes.design.integer_search import least
+from engine.schemes.design.integer_search import integer_argmin
 from engine.schemes.outlook import life_variance
 from engine.schemes.removals import apportion, whole
 from engine.schemes.scheme import Scheme, positive_time
@@ -77,9 +77,9 @@ def accelerated_plan(
         parts = zip(tested(place), [low, *middle, shared - low], strict=True)
         return float(variance(np.sum([information(level, units) for level, units in parts], axis=0)))
 
-    place = least(lambda place: float(in_proportion(place).min()), 0, len(grid) - levels, 12)
+    place = integer_argmin(lambda place: float(in_proportion(place).min()), 0, len(grid) - levels, 12)
     low, reach = int(at_low[in_proportion(place).argmin()]), 2 + n // _SHARES
-    low = least(lambda low: exactly(place, low), max(fewest, low - reach), min(shared - fewest, low + reach))
+    low = integer_argmin(lambda low: exactly(place, low), max(fewest, low - reach), min(shared - fewest, low + reach))
     # No oven is set to five digits, so the optimum's levels are rounded, upwards where time would run out.
     lowest, grid = grid[place], _levels_to_try(model, highest)
     last = len(grid) - levels

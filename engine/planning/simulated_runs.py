@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from engine.calculus.jet import Number, unpack, variables, weighted_sum
-from engine.covariates.with_covariates import sloped
+from engine.covariates.with_covariates import with_covariates
 from engine.data.stack import Stack
 from engine.families.distributions import Distribution, Seed
 from engine.families.rescaling import frame_of
@@ -18,7 +18,7 @@ from engine.fitting.estimates import Estimates
 from engine.fitting.likelihood import row_terms
 from engine.fitting.newton import maximize
 from engine.fitting.rows import Rows
-from engine.fitting.search import reach
+from engine.fitting.starts import working_bounds
 from engine.inference.bootstrap import generator
 from engine.inference.quantities import life
 from engine.inference.wald import free_estimate, normal_quantile
@@ -148,6 +148,6 @@ def _fit_levels(stacks: Sequence[Stack], levels: Sequence[float], model: StressM
                 total = weighted_sum(row_terms(base, block.kind, times, free), block.weight) + total
         return unpack(total)
 
-    family = sloped(base, ["stress"], np.eye(1), np.zeros(1))
+    family = with_covariates(base, ["stress"], np.eye(1), np.zeros(1))
     start = np.tile(np.append(model.working, 0.0), (len(members), 1))
-    return members, Estimates(family, frame, maximize(objective, start, np.maximum(reach(family), 200.0)))
+    return members, Estimates(family, frame, maximize(objective, start, np.maximum(working_bounds(family), 200.0)))

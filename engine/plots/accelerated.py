@@ -71,13 +71,13 @@ def residuals(test: AcceleratedTest, unit: str) -> go.Figure:
 
 
 def _units(test: AcceleratedTest, use: Condition, place: int, x: Floats) -> list[Trace]:
-    clock, exponents = test.fit.model.clock, np.zeros(len(x))
+    design, exponents = test.fit.model.design, np.zeros(len(x))
     for other, stress in enumerate(test.stresses):
         if other != place:
             own, wanted = test.values[:, other], np.array([use[stress.name]], dtype=float)
             exponents += (stress.x(own) - stress.x(wanted)) * test.fit.slopes[other]
             exponents += stress.offset(own) - stress.offset(wanted)
-    sample, traces = equivalent(test.sample, clock, exponents, test.family.whole_line), []
+    sample, traces = equivalent(test.sample, design, exponents, test.family.whole_line), []
     for rows, times, name, symbol in (
         (sample.is_exact, sample.upper, "Failed", "circle"),
         (~sample.is_exact & ~sample.is_right, sample.upper, "Failed by", "triangle-down"),

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from engine.calculus.jet import Number
-from engine.covariates.acceleration import Clock
+from engine.covariates.acceleration import CovariateDesign
 from engine.covariates.fit import CovariateFit, fit_with
 from engine.data.sample import RowError, Sample
 from engine.families.parameters import REAL
@@ -79,10 +79,10 @@ def fit_aft(design: Design, method: str) -> Aft:
         origin = float(listed.z.mean())
         unit = float(max(listed.z.std(), np.abs(listed.z - origin).max() / _FARTHEST))
     sample = _sample(design, origin, unit)
-    fit = fit_with(sample, Clock.of(tuple(design.terms), listed.x[:, 1:]), AFT_FAMILIES[method])
+    fit = fit_with(sample, CovariateDesign.of(tuple(design.terms), listed.x[:, 1:]), AFT_FAMILIES[method])
     if fit.status != "converged":
         raise no_convergence()
-    own = fit.model.base.chart(fit.estimates.frame).free(list(fit.estimates.peaks.point[0, :2]))
+    own = fit.model.base.chart(fit.estimates.frame).free(list(fit.estimates.solution.point[0, :2]))
     free = np.append([np.ravel(value) for value in own], fit.slopes)
     beta = unit * _picking(fit) @ free
     beta[0] += origin

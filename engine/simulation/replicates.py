@@ -12,7 +12,7 @@ import numpy as np
 from engine.fitting.batch import Fits, fit_stack
 from engine.fitting.em import run_em
 from engine.fitting.estimates import Estimates
-from engine.fitting.search import FAR_OUT
+from engine.fitting.starts import ORDINARY_RANGE
 from engine.inference import quantities
 from engine.inference.bootstrap import Bootstrap, refits
 from engine.inference.chains import shortest_window
@@ -81,7 +81,7 @@ def _natural(estimates: Estimates) -> Floats:
 
 def _classical(study: Study, fits: Fits) -> Iterator[_Outcome]:
     estimates, wanted = fits.estimates, quantities.parameters(fits.estimates.family)
-    at_boundary, values = ~estimates.peaks.converged, _natural(estimates)
+    at_boundary, values = ~estimates.solution.converged, _natural(estimates)
     yield _Outcome(ESTIMATORS["newton"], values, at_boundary)
     if "em" in study.estimators:
         regular, by_em = np.flatnonzero(~at_boundary), values.copy()
@@ -92,7 +92,7 @@ def _classical(study: Study, fits: Fits) -> Iterator[_Outcome]:
                 max_iterations=100,
             )
             by_em[regular] = np.where(
-                ends.converged[:, None], _natural(replace(estimates.take(regular), peaks=ends)), np.nan
+                ends.converged[:, None], _natural(replace(estimates.take(regular), solution=ends)), np.nan
             )
         yield _Outcome(ESTIMATORS["em"], by_em, at_boundary)
     for method in {"wald", "log_wald"} & set(study.intervals):
@@ -108,7 +108,7 @@ def _classical(study: Study, fits: Fits) -> Iterator[_Outcome]:
 def _bootstrap(study: Study, cell: Cell, fits: Fits, key: list[int]) -> Iterator[_Outcome]:
     if not {"boot_p", "boot_t"} & set(study.intervals):
         return
-    regular, wanted = fits.estimates.peaks.converged, quantities.parameters(cell.truth.family)
+    regular, wanted = fits.estimates.solution.converged, quantities.parameters(cell.truth.family)
     limits = {method: np.full((len(regular), len(wanted), 2), np.nan) for method in ("boot_p", "boot_t")}
     doubtful, replay = np.zeros(len(regular), dtype=bool), Replay("times", "", cell.scheme.n, cell.scheme.draw)
     for member in np.flatnonzero(regular):
@@ -127,7 +127,7 @@ def _bootstrap(study: Study, cell: Cell, fits: Fits, key: list[int]) -> Iterator
 
 def _bayesian(study: Study, fits: Fits, key: list[int]) -> Iterator[_Outcome]:
     estimates, family = fits.estimates, fits.estimates.family
-    at_boundary = ~estimates.peaks.converged
+    at_boundary = ~estimates.solution.converged
     for prior in study.priors if study.is_bayesian else ():
         priors = study.prior_for(prior)
         if "lindley" in study.estimators:
@@ -136,7 +136,7 @@ def _bayesian(study: Study, fits: Fits, key: list[int]) -> Iterator[_Outcome]:
         if "mcmc" in study.estimators or "hpd" in study.intervals:
             rng = np.random.default_rng([*key, 2])
             points = sample_posterior(
-                fits.likelihood, priors, estimates.peaks.point, rng, _CHAINS, study.draws // 2, study.draws
+                fits.likelihood, priors, estimates.solution.point, rng, _CHAINS, study.draws // 2, study.draws
             )
             free = estimates.chart.free(
                 list(points.transpose(3, 1, 0, 2).reshape(len(family.names), len(at_boundary), -1))
@@ -150,7 +150,7 @@ def _bayesian(study: Study, fits: Fits, key: list[int]) -> Iterator[_Outcome]:
             improper = at_boundary & bool(priors.improper)
             for edge in family.edges if priors.improper else ():
                 drift = edge.direction * points[..., family.names.index(edge.parameter)]
-                draws[drift.max(axis=(0, 2)) > 2 * FAR_OUT] = np.nan
+                draws[drift.max(axis=(0, 2)) > 2 * ORDINARY_RANGE] = np.nan
             draws[improper] = np.nan
             yield _Outcome(_under("mcmc", prior), draws.mean(axis=2), improper, unmixed)
             yield _Outcome(_under("hpd", prior), shortest_window(draws, study.level), improper, unmixed)

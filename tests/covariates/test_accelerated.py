@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 import engine
 from engine import DataError
-from engine.covariates.extrapolation import alternatives, reach, suspect_level
+from engine.covariates.extrapolation import alternatives, extrapolation_distances, suspect_level
 from engine.examples import example
 
 HEAT = {"celsius": "arrhenius"}
@@ -148,7 +148,10 @@ def test_the_bootstrap_agrees_with_the_profile_and_other_methods_decline():
 
 def test_the_reach_and_the_other_models():
     test = engine.fit_accelerated(INSULATION, {"celsius": "linear"})
-    assert (reach(test, {"celsius": 70}), reach(test, {"celsius": 120})) == ({"celsius": 1.0}, {"celsius": 0.0})
+    assert (extrapolation_distances(test, {"celsius": 70}), extrapolation_distances(test, {"celsius": 120})) == (
+        {"celsius": 1.0},
+        {"celsius": 0.0},
+    )
     assert set(alternatives(test, {"celsius": 70})["family"]) == {"Weibull", "Lognormal", "Log-logistic"}
 
 

@@ -24,15 +24,15 @@ def regular_fit(key):
 @pytest.mark.parametrize("key", DEFINITIONS)
 def test_em_climbs_to_newtons_estimate_and_louis_gives_the_observed_information(key):
     newton = regular_fit(key)
-    start = search_of(newton.sample).summit(newton.family).start
+    start = search_of(newton.sample).maxima(newton.family).start
     plain = traced(partial(run_em, newton.likelihood, start, accelerate=False, max_iterations=5))
     assert len(plain.logliks) > 1
     quick = traced(partial(run_em, newton.likelihood, start))
     for path in (plain, quick):
         assert (np.diff(path.logliks) > -1e-9).all()
-    assert quick.ascent.converged[0]
-    assert quick.ascent.point == pytest.approx(newton.estimates.peaks.point, abs=1e-5)
-    assert quick.ascent.information == pytest.approx(newton.estimates.peaks.information, rel=1e-4, abs=1e-4)
+    assert quick.solution.converged[0]
+    assert quick.solution.point == pytest.approx(newton.estimates.solution.point, abs=1e-5)
+    assert quick.solution.information == pytest.approx(newton.estimates.solution.information, rel=1e-4, abs=1e-4)
 
 
 @pytest.mark.parametrize("name", known.REFERENCE["complete_samples"])

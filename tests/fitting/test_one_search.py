@@ -7,7 +7,7 @@ import engine
 from engine import schemes
 from engine.families import find_family
 from engine.fitting.batch import fit_stack
-from engine.fitting.corners import pinned
+from engine.fitting.corners import is_at_corner
 
 AWKWARD = [
     "gen_gamma",
@@ -33,10 +33,10 @@ PLANS = {
 def assert_same_fits(stack, key, near=None):
     fits = fit_stack(stack, find_family(key), near)
     alone = [engine.fit(stack.sample(member), key) for member in fits.members]
-    peaks = fits.estimates.peaks
+    peaks = fits.estimates.solution
     assert len(alone) == len(stack)
     assert list(peaks.converged) == [fit.status == "converged" for fit in alone]
-    assert list(pinned(peaks).any(axis=1)) == [bool(fit.at_corner) for fit in alone]
+    assert list(is_at_corner(peaks).any(axis=1)) == [bool(fit.at_corner) for fit in alone]
     assert peaks.value == pytest.approx([fit.loglik for fit in alone], abs=1e-4)
     for member in np.flatnonzero(peaks.converged):
         found = fits.estimates.take(np.array([member])).distribution()
@@ -48,7 +48,7 @@ def assert_same_fits(stack, key, near=None):
 @pytest.mark.parametrize("key", AWKWARD)
 def test_refits_land_where_fits_do(key, plan):
     stack = PLANS[plan].draw(TRUTH, 10, seed=3)
-    assert_same_fits(stack, key, engine.fit(stack.sample(0), key).estimates.peaks.point)
+    assert_same_fits(stack, key, engine.fit(stack.sample(0), key).estimates.solution.point)
 
 
 def test_corners_and_limits_are_found_in_a_stack():
@@ -73,5 +73,7 @@ def test_starting_from_the_truth_misses_no_higher_maximum(key, values):
     stack = schemes.Random(400, 400.0).draw(
         engine.distribution(key, **dict(zip(family.names, values, strict=True))), 25, seed=1
     )
-    searched = fit_stack(stack, family).estimates.peaks
-    assert fit_stack(stack, family, searched.point[:1]).estimates.peaks.value == pytest.approx(searched.value, abs=1e-5)
+    searched = fit_stack(stack, family).estimates.solution
+    assert fit_stack(stack, family, searched.point[:1]).estimates.solution.value == pytest.approx(
+        searched.value, abs=1e-5
+    )

@@ -16,7 +16,7 @@ from engine.families import find_family
 from engine.fitting.condensing import condensed
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.rows import Rows
-from engine.fitting.search import ordinary_starts
+from engine.fitting.starts import ordinary_starts
 from engine.inference import bootstrap
 from tests.known import complete, lung, mixed
 

@@ -117,9 +117,9 @@ def test_a_saddle_is_not_called_a_maximum():
         hessian[:, 0, 0], hessian[:, 1, 1] = -2, 2 - 12 * y**2
         return -(x**2) + y**2 - y**4, np.column_stack([-2 * x, 2 * y - 4 * y**3]), hessian
 
-    ascent = maximize(saddle, np.array([[0.0, 0.0], [3.0, -2.0]]))
-    assert ascent.converged.all()
-    assert np.abs(ascent.point) == pytest.approx(np.array([[0, 0.5**0.5]] * 2))
+    solution = maximize(saddle, np.array([[0.0, 0.0], [3.0, -2.0]]))
+    assert solution.converged.all()
+    assert np.abs(solution.point) == pytest.approx(np.array([[0, 0.5**0.5]] * 2))
 
 
 ROWS = st.lists(
@@ -141,5 +141,5 @@ def test_any_sample_gives_an_honest_fit_or_a_reason(rows):
         except DataError:
             continue
         assert np.isfinite(fit.loglik)
-        assert (np.linalg.eigvalsh(fit.estimates.peaks.information[0]) > 0).all() or fit.status == "boundary"
+        assert (np.linalg.eigvalsh(fit.estimates.solution.information[0]) > 0).all() or fit.status == "boundary"
         assert fit.message or fit.status == "converged"

@@ -121,7 +121,7 @@ def test_the_envelope_holds_a_true_models_points():
 )
 def test_fits_in_a_batch_equal_single_fits(dist):
     stack = schemes.Progressive("1*30").draw(dist, 25, seed=0)
-    peaks = fit_stack(stack, dist.family).estimates.peaks
+    peaks = fit_stack(stack, dist.family).estimates.solution
     single = [engine.fit(stack.sample(member), dist.family) for member in range(25)]
     assert list(peaks.converged) == [fit.status == "converged" for fit in single]
     assert peaks.value == pytest.approx([fit.loglik for fit in single], abs=1e-4)

@@ -31,7 +31,7 @@ EXP_EXPONENTIAL = Family(
     key="exp_exponential",
     name="Exponentiated exponential",
     parameters=(
-        Parameter("alpha", r"\alpha", warp=WIDE, stage=TRANSFORM, reach=20.0),
+        Parameter("alpha", r"\alpha", warp=WIDE, stage=TRANSFORM, bound=20.0),
         Parameter(
             "rate",
             r"\lambda",

@@ -64,7 +64,7 @@ INVERSE_WEIBULL = Family(
 RAYLEIGH = Family(
     key="rayleigh",
     name="Rayleigh",
-    parameters=(Parameter("scale", r"\sigma", origin=lambda frame, _: frame.exposure, reach=200.0),),
+    parameters=(Parameter("scale", r"\sigma", origin=lambda frame, _: frame.exposure, bound=200.0),),
     formula=r"S(t) = \exp\left(-\dfrac{t^{2}}{2\sigma^{2}}\right)",
     example=(70,),
     curve=lambda y, scale: Extreme(2.0 * (y - scale) - LOG_2, LOG_2),
@@ -76,7 +76,7 @@ def _inverse_power(key: str, name: str, order: int, formula: str) -> Family:
     return Family(
         key=key,
         name=name,
-        parameters=(Parameter("scale", r"\eta", origin=lambda frame, _: frame.earliest, reach=200.0),),
+        parameters=(Parameter("scale", r"\eta", origin=lambda frame, _: frame.earliest, bound=200.0),),
         formula=formula,
         example=(50,),
         curve=lambda y, scale: Extreme(order * (scale - y), math.log(order), falling=True),

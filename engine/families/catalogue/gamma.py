@@ -64,7 +64,7 @@ GEN_GAMMA = Family(
             stage=2,
         ),
         Parameter("sigma", r"\sigma", origin=lambda frame, free: frame.log_spread - _log_widening(free), stage=1),
-        Parameter("q", "q", REAL, warp=WIDE, reach=5.0),
+        Parameter("q", "q", REAL, warp=WIDE, bound=5.0),
     ),
     formula=r"\ln T = \mu + \dfrac{\sigma}{q}\ln(q^{2}G),\quad G \sim \mathrm{Gamma}(1/q^{2},\, 1)",
     example=(4.5, 0.5, 0.5),

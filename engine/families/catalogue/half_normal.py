@@ -44,7 +44,7 @@ def _kumaraswamy_gauge(free: Mapping[str, Number]) -> tuple[Number, Number]:
 HALF_NORMAL = Family(
     key="half_normal",
     name="Half-normal",
-    parameters=(Parameter("scale", r"\sigma", origin=lambda frame, _: frame.exposure, reach=200.0),),
+    parameters=(Parameter("scale", r"\sigma", origin=lambda frame, _: frame.exposure, bound=200.0),),
     formula=r"F(t) = 2\Phi(t/\sigma) - 1",
     example=(100,),
     curve=lambda y, scale: _half_normal(y - scale, 0.0),
@@ -74,6 +74,6 @@ KW_GEN_HALF_NORMAL = Family(
     scan={"a": (-1, 0.5, 1.5, 2.7), "b": (-2, -0.7, 0.5, 2.5)},
     gauge=_kumaraswamy_gauge,
     nested=(Nested("gen_half_normal", lambda shape, scale: (0.0, 0.0, shape, scale)),),
-    edges=(Edge("a", +1), Edge("b", -1), Edge("b", +1), Edge("a", -1, spike=True)),
+    edges=(Edge("a", +1), Edge("b", -1), Edge("b", +1), Edge("a", -1, degenerate=True)),
     group=_GROUP,
 )

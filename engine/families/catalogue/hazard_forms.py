@@ -89,7 +89,7 @@ def _rate_origin(frame: Frame, free: Mapping[str, Number]) -> Number:
     return growth + log_exprel(exp(growth)) - frame.centre
 
 
-_NH_ALPHA = Parameter("alpha", r"\alpha", origin=lambda _, free: free.get(GAIN, 0.0), reach=20.0)
+_NH_ALPHA = Parameter("alpha", r"\alpha", origin=lambda _, free: free.get(GAIN, 0.0), bound=20.0)
 _NH_RATE = Parameter(
     "rate",
     r"\lambda",
@@ -169,7 +169,7 @@ WEIBULL_WEIBULL = Family(
     key="weibull_weibull",
     name="Weibull-Weibull",
     parameters=(
-        Parameter("alpha", r"\alpha", stage=TRANSFORM, reach=14.0),
+        Parameter("alpha", r"\alpha", stage=TRANSFORM, bound=14.0),
         Parameter(
             "gamma",
             r"\gamma",
@@ -186,6 +186,6 @@ WEIBULL_WEIBULL = Family(
     starts=((0.0, -0.65, -0.3),),
     scan={"alpha": (-2, -1, 0, 1.5, 4)},
     nested=(Nested("weibull", _near_weibull, "edge"),),
-    edges=(Edge("alpha", +1, "weibull"), Edge("alpha", -1, spike=True)),
+    edges=(Edge("alpha", +1, "weibull"), Edge("alpha", -1, degenerate=True)),
     group="Flexible",
 )

@@ -47,7 +47,7 @@ BURR3 = Family(
         Parameter(
             "alpha", r"\alpha", origin=lambda frame, free: -log_softplus(-exp(free["beta"]) * frame.centre), stage=1
         ),
-        Parameter("beta", r"\beta", origin=lambda frame, _: -frame.log_spread, reach=16.0),
+        Parameter("beta", r"\beta", origin=lambda frame, _: -frame.log_spread, bound=16.0),
     ),
     formula=r"F(t) = \left(1 + t^{-\beta}\right)^{-\alpha}",
     example=(2, 3),

@@ -27,7 +27,7 @@ def _end(name: str, symbol: str, side: int) -> Parameter:
         stride=lambda frame, _: -side * np.exp(frame.log_spread),
         warp=BELOW_THE_WALL,
         stage=TRANSFORM,
-        reach=22.0,
+        bound=22.0,
     )
 
 

@@ -50,7 +50,10 @@ def _build(base: Family, series: type[Series], first: bool, size: int = DEFAULT_
         nested=(
             Nested(base.key, lambda *free: (*free, -FAR - 3 if from_zero else 0.0), "edge" if from_zero else "inside"),
         ),
-        edges=(*([Edge("theta", -1, base.key)] if from_zero else []), *(edge for edge in base.edges if edge.spike)),
+        edges=(
+            *([Edge("theta", -1, base.key)] if from_zero else []),
+            *(edge for edge in base.edges if edge.degenerate),
+        ),
         paper=base.paper,
         has_scale=base.has_scale,
         group="Your compounds",

@@ -51,7 +51,7 @@ def with_cure(base: Family) -> Family:
         scan={**{name: values[1::2] for name, values in base.scan.items()}, "cure": (-4, -2, -0.5, 1, 3, 6)},
         gauge=base.gauge,
         nested=(Nested(base.key, lambda *free: (*free, -2 * FAR), "edge"),),
-        edges=(Edge("cure", -1, base.key), *(edge for edge in base.edges if edge.spike)),
+        edges=(Edge("cure", -1, base.key), *(edge for edge in base.edges if edge.degenerate)),
         paper=base.paper,
         has_scale=base.has_scale,
         group="Your models",

@@ -111,8 +111,8 @@ def _finer(grid: Sequence[float]) -> tuple[float, ...]:
 
 
 def _anchored(parameter: Parameter, fill: _Filler) -> Parameter:
-    reach = parameter.reach * (25 if parameter.stride and not parameter.warp else 1)
-    return replace(parameter, origin=fill.anchor(parameter.origin), stride=fill.anchor(parameter.stride), reach=reach)
+    bound = parameter.bound * (25 if parameter.stride and not parameter.warp else 1)
+    return replace(parameter, origin=fill.anchor(parameter.origin), stride=fill.anchor(parameter.stride), bound=bound)
 
 
 def _starts(base: Family, fill: _Filler, scanned: bool) -> tuple[tuple[float, ...], ...]:
@@ -157,6 +157,6 @@ def _latent(latent: Latent, fill: _Filler) -> Latent:
     return Latent(
         fill.around(latent.terms, 1),
         fill.around(latent.moments, 1),
-        two and Populations(fill.around(two.parts), fill.around(two.is_clump, 1), fill.around(two.is_in_order)),
+        two and Populations(fill.around(two.parts), fill.around(two.is_spurious, 1), fill.around(two.is_in_order)),
         fill.around(latent.exists),
     )

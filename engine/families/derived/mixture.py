@@ -69,7 +69,7 @@ def mixture_of(base: Family, cure_key: str) -> Family:
     return Family(
         key=f"{base.stem}+mixture",
         name=f"{base.name} mixture",
-        parameters=(Parameter("weight", "w", FRACTION, reach=16.0), *components[0], *components[1]),
+        parameters=(Parameter("weight", "w", FRACTION, bound=16.0), *components[0], *components[1]),
         formula=base.formula_within(r"F(t) = w\,G_1(t) + (1 - w)\,G_2(t)"),
         example=(0.3, *_rounded(base, early), *_rounded(base, late)),
         curve=curve,
@@ -80,7 +80,7 @@ def mixture_of(base: Family, cure_key: str) -> Family:
             Nested(cure_key, lambda *free: (-free[-1], *free[:-1], *unseen), "irregular"),
         ),
         edges=(
-            *(Edge(f"{tightening}{number}", tighter, spike=True) for number in (1, 2) if size > 1),
+            *(Edge(f"{tightening}{number}", tighter, degenerate=True) for number in (1, 2) if size > 1),
             Edge(f"{moving}2", later, cure_key),
         ),
         paper=base.paper,
@@ -97,7 +97,7 @@ def _populations(base: Family) -> Populations:
         early, late = (log_quantile(base, odds, free) for odds in (-1.0, 1.0))
         return np.log(base.time_of(late) - base.time_of(early) if base.whole_line else late - early)
 
-    def is_clump(units: float, odds: Number, *both: Number) -> Number:
+    def is_spurious(units: float, odds: Number, *both: Number) -> Number:
         """A population of under 3 units, or of under 10 that is ten times tighter than the other."""
         smaller = units * special.expit(-np.abs(odds))
         tighter = np.sign(odds) * (log_width(both[:size]) - log_width(both[size:]))
@@ -108,7 +108,7 @@ def _populations(base: Family) -> Populations:
 
     return Populations(
         lambda odds, *both: ((-softplus(odds), base, both[size:]), (-softplus(-odds), base, both[:size])),
-        is_clump,
+        is_spurious,
         early_first,
     )
 
@@ -140,7 +140,7 @@ def _component(base: Family, number: int, tightening: str | None) -> list[Parame
             name=f"{parameter.name}{number}",
             symbol=f"{parameter.symbol}_{number}",
             origin=origin,
-            reach=10.0 if parameter.name == tightening else parameter.reach,
+            bound=10.0 if parameter.name == tightening else parameter.bound,
         )
 
     return [numbered(parameter) for parameter in _steady(base)]

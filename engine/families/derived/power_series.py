@@ -67,7 +67,7 @@ class Series(Curve):
 class Poisson(Series):
     title = "Poisson"
     formula = r"e^{\theta} - 1"
-    parameter = Parameter("theta", r"\theta", REAL, warp=WIDE, stage=TRANSFORM, reach=25.0)
+    parameter = Parameter("theta", r"\theta", REAL, warp=WIDE, stage=TRANSFORM, bound=25.0)
     scan: ClassVar[tuple[float, ...]] = (-7, -4.5, -3, -1.8, -0.6, 0.6, 1.8, 3, 4.5, 7)
     example = 3.0
 
@@ -119,7 +119,7 @@ class Poisson(Series):
 class PositivePoisson(Poisson):
     """θ kept above 0, and given by its logarithm."""
 
-    parameter = Parameter("theta", r"\theta", POSITIVE, stage=TRANSFORM, reach=25.0)
+    parameter = Parameter("theta", r"\theta", POSITIVE, stage=TRANSFORM, bound=25.0)
     scan = (-2, 0, 1.4, 3)
 
     def __init__(self, base: Curve, theta: Number, first: bool, size: int) -> None:
@@ -145,7 +145,7 @@ class _BelowOne(Series):
 class Geometric(_BelowOne):
     title = "geometric"
     formula = r"\theta/(1 - \theta)"
-    parameter = Parameter("theta", r"\theta", BELOW_ONE, warp=WIDE, stage=TRANSFORM, reach=9.0)
+    parameter = Parameter("theta", r"\theta", BELOW_ONE, warp=WIDE, stage=TRANSFORM, bound=9.0)
     scan = (-4, -2.5, -1.5, -0.5, 0.5, 1.3, 2, 2.7)
     example = 0.8
 
@@ -177,7 +177,7 @@ class Geometric(_BelowOne):
 class Logarithmic(_BelowOne):
     title = "logarithmic"
     formula = r"-\ln(1 - \theta)"
-    parameter = Parameter("theta", r"\theta", BELOW_ONE, warp=WIDE, stage=TRANSFORM, reach=7.0)
+    parameter = Parameter("theta", r"\theta", BELOW_ONE, warp=WIDE, stage=TRANSFORM, bound=7.0)
     scan = (-4, -2.8, -1.8, -0.6, 0.6, 1.5, 2.2, 3, 4)
     example = 0.95
 
@@ -210,7 +210,7 @@ class Binomial(Series):
 
     title = "binomial"
     formula = r"(1 + \theta)^{m} - 1"
-    parameter = Parameter("theta", r"\theta", POSITIVE, stage=TRANSFORM, reach=25.0)
+    parameter = Parameter("theta", r"\theta", POSITIVE, stage=TRANSFORM, bound=25.0)
     scan = (-5, -3, -1.5, 0, 2, 5)
     example = 0.8
 

@@ -16,7 +16,7 @@ from engine.families.quantiles import log_quantile
 from engine.support.lazy import lazy
 
 _THRESHOLD = Parameter(
-    "threshold", r"\tau", origin=lambda frame, _: frame.earliest, warp=BELOW_THE_WALL, stage=TRANSFORM, reach=22.0
+    "threshold", r"\tau", origin=lambda frame, _: frame.earliest, warp=BELOW_THE_WALL, stage=TRANSFORM, bound=22.0
 )
 
 
@@ -64,8 +64,8 @@ def with_threshold(base: Family) -> Family:
         nested=(Nested(base.key, lambda *free: (*free, log_quantile(base, -3.0, free) - 2 * FAR), "irregular"),),
         edges=(
             Edge("threshold", -1, base.key),
-            Edge("threshold", +1, spike=size > 1 and not _starts_level(base)),
-            *(edge for edge in base.edges if edge.spike),
+            Edge("threshold", +1, degenerate=size > 1 and not _starts_level(base)),
+            *(edge for edge in base.edges if edge.degenerate),
         ),
         paper=base.paper,
         group="Your models",

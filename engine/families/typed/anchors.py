@@ -48,7 +48,7 @@ class _Placer:
         shifting = [index for index in self._open(argument) if _coefficient(argument, index) is not None]
         gain, level = _magnified(self.typed, argument, shifting[0]) if shifting else (ONE, 0.0)
         for index in self._open(gain):
-            self.placed[index] = replace(self.parameters[index], reach=_MOST_GAIN)
+            self.placed[index] = replace(self.parameters[index], bound=_MOST_GAIN)
         for part in argument.parts if argument.op == "sum" else [argument]:
             speed = _coefficient(part, TIME)
             if speed is not None and speed.sign:

@@ -11,9 +11,9 @@ import numpy as np
 
 from engine.families.distributions import Distribution
 from engine.schemes.axis import Axis, until_failure
-from engine.schemes.design.integer_search import least
+from engine.schemes.design.integer_search import integer_argmin
 from engine.schemes.design.optimal_removals import moves, two_stage
-from engine.schemes.design.removal_costs import Ledger, Limit
+from engine.schemes.design.removal_costs import Limit, SchemeScorer
 from engine.schemes.outlook import Costs, Outlook, life_variance, variance_for
 from engine.schemes.progressive import Progressive
 from engine.schemes.removals import preset
@@ -115,7 +115,7 @@ class _Search:
         tried = sorted(self.found)
         for low, n, high in zip([fewest, *tried], tried, [*tried[1:], tried[-1]], strict=False):
             if self.found[n][0] <= min(self.found[low][0], self.found[high][0], 1.15 * self.best):
-                near = least(self._cheapest_stop, low, high)
+                near = integer_argmin(self._cheapest_stop, low, high)
                 # Failures come in whole numbers, so the cost is a saw along n, whose lowest tooth can be a neighbour.
                 for other in range(max(fewest, near - _NEIGHBOURS), min(near + _NEIGHBOURS, MAX_TEST_UNITS) + 1):
                     self._cheapest_stop(other)
@@ -159,11 +159,11 @@ class _Search:
         most = bisect_left(range(1, n + 1), True, key=lambda m: not self._is_affordable(n, m))
         if most < len(self.dist.free):
             return
-        ledger, rng = Ledger(self.dist, n, most, self.limit, "quantile", self.b_life), np.random.default_rng(0)
+        scorer, rng = SchemeScorer(self.dist, n, most, self.limit, "quantile", self.b_life), np.random.default_rng(0)
         for m in range(most, len(self.dist.free) - 1, -1 - most // 40):
             pool = two_stage(n, m, 8, 8)
             while True:
-                scores = ledger.score(pool)
+                scores = scorer.score(pool)
                 if not (precise := scores.imprecision <= self.variance).any():
                     return
                 cost = self.costs.total(n, scores.failures, scores.duration)

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 
-def least(cost: Callable[[int], float], low: int, high: int, looks: int = 9) -> int:
+def integer_argmin(cost: Callable[[int], float], low: int, high: int, looks: int = 9) -> int:
     """A grid over the range, narrowed around its best point until it has no gaps."""
     cost = cache(cost)
     while True:

@@ -11,7 +11,7 @@ from itertools import combinations, islice
 import numpy as np
 
 from engine.families.distributions import Distribution
-from engine.schemes.design.removal_costs import Ledger, Limit
+from engine.schemes.design.removal_costs import Limit, SchemeScorer
 from engine.schemes.outlook import MEASURES, Costs
 from engine.schemes.progressive import Progressive
 from engine.schemes.removals import preset, whole
@@ -82,15 +82,15 @@ def optimal(
         exhaustive = total <= _EXHAUSTIVE_WORK / (n * m + 500)
     report = progress or (lambda _: None)
     with np.errstate(all="ignore"):
-        ledger = Ledger(dist, n, m, timed, criterion, b_life)
+        scorer = SchemeScorer(dist, n, m, timed, criterion, b_life)
         if exhaustive:
             check_limit(total, 5_000_000, "schemes to try", "Leave `exhaustive` out, to use the heuristic.")
             for done, batch in enumerate(_every_scheme(n, m)):
                 report(done * _BATCH / total)
-                ledger.record(batch)
+                scorer.record(batch)
         else:
-            _heuristic(ledger, n, m, max(limit, shortest * (1 + 1e-9)), report)
-        removals, scores = ledger.everything()
+            _heuristic(scorer, n, m, max(limit, shortest * (1 + 1e-9)), report)
+        removals, scores = scorer.everything()
         duration, imprecision = scores.duration, scores.imprecision
         value = (costs or Costs()).total(n, scores.failures.round(9), duration) if criterion == "cost" else imprecision
     best = np.lexsort((imprecision, np.where(duration <= limit * (1 + 1e-9), value, np.inf)))[0]
@@ -112,13 +112,13 @@ def _every_scheme(n: int, m: int) -> Iterator[Ints]:
         yield np.diff(places, axis=1, prepend=-1, append=n - 1) - 1
 
 
-def _heuristic(ledger: Ledger, n: int, m: int, limit: float, report: Progress) -> None:
+def _heuristic(scorer: SchemeScorer, n: int, m: int, limit: float, report: Progress) -> None:
     """Local search along the trade-off between time and precision, and then within the limit."""
     rng = np.random.default_rng(0)
-    ledger.look_up(np.vstack([two_stage(n, m, m, 12), preset("even", n, m)]))
+    scorer.look_up(np.vstack([two_stage(n, m, m, 12), preset("even", n, m)]))
 
     def climb(weight: float, most: float, width: int, patience: int) -> None:
-        pool, scores = ledger.everything()
+        pool, scores = scorer.everything()
         best, idle = np.inf, 0
         while idle < patience:
             merit = np.log(scores.imprecision) + (weight * np.log(scores.duration) if weight else 0.0)
@@ -129,7 +129,7 @@ def _heuristic(ledger: Ledger, n: int, m: int, limit: float, report: Progress) -
             once = moves(leaders, rng)
             twice = moves(once[rng.integers(len(once), size=_MOST_MOVES)], rng) if np.isfinite(most) else once[:0]
             pool = np.unique(np.vstack([leaders, once, twice]), axis=0)
-            scores = ledger.look_up(pool)
+            scores = scorer.look_up(pool)
 
     rounds = len(_TRADE_OFFS) + 3 * np.isfinite(limit)
     for done, weight in enumerate(_TRADE_OFFS):

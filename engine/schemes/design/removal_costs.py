@@ -48,7 +48,7 @@ class Scores:
 
 
 @dataclass(eq=False)
-class Ledger:
+class SchemeScorer:
     """For schemes of `n` units that wait for at most `most_failures`."""
 
     dist: Distribution
