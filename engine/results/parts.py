@@ -194,6 +194,7 @@ class Section:
 def _collected(build: Callable[..., Iterable[Part]], arguments: tuple[Any, ...]) -> list[Part]:
     parts: list[Part] = []
     try:
+        # What was yielded before an error stays in the list.
         parts.extend(build(*arguments))
     except DataError as reason:
         parts.append(Paragraph(str(reason)))
