@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from engine.data.sample import Sample
-from engine.reading import account
+from engine.reading import explanation
 from engine.reading.calendar import time_since_start
 from engine.reading.outcomes import with_outcomes
 from engine.reading.questions import Choice, Question
@@ -161,11 +161,11 @@ def read_lifetimes(table: Table, given: Roles | None = None) -> Reading:
         sample = sample.with_scheme(scheme) if whole else sample
         said = "gives the censoring scheme" if whole else "was set aside, since rows were left out"
         notes.append(f"The file's scheme comment ({quote(scheme.kind)}) {said}.")
-    uses = account.uses_of_columns(table, roles, records)
-    notes += account.notes_on_columns(uses, roles)
+    uses = explanation.uses_of_columns(table, roles, records)
+    notes += explanation.notes_on_columns(uses, roles)
     groups = _groups(table, roles, roles.group, records, notes) if roles.group else {}
-    written, understood = account.some_rows(table, records)
-    others = tuple(account.alternatives(table, roles, records))
+    written, understood = explanation.some_rows(table, records)
+    others = tuple(explanation.alternatives(table, roles, records))
     return Reading(
         sample,
         roles,

@@ -13,7 +13,7 @@ _PEOPLE_OR_ANIMALS = {"sex", "gender"}
 
 
 def field_of(table: Table, roles: Roles) -> str:
-    statuses = table.glimpse(roles.event) if roles.event else []
+    statuses = table.sampled_cells(roles.event) if roles.event else []
     said = set().union(*map(names.parts_of, [*table.columns, *statuses]))
     outcome = set().union(*map(names.parts_of, [roles.event or "", roles.time or "", *statuses]))
     dying = bool(outcome & _DEATH) and not outcome & _ILLNESS

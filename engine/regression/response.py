@@ -16,10 +16,10 @@ from engine.reading.questions import Question
 from engine.reading.records.building import usable
 from engine.reading.records.reading import read_records
 from engine.reading.records.records import Records
-from engine.reading.roles import clues, names, pairs
+from engine.reading.roles import contents, names, pairs
+from engine.reading.roles.counts import may_be_weight
 from engine.reading.roles.roles import Roles
 from engine.reading.roles.status import are_signs
-from engine.reading.roles.tallies import may_be_weight
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
 from engine.support.arrays import Mask
@@ -30,9 +30,9 @@ from engine.text.phrases import listing, quote, quote_all
 _MANY_CELLS = 1_000_000
 _TELLING = words.MAYBE_COUNT | words.WEIGHT | words.ENTRY | words.LOWER | words.UPPER | words.MODE | words.LAST
 _TALLYING = words.MAYBE_COUNT.union(
-    words.TALLIES,
-    words.FAILURE_TALLIES,
-    words.SUSPENSION_TALLIES,
+    words.OUTCOME_COUNTS,
+    words.FAILURE_COUNTS,
+    words.SUSPENSION_COUNTS,
     words.TESTED,
     words.WEIGHT,
     words.SAMPLING,
@@ -43,7 +43,7 @@ _TALLYING = words.MAYBE_COUNT.union(
 def read_response(table: Table, given: Roles) -> tuple[Records, Roles]:
     if given.time:
         _refuse_bounds(table, given)
-        given = given.changed(given.setting_aside(*filter(partial(_is_spare, table, given), given.free(table))))
+        given = given.changed(given.as_covariates(*filter(partial(_is_spare, table, given), given.free(table))))
     return read_records(table, given)
 
 
@@ -89,27 +89,27 @@ def _is_spare(table: Table, given: Roles, name: str) -> bool:
     """A table for regression is full of covariates. Once the response is named, only a plain role overrules that."""
     if (
         names.names_nondetect(name)
-        or clues.holds_nondetect_marks(table, name)
-        or are_signs(clues.values_of(table, name))
+        or contents.holds_nondetect_marks(table, name)
+        or are_signs(contents.values_of(table, name))
     ):
         return False
-    if given.event and names.has(name, words.REMOVED) and clues.holds_flags(table, name):
+    if given.event and names.has(name, words.REMOVED) and contents.holds_flags(table, name):
         return True
     if names.has(name, words.ENTRY):
         return not (names.may_name_entry(name) or names.has(name, words.TRUNCATION))
-    if names.has(name, words.MAYBE_COUNT | words.TALLIES) and not clues.holds_flags(table, name):
+    if names.has(name, words.MAYBE_COUNT | words.OUTCOME_COUNTS) and not contents.holds_flags(table, name):
         # Under a name such as "pump count", it is the many ones that tell a count of units from one of visits.
-        values = clues.known_numbers(table, name)
+        values = contents.known_numbers(table, name)
         grouped = len(values) and values.min() >= 1 and (values == 1).mean() >= 0.5
         return not (grouped or names.counting([name], _TALLYING) or may_be_weight(table, name))
-    return given.event is None and clues.may_be_status(table, name) and not _is_plain_status(table, name)
+    return given.event is None and contents.may_be_status(table, name) and not _is_plain_status(table, name)
 
 
 def _is_plain_status(table: Table, name: str) -> bool:
-    if clues.holds_status_words(table, name) or names.names_mode(name) or names.has(name, words.MAYBE_COUNT):
+    if contents.holds_status_words(table, name) or names.names_mode(name) or names.has(name, words.MAYBE_COUNT):
         return True
-    values = clues.values_of(table, name)
-    return clues.is_named_status(table, name) and (
+    values = contents.values_of(table, name)
+    return contents.is_named_status(table, name) and (
         names.parts_of(name) != {"state"} or len(values) <= 2 or bool(values & words.RUNNING_VALUES)
     )
 
@@ -149,7 +149,7 @@ def telling_columns(frame: pd.DataFrame, named: Iterable[object]) -> pd.DataFram
         return frame
     own = [str(name) for name in frame.columns]
     telling = (
-        names.has(name, _TELLING | words.TALLIES) or names.meaning_of_name(name) or names.names_nondetect(name)
+        names.has(name, _TELLING | words.OUTCOME_COUNTS) or names.meaning_of_name(name) or names.names_nondetect(name)
         for name in own
     )
     return frame.loc[

@@ -33,7 +33,7 @@ def count_column(table: Table) -> str | None:
 def label_column(table: Table) -> str:
     """A grid's row labels come first, unless one other column alone holds words, different in every row."""
     wordy = [name for name in table.columns if not _numeric(table, name)]
-    moved = len(wordy) == 1 and _all_differ(table, wordy[0]) and len(table.glimpse(wordy[0])) >= len(table) - 1
+    moved = len(wordy) == 1 and _all_differ(table, wordy[0]) and len(table.sampled_cells(wordy[0])) >= len(table) - 1
     return wordy[0] if moved and not _counts_up(table, table.columns[0]) else table.columns[0]
 
 
@@ -84,7 +84,7 @@ def check_header(table: Table, layout: str) -> None:
         return
     if table.format.header and layout == "cases":
         row, first = table.format.header, list(table.columns)
-        doubtful = all(category_key(name) in map(category_key, table.glimpse(name)) for name in first)
+        doubtful = all(category_key(name) in map(category_key, table.sampled_cells(name)) for name in first)
     elif not table.format.header and layout == "grid":
         row, first = int(table.rows[0]), [table.cells[name][0].as_py() for name in table.columns]
         numbers = [int(key) for key in map(category_key, first[1:]) if key.isdecimal() and len(key) < 15]

@@ -10,8 +10,8 @@ import numpy as np
 
 from engine.reading.questions import Choice, Question
 from engine.reading.records.records import Records
-from engine.reading.roles import clues, names
-from engine.reading.roles.outcome import settle_coding
+from engine.reading.roles import contents, names
+from engine.reading.roles.event import settle_coding
 from engine.reading.roles.roles import Roles, offer
 from engine.reading.roles.status import KINDS, StatusColumn, canonical
 from engine.reading.table.typed_table import Table
@@ -123,10 +123,10 @@ def _with_second_list(table: Table, roles: Roles, failures: Records) -> Records:
 
 def spans_dates(table: Table, roles: Roles) -> bool:
     start, end = str(roles.start), str(roles.end)
-    if not (clues.is_numeric(table, start) and clues.is_numeric(table, end)):
+    if not (contents.is_numeric(table, start) and contents.is_numeric(table, end)):
         return True
     open_ended = table.missing(end).any() and roles.missing != "drop"
-    return clues.holds_serial_dates(table, start) and bool(clues.is_dated(table, start) or open_ended)
+    return contents.holds_serial_dates(table, start) and bool(contents.is_dated(table, start) or open_ended)
 
 
 def _spans(table: Table, roles: Roles, said_failed: Mask) -> tuple[Floats, Ints, list[str]]:
@@ -156,7 +156,7 @@ def _spans(table: Table, roles: Roles, said_failed: Mask) -> tuple[Floats, Ints,
 def _observed_until(table: Table, roles: Roles, rows: str, dates: Dates) -> Dates:
     if (given := roles.observed_until) is None:
         latest = str(dates[~np.isnat(dates)].max().astype("datetime64[s]")).removesuffix("T00:00:00")
-        others = [name for name in roles.free(table) if clues.is_dated(table, name)]
+        others = [name for name in roles.free(table) if contents.is_dated(table, name)]
         raise Question(
             f"There is no end date in {rows}. Until when were those units seen running?",
             "observed_until",

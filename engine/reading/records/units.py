@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
+from engine.reading.records.nevada_chart import unit_of_periods
 from engine.reading.records.one_time import spans_dates
-from engine.reading.records.triangle import unit_of_triangle
 from engine.reading.roles import names
 from engine.reading.roles.roles import Roles
 from engine.reading.table.typed_table import Table
@@ -19,7 +19,7 @@ _FACTOR = re.compile(
 
 def unit_of(table: Table, roles: Roles) -> str:
     if roles.shipped:
-        return unit_of_triangle(table, roles.shipped)
+        return unit_of_periods(table, roles.shipped)
     if roles.start and spans_dates(table, roles):
         return "days"
     column = roles.time or roles.lower or str(roles.end)

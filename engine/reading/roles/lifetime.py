@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.reading.grid.separators import LIST
 from engine.reading.questions import Choice, Question
-from engine.reading.roles import clues, names, pairs
+from engine.reading.roles import contents, names, pairs
 from engine.reading.roles.roles import Roles, offer
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
@@ -37,29 +37,31 @@ def guess_lifetime(table: Table, roles: Roles) -> Roles:
             return guessed
         if guessed.time or _usage(table, roles, span):
             return roles
-    if span and (roles.start or roles.end or clues.is_dated(table, span[0])):
+    if span and (roles.start or roles.end or contents.is_dated(table, span[0])):
         return roles.proposing("start", span[:1]).proposing("end", span[1:])
     return roles
 
 
 def _measures(table: Table, roles: Roles) -> list[str]:
-    numbers = [name for name in roles.free(table) if table.kind(name) == "number" and not clues.is_dated(table, name)]
-    return [name for name in numbers if not clues.is_identifier(table, name)]
+    numbers = [
+        name for name in roles.free(table) if table.kind(name) == "number" and not contents.is_dated(table, name)
+    ]
+    return [name for name in numbers if not contents.is_identifier(table, name)]
 
 
 def _usage(table: Table, roles: Roles, span: tuple[str, str] | None) -> list[str]:
     """Columns that could measure life in place of the dates."""
     others = (name for name in _measures(table, roles) if name not in (span or ()))
-    return [name for name in others if names.names_life(name) and not clues.is_named_status(table, name)]
+    return [name for name in others if names.names_life(name) and not contents.is_named_status(table, name)]
 
 
 def _guess_time(table: Table, roles: Roles, span: tuple[str, str] | None) -> Roles:
     if not span:
-        numeric = [name for name in table.columns if clues.is_numeric(table, name)]
+        numeric = [name for name in table.columns if contents.is_numeric(table, name)]
         roles = roles.proposing(
             "removed", names.called(numeric, words.REMOVED | ({"r"} if len(numeric) == 2 else set()))
         )
-    free = [name for name in roles.free(table) if not clues.is_dated(table, name)]
+    free = [name for name in roles.free(table) if not contents.is_dated(table, name)]
     usage = _usage(table, roles, span)
     roles = roles.proposing("time", names.called(free, words.TIME)).proposing("time", filter(names.names_time, usage))
     if span:
@@ -69,7 +71,7 @@ def _guess_time(table: Table, roles: Roles, span: tuple[str, str] | None) -> Rol
     plain = [
         name
         for name in _measures(table, roles)
-        if not (clues.may_be_status(table, name) or names.has(name, words.TRAITS | words.GROUP))
+        if not (contents.may_be_status(table, name) or names.has(name, words.TRAITS | words.GROUP))
     ]
     uncounted = [name for name in plain if not names.counting([name], words.MAYBE_COUNT)]
     surpyval = [name for name in free if name.lower() == "x" and names.is_surpyval(free, "c")]
@@ -86,7 +88,7 @@ def _is_doubtful(table: Table, roles: Roles, span: tuple[str, str] | None) -> bo
         return False
     if pairs.named_lists(table, roles) and not names.names_life(time):
         return True
-    if span and clues.is_dated(table, span[0]):
+    if span and contents.is_dated(table, span[0]):
         # Usage that is only known for the units that came back would leave out the survivors.
         if table.missing(time).any() and roles.missing is None:
             return True
@@ -97,18 +99,18 @@ def _is_doubtful(table: Table, roles: Roles, span: tuple[str, str] | None) -> bo
 
 def _may_follow(table: Table, first: str, second: str) -> bool:
     """R prints a 1 for a second time that is not used."""
-    earlier, later = table.peek(first), table.peek(second)
+    earlier, later = table.sampled_numbers(first), table.sampled_numbers(second)
     return not ((later < earlier) & (later > 1)).any()
 
 
 def _may_only_date(table: Table, time: str, others: list[str]) -> bool:
     """ "Week" may only say when something else was measured, unless a column speaks of failing."""
-    values = clues.known_numbers(table, time)
+    values = contents.known_numbers(table, time)
     dating = names.parts_of(time) & names.TIME_WORDS <= words.CALENDAR and names.has(time, words.CALENDAR)
     rivals = [
         name
         for name in others
-        if not clues.may_be_status(table, name) and not names.has(name, words.STRESS | words.MAYBE_COUNT)
+        if not contents.may_be_status(table, name) and not names.has(name, words.STRESS | words.MAYBE_COUNT)
     ]
     failing = any(names.meaning_of_name(name) in ("failure", "status") for name in table.columns if name not in rivals)
     rising = bool((np.diff(values) >= 0).all())
@@ -118,21 +120,22 @@ def _may_only_date(table: Table, time: str, others: list[str]) -> bool:
 def _time_rivals(table: Table, roles: Roles, bounds: tuple[str, str]) -> bool:
     """Whether a column of times outside the pair could be the lifetime instead."""
     others = [name for name in _measures(table, roles) if name not in bounds]
-    has_status = any(clues.is_named_status(table, name) for name in roles.free(table))
+    has_status = any(contents.is_named_status(table, name) for name in roles.free(table))
     return any(
-        has_status or not (clues.are_in_order(table, bounds[0], name) and clues.are_in_order(table, name, bounds[1]))
+        has_status
+        or not (contents.are_in_order(table, bounds[0], name) and contents.are_in_order(table, name, bounds[1]))
         for name in names.called(others, words.TIME)
     )
 
 
 def lifetime_question(table: Table, roles: Roles) -> DataError:
     free = roles.free(table)
-    numeric = [name for name in free if table.kind(name) == "number" and not clues.is_dated(table, name)]
+    numeric = [name for name in free if table.kind(name) == "number" and not contents.is_dated(table, name)]
     span = pairs.find_span(table, roles)
-    if span and not clues.is_dated(table, span[0]):
+    if span and not contents.is_dated(table, span[0]):
         others = offer("time", _usage(table, roles, span), "Neither: the lifetime is {}")
         return Question(f"What do {quote_all(span)} record?", "start", [*_two_times(*span), *others])
-    dates = [name for name in free if clues.is_dated(table, name)]
+    dates = [name for name in free if contents.is_dated(table, name)]
     spans = [span] if span else [pair for pair in permutations(dates[:4], 2) if pairs.dates_in_order(table, *pair)]
     from_dates = [Choice(f"The days from {quote(a)} to {quote(b)}", {"start": a, "end": b}) for a, b in spans]
     if not numeric and not from_dates:
@@ -140,9 +143,13 @@ def lifetime_question(table: Table, roles: Roles) -> DataError:
     possible = [
         name
         for name in numeric
-        if not (clues.is_named_status(table, name) or clues.holds_flags(table, name) or names.has(name, words.NOT_LIFE))
+        if not (
+            contents.is_named_status(table, name)
+            or contents.holds_flags(table, name)
+            or names.has(name, words.NOT_LIFE)
+        )
     ] or numeric
-    likely = [name for name in possible if not clues.is_identifier(table, name)] or possible
+    likely = [name for name in possible if not contents.is_identifier(table, name)] or possible
     # A short run of 1, 2, 3 may be times after all.
     singles = [name for name in possible if name in likely or not names.has(name, words.IDENTIFIER)]
     choices = offer("time", sorted(singles, key=lambda name: not names.names_life(name)), "{}") + from_dates
@@ -184,7 +191,9 @@ def _paired(table: Table, roles: Roles, numeric: list[str]) -> list[Choice]:
 
 def _may_be_readings(table: Table, first: str, last: str) -> bool:
     """Two years, two of Excel's dates, or two readings of one meter."""
-    dated = any(holds(table, first) and holds(table, last) for holds in (clues.holds_years, clues.holds_serial_dates))
+    dated = any(
+        holds(table, first) and holds(table, last) for holds in (contents.holds_years, contents.holds_serial_dates)
+    )
     return dated or bool(names.parts_of(first) & names.parts_of(last) & (set(words.UNITS) | words.USAGE))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.reading.roles import clues, names
+from engine.reading.roles import contents, names
 from engine.reading.roles.roles import Roles
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
@@ -13,30 +13,28 @@ from engine.support.errors import DataError
 Pair = tuple[str, str]
 
 _FAILING = words.FLAGS_FAILURE - {"d", "e", "delta", "observed"} | {"f", "returned", "return", "ttf"}
-_SURVIVING = (
-    words.FLAGS_SURVIVAL | words.CENSORING - {"c"} | words.SUSPENSION_TALLIES | {"survivors", "susp", "runouts"}
-)
+_SURVIVING = words.FLAGS_SURVIVAL | words.CENSORING - {"c"} | words.SUSPENSION_COUNTS | {"survivors", "susp", "runouts"}
 
 
 def find_bounds(table: Table, roles: Roles) -> Pair | None:
     """The columns that are plainly a lower and an upper bound."""
     free = roles.free(table)
     lower, upper = names.called(free, words.LOWER), names.called(free, words.UPPER)
-    if len(lower) == len(upper) == 1 and lower != upper and not clues.is_dated(table, lower[0]):
+    if len(lower) == len(upper) == 1 and lower != upper and not contents.is_dated(table, lower[0]):
         return lower[0], upper[0]
-    numeric = [name for name in free if clues.is_numeric(table, name) and not clues.is_dated(table, name)]
-    timed = [name for name in numeric if names.names_life(name) and not clues.is_named_status(table, name)]
+    numeric = [name for name in free if contents.is_numeric(table, name) and not contents.is_dated(table, name)]
+    timed = [name for name in numeric if names.names_life(name) and not contents.is_named_status(table, name)]
     if pair := sided_pair(numeric):
         rest = [name for name in numeric if name not in pair and not _is_plainly_no_lifetime(table, name)]
         if _kinds_need_bounds(table, free) or not (set(timed) - set(pair) if pair[0] in timed else rest):
             return pair
     if len(last_good := list(filter(names.names_last_good, numeric))) == 1:
         ends = [name for name in numeric if name in timed or names.has(name, words.END | _FAILING | {"first", "found"})]
-        ends = [name for name in ends if name != last_good[0] and not clues.holds_codes(table, name)]
-        if len(ends) == 1 and clues.are_in_order(table, last_good[0], ends[0]):
+        ends = [name for name in ends if name != last_good[0] and not contents.holds_codes(table, name)]
+        if len(ends) == 1 and contents.are_in_order(table, last_good[0], ends[0]):
             return last_good[0], ends[0]
     span = find_span(table, roles) or next(((a, b) for a in numeric if (b := numbered_partner(table, roles, a))), None)
-    if span and not clues.is_dated(table, span[0]) and _span_is_bounds(table, roles, span):
+    if span and not contents.is_dated(table, span[0]) and _span_is_bounds(table, roles, span):
         return span
     return None
 
@@ -73,24 +71,29 @@ def numbered_partner(table: Table, roles: Roles, name: str) -> str | None:
 
 
 def _is_plainly_no_lifetime(table: Table, name: str) -> bool:
-    described = names.has(name, words.MAYBE_COUNT | words.TALLIES | words.STRESS | words.GROUP | words.TRAITS)
-    return described or clues.is_identifier(table, name) or clues.may_be_status(table, name)
+    described = names.has(name, words.MAYBE_COUNT | words.OUTCOME_COUNTS | words.STRESS | words.GROUP | words.TRAITS)
+    return described or contents.is_identifier(table, name) or contents.may_be_status(table, name)
 
 
 def _kinds_need_bounds(table: Table, free: list[str]) -> bool:
     for name in free:
-        if names.meaning_of_name(name) is None and not clues.holds_status_words(table, name):
+        if names.meaning_of_name(name) is None and not contents.holds_status_words(table, name):
             continue
-        values = clues.values_of(table, name)
-        if values & words.INTERVAL_VALUES or ("3" in values and "0" in values and clues.holds_codes(table, name)):
+        values = contents.values_of(table, name)
+        if values & words.INTERVAL_VALUES or ("3" in values and "0" in values and contents.holds_codes(table, name)):
             return True
     return False
 
 
 def _span_is_bounds(table: Table, roles: Roles, span: Pair) -> bool:
     """A start that is open or an end that is infinite has no other reading, nor have bins with counts."""
-    first, last = map(table.peek, span)
-    if "*" in table.glimpse(span[0]) or "*" in table.glimpse(span[1]) or np.isinf(last).any() or (last == -1).any():
+    first, last = map(table.sampled_numbers, span)
+    if (
+        "*" in table.sampled_cells(span[0])
+        or "*" in table.sampled_cells(span[1])
+        or np.isinf(last).any()
+        or (last == -1).any()
+    ):
         return True
     binned = len(first) > 2 and (first[1:] == last[:-1]).all() and bool(roles.count)
     return binned or names.has(span[0], {"interval", "inspection"}) or _kinds_need_bounds(table, roles.free(table))
@@ -98,8 +101,10 @@ def _span_is_bounds(table: Table, roles: Roles, span: Pair) -> bool:
 
 def may_be_bounds(table: Table, first: str, second: str) -> bool:
     """In order, and alike enough in size to measure one thing."""
-    low, high = table.peek(first), table.peek(second)
-    if not clues.are_in_order(table, first, second) or names.has(f"{first} {second}", words.STRESS | words.MAYBE_COUNT):
+    low, high = table.sampled_numbers(first), table.sampled_numbers(second)
+    if not contents.are_in_order(table, first, second) or names.has(
+        f"{first} {second}", words.STRESS | words.MAYBE_COUNT
+    ):
         return False
     return bool((np.isnan(low) | np.isnan(high) | (low <= 0) | (high / 100 < low)).any())
 
@@ -108,7 +113,7 @@ def find_span(table: Table, roles: Roles) -> Pair | None:
     """The columns that look like a start and an end."""
     free = [*roles.free(table), *(name for name in (roles.start, roles.end) if name)]
     free.sort(key=table.columns.index)
-    dates = [name for name in free if clues.is_dated(table, name)]
+    dates = [name for name in free if contents.is_dated(table, name)]
     numbers = [name for name in free if table.kind(name) == "number"]
     for columns in (dates, numbers):
         starts, ends = names.having(columns, words.START), names.having(columns, words.END)
@@ -119,8 +124,8 @@ def find_span(table: Table, roles: Roles) -> Pair | None:
             ends = names.having(dates, _FAILING)
         if columns is numbers and not starts:
             starts = names.having(numbers, words.ENTRY - words.TRUNCATION)
-        if columns is numbers and not ends and len(starts) == 1 and clues.holds_serial_dates(table, starts[0]):
-            ends = [name for name in numbers if name != starts[0] and clues.holds_serial_dates(table, name)]
+        if columns is numbers and not ends and len(starts) == 1 and contents.holds_serial_dates(table, starts[0]):
+            ends = [name for name in numbers if name != starts[0] and contents.holds_serial_dates(table, name)]
         if len(starts) == len(ends) == 1 and starts != ends:
             return starts[0], ends[0]
     return None
@@ -148,7 +153,7 @@ def follows_span(table: Table, name: str, span: Pair) -> bool:
 def named_lists(table: Table, roles: Roles) -> Pair | None:
     """Columns of numbers that are named for failures and for suspensions."""
     numeric = [
-        name for name in roles.free(table) if clues.is_numeric(table, name) and not clues.holds_flags(table, name)
+        name for name in roles.free(table) if contents.is_numeric(table, name) and not contents.holds_flags(table, name)
     ]
     failures = [name for name in names.having(numeric, _FAILING) if not names_survivors(name)]
     others = list(filter(names_survivors, numeric))
@@ -168,7 +173,7 @@ def find_lists(table: Table, roles: Roles) -> Pair | None:
             for name in rest
             if names.names_time(name) or (table.kind(name) == "number" and not _is_plainly_no_lifetime(table, name))
         ]
-    return None if rivals or any(clues.is_named_status(table, name) for name in rest) else lists
+    return None if rivals or any(contents.is_named_status(table, name) for name in rest) else lists
 
 
 def names_survivors(name: str) -> bool:
@@ -177,7 +182,7 @@ def names_survivors(name: str) -> bool:
 
 def may_list_survivors(table: Table, name: str, failures: str) -> bool:
     """Not a "running cost", nor a lone "s" beside anything but "f", unless one of the two lists stops short."""
-    if table.kind(name) != "number" or not names_survivors(name) or clues.holds_flags(table, name):
+    if table.kind(name) != "number" or not names_survivors(name) or contents.holds_flags(table, name):
         return False
     plain = names.called([name], _SURVIVING | {"right", "still"}) or names.names_life(name)
     return bool(plain) or names.has(failures, _FAILING) or is_ragged(table, (failures, name))

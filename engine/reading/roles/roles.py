@@ -127,7 +127,7 @@ class Roles:
         free = [name for name in candidates if name not in taken]
         return self.changed({role: free[0]}) if getattr(self, role) is None and len(free) == 1 else self
 
-    def setting_aside(self, *names: str) -> dict[str, Any]:
+    def as_covariates(self, *names: str) -> dict[str, Any]:
         """The keyword that makes these columns mere covariates."""
         return {"covariates": [*self.covariates, *names]}
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from engine.reading.questions import Choice, Question
-from engine.reading.roles import clues, names
+from engine.reading.roles import contents, names
 from engine.reading.roles.roles import Roles
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
@@ -21,9 +21,9 @@ def guess_truncation(table: Table, roles: Roles) -> Roles:
     sides = [
         name
         for name in names.having(free, words.TRUNCATION)
-        if table.kind(name) == "text" and clues.values_of(table, name) <= LEFT_SIDE | RIGHT_SIDE | NO_SIDE
+        if table.kind(name) == "text" and contents.values_of(table, name) <= LEFT_SIDE | RIGHT_SIDE | NO_SIDE
     ]
-    numeric = [name for name in free if clues.is_numeric(table, name) and not clues.is_dated(table, name)]
+    numeric = [name for name in free if contents.is_numeric(table, name) and not contents.is_dated(table, name)]
     surpyval = names.is_surpyval(table.columns)
     above = [
         name
@@ -39,8 +39,8 @@ def guess_truncation(table: Table, roles: Roles) -> Roles:
             name
             for name in found
             if len(late + above) == 1
-            or not clues.holds_flags(table, name)
-            or clues.values_of(table, name) == {"0"}
+            or not contents.holds_flags(table, name)
+            or contents.values_of(table, name) == {"0"}
             or names.names_time(name)
         ]
         for found in (late, above)
@@ -51,7 +51,7 @@ def guess_truncation(table: Table, roles: Roles) -> Roles:
 
 def _dates_entry(table: Table, name: str) -> bool:
     """An entry in 1998, or on Excel's day 36000, is no age."""
-    calendar = clues.holds_years(table, name) or clues.holds_serial_dates(table, name)
+    calendar = contents.holds_years(table, name) or contents.holds_serial_dates(table, name)
     return calendar and not names.has(name, words.TRUNCATION | set(words.UNITS) - words.CALENDAR)
 
 
@@ -60,7 +60,7 @@ def turn_truncation(table: Table, roles: Roles, given: Roles) -> Roles:
     time = roles.time or roles.upper
     if not (roles.entry and time and given.entry is None and roles.truncated_above is None) or roles.truncation_side:
         return roles
-    limits, times = table.peek(roles.entry), table.peek(time)
+    limits, times = table.sampled_numbers(roles.entry), table.sampled_numbers(time)
     bare = names.has(roles.entry, words.TRUNCATION) and not names.has(roles.entry, words.LOWER | {"below"})
     if bare and (limits > times).any() and not (limits < times).any():
         return roles.changed({"truncated_above": roles.entry, "entry": None})
@@ -71,12 +71,12 @@ def ask_about_truncation(table: Table, roles: Roles, given: Roles) -> None:
     time = roles.time or roles.upper
     if not time:
         return
-    times = table.peek(time)
+    times = table.sampled_numbers(time)
     if (
         roles.entry
         and given.entry is None
         and not roles.truncation_side
-        and (table.peek(roles.entry) >= times).mean() > 0.3
+        and (table.sampled_numbers(roles.entry) >= times).mean() > 0.3
     ):
         exits = [name for name in names.having(roles.free(table), words.END) if table.kind(name) == "number"]
         raise Question(
@@ -97,7 +97,7 @@ def ask_about_truncation(table: Table, roles: Roles, given: Roles) -> None:
         )
     for name in roles.free(table):
         if names.may_name_entry(name) and may_be_entry(table, roles, name):
-            choices = [Choice("Yes: it entered late", {"entry": name}), Choice("No", roles.setting_aside(name))]
+            choices = [Choice("Yes: it entered late", {"entry": name}), Choice("No", roles.as_covariates(name))]
             raise Question(f"Is {quote(name)} the age at which each unit came under observation?", "entry", choices)
 
 
@@ -106,10 +106,12 @@ def may_be_entry(table: Table, roles: Roles, name: str) -> bool:
     time = roles.time or roles.upper
     if not time or roles.entry is not None or table.kind(name) != "number":
         return False
-    values, times = table.peek(name), table.peek(time)
+    values, times = table.sampled_numbers(name), table.sampled_numbers(time)
     return bool((values > 0).any() and not (values >= times).any()) and not _is_difference(table, roles, name, times)
 
 
 def _is_difference(table: Table, roles: Roles, start: str, times: np.ndarray) -> bool:
     ends = (name for name in names.having(roles.free(table), words.END) if table.kind(name) == "number")
-    return any(np.allclose(table.peek(end) - table.peek(start), times, equal_nan=True) for end in ends)
+    return any(
+        np.allclose(table.sampled_numbers(end) - table.sampled_numbers(start), times, equal_nan=True) for end in ends
+    )

@@ -41,8 +41,8 @@ from engine.text.phrases import quote, quote_all
 
 Kind = Literal["number", "date", "text", "empty"]
 _Finding = TypeVar("_Finding")
-_PROBED_CELLS = 1000
-_PEEKED_ROWS = 5000
+_SAMPLED_CELLS = 1000
+_SAMPLED_ROWS = 5000
 _BELOW_ANY_DATE = 1e7
 
 
@@ -77,7 +77,7 @@ class Table:
     header_guessed: bool = False
     stored: Mapping[str, Floats] = field(default_factory=dict)
     """Columns that came as numbers, and so need no parsing."""
-    _worked_out: dict[tuple[str, str], Any] = field(default_factory=dict, init=False)
+    _cache: dict[tuple[str, str], Any] = field(default_factory=dict, init=False)
     """Trying each answer to a question reads the same columns again and again."""
 
     def __len__(self) -> int:
@@ -111,15 +111,15 @@ class Table:
         for name in self._columns_of("number"):
             if name in self.stored:
                 continue
-            probe = without_marks(self._probe(name))
-            if not self.given.decimal and (sign := Numerals.of(probe).evident_sign() or self._evident_decimal):
-                if sign == "," and matches(probe, ".*,.*").any():
+            sampled = without_marks(self._sampled(name))
+            if not self.given.decimal and (sign := Numerals.of(sampled).evident_sign() or self._evident_decimal):
+                if sign == "," and matches(sampled, ".*,.*").any():
                     notes.append(f"In {quote(name)} the comma is the decimal sign.")
-                if matches(probe, ".*[.].*" if sign == "," else ".*,.*").any():
+                if matches(sampled, ".*[.].*" if sign == "," else ".*,.*").any():
                     notes.append(f"In {quote(name)} the {'point' if sign == ',' else 'comma'} marks thousands.")
         if self.given.day_first is None and self._evident_day_first is not None:
             notes.append(f"Dates have the {'day' if self._evident_day_first else 'month'} first.")
-        if any(has_short_year(self._probe(name)) for name in self._columns_of("date")):
+        if any(has_short_year(self._sampled(name)) for name in self._columns_of("date")):
             notes.append("Two-digit years were read as 1969 to 2068.")
         return tuple(notes)
 
@@ -130,9 +130,9 @@ class Table:
         for name in self.cells:
             if name in self.stored:
                 continue
-            probe = self._written_probe(name)
-            if len(probe) and (measured := is_measure(probe)).mean() >= 0.5:
-                units[name] = mode(map(unit_of, probe.filter(measured).to_pylist()))
+            sampled = self._sampled_as_written(name)
+            if len(sampled) and (measured := is_measure(sampled)).mean() >= 0.5:
+                units[name] = mode(map(unit_of, sampled.filter(measured).to_pylist()))
         return units
 
     @cached_property
@@ -171,27 +171,27 @@ class Table:
 
     def levels(self, column: str) -> tuple[list[str], Ints]:
         """The different cells in order of appearance, and each row's place among them."""
-        levels, codes = self._once("levels", column, lambda: self._distinct(column))
+        levels, codes = self._cached("levels", column, lambda: self._distinct(column))
         return levels.to_pylist(), codes
 
-    def glimpse(self, column: str) -> list[str]:
+    def sampled_cells(self, column: str) -> list[str]:
         """Up to a thousand cells from all over the column, in order and without the missing ones: for guesses."""
-        return list(self._once("glimpse", column, self._probe(column).to_pylist))
+        return list(self._cached("sampled cells", column, self._sampled(column).to_pylist))
 
-    def peek(self, column: str) -> Floats:
+    def sampled_numbers(self, column: str) -> Floats:
         """For guesses: the numbers in up to 5,000 rows, the same rows for every column. Anything else is NaN."""
 
         def parse() -> Floats:
-            places = _spread(len(self), _PEEKED_ROWS)
+            places = _evenly_spaced(len(self), _SAMPLED_ROWS)
             if (stored := self._finite(column)) is not None:
                 return read_only(stored[places])
-            values = latin_digits(self._some(column, places))
+            values = latin_digits(self._cells_at(column, places))
             numerals = Numerals.of(without_marks(without_units(values) if column in self.cell_units else values))
             return read_only(
                 numerals.parse(self.given.decimal or numerals.evident_sign() or self._evident_decimal or ".")
             )
 
-        return self._once("peek", column, parse)
+        return self._cached("sampled numbers", column, parse)
 
     def numbers(self, column: str, *, allow_missing: bool = False, allow_infinite: bool = False) -> Floats:
         """Missing cells, where allowed, are NaN."""
@@ -202,7 +202,7 @@ class Table:
 
     def marked_numbers(self, column: str, *, allow_missing: bool = False) -> tuple[Floats, Ints]:
         """Numbers, and for each its mark: -1 for `<0.5`, 1 for `120+`, `120*` or `>120`, and otherwise 0."""
-        return self._once(f"marked {allow_missing}", column, lambda: self._marked_numbers(column, allow_missing))
+        return self._cached(f"marked {allow_missing}", column, lambda: self._marked_numbers(column, allow_missing))
 
     def _marked_numbers(self, column: str, allow_missing: bool) -> tuple[Floats, Ints]:
         marks = np.zeros(len(self), dtype=np.int8)
@@ -250,10 +250,10 @@ class Table:
     def refuse_sheet_errors(self, column: str) -> None:
         self.refuse(column, matches(self._cells(column), SHEET_ERROR), "which is a spreadsheet error. Correct it")
 
-    def _once(self, task: str, column: str, work: Callable[[], _Finding]) -> _Finding:
-        if (task, column) not in self._worked_out:
-            self._worked_out[task, column] = work()
-        return self._worked_out[task, column]
+    def _cached(self, task: str, column: str, work: Callable[[], _Finding]) -> _Finding:
+        if (task, column) not in self._cache:
+            self._cache[task, column] = work()
+        return self._cache[task, column]
 
     def _numerals(self, column: str) -> Texts:
         values = latin_digits(self._cells(column))
@@ -266,7 +266,7 @@ class Table:
     def _cells(self, column: str) -> Texts:
         return self.cells[self.find(column)]
 
-    def _some(self, column: str, places: Ints) -> Texts:
+    def _cells_at(self, column: str, places: Ints) -> Texts:
         name = self.find(column)
         return self.cells.some(name, places) if isinstance(self.cells, FrameCells) else self.cells[name].take(places)
 
@@ -280,7 +280,7 @@ class Table:
         if stored is None or not ((stored == 0) | (stored == 1)).all():
             return distinct(self._cells(column))
         codes = (stored != stored[0]).astype(np.int64)
-        return self._some(column, np.array([0, codes.argmax()][: 1 + int(codes.any())])), codes
+        return self._cells_at(column, np.array([0, codes.argmax()][: 1 + int(codes.any())])), codes
 
     def _parse(self, column: str, values: Texts, allow_missing: bool, allow_infinite: bool) -> Floats:
         numerals = Numerals.of(values)
@@ -309,31 +309,35 @@ class Table:
             unread = unread & ~is_open(self._cells(column))
         self.refuse(column, unread, f"which is not {wanted}")
 
-    def _probe(self, column: str) -> Texts:
+    def _sampled(self, column: str) -> Texts:
         name = self.find(column)
-        written = self._written_probe(name)
-        return self._once("probe", name, lambda: without_units(written)) if name in self.cell_units else written
+        written = self._sampled_as_written(name)
+        return (
+            self._cached("sampled without units", name, lambda: without_units(written))
+            if name in self.cell_units
+            else written
+        )
 
     def _columns_of(self, kind: Kind) -> list[str]:
         return [name for name in self.cells if self._kinds[name] == kind]
 
-    def _written_probe(self, name: str) -> Texts:
+    def _sampled_as_written(self, name: str) -> Texts:
         def take() -> Texts:
             present = np.flatnonzero(~self.missing(name))
-            return latin_digits(self._some(name, present[_spread(len(present), _PROBED_CELLS)]))
+            return latin_digits(self._cells_at(name, present[_evenly_spaced(len(present), _SAMPLED_CELLS)]))
 
-        return self._once("written probe", name, take)
+        return self._cached("sampled as written", name, take)
 
     @cached_property
     def _kinds(self) -> dict[str, Kind]:
         def is_number(name: str) -> bool:
             return (stored := self._finite(name)) is not None and abs(stored[0]) < _BELOW_ANY_DATE
 
-        return {name: "number" if is_number(name) else _kind(self._probe(name)) for name in self.cells}
+        return {name: "number" if is_number(name) else _kind(self._sampled(name)) for name in self.cells}
 
     @cached_property
     def _evident_decimal(self) -> str | None:
-        signs = {Numerals.of(without_marks(self._probe(name))).evident_sign() for name in self._columns_of("number")}
+        signs = {Numerals.of(without_marks(self._sampled(name))).evident_sign() for name in self._columns_of("number")}
         return _agreed(signs)
 
     @cached_property
@@ -347,16 +351,16 @@ def _agreed(findings: set[_Finding | None]) -> _Finding | None:
     return findings.pop() if len(findings) == 1 else None
 
 
-def _spread(length: int, most: int) -> Ints:
+def _evenly_spaced(length: int, most: int) -> Ints:
     return np.linspace(0, length - 1, min(length, most)).round().astype(np.int64)
 
 
-def _kind(probe: Texts) -> Kind:
-    if not len(probe):
+def _kind(sampled: Texts) -> Kind:
+    if not len(sampled):
         return "empty"
-    if not len(probe := probe.filter(~mask(pc.equal(probe, "*")))):
+    if not len(sampled := sampled.filter(~mask(pc.equal(sampled, "*")))):
         return "text"
-    numbers, dates = matches(probe, MARKED_NUMBER), looks_like_date(probe)
+    numbers, dates = matches(sampled, MARKED_NUMBER), looks_like_date(sampled)
     # 20240131 is both, and is a date only in a column where every cell is.
     if dates.all() or (dates & ~numbers).mean() >= 0.5:
         return "date"

@@ -93,11 +93,9 @@ MAYBE_COUNT = COUNT | _words(
 COUNTED = _words("items specimens samples parts devices components subjects patients cases observations obs")
 """What the units may be called."""
 CUMULATIVE = _words("cumulative cumulated cum cumul accumulated")
-TALLIES = _words("failures suspensions events deaths survivors")
-FAILURE_TALLIES = _words("failures deaths events failed died failing fails dead cracked returns event")
-SUSPENSION_TALLIES = _words(
-    "suspensions suspended censored censor withdrawn withdrawals removed removals lost unfailed"
-)
+OUTCOME_COUNTS = _words("failures suspensions events deaths survivors")
+FAILURE_COUNTS = _words("failures deaths events failed died failing fails dead cracked returns event")
+SUSPENSION_COUNTS = _words("suspensions suspended censored censor withdrawn withdrawals removed removals lost unfailed")
 SURVIVORS = _words("survivors surviving survived remaining alive passed ok")
 TESTED = _words("inspected tested examined exposed total size risk")
 FAILURE_SYMBOLS, SUSPENSION_SYMBOLS, RISK_SYMBOLS = _words("d dx"), _words("c cx w wx"), _words("r lx nx")

@@ -11,8 +11,8 @@ from typing import Any
 import streamlit as st
 
 from engine.reading.lifetimes import ROLE_OPTIONS, split_options
+from engine.reading.roles.assignment import guess_roles
 from engine.reading.roles.roles import COLUMN_ROLES, DESCRIPTIVE_ROLES, LAYOUTS, Roles
-from engine.reading.roles.settling import guess_roles
 from engine.reading.roles.status import KINDS, StatusColumn
 from engine.reading.table.typed_table import Table
 from engine.support.errors import DataError

@@ -10,7 +10,7 @@ import streamlit as st
 
 from engine.reading.lifetimes import split_options
 from engine.reading.questions import Question
-from engine.reading.roles.settling import guess_roles
+from engine.reading.roles.assignment import guess_roles
 from engine.reading.table.sources import Table, read_table
 from engine.regression.design import Design, make_design
 from engine.regression.examples import EXAMPLES
@@ -128,7 +128,7 @@ def status_column(setting: Choice, table: Table, start: str | None) -> str | Non
 def _proposed_covariates(chosen: Chosen, others: Sequence[str]) -> list[str]:
     table = chosen.table
     free = (name for name in others if name not in chosen.reserved and not is_serial(table, name))
-    usable = (name for name in free if table.kind(name) == "number" or 1 < len(set(table.glimpse(name))) <= 8)
+    usable = (name for name in free if table.kind(name) == "number" or 1 < len(set(table.sampled_cells(name))) <= 8)
     return list(islice(usable, 3))
 
 
@@ -148,9 +148,13 @@ def chosen_design(chosen: Chosen) -> tuple[Design, dict[str, Any]] | None:
     with third:
         covariates = control(COVARIATES.at(chosen.key), others, start=_proposed_covariates(chosen, others))
     if time == _FROM_BOUNDS:
-        positive = not any(cell.startswith("-") and cell[-1].isdigit() for cell in table.glimpse(chosen.bounds[0]))
+        positive = not any(
+            cell.startswith("-") and cell[-1].isdigit() for cell in table.sampled_cells(chosen.bounds[0])
+        )
     else:
-        positive = time == _FROM_DATES or not any(cell.startswith("-") or cell == "0" for cell in table.glimpse(time))
+        positive = time == _FROM_DATES or not any(
+            cell.startswith("-") or cell == "0" for cell in table.sampled_cells(time)
+        )
     with fourth:
         log_time = control(LOG.at(chosen.key, time), start=positive)
     categorical = [name for name in CATEGORICAL.at(chosen.key).get() if name in covariates]

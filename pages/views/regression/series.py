@@ -113,7 +113,7 @@ def _own_series(table: Table) -> tuple[Floats, Mask, str, str]:
     first, second, third, fourth = st.columns(4)
     # The series is the column with the most different numbers, other than one that counts the steps.
     variety = [
-        (table.kind(name) == "number" and not is_serial(table, name)) * len(set(table.glimpse(name)))
+        (table.kind(name) == "number" and not is_serial(table, name)) * len(set(table.sampled_cells(name)))
         for name in table.columns
     ]
     with first:

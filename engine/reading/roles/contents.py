@@ -24,16 +24,16 @@ _FEW_CODES = 6
 
 def values_of(table: Table, name: str) -> set[str]:
     """Up to enough of the different values to show that there are too many for a status."""
-    return {canonical(value) for value in islice(dict.fromkeys(table.glimpse(name)), 3 * MOST_VALUES)}
+    return {canonical(value) for value in islice(dict.fromkeys(table.sampled_cells(name)), 3 * MOST_VALUES)}
 
 
 def is_numeric(table: Table, name: str) -> bool:
     """A column of open ends alone counts too."""
-    return table.kind(name) in ("number", "empty") or set(table.glimpse(name)) == {"*"}
+    return table.kind(name) in ("number", "empty") or set(table.sampled_cells(name)) == {"*"}
 
 
 def known_numbers(table: Table, name: str) -> Floats:
-    values = table.peek(name)
+    values = table.sampled_numbers(name)
     return values[np.isfinite(values)]
 
 
@@ -109,7 +109,7 @@ def is_identifier(table: Table, name: str) -> bool:
     if names.names_time(name) or len(table.columns) == 1:
         return False
     parts = words.words_of(name)
-    first = table.glimpse(name)[:20]
+    first = table.sampled_cells(name)[:20]
     counts_up = len(first) > 2 and first in ([str(start + n) for n in range(len(first))] for start in (0, 1))
     return counts_up or (bool(parts) and parts[-1] in words.IDENTIFIER)
 
@@ -133,5 +133,5 @@ def holds_years(table: Table, name: str) -> bool:
 
 def are_in_order(table: Table, first: str, second: str) -> bool:
     """Whether the two could bound an interval in every row. −1 is an open end."""
-    low, high = table.peek(first), table.peek(second)
+    low, high = table.sampled_numbers(first), table.sampled_numbers(second)
     return not ((low > high) & (high != -1)).any()

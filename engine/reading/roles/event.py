@@ -7,11 +7,11 @@ from contextlib import suppress
 import numpy as np
 
 from engine.reading.questions import Choice, Question
-from engine.reading.roles import clues, names, pairs
+from engine.reading.roles import contents, names, pairs
+from engine.reading.roles.counts import names_failures, tally_choices
 from engine.reading.roles.lifetime import list_choices
 from engine.reading.roles.roles import Roles, offer
 from engine.reading.roles.status import Coding, StatusColumn, are_flags, are_signs
-from engine.reading.roles.tallies import names_failures, tally_choices
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
 from engine.support.arrays import Mask
@@ -24,12 +24,14 @@ _MOST_SPELLED_OUT = 3
 def guess_marks(table: Table, roles: Roles) -> Roles:
     """The non-detect flag and the failure mode, which are known by name before the lifetimes are."""
     free = roles.free(table)
-    flags = [name for name in free if names.names_nondetect(name) and clues.holds_flags(table, name)]
+    flags = [name for name in free if names.names_nondetect(name) and contents.holds_flags(table, name)]
     if any(map(names.names_life, table.columns)) or any(names.meaning_of_name(name) == "failure" for name in free):
         # Beside lifetimes, two letters are too little to go by.
         flags = [name for name in flags if words.words_of(name) != ["nd"]]
     if not roles.lower and len(table.columns) > 1:
-        roles = roles.proposing("below", flags or [name for name in free if clues.holds_nondetect_marks(table, name)])
+        roles = roles.proposing(
+            "below", flags or [name for name in free if contents.holds_nondetect_marks(table, name)]
+        )
     modes = [name for name in table.columns if names.names_mode(name) and table.kind(name) in ("text", "number")]
     modes = [
         name
@@ -47,10 +49,12 @@ def guess_event(table: Table, roles: Roles) -> Roles:
     if len(candidates) > 1:
         return roles.proposing("event", _the_one_that_speaks_for_all(table, candidates))
     if not candidates and table.format.header == 0 and len(table.columns) == 2:
-        candidates = [name for name in roles.free(table) if clues.holds_flags(table, name)]
+        candidates = [name for name in roles.free(table) if contents.holds_flags(table, name)]
     if not candidates and roles.mode and not (roles.lower and _has_open_ends(table, roles)):
         doubtful = [
-            name for name in roles.free(table) if clues.holds_flags(table, name) and clues.may_be_status(table, name)
+            name
+            for name in roles.free(table)
+            if contents.holds_flags(table, name) and contents.may_be_status(table, name)
         ]
         return roles if doubtful and not _shows_survivors(table, roles.mode) else roles.changed({"event": roles.mode})
     return roles.proposing("event", candidates)
@@ -58,18 +62,18 @@ def guess_event(table: Table, roles: Roles) -> Roles:
 
 def status_candidates(table: Table, roles: Roles) -> list[str]:
     free = [name for name in roles.free(table) if table.kind(name) != "empty"]
-    named = [name for name in free if clues.is_named_status(table, name)]
-    worded = [name for name in free if name not in named and clues.holds_status_words(table, name)]
+    named = [name for name in free if contents.is_named_status(table, name)]
+    worded = [name for name in free if name not in named and contents.holds_status_words(table, name)]
     # Beside a named status, a remark only counts if it tells failures from survivors.
     worded = [
         name
         for name in worded
-        if not named or (len(clues.values_of(table, name)) > 1 and not table.missing(name).any())
+        if not named or (len(contents.values_of(table, name)) > 1 and not table.missing(name).any())
     ]
-    coded = [name for name in named if clues.holds_flags(table, name)] or [
-        name for name in named if clues.holds_codes(table, name)
+    coded = [name for name in named if contents.holds_flags(table, name)] or [
+        name for name in named if contents.holds_codes(table, name)
     ]
-    signs = [name for name in free if roles.time and are_signs(clues.values_of(table, name))]
+    signs = [name for name in free if roles.time and are_signs(contents.values_of(table, name))]
     return [*coded, *worded] or named or signs
 
 
@@ -104,11 +108,11 @@ def _coding_by(column: StatusColumn, running: Mask) -> Coding | None:
 
 
 def _shows_survivors(table: Table, mode: str) -> bool:
-    return any(len(value) > 1 for value in clues.values_of(table, mode) & words.RUNNING_VALUES)
+    return any(len(value) > 1 for value in contents.values_of(table, mode) & words.RUNNING_VALUES)
 
 
 def _has_open_ends(table: Table, roles: Roles) -> bool:
-    upper = table.peek(str(roles.upper))
+    upper = table.sampled_numbers(str(roles.upper))
     return bool((~np.isfinite(upper) | (upper == -1)).any())
 
 
@@ -118,9 +122,13 @@ def ask_about_status(table: Table, roles: Roles) -> None:
         return
     free, candidates = roles.free(table), status_candidates(table, roles)
     if not (
-        candidates or roles.below or (roles.truncated_above and np.isfinite(table.peek(roles.truncated_above)).all())
+        candidates
+        or roles.below
+        or (roles.truncated_above and np.isfinite(table.sampled_numbers(roles.truncated_above)).all())
     ):
-        candidates = [name for name in free if clues.may_be_status(table, name) and _could_matter(table, roles, name)]
+        candidates = [
+            name for name in free if contents.may_be_status(table, name) and _could_matter(table, roles, name)
+        ]
     lists = _second_lists(table, roles)
     if not candidates and not lists:
         return
@@ -152,7 +160,7 @@ def _could_matter(table: Table, roles: Roles, name: str) -> bool:
     """Bounds leave room for a status only where none is open, and one value keeps to the rows with equal bounds."""
     if not roles.lower:
         return not (
-            roles.last_seen or (roles.end and table.missing(roles.end).any() and not clues.holds_flags(table, name))
+            roles.last_seen or (roles.end and table.missing(roles.end).any() and not contents.holds_flags(table, name))
         )
     if _has_open_ends(table, roles):
         return False
@@ -227,7 +235,7 @@ def settle_coding(table: Table, roles: Roles, column: StatusColumn, chosen: bool
 
 def _witness(table: Table, roles: Roles) -> tuple[str, Mask | None]:
     """A column that only failures fill in, and the rows that leave it empty."""
-    dated = [name for name in table.columns if clues.is_dated(table, name) and names.has(name, words.FLAGS_FAILURE)]
+    dated = [name for name in table.columns if contents.is_dated(table, name) and names.has(name, words.FLAGS_FAILURE)]
     for name in [roles.mode, *dated] if roles.mode else dated:
         if name != roles.event:
             with suppress(DataError):
@@ -266,9 +274,9 @@ def coding_question(table: Table, roles: Roles, column: StatusColumn) -> Questio
     where = f" (row {row} has {column.show([rarest])})" if len(column.values) > 2 else ""
     choices = column.choices() + ([] if column.holds_modes else other_senses(column, roles))
     if not column.holds_modes:
-        if names_failures(column.name) and clues.holds_whole_numbers(table, column.name):
+        if names_failures(column.name) and contents.holds_whole_numbers(table, column.name):
             choices.append(Choice("It counts the failures", {"count": column.name, "event": False}))
-        choices.append(Choice("It is not a status", {"event": None, **roles.setting_aside(column.name)}))
+        choices.append(Choice("It is not a status", {"event": None, **roles.as_covariates(column.name)}))
     asked = "Which of them mean failed?" if column.holds_modes else "Which means that the unit failed?"
     return Question(f"{quote(column.name)} holds {column.show(column.values)}{where}. {asked}", "failed", choices)
 
@@ -277,11 +285,11 @@ def agreeing_columns(table: Table, roles: Roles, running: Mask) -> list[str]:
     """The columns with no role that only repeat which rows are still running."""
     found = []
     for name in roles.free(table):
-        if clues.may_be_status(table, name) and running.any() and not running.all():
+        if contents.may_be_status(table, name) and running.any() and not running.all():
             with suppress(DataError):
                 column = StatusColumn.of(table, name)
                 found += [name] * bool(
                     _coding_by(column, running)
-                    and (clues.holds_flags(table, name) or clues.is_named_status(table, name))
+                    and (contents.holds_flags(table, name) or contents.is_named_status(table, name))
                 )
     return found

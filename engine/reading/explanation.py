@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from engine.reading.questions import Choice
+from engine.reading.records.nevada_chart import periods_of
 from engine.reading.records.records import Records
-from engine.reading.records.triangle import periods_of
-from engine.reading.roles import clues, names, pairs
-from engine.reading.roles.outcome import agreeing_columns
+from engine.reading.roles import contents, names, pairs
+from engine.reading.roles.counts import may_be_weight
+from engine.reading.roles.event import agreeing_columns
 from engine.reading.roles.roles import COLUMN_ROLES, Roles
 from engine.reading.roles.status import StatusColumn, are_flags
-from engine.reading.roles.tallies import may_be_weight
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
 from engine.text.phrases import quote, quote_all
@@ -40,10 +40,10 @@ def uses_of_columns(table: Table, roles: Roles, records: Records) -> dict[str, s
 def _spare(table: Table, name: str) -> str:
     if table.kind(name) == "empty":
         return "Empty"
-    if len(set(glimpse := table.glimpse(name))) == 1 < len(table) and len(table.levels(name)[0]) == 1:
+    if len(set(glimpse := table.sampled_cells(name))) == 1 < len(table) and len(table.levels(name)[0]) == 1:
         return "The same in every row"
     all_differ = len(set(glimpse)) == len(glimpse) > 5 and table.kind(name) == "text"
-    return "Labels the rows" if all_differ or clues.is_identifier(table, name) else COVARIATE
+    return "Labels the rows" if all_differ or contents.is_identifier(table, name) else COVARIATE
 
 
 def notes_on_columns(uses: dict[str, str], roles: Roles) -> list[str]:
@@ -108,7 +108,7 @@ def alternatives(table: Table, roles: Roles, records: Records) -> list[Choice]:
         roles.time
         and roles.count
         and not (roles.event or roles.inspected_once)
-        and names.has(roles.count, words.FAILURE_TALLIES)
+        and names.has(roles.count, words.FAILURE_COUNTS)
     ):
         label = (
             "The failures came at those very times"
@@ -117,7 +117,7 @@ def alternatives(table: Table, roles: Roles, records: Records) -> list[Choice]:
         )
         found.append(Choice(label, {"since_previous": not roles.since_previous}))
     span = pairs.find_span(table, roles) if roles.time else None
-    if roles.time and span and clues.is_dated(table, span[0]) and not pairs.follows_span(table, roles.time, span):
+    if roles.time and span and contents.is_dated(table, span[0]) and not pairs.follows_span(table, roles.time, span):
         found.append(
             Choice(
                 f"Use the days from {quote(span[0])} to {quote(span[1])}",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from engine.reading.questions import Choice, Question
-from engine.reading.roles import clues, names
+from engine.reading.roles import contents, names
 from engine.reading.roles.roles import Roles, offer
 from engine.reading.roles.truncation import may_be_entry
 from engine.reading.table.typed_table import Table
@@ -22,7 +22,8 @@ def guess_tallies(table: Table, roles: Roles) -> Roles:
         roles = roles.changed({"count": tallies[0], "suspended": tallies[1]})
     roles = roles.proposing("count", names.counting(numeric, words.COUNT) or _known_counts(table, numeric))
     has_status = roles.event or any(
-        (clues.holds_flags(table, name) and clues.is_named_status(table, name)) or clues.holds_status_words(table, name)
+        (contents.holds_flags(table, name) and contents.is_named_status(table, name))
+        or contents.holds_status_words(table, name)
         for name in roles.free(table)
         if name not in _failure_tallies(table, roles)
     )
@@ -50,7 +51,7 @@ def _names_sampling_weight(name: str) -> bool:
 def _counts_units_at_risk(table: Table, name: str) -> bool:
     """A bare "risk" is a score, and an "at risk" of 0 or 1 is a flag."""
     named = names.counting([name], {"risk"}) and names.parts_of(name) != {"risk"}
-    return bool(named) and clues.holds_whole_numbers(table, name) and _exceeds(table, name, 1)
+    return bool(named) and contents.holds_whole_numbers(table, name) and _exceeds(table, name, 1)
 
 
 def _known_counts(table: Table, numeric: list[str]) -> list[str]:
@@ -60,13 +61,13 @@ def _known_counts(table: Table, numeric: list[str]) -> list[str]:
 
 
 def _failure_tallies(table: Table, roles: Roles) -> list[str]:
-    found = names.counting(roles.free(table), words.FAILURE_TALLIES)
-    return [name for name in found if clues.holds_whole_numbers(table, name) and (words.words_of(name) != ["event"])]
+    found = names.counting(roles.free(table), words.FAILURE_COUNTS)
+    return [name for name in found if contents.holds_whole_numbers(table, name) and (words.words_of(name) != ["event"])]
 
 
 def _suspension_tallies(table: Table, roles: Roles) -> list[str]:
-    found = names.counting(roles.free(table), words.SUSPENSION_TALLIES)
-    return [name for name in found if clues.holds_whole_numbers(table, name) or table.kind(name) == "empty"]
+    found = names.counting(roles.free(table), words.SUSPENSION_COUNTS)
+    return [name for name in found if contents.holds_whole_numbers(table, name) or table.kind(name) == "empty"]
 
 
 def _life_table(table: Table, roles: Roles) -> tuple[str, str] | None:
@@ -94,22 +95,22 @@ def _has_time_besides(table: Table, roles: Roles) -> bool:
     timed = any(
         names.names_life(name)
         or names.has(name, words.LOWER | words.END | {"age"})
-        or (np.diff(table.peek(name)) > 0).all()
+        or (np.diff(table.sampled_numbers(name)) > 0).all()
         for name in others
     )
     return roles.has_layout or timed
 
 
 def _is_plural(name: str) -> bool:
-    return names.has(name, words.TALLIES | words.MAYBE_COUNT | {"no", "returns", "fails"})
+    return names.has(name, words.OUTCOME_COUNTS | words.MAYBE_COUNT | {"no", "returns", "fails"})
 
 
 def _exceeds(table: Table, name: str, limit: int) -> bool:
-    return bool((table.peek(name) > limit).any())
+    return bool((table.sampled_numbers(name) > limit).any())
 
 
 def names_failures(name: str) -> bool:
-    return names.has(name, words.FAILURE_TALLIES) or name.lower() in words.FAILURE_SYMBOLS
+    return names.has(name, words.FAILURE_COUNTS) or name.lower() in words.FAILURE_SYMBOLS
 
 
 def _counts_failures(roles: Roles) -> bool:
@@ -117,7 +118,7 @@ def _counts_failures(roles: Roles) -> bool:
 
 
 def _may_count_unfailed(name: str) -> bool:
-    counting = words.TESTED | words.SURVIVORS | words.MAYBE_COUNT | words.SUSPENSION_TALLIES
+    counting = words.TESTED | words.SURVIVORS | words.MAYBE_COUNT | words.SUSPENSION_COUNTS
     symbol = name.lower() in words.SUSPENSION_SYMBOLS | words.RISK_SYMBOLS
     return symbol or (names.has(name, counting) and not names.names_time(name))
 
@@ -132,7 +133,7 @@ def tally_choices(table: Table, roles: Roles) -> list[Choice]:
 
 def ask_about_tallies(table: Table, roles: Roles) -> None:
     free = [name for name in roles.free(table) if table.kind(name) == "number"]
-    whole = [name for name in free if clues.holds_whole_numbers(table, name)]
+    whole = [name for name in free if contents.holds_whole_numbers(table, name)]
     if _counts_failures(roles) and not (roles.event or roles.counts_survivors):
         for name in filter(_may_count_unfailed, whole):
             raise _unfailed_question(roles, name)
@@ -173,23 +174,23 @@ def _unfailed_question(roles: Roles, name: str) -> Question:
     passed = Choice("The units found sound at their one inspection", {"suspended": name, "inspected_once": True})
     remaining = Choice("The units left after that row's failures", {"survivors": name})
     left = Choice("The units that left the test unfailed at that time", {"suspended": name})
-    unfailed = names.has(name, words.SURVIVORS | words.SUSPENSION_TALLIES | words.NEGATIONS - {"no"})
+    unfailed = names.has(name, words.SURVIVORS | words.SUSPENSION_COUNTS | words.NEGATIONS - {"no"})
     unfailed = unfailed or name.lower() in words.SUSPENSION_SYMBOLS
     choices = [remaining, left, passed] if unfailed else [inspected, at_risk]
     text = f"{quote(roles.count)} counts failures. What does {quote(name)} count?"
-    return Question(text, "at_risk", [*choices, Choice("Something else", roles.setting_aside(name))])
+    return Question(text, "at_risk", [*choices, Choice("Something else", roles.as_covariates(name))])
 
 
 def may_be_weight(table: Table, name: str) -> bool:
     """Not "body weight" or "weight (kg)". Fractions under the name of a count can only be weights."""
-    values = clues.known_numbers(table, name)
+    values = contents.known_numbers(table, name)
     named = names.has(name, words.WEIGHT) and names.parts_of(name) <= _WEIGHT_WORDS
-    fractional = bool(names.counting([name], words.MAYBE_COUNT)) and not clues.holds_whole_numbers(table, name)
+    fractional = bool(names.counting([name], words.MAYBE_COUNT)) and not contents.holds_whole_numbers(table, name)
     return bool((named or fractional) and len(values) and values.min() >= 0 and (values != 1).any())
 
 
 def _looks_like_mass(table: Table, name: str) -> bool:
-    values = clues.known_numbers(table, name)
+    values = contents.known_numbers(table, name)
     alike = values.min() > 1.5 and values.max() / 4 < values.min()
     return words.words_of(name) in (["weight"], ["wt"]) and bool(
         alike or names.having(table.columns, {"height", "bmi"})
@@ -204,12 +205,12 @@ def _may_be_count(table: Table, roles: Roles, name: str) -> bool:
         return True
     if roles.event is None and not roles.below and _exceeds(table, name, 1) and _names_defects(table, name):
         return True
-    if clues.is_identifier(table, name) or (parts & words.IDENTIFIER and not parts & words.COUNT):
+    if contents.is_identifier(table, name) or (parts & words.IDENTIFIER and not parts & words.COUNT):
         return False
     if parts & (names.TIME_WORDS | words.GROUP | words.TRAITS | words.STRESS):
         return False
     unnamed = table.format.header == 0 and name.startswith("Column ")
-    named = name == "#" or bool(parts & (words.MAYBE_COUNT | words.TALLIES) and not parts & words.BACKGROUND)
+    named = name == "#" or bool(parts & (words.MAYBE_COUNT | words.OUTCOME_COUNTS) and not parts & words.BACKGROUND)
     return named or unnamed or _looks_grouped(table, roles, name)
 
 
@@ -217,18 +218,18 @@ def _names_defects(table: Table, name: str) -> bool:
     """With no count of the units at risk beside them, "d" is a diameter and "dx" a diagnosis."""
     at_risk = any(column.lower() in words.RISK_SYMBOLS | {"n"} for column in table.columns)
     symbols = words.FAILURE_SYMBOLS if at_risk else frozenset()
-    return bool(names.counting([name], words.FAILURE_TALLIES | {"defects", "defective"} | symbols))
+    return bool(names.counting([name], words.FAILURE_COUNTS | {"defects", "defective"} | symbols))
 
 
 def _looks_grouped(table: Table, roles: Roles, name: str) -> bool:
     """Under any name: whole numbers beside bins that each occur once, or ones with a few large numbers among them."""
-    values = table.peek(name)
+    values = table.sampled_numbers(name)
     if roles.lower and roles.upper:
-        lower, upper = table.peek(roles.lower), table.peek(roles.upper)
+        lower, upper = table.sampled_numbers(roles.lower), table.sampled_numbers(roles.upper)
         return len(values) > 2 and bool((lower[1:] == upper[:-1]).all()) and _exceeds(table, name, 2)
     if not (roles.time and roles.event) or len(values) < 4:
         return False
-    times = table.peek(roles.time)
+    times = table.sampled_numbers(roles.time)
     return bool(
         (values == 1).mean() >= 0.5
         and values.min() >= 1

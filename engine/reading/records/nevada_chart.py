@@ -43,7 +43,7 @@ def shipments_column(table: Table, given: Roles) -> str | None:
     return None
 
 
-def from_triangle(table: Table, shipped: str, convention: str | None) -> Records:
+def from_nevada_chart(table: Table, shipped: str, convention: str | None) -> Records:
     if (convention := convention or "interval") not in CONVENTIONS:
         raise DataError(f'returns must be "interval" or "exact", not {quote(convention)}.')
     if not (periods := periods_of(table, shipped)) or len(table) > _MOST_COHORTS:
@@ -68,8 +68,8 @@ def from_triangle(table: Table, shipped: str, convention: str | None) -> Records
     )
 
 
-def unit_of_triangle(table: Table, shipped: str) -> str:
-    words = [*table.columns, *table.glimpse(table.columns[0])]
+def unit_of_periods(table: Table, shipped: str) -> str:
+    words = [*table.columns, *table.sampled_cells(table.columns[0])]
     monthly = (
         _months(periods_of(table, shipped))
         or _months(words[len(table.columns) :])
