@@ -5,5 +5,5 @@ table/    cells to named, typed columns
 roles/    what each column is for
 records/  rows to bounds, counts and truncation
 
-`values/` has what the steps share, and `lifetimes.py` runs them.
+`values/` has what the steps share, and `lifetimes.py` runs them. docs/development.md has an overview.
 """

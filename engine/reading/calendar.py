@@ -11,7 +11,7 @@ from engine.support.arrays import Floats
 
 def time_since_start(table: Table, roles: Roles, records: Records) -> Floats | None:
     """For each of the sample's rows: from its start of service to the end of the data."""
-    seen = np.where(np.isinf(records.upper), records.lower, records.upper)
+    seen = records.last_seen
     if roles.shipped:
         ages = np.zeros(len(table))
         np.maximum.at(ages, records.source, seen)

@@ -1,4 +1,4 @@
-"""From a file to a `Sample`, with an account of how it was read."""
+"""From a file to a `Sample`, with notes on how it was read."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import pandas as pd
 
 from engine.data.sample import Sample
 from engine.reading import explanation
+from engine.reading.alternatives import alternative_readings
 from engine.reading.calendar import time_since_start
 from engine.reading.outcomes import with_outcomes
 from engine.reading.questions import Choice, Question
@@ -20,7 +21,7 @@ from engine.reading.records.records import Records
 from engine.reading.records.units import unit_of
 from engine.reading.roles.roles import Column, Roles
 from engine.reading.scheme_comment import read_scheme
-from engine.reading.subjects import field_of
+from engine.reading.subjects import guess_vocabulary
 from engine.reading.table.sources import Source, content_of, file_name, read_table
 from engine.reading.table.typed_table import Format, Table
 from engine.reading.values.categories import merge_spellings
@@ -28,7 +29,7 @@ from engine.support.arrays import Floats
 from engine.support.errors import DataError
 from engine.support.limits import MAX_GROUPS, check_limit
 from engine.text.phrases import natural_order, quote, quote_all
-from engine.text.rewording import PRODUCTS
+from engine.text.vocabulary import PRODUCTS
 
 TABLE_OPTIONS = tuple(field.name for field in fields(Format))
 ROLE_OPTIONS = tuple(field.name for field in fields(Roles))
@@ -36,6 +37,12 @@ ROLE_OPTIONS = tuple(field.name for field in fields(Roles))
 
 @dataclass(frozen=True)
 class Reading:
+    """A sample, and how it was read.
+
+    The notes, the understood rows and the alternatives' answers speak of units that fail. `Words.say` gives each of
+    them in another vocabulary.
+    """
+
     sample: Sample
     roles: Roles
     notes: tuple[str, ...]
@@ -54,8 +61,8 @@ class Reading:
     """Each of those in words."""
     since_start: Floats | None = field(default=None, repr=False)
     """In a dated file, for each of the sample's rows: the time from its start of service to the end of the data."""
-    field: str = PRODUCTS
-    """Whose lifetimes these seem to be."""
+    field: str = PRODUCTS.key
+    """The key of the vocabulary that suits these lifetimes, in `engine.text.vocabulary.VOCABULARIES`."""
 
 
 def read_sample(
@@ -105,13 +112,14 @@ class Reader:
 
     content: bytes | pd.DataFrame
     name: str | None = None
-    _kept: tuple[dict[str, Any], Table] | None = None
+    _last_table: tuple[dict[str, Any], Table] | None = None
 
     def table(self, options: Mapping[str, Any]) -> Table:
+        """The file as a table, under those of the options that concern its format."""
         wanted = split_options(options)[0]
-        if self._kept is None or self._kept[0] != wanted:
-            self._kept = wanted, read_table(self.content, name=self.name, **wanted)
-        return self._kept[1]
+        if self._last_table is None or self._last_table[0] != wanted:
+            self._last_table = wanted, read_table(self.content, name=self.name, **wanted)
+        return self._last_table[1]
 
     def read(self, options: Mapping[str, Any]) -> Reading:
         """A Question that this raises says what each of its answers would give."""
@@ -121,6 +129,8 @@ class Reader:
             raise self.explained(question, options) from None
 
     def explained(self, question: Question, options: Mapping[str, Any]) -> Question:
+        """The question with the outcome of each answer, and without the answers that the file contradicts."""
+        # A copy, so that trying another format does not displace this reader's table.
         trials = replace(self)
 
         def attempt(settings: Mapping[str, Any]) -> tuple[str, str]:
@@ -152,40 +162,46 @@ def split_options(options: Mapping[str, Any]) -> tuple[dict[str, Any], Roles]:
 
 @np.errstate(all="ignore")
 def read_lifetimes(table: Table, given: Roles | None = None) -> Reading:
-    """Roles that are undecided are guessed."""
-    found, roles = read_records(table, given or Roles())
-    records = usable(table, roles, found)
-    sample, notes = to_sample(table, roles, records), [*table.notes, *records.notes]
-    if (scheme := read_scheme(table.comments)) is not None:
-        whole = len(records.source) == len(found.source)
-        sample = sample.with_scheme(scheme) if whole else sample
-        said = "gives the censoring scheme" if whole else "was set aside, since rows were left out"
-        notes.append(f"The file's scheme comment ({quote(scheme.kind)}) {said}.")
+    """Read a table's lifetimes, guessing the roles that are not given."""
+    all_records, roles = read_records(table, given or Roles())
+    records = usable(table, roles, all_records)
+    sample = to_sample(table, roles, records)
+    notes = [*table.notes, *records.notes]
+    scheme = read_scheme(table.comments)
+    if scheme is not None:
+        if len(records.source) == len(all_records.source):
+            sample = sample.with_scheme(scheme)
+            notes.append(f"The file's scheme comment ({quote(scheme.kind)}) gives the censoring scheme.")
+        else:
+            notes.append(f"The file's scheme comment ({quote(scheme.kind)}) was set aside, since rows were left out.")
     uses = explanation.uses_of_columns(table, roles, records)
     notes += explanation.notes_on_columns(uses, roles)
-    groups = _groups(table, roles, roles.group, records, notes) if roles.group else {}
-    written, understood = explanation.some_rows(table, records)
-    others = tuple(explanation.alternatives(table, roles, records))
+    groups: dict[str, Sample] = {}
+    if roles.group:
+        groups, group_notes = _groups(table, roles, roles.group, records)
+        notes += group_notes
+    shown_rows, understood = explanation.example_rows(table, records)
     return Reading(
-        sample,
-        roles,
-        tuple(notes),
-        unit_of(table, roles),
-        groups,
-        uses,
-        others,
-        written,
-        tuple(understood),
-        time_since_start(table, roles, records),
-        field_of(table, roles),
+        sample=sample,
+        roles=roles,
+        notes=tuple(notes),
+        unit=unit_of(table, roles),
+        groups=groups,
+        columns=uses,
+        alternatives=tuple(alternative_readings(table, roles, records)),
+        shown_rows=shown_rows,
+        understood=tuple(understood),
+        since_start=time_since_start(table, roles, records),
+        field=guess_vocabulary(table, roles),
     )
 
 
-def _groups(table: Table, roles: Roles, column: str, records: Records, notes: list[str]) -> dict[str, Sample]:
+def _groups(table: Table, roles: Roles, column: str, records: Records) -> tuple[dict[str, Sample], list[str]]:
+    """Each group's sample, and the notes on them."""
     levels, codes, merged = merge_spellings(column, *table.levels(column))
-    notes += [f"Groups are in {quote(column)}.", *merged]
     check_limit(len(levels), MAX_GROUPS, f"groups in {quote(column)}", "Choose another group column, or none.")
     codes = codes[records.source]
     present = np.unique(codes[records.counts * records.extras.get("weights", 1.0) > 0])
     ordered = sorted(present, key=lambda code: natural_order(levels[code]))
-    return {levels[code] or "(blank)": to_sample(table, roles, records.take(codes == code)) for code in ordered}
+    groups = {levels[code] or "(blank)": to_sample(table, roles, records.take(codes == code)) for code in ordered}
+    return groups, [f"Groups are in {quote(column)}.", *merged]

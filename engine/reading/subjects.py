@@ -3,7 +3,7 @@
 from engine.reading.roles import names
 from engine.reading.roles.roles import Roles
 from engine.reading.table.typed_table import Table
-from engine.text.rewording import PRODUCTS
+from engine.text.vocabulary import PRODUCTS
 
 _DEATH = {"died", "death", "deaths", "dead", "alive", "deceased", "mortality", "vital", "os"}
 _ILLNESS = {"relapse", "relapsed", "recurrence", "progression", "remission", "pfs", "dfs", "infection", "onset"}
@@ -12,14 +12,20 @@ _ANIMALS = {"mouse", "mice", "rat", "rats", "animal", "animals", "genotype", "li
 _PEOPLE_OR_ANIMALS = {"sex", "gender"}
 
 
-def field_of(table: Table, roles: Roles) -> str:
+def guess_vocabulary(table: Table, roles: Roles) -> str:
+    """A key of `VOCABULARIES`, from the words in the column names and the status values."""
     statuses = table.sampled_cells(roles.event) if roles.event else []
-    said = set().union(*map(names.parts_of, [*table.columns, *statuses]))
-    outcome = set().union(*map(names.parts_of, [roles.event or "", roles.time or "", *statuses]))
-    dying = bool(outcome & _DEATH) and not outcome & _ILLNESS
-    if said & _ANIMALS:
+    all_words = _words_in([*table.columns, *statuses])
+    outcome_words = _words_in([roles.event or "", roles.time or "", *statuses])
+    dying = bool(outcome_words & _DEATH) and not outcome_words & _ILLNESS
+    if all_words & _ANIMALS:
         return "animals" if dying else "other"
     # Batteries die too, so a death needs something else to speak of people.
-    if said & (_PEOPLE | _PEOPLE_OR_ANIMALS | _ILLNESS) or outcome & {"died", "death", "deaths", "deceased"}:
+    medical = all_words & (_PEOPLE | _PEOPLE_OR_ANIMALS | _ILLNESS)
+    if medical or outcome_words & {"died", "death", "deaths", "deceased"}:
         return "deaths" if dying else "events"
-    return PRODUCTS
+    return PRODUCTS.key
+
+
+def _words_in(texts: list[str]) -> set[str]:
+    return {word for text in set(texts) for word in names.parts_of(text)}

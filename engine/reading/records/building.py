@@ -19,24 +19,29 @@ from engine.reading.table.typed_table import Table
 from engine.reading.values.categories import merge_spellings
 from engine.support.errors import DataError
 from engine.text.phrases import name_rows, quote, quote_all
+from engine.text.vocabulary import Sentence
 
 
 def usable(table: Table, roles: Roles, records: Records) -> Records:
-    """Without the rows that the caller has agreed to leave out."""
+    """The records with any rounding applied, and without the rows that the caller has agreed to leave out."""
     records = replace(records, lower=np.where(np.isneginf(records.lower), 0.0, records.lower))
-    records = _without_zero_failures(table, roles, _unrounded(roles, _without_incomplete(table, roles, records)))
+    records = _without_incomplete(table, roles, records)
+    records = _with_rounding(roles, records)
+    records = _without_zero_failures(table, roles, records)
     if not len(records.source):
         raise DataError("No rows are left to read. Check the choice of columns.")
-    for name, said in (("counts", "A count"), ("weights", "A weight")):
-        if name in records.extras:
-            empty = np.setdiff1d(records.source, records.source[records.extras[name] != 0])
-            records = records.adding(
-                f"{said} of 0 adds no units in {name_rows(table.rows[empty].tolist())}." * bool(len(empty))
-            )
+    for name, noun in (("counts", "count"), ("weights", "weight")):
+        if name not in records.extras:
+            continue
+        empty = np.setdiff1d(records.source, records.source[records.extras[name] != 0])
+        if len(empty):
+            rows = name_rows(table.rows[empty].tolist())
+            records = records.adding(Sentence("A {noun} of 0 adds no {units} in {rows}.", noun=noun, rows=rows))
     return records
 
 
 def to_sample(table: Table, roles: Roles, records: Records) -> Sample:
+    """The records as a sample, with the other columns as covariates. A fault names the file's row."""
     try:
         sample = Sample.intervals(records.lower, records.upper, **records.extras)
     except RowError as error:
@@ -49,13 +54,13 @@ def to_sample(table: Table, roles: Roles, records: Records) -> Sample:
     if roles.shipped:
         names = table.columns[: table.columns.index(roles.shipped)]
     if names:
-        sample = replace(sample, covariates=Covariates(names, partial(_values, table), present))
+        sample = replace(sample, covariates=Covariates(names, partial(_covariate_values, table), present))
     if roles.removed:
         return sample.with_scheme(Plan("progressive", {"removals": tuple(map(int, records.counts[1::2]))}))
     return sample
 
 
-def _values(table: Table, name: str) -> NDArray[Any]:
+def _covariate_values(table: Table, name: str) -> NDArray[Any]:
     """Numbers or dates where every cell is one, and otherwise labels, with "" for a missing one."""
     if (kind := table.kind(name)) in ("number", "date"):
         try:
@@ -67,7 +72,8 @@ def _values(table: Table, name: str) -> NDArray[Any]:
     return np.where(missing, "", np.array(labels, dtype=object)[codes])
 
 
-def _unrounded(roles: Roles, records: Records) -> Records:
+def _with_rounding(roles: Roles, records: Records) -> Records:
+    """Each failure time that was rounded becomes the interval that rounds to it."""
     if roles.rounded is None:
         return records
     exact = (records.lower == records.upper) & (records.lower >= 0)
@@ -80,10 +86,10 @@ def _unrounded(roles: Roles, records: Records) -> Records:
         raise DataError("A progressive sample needs exact failure times, so it cannot be read as rounded.")
     rounding = Rounding(step, roles.rounded)
     lower, upper = rounding.bounds(records.upper, has_zeros=bool((records.upper == 0).any()))
-    moved = replace(records, lower=np.where(exact, lower, records.lower), upper=np.where(exact, upper, records.upper))
     if "entry" in records.extras:
-        moved = replace(moved, lower=np.where(exact, np.maximum(moved.lower, records.extras["entry"]), moved.lower))
-    return moved.adding(f"Failure times were {rounding.wording}, so each counts as an interval.")
+        lower = np.maximum(lower, records.extras["entry"])
+    moved = replace(records, lower=np.where(exact, lower, records.lower), upper=np.where(exact, upper, records.upper))
+    return moved.adding(Sentence("{Failure} times were {how}, so each is interval-censored.", how=rounding.wording))
 
 
 def _without_incomplete(table: Table, roles: Roles, records: Records) -> Records:
@@ -96,11 +102,13 @@ def _without_incomplete(table: Table, roles: Roles, records: Records) -> Records
     if incomplete.all():
         raise DataError(f"Every row lacks a value in {quote_all(lacking)}. Check the choice of columns.")
     if roles.missing != "drop":
-        from_new = [Choice("A blank entry time means watched from new", {"missing": "from_new"})]
+        choices = [Choice(f"Leave out {rows}", {"missing": "drop"})]
+        if lacking == [roles.entry]:
+            choices.insert(0, Choice("A blank entry time means observed from age 0", {"missing": "from_new"}))
         raise Question(
             f"A value is missing from {quote_all(lacking)} in {rows}. Fill it in, or leave out what is incomplete.",
             "missing",
-            [*from_new * (lacking == [roles.entry]), Choice(f"Leave out {rows}", {"missing": "drop"})],
+            choices,
         )
     kept = records.take(~np.isin(records.source, places))
     return kept.adding(f"Left out {rows}, for a missing value in {quote_all(lacking)}.")
@@ -110,7 +118,8 @@ def _without_zero_failures(table: Table, roles: Roles, records: Records) -> Reco
     at_zero = (records.upper == 0) & (records.lower == 0) & (records.counts != 0)
     if not at_zero.any():
         return records
-    places, answer = records.source[at_zero], roles.zero_failures
+    places = records.source[at_zero]
+    answer = roles.zero_failures
     rows = name_rows(table.rows[places].tolist())
     if answer is None:
         times = np.concatenate([records.lower, records.upper])
@@ -124,10 +133,11 @@ def _without_zero_failures(table: Table, roles: Roles, records: Records) -> Reco
         )
     if answer == "drop":
         dropped = at_zero if roles.running else np.isin(records.source, places)
-        return records.take(~dropped).adding(f"Left out {rows}, which failed at time 0.")
+        return records.take(~dropped).adding(Sentence("Left out {rows}, with {a_failure} at time 0.", rows=rows))
     if not isinstance(answer, int | float) or not 0 < answer < np.inf:
         raise DataError(f'zero_failures must be a time above 0, or "drop", not {quote(answer)}.')
     if roles.removed:
         raise DataError(f"With removals in {quote(roles.removed)}, every row must be one failure at a known time.")
     moved = replace(records, upper=np.where(at_zero, answer, records.upper))
-    return moved.adding(f"The failure at time 0 in {rows} counts as failed before {answer:g}.")
+    template = "The {failure} at time 0 in {rows} is read as left-censored: it happened before {time:g}."
+    return moved.adding(Sentence(template, rows=rows, time=answer))

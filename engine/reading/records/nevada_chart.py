@@ -1,4 +1,4 @@
-"""A triangle of shipments and returns, or Nevada chart: a row for each cohort, and a column for each period."""
+"""A Nevada chart of shipments and returns: a row for each cohort, and a column for each period."""
 
 from __future__ import annotations
 
@@ -12,13 +12,14 @@ from engine.reading.records.records import Records
 from engine.reading.roles import names
 from engine.reading.roles.roles import Roles
 from engine.reading.table.typed_table import Table
-from engine.support.arrays import Floats
+from engine.support.arrays import Floats, Mask
 from engine.support.errors import DataError
 from engine.text.phrases import quote, quote_all
+from engine.text.vocabulary import Sentence
 
 CONVENTIONS = {
-    "interval": "A return in a cohort's k-th period counts as a failure between ages k − 1 and k",
-    "exact": "A return in a cohort's k-th period counts as a failure at exactly age k",
+    "interval": Sentence("A return in a cohort's k-th period counts as {a_failure} between ages k − 1 and k."),
+    "exact": Sentence("A return in a cohort's k-th period counts as {a_failure} at exactly age k."),
 }
 _SHIPPED = set("shipped shipments shipment ship sales sold produced production built delivered installed".split())  # noqa: SIM905
 _AMOUNT = {"qty", "quantity", "units", "volume"}
@@ -31,50 +32,63 @@ _MOST_COHORTS = 600
 
 
 def shipments_column(table: Table, given: Roles) -> str | None:
-    """The one that was named, or else the one that makes the table a triangle."""
+    """The column of shipments that was named, or else the one that makes the table a Nevada chart."""
     if given.shipped is not None or given.has_layout:
         return table.find(given.shipped) if given.shipped else None
-    for name in table.columns[:4] if 1 < len(table) <= _MOST_COHORTS else ():
+    if not 1 < len(table) <= _MOST_COHORTS:
+        return None
+    for name in table.columns[:4]:
         if names.has(name, _SHIPPED | _AMOUNT) and table.kind(name) == "number":
             periods = periods_of(table, name)
-            counts = len(periods) > 1 and all(table.kind(column) in ("number", "empty") for column in periods)
-            if counts and (_months(periods) or _are_ages(periods) or _is_staircase(table, periods)):
+            numeric = len(periods) > 1 and all(table.kind(column) in ("number", "empty") for column in periods)
+            if numeric and (_months(periods) or _are_ages(periods) or _is_upper_triangular(table, periods)):
                 return name
     return None
 
 
 def from_nevada_chart(table: Table, shipped: str, convention: str | None) -> Records:
-    if (convention := convention or "interval") not in CONVENTIONS:
+    """A record for each cell of returns, then one for each cohort's survivors. `convention` is in `CONVENTIONS`."""
+    convention = convention or "interval"
+    if convention not in CONVENTIONS:
         raise DataError(f'returns must be "interval" or "exact", not {quote(convention)}.')
-    if not (periods := periods_of(table, shipped)) or len(table) > _MOST_COHORTS:
+    periods = periods_of(table, shipped)
+    if not periods or len(table) > _MOST_COHORTS:
         raise DataError(
-            f"A triangle has up to {_MOST_COHORTS} cohorts, with their returns to the right of {quote(shipped)}."
+            f"A Nevada chart has up to {_MOST_COHORTS} cohorts, with their returns to the right of {quote(shipped)}."
         )
     before = table.columns[: table.columns.index(shipped)]
     labels = list(table.labels(before[0])) if before else [f"row {row}" for row in table.rows]
     cells = np.column_stack([table.numbers(name, allow_missing=True) for name in periods])
-    units, returns = table.numbers(shipped), np.nan_to_num(cells)
-    ages, how = _ages(labels, periods, cells)
+    units = table.numbers(shipped)
+    returns = np.nan_to_num(cells)
+    ages, layout = _ages(labels, periods, cells)
     _check(table, shipped, labels, units, returns, ages)
+
     rows, columns = np.nonzero(ages > 0)
-    upper, cohorts = ages[rows, columns].astype(float), np.arange(len(table))
-    note = f"This is a triangle of shipments in {quote(shipped)} and returns. {how} {CONVENTIONS[convention]}."
+    return_upper = ages[rows, columns].astype(float)
+    return_lower = return_upper - 1 if convention == "interval" else return_upper
+    survivors = units - returns.sum(axis=1)
+    survivor_ages = ages.max(axis=1).clip(min=0)
+    note = Sentence(
+        "This is a Nevada chart of shipments in {name} and their returns. {layout} {convention}",
+        name=quote(shipped),
+        layout=layout,
+        convention=CONVENTIONS[convention],
+    )
     return Records(
-        np.append(rows, cohorts),
-        np.append(upper - (convention == "interval"), ages.max(axis=1).clip(min=0)),
-        np.append(upper, np.full(len(table), np.inf)),
-        {"counts": np.append(returns[rows, columns], units - returns.sum(axis=1))},
-        (note,),
+        source=np.append(rows, np.arange(len(table))),
+        lower=np.append(return_lower, survivor_ages),
+        upper=np.append(return_upper, np.full(len(table), np.inf)),
+        extras={"counts": np.append(returns[rows, columns], survivors)},
+        notes=(note,),
     )
 
 
 def unit_of_periods(table: Table, shipped: str) -> str:
-    words = [*table.columns, *table.sampled_cells(table.columns[0])]
-    monthly = (
-        _months(periods_of(table, shipped))
-        or _months(words[len(table.columns) :])
-        or "month" in " ".join(words).lower()
-    )
+    """The chart's unit of time: "months" if its headings or labels say so, and otherwise "periods"."""
+    labels = table.sampled_cells(table.columns[0])
+    says_month = "month" in " ".join([*table.columns, *labels]).lower()
+    monthly = _months(periods_of(table, shipped)) or _months(labels) or says_month
     return "months" if monthly else "periods"
 
 
@@ -101,7 +115,7 @@ def _are_ages(periods: Sequence[str]) -> bool:
     return [age and int(age[1]) for age in found] == list(range(1, len(periods) + 1))
 
 
-def _is_staircase(table: Table, periods: Sequence[str]) -> bool:
+def _is_upper_triangular(table: Table, periods: Sequence[str]) -> bool:
     blank = np.column_stack([table.missing(name) for name in periods])
     return len(periods) > 2 and np.array_equal(blank, np.tri(len(table), len(periods), -1, dtype=bool))
 
@@ -121,50 +135,76 @@ def _month(text: str) -> tuple[int, int | None] | None:
 
 def _months(labels: Sequence[str]) -> list[int]:
     """Counted on across the years. Empty unless each label is a later month than the one before."""
-    parsed = [month for label in labels if (month := _month(label))]
+    parsed = list(filter(None, map(_month, labels)))
     if len(parsed) < len(labels) or not parsed:
         return []
     counted = [month + 12 * (year or 0) for month, year in parsed]
     if any(year is None for _, year in parsed):
-        counted = np.cumsum([parsed[0][0], *((b[0] - a[0]) % 12 for a, b in pairwise(parsed))]).tolist()
+        in_year = [month for month, _ in parsed]
+        steps = [(later - earlier) % 12 for earlier, later in pairwise(in_year)]
+        counted = np.cumsum([in_year[0], *steps]).tolist()
     return counted if all(a < b for a, b in pairwise(counted)) else []
 
 
 def _ages(labels: Sequence[str], periods: Sequence[str], cells: Floats) -> tuple[Floats, str]:
-    """Which period of service each cell is. Below 1 the cohort was not in service, or is not that old yet."""
+    """Which period of service each cell is, and a sentence on how that was found.
+
+    Below 1 the cohort was not in service, or is not that old yet.
+    """
     cohorts, width = cells.shape
     shipping, returning = np.array(_months(labels)), np.array(_months(periods))
-    if len(returning) and (np.diff(returning) != 1).any():
-        gap = int((np.diff(returning) != 1).argmax())
+    skips = np.diff(returning) != 1
+    if skips.any():
+        gap = int(skips.argmax())
         raise DataError(f"The returns skip from {quote_all(periods[gap : gap + 2])}. Give every month a column.")
     if len(shipping) and len(returning):
-        lags = returning - shipping[:, None]
-        if not all(_month(str(label))[1] is not None for label in (*labels, *periods)):  # type: ignore[index]
-            lags -= lags[0, 0] - lags[0, 0] % 12
-        if not 0 <= lags[0, 0] <= 1:
-            raise DataError(
-                f"Returns start in {quote(periods[0])}, but shipments in {quote(labels[0])}. They must start in the "
-                "same month or the next: add the missing columns, or leave out the older cohorts."
-            )
-        same_month = bool((~np.isnan(cells) & (lags == 0)).any()) and lags[0, 0] == 0
-        return (
-            lags + same_month,
-            f"A cohort's first period is the month {'of' if same_month else 'after'} its shipment.",
-        )
-    filled, to_come = ~np.isnan(cells), np.arange(width) >= max(cohorts, width) - np.arange(cohorts)[:, None]
-    if _are_ages(periods) and ((np.tril(cells, -1) > 0).any() or (filled[1:2, 0].any() and not filled[to_come].any())):
-        # Zeros that fill the whole corner stand for periods that have not come yet.
-        filled &= ~to_come | bool((cells[to_come] > 0).any())
-        seen = np.where(filled.any(axis=1), width - filled[:, ::-1].argmax(axis=1), 0)
-        # A blank at the end of a row is no return, if a later cohort shows that the period has passed.
-        seen = np.minimum(np.maximum.accumulate((seen + np.arange(cohorts))[::-1])[::-1] - np.arange(cohorts), width)
-        how = f"The columns are periods of service, of which the last cohort has had {seen[-1]}."
-        return np.arange(1, width + 1) * (np.arange(width) < seen[:, None]), how
+        return _ages_from_months(labels, periods, cells, returning - shipping[:, None])
+    future = np.arange(width) >= max(cohorts, width) - np.arange(cohorts)[:, None]
+    filled = ~np.isnan(cells)
+    returns_below_diagonal = (np.tril(cells, -1) > 0).any()
+    left_aligned = filled[1:2, 0].any() and not filled[future].any()
+    if _are_ages(periods) and (returns_below_diagonal or left_aligned):
+        return _ages_from_headings(cells, future)
     return np.arange(1, width + 1) - np.arange(cohorts)[:, None], "Each cohort starts one column after the one above."
 
 
+def _ages_from_months(labels: Sequence[str], periods: Sequence[str], cells: Floats, lags: Floats) -> tuple[Floats, str]:
+    """`lags` has the months from each cohort's shipment to each column."""
+    months = [_month(str(label)) for label in (*labels, *periods)]
+    if any(month and month[1] is None for month in months):
+        # With a year missing, the first lag is only known up to whole years.
+        lags = lags - 12 * (lags[0, 0] // 12)
+    if not 0 <= lags[0, 0] <= 1:
+        raise DataError(
+            f"Returns start in {quote(periods[0])}, but shipments in {quote(labels[0])}. They must start in the "
+            "same month or the next: add the missing columns, or leave out the older cohorts."
+        )
+    if lags[0, 0] == 0 and (~np.isnan(cells) & (lags == 0)).any():
+        return lags + 1, "A cohort's first period is the month of its shipment."
+    return lags, "A cohort's first period is the month after its shipment."
+
+
+def _ages_from_headings(cells: Floats, future: Mask) -> tuple[Floats, str]:
+    """For columns headed 1, 2, 3 and so on. `future` is the corner that the later cohorts may not have reached."""
+    cohorts, width = cells.shape
+    filled = ~np.isnan(cells)
+    if not (cells[future] > 0).any():
+        # Zeros that fill the whole corner stand for periods that have not come yet.
+        filled &= ~future
+    last_filled = np.where(filled.any(axis=1), width - filled[:, ::-1].argmax(axis=1), 0)
+    # A blank at the end of a row is no return, if a later cohort shows that the period has passed.
+    starts = np.arange(cohorts)
+    calendar_ends = np.maximum.accumulate((starts + last_filled)[::-1])[::-1]
+    observed = np.minimum(calendar_ends - starts, width)
+    ages = np.arange(1, width + 1)
+    layout = f"The columns are periods of service, of which the last cohort has had {observed[-1]}."
+    return np.where(ages <= observed[:, None], ages, 0), layout
+
+
 def _check(table: Table, shipped: str, labels: Sequence[str], units: Floats, returns: Floats, ages: Floats) -> None:
-    numbers, claimed = np.column_stack([units, returns]), returns.sum(axis=1)
+    """Refuse the first cohort whose numbers are impossible."""
+    numbers = np.column_stack([units, returns])
+    claimed = returns.sum(axis=1)
     faults = {
         "has a number that is negative or not whole": ((numbers < 0) | (numbers % 1 != 0)).any(axis=1),
         "has returns from before it was in service": ((ages < 1) & (returns > 0)).any(axis=1),

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,9 @@ import numpy as np
 from engine.reading.questions import Choice, Question
 from engine.reading.records.records import Records
 from engine.reading.roles import contents, names
-from engine.reading.roles.event import settle_coding
+from engine.reading.roles.event import decide_coding
 from engine.reading.roles.roles import Roles, offer
-from engine.reading.roles.status import KINDS, StatusColumn, canonical
+from engine.reading.roles.status import KINDS, Coding, StatusColumn, canonical
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
 from engine.reading.values.cells import texts
@@ -21,57 +22,101 @@ from engine.reading.values.dates import Dates, parse_dates
 from engine.support.arrays import Floats, Ints, Mask
 from engine.support.errors import DataError
 from engine.text.phrases import name_rows, quote
+from engine.text.vocabulary import Sentence
 
 
 def from_one_time(table: Table, roles: Roles, event_was_named: bool) -> Records:
-    said_failed: Mask = np.zeros(len(table), dtype=bool)
+    """A record for each row, or two for two lists. A time's mark is 1 if right-censored, −1 if left-censored, or 0."""
+    # A fault in the times is reported before any question about the status, but dates need the status first.
     if roles.time:
         times, marks, notes = _written_times(table, roles, roles.time)
-    column = StatusColumn.of(table, roles.event, roles.event == roles.mode) if roles.event else None
-    coding, because = settle_coding(table, roles, column, event_was_named) if column else ({}, "")
-    if column:
-        said_failed = column.rows_of(coding, "failed", "exact", "left", "interval")
+    status = _read_status(table, roles, event_was_named)
     if not roles.time:
-        times, marks, notes = _spans(table, roles, said_failed)
-    failed, earlier = marks <= 0, marks < 0
-    if column:
-        known = column.rows_of(coding, *KINDS)
-        disagree = (marks != 0) & (failed != said_failed) & known
-        # A non-detect is "censored" too.
-        disagree &= ~(earlier & (not set(column.values) & words.RUNNING_VALUES - {"censored"}))
-        table.refuse(roles.time or str(roles.end), disagree, "but its status says otherwise. Make them agree")
-        if not roles.since_previous:
-            fault = "which needs two times. Give the other bound too, or say that it failed since the time before"
-            table.refuse(column.name, column.rows_of(coding, "interval"), fault)
-        failed, earlier = np.where(marks == 0, said_failed, failed), earlier | column.rows_of(coding, "left")
-        times = np.where(~known & (marks == 0), np.nan, times)
-        notes.append(f"In {quote(column.name)}, {column.explain(coding)}{because}.")
+        said_failed = status.failed if status else np.zeros(len(table), dtype=bool)
+        times, marks, notes = _times_from_start_and_end(table, roles, said_failed)
+    failed = marks <= 0
+    left_censored = marks < 0
+    if status:
+        _check_status(table, roles, status, marks)
+        failed = np.where(marks == 0, status.failed, failed)
+        left_censored |= status.rows_of("left")
+        times = np.where(~status.known & (marks == 0), np.nan, times)
+        notes.append(status.column.note(status.coding, status.shown_by))
     elif not (marks.any() or roles.counts_survivors or roles.below):
-        notes.append("There is no status column, so every unit is taken to have failed.")
+        notes.append(Sentence("There is no status column, so every time is read as {a_failure}."))
     if roles.below:
         below = _nondetects(table, roles.below)
-        failed, earlier = failed | below, earlier | below
-        notes.append(f"A value that is flagged in {quote(roles.below)} is only known to lie below what is written.")
-    lower, upper = np.where(earlier & ~np.isnan(times), -np.inf, times), np.where(failed, times, np.inf)
-    records = Records(np.arange(len(table)), lower, upper, notes=tuple(notes), coding=coding or None)
+        failed |= below
+        left_censored |= below
+        notes.append(
+            f"A value that is flagged in {quote(roles.below)} is left-censored: it lies below what is written."
+        )
+    lower = np.where(left_censored & ~np.isnan(times), -np.inf, times)
+    upper = np.where(failed, times, np.inf)
+    records = Records(np.arange(len(table)), lower, upper, notes=tuple(notes), coding=status.coding if status else None)
     if roles.end and roles.last_seen and names.has(roles.end, words.FOUND):
         records = _since_last_seen(table, roles, records)
     return _with_second_list(table, roles, records) if roles.running else _as_inspected(roles, records, times)
 
 
+@dataclass(frozen=True)
+class _Status:
+    """A status column whose coding has been decided."""
+
+    column: StatusColumn
+    coding: Coding
+    shown_by: str | None
+    """The other column that decided the coding, if one did."""
+
+    def rows_of(self, *kinds: str) -> Mask:
+        return self.column.rows_of(self.coding, *kinds)
+
+    @cached_property
+    def failed(self) -> Mask:
+        return self.rows_of("failed", "exact", "left", "interval")
+
+    @cached_property
+    def known(self) -> Mask:
+        return self.rows_of(*KINDS)
+
+
+def _read_status(table: Table, roles: Roles, event_was_named: bool) -> _Status | None:
+    if not roles.event:
+        return None
+    column = StatusColumn.of(table, roles.event, holds_modes=roles.event == roles.mode)
+    coding, shown_by = decide_coding(table, roles, column, event_was_named)
+    return _Status(column, coding, shown_by)
+
+
+def _check_status(table: Table, roles: Roles, status: _Status, marks: Ints) -> None:
+    """Refuse a status that contradicts its time's mark, or that needs a second time."""
+    disagree = (marks != 0) & ((marks < 0) != status.failed) & status.known
+    # A non-detect is "censored" too, so only another word for running contradicts a "<".
+    if not status.column.values & (words.RUNNING_VALUES - {"censored"}):
+        disagree &= marks > 0
+    table.refuse(roles.time or str(roles.end), disagree, "but its status says otherwise. Make them agree")
+    if not roles.since_previous:
+        fault = "which needs two times. Give the other bound too, or say that it failed since the time before"
+        table.refuse(status.column.name, status.rows_of("interval"), fault)
+
+
 def _written_times(table: Table, roles: Roles, time: str) -> tuple[Floats, Ints, list[str]]:
+    """The times, their marks and the notes on them."""
     times, marks = table.marked_numbers(time, allow_missing=True)
-    meanings = (
-        (1, "A time marked with +, * or > means still running."),
-        (-1, "A time marked with < means failed before that time."),
-    )
-    notes = [f"Lifetimes are in {quote(time)}."] * (len(table.columns) > 1 and not roles.running)
-    notes += [note for mark, note in meanings if (marks == mark).any()]
+    notes = []
+    if len(table.columns) > 1 and not roles.running:
+        notes.append(f"Lifetimes are in {quote(time)}.")
+    if (marks == 1).any():
+        notes.append(Sentence("A time marked with +, * or > is right-censored: the {unit} was {running}."))
+    if (marks == -1).any():
+        notes.append(Sentence("A time marked with < is left-censored: the {unit} {failed} before that time."))
     if roles.last_seen:
         until = table.numbers(roles.last_seen, allow_missing=True)
-        unfailed = np.isnan(times) | (times > until)
-        times, marks = np.where(unfailed, until, times), np.where(unfailed, 1, marks)
-        notes.append(f"A unit with no failure by {quote(roles.last_seen)} was still running then.")
+        censored = np.isnan(times) | (times > until)
+        times = np.where(censored, until, times)
+        marks = np.where(censored, 1, marks)
+        template = "{A_unit} with no {failure} by {name} is right-censored ({running}) at that time."
+        notes.append(Sentence(template, name=quote(roles.last_seen)))
     return times, marks, notes
 
 
@@ -88,25 +133,28 @@ def _nondetects(table: Table, name: str) -> Mask:
 def _as_inspected(roles: Roles, records: Records, times: Floats) -> Records:
     exact = records.lower == records.upper
     if roles.inspected_once:
-        note = "Each unit was inspected once, so a failure means that it had failed by that time."
+        note = Sentence("Each {unit} was inspected once, so {a_failure} is left-censored: it happened by that time.")
         return replace(records, lower=np.where(exact, -np.inf, records.lower)).adding(note)
     if roles.since_previous:
         grid = np.unique(times[times > 0])
         previous = np.append(0.0, grid)[np.searchsorted(grid, times)]
-        note = "The times are inspections, so a failure came at some time since the one before."
+        note = Sentence("The times are inspections, so {a_failure} is interval-censored between two of them.")
         return replace(records, lower=np.where(exact, previous, records.lower)).adding(note)
     return records
 
 
 def _since_last_seen(table: Table, roles: Roles, records: Records) -> Records:
-    """A failure that was only found at the end came at some time after the unit was last seen sound."""
+    """A failure that was only found at the end came at some time after the unit was last seen working."""
     dated = spans_dates(table, roles)
     read: Callable[..., Any] = table.dates if dated else table.numbers
     start, seen = (read(name, allow_missing=True) for name in (roles.start, roles.last_seen))
-    sound = (seen - start) / (np.timedelta64(1, "D") if dated else 1.0)
-    between = (records.lower == records.upper) & (sound >= 0) & (sound < records.upper)
-    note = f"A failure came between {quote(roles.last_seen)} and {quote(roles.end)}." * bool(between.any())
-    return replace(records, lower=np.where(between, sound, records.lower)).adding(note)
+    last_working = (seen - start) / (np.timedelta64(1, "D") if dated else 1.0)
+    between = (records.lower == records.upper) & (last_working >= 0) & (last_working < records.upper)
+    if not between.any():
+        return records
+    template = "{A_failure} is interval-censored between {first} and {last}."
+    note = Sentence(template, first=quote(roles.last_seen), last=quote(roles.end))
+    return replace(records, lower=np.where(between, last_working, records.lower)).adding(note)
 
 
 def _with_second_list(table: Table, roles: Roles, failures: Records) -> Records:
@@ -117,11 +165,13 @@ def _with_second_list(table: Table, roles: Roles, failures: Records) -> Records:
         np.concatenate([failures.upper, np.full(len(table), np.inf)]),
         notes=failures.notes,
     )
-    note = f"{quote(roles.time)} lists the failures, and {quote(roles.running)} the units that were still running."
+    template = "{first} lists the {failures}, and {second} lists the {units} that were {running}."
+    note = Sentence(template, first=quote(roles.time), second=quote(roles.running))
     return both.take(~np.isnan(both.lower)).adding(note)
 
 
 def spans_dates(table: Table, roles: Roles) -> bool:
+    """Whether the start and the end are dates, written as such or as Excel's serial numbers."""
     start, end = str(roles.start), str(roles.end)
     if not (contents.is_numeric(table, start) and contents.is_numeric(table, end)):
         return True
@@ -129,25 +179,29 @@ def spans_dates(table: Table, roles: Roles) -> bool:
     return contents.holds_serial_dates(table, start) and bool(contents.is_dated(table, start) or open_ended)
 
 
-def _spans(table: Table, roles: Roles, said_failed: Mask) -> tuple[Floats, Ints, list[str]]:
+def _times_from_start_and_end(table: Table, roles: Roles, said_failed: Mask) -> tuple[Floats, Ints, list[str]]:
+    """The times, their marks and the notes on them. A unit with no end is right-censored."""
     start, end = str(roles.start), str(roles.end)
-    dated, marks = spans_dates(table, roles), np.zeros(len(table), dtype=np.int8)
+    dated = spans_dates(table, roles)
     read: Callable[..., Any] = table.dates if dated else table.numbers
-    starts, ends = read(start, allow_missing=True), read(end, allow_missing=True)
+    starts = read(start, allow_missing=True)
+    ends = read(end, allow_missing=True)
+    marks = np.zeros(len(table), dtype=np.int8)
     notes = [f"Lifetimes are the {'days' if dated else 'differences'} from {quote(start)} to {quote(end)}."]
     if dated and table.kind(start) == "number":
         notes.append("The numbers in them are read as Excel's dates.")
-    unended = np.isnan(ends) & ~np.isnan(starts) & ~said_failed
-    if unended.any() and (dated or roles.last_seen):
-        rows = name_rows(table.rows[unended].tolist())
-        until = (
-            read(roles.last_seen, allow_missing=True)
-            if roles.last_seen
-            else _observed_until(table, roles, rows, np.concatenate([starts, ends]))
-        )
-        ends, marks[unended] = np.where(unended, until, ends), 1
-        when = f"at {quote(roles.last_seen)}" if roles.last_seen else f"on {roles.observed_until}"
-        notes.append(f"With no end date, {rows} counted as still running {when}.")
+    no_end = np.isnan(ends) & ~np.isnan(starts) & ~said_failed
+    if no_end.any() and (dated or roles.last_seen):
+        rows = name_rows(table.rows[no_end].tolist())
+        if roles.last_seen:
+            until = read(roles.last_seen, allow_missing=True)
+            when = f"at {quote(roles.last_seen)}"
+        else:
+            until = _observed_until(table, roles, rows, np.concatenate([starts, ends]))
+            when = f"on {roles.observed_until}"
+        ends = np.where(no_end, until, ends)
+        marks[no_end] = 1
+        notes.append(Sentence("With no end date, {rows} counted as {running} {when}.", rows=rows, when=when))
     times = (ends - starts) / (np.timedelta64(1, "D") if dated else 1.0)
     table.refuse(end, times < 0, "which is before its start. Correct it, or check which column is the start")
     return times, marks, notes

@@ -18,14 +18,17 @@ from engine.reading.table.typed_table import Table
 
 @np.errstate(all="ignore")
 def read_records(table: Table, given: Roles) -> tuple[Records, Roles]:
-    """With the roles as they were settled."""
+    """The table's records, and the roles with every guess filled in."""
     if shipped := shipments_column(table, given):
         group = table.find(given.group) if given.group else None
         return from_nevada_chart(table, shipped, given.returns), Roles(
             shipped=shipped, returns=given.returns, group=group
         )
     roles = assign_roles(table, given)
-    records = from_two_times(table, roles) if roles.lower else from_one_time(table, roles, bool(given.event))
+    if roles.lower:
+        records = from_two_times(table, roles)
+    else:
+        records = from_one_time(table, roles, event_was_named=bool(given.event))
     if coding := records.coding:
         failed = tuple(sorted(value for value, kind in coding.items() if kind != "right"))
         plain = set(coding.values()) <= {"failed", "right"}

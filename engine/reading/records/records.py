@@ -28,20 +28,30 @@ class Records:
 
     @property
     def counts(self) -> Floats:
+        """The number of units in each record."""
         return self.extras.get("counts", np.ones(len(self.source)))
 
     @property
     def incomplete(self) -> Mask:
+        """Where a record lacks a value."""
         found = np.isnan(self.lower) | np.isnan(self.upper)
         for values in self.extras.values():
             found |= np.isnan(values)
         return found
 
     def take(self, chosen: Mask | Ints) -> Records:
+        """The chosen records, with all the notes."""
         extras = {name: values[chosen] for name, values in self.extras.items()}
         return replace(
             self, source=self.source[chosen], lower=self.lower[chosen], upper=self.upper[chosen], extras=extras
         )
 
-    def adding(self, note: str, **extras: Floats) -> Records:
-        return replace(self, extras=self.extras | extras, notes=(*self.notes, *filter(None, [note])))
+    def adding(self, note: str = "", **extras: Floats) -> Records:
+        """With a further note, if there is one, and further counts, weights or truncation times."""
+        notes = (*self.notes, note) if note else self.notes
+        return replace(self, extras=self.extras | extras, notes=notes)
+
+    @property
+    def last_seen(self) -> Floats:
+        """The upper bound, or the lower one for a unit that is still running."""
+        return np.where(np.isinf(self.upper), self.lower, self.upper)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +18,15 @@ from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
 from engine.support.arrays import Floats, Mask
 from engine.text.phrases import quote, quote_all
+from engine.text.vocabulary import Sentence
 
-_ALONE = Choice("Go by the bounds alone", {"event": False})
+_BOUNDS_ALONE = Choice("Use the bounds alone", {"event": False})
+
+
+class _CodedBounds(NamedTuple):
+    lower: Floats
+    upper: Floats
+    contradicted: Mask
 
 
 @dataclass(frozen=True)
@@ -27,54 +35,74 @@ class _Bounds:
 
     low: Floats
     high: Floats
-    endless: Mask
+    infinite: Mask
     """Where the upper bound is written as infinite, and not merely left out."""
 
     @classmethod
     def read(cls, table: Table, roles: Roles) -> _Bounds:
-        low, high = (
-            table.numbers(str(name), allow_missing=True, allow_infinite=True) for name in (roles.lower, roles.upper)
-        )
-        endless = np.isposinf(high) | (high == -1)
-        return cls(np.where(np.isneginf(low) | (low == -1), np.nan, low), np.where(endless, np.nan, high), endless)
+        low = table.numbers(str(roles.lower), allow_missing=True, allow_infinite=True)
+        high = table.numbers(str(roles.upper), allow_missing=True, allow_infinite=True)
+        open_below = np.isneginf(low) | (low == -1)
+        infinite = np.isposinf(high) | (high == -1)
+        return cls(np.where(open_below, np.nan, low), np.where(infinite, np.nan, high), infinite)
 
     @cached_property
-    def apart(self) -> Mask:
+    def is_interval(self) -> Mask:
         """Two different times, both above 0."""
         return (self.low > 0) & (self.low < self.high)
 
-    def alone(self) -> tuple[Floats, Floats]:
-        blank = np.isnan(self.low) & np.isnan(self.high) & ~self.endless
-        lower = np.where(blank, np.nan, np.where(np.isnan(self.low), -np.inf, self.low))
-        return lower, np.where(np.isnan(self.high), np.inf, self.high)
+    def without_status(self) -> tuple[Floats, Floats]:
+        """The lower and upper bounds as they stand. A row with neither is missing."""
+        blank = np.isnan(self.low) & np.isnan(self.high) & ~self.infinite
+        lower = np.where(np.isnan(self.low), -np.inf, self.low)
+        upper = np.where(np.isnan(self.high), np.inf, self.high)
+        return np.where(blank, np.nan, lower), upper
 
-    def under(self, column: StatusColumn, coding: Coding, running_at: str | None) -> tuple[Floats, Floats, Mask]:
+    def with_status(self, column: StatusColumn, coding: Coding, running_at: str | None) -> _CodedBounds:
         """The bounds that a coding gives, and the rows that contradict it."""
         failed, exact, left, interval, right = (column.rows_of(coding, kind) for kind in KINDS)
-        low, high = self.low, self.high
-        # R prints a 1, and others a 0, for a second time that is not used.
-        if interval.any() and len(spare := np.unique(high[~interval])) == 1 and spare[0] in (0, 1):
-            high = np.where(interval, high, np.nan)
-        high = np.where(right & (high == 0) & (low > 0), np.nan, high)
-        one, apart = np.where(np.isnan(high), low, high), (low > 0) & (low < high)
-        # A failure with no upper bound is only believable where the survivors have none either.
-        vague = names.meaning_of_name(column.name) != "failure" and not column.stated()
-        unbounded = np.isnan(high) & (self.endless | (vague and (right & ~np.isnan(high)).any()))
-        wrong = (low > high) | ((exact | left) & apart) | (exact & (low == 0) & (high > 0))
-        wrong |= ((failed | exact | left) & unbounded) | (interval & np.isnan(high) & ~self.endless & ~np.isnan(low))
-        lower = np.where(np.isnan(low), np.where(np.isnan(high), np.nan, -np.inf), low)
-        lower = np.where(exact | (right & ~(apart & (running_at == "lower"))), one, lower)
-        lower = np.where(left & ~np.isnan(one), -np.inf, lower)
-        upper = np.where(right | (interval & self.endless), np.inf, one)
-        known = failed | exact | left | interval | right
-        own_lower, own_upper = self.alone()
-        # With no status, equal bounds could be a failure or a survivor.
-        own_lower = np.where(low == high, np.nan, own_lower)
-        return np.where(known, lower, own_lower), np.where(known, upper, own_upper), wrong
+        low = self.low
+        high = self._high_without_placeholders(interval, right)
+        no_high = np.isnan(high)
+        last_time = np.where(no_high, low, high)
+        two_times = (low > 0) & (low < high)
 
-    def are_told_by(self, column: StatusColumn) -> bool:
+        # A failure with no upper bound is only believable where the survivors have none either.
+        vague_status = names.meaning_of_name(column.name) != "failure" and not column.stated()
+        blank_is_open = vague_status and (right & ~no_high).any()
+        unbounded = no_high & (self.infinite | blank_is_open)
+        contradicted = low > high
+        contradicted |= (exact | left) & two_times
+        contradicted |= exact & (low == 0) & (high > 0)
+        contradicted |= (failed | exact | left) & unbounded
+        contradicted |= interval & no_high & ~self.infinite & ~np.isnan(low)
+
+        running_at_last_time = right & ~two_times if running_at == "lower" else right
+        lower = np.where(np.isnan(low) & ~no_high, -np.inf, low)
+        lower = np.where(exact | running_at_last_time, last_time, lower)
+        lower = np.where(left & ~np.isnan(last_time), -np.inf, lower)
+        upper = np.where(right | (interval & self.infinite), np.inf, last_time)
+
+        has_status = failed | exact | left | interval | right
+        plain_lower, plain_upper = self.without_status()
+        # With no status, equal bounds could be a failure or a survivor.
+        plain_lower = np.where(low == high, np.nan, plain_lower)
+        return _CodedBounds(
+            np.where(has_status, lower, plain_lower), np.where(has_status, upper, plain_upper), contradicted
+        )
+
+    def _high_without_placeholders(self, interval: Mask, right: Mask) -> Floats:
+        """R prints a 1, and others a 0, for a second time that is not used."""
+        high = self.high
+        if interval.any():
+            unused = np.unique(high[~interval])
+            if len(unused) == 1 and unused[0] in (0, 1):
+                high = np.where(interval, high, np.nan)
+        return np.where(right & (high == 0) & (self.low > 0), np.nan, high)
+
+    def are_repeated_by(self, column: StatusColumn) -> bool:
         """Whether the status only repeats what the bounds show: rows of one shape never differ in it."""
-        shape = np.select([np.isnan(self.high), self.low == self.high, self.apart], [0, 1, 2], 3)
+        shape = np.select([np.isnan(self.high), self.low == self.high, self.is_interval], [0, 1, 2], 3)
         level = np.unique(column.levels, return_inverse=True)[1][column.codes]
         return all(len(np.unique(level[shape == kind])) <= 1 for kind in range(4))
 
@@ -84,69 +112,93 @@ class _Bounds:
 
 
 def from_two_times(table: Table, roles: Roles) -> Records:
-    bounds, rows = _Bounds.read(table, roles), np.arange(len(table))
-    column = StatusColumn.of(table, roles.event, roles.event == roles.mode) if roles.event else None
+    """A record for each row. A row whose status contradicts its bounds is refused."""
+    bounds = _Bounds.read(table, roles)
+    if not roles.event:
+        return _from_bounds_alone(roles, bounds)
+    column = StatusColumn.of(table, roles.event, holds_modes=roles.event == roles.mode)
     # In Weibull++'s layout the last inspection only matters for a failure.
     running_at = roles.running_at or ("upper" if names.names_last_good(str(roles.lower)) else None)
-    coding = _settle(table, roles, bounds, column, running_at) if column else None
-    if column is None or coding is None:
-        notes = [f"Each unit failed after {quote(roles.lower)} and no later than {quote(roles.upper)}."]
-        notes += ["An open upper bound means still running."] * bool(
-            (np.isnan(bounds.high) & ~np.isnan(bounds.low)).any()
-        )
-        notes += ["An open lower bound means failed before the upper bound."] * bool(
-            (np.isnan(bounds.low) & ~np.isnan(bounds.high)).any()
-        )
-        notes += [f"{quote(roles.event)} agrees with them."] if column else []
-        return Records(rows, *bounds.alone(), notes=tuple(notes))
-    lower, upper, wrong = bounds.under(column, coding, running_at)
-    fault = f"which its bounds in {quote_all([roles.lower, roles.upper])} contradict. Correct the row, or the status"
-    table.refuse(column.name, wrong, fault)
-    notes = [
-        f"The bounds are {quote_all([roles.lower, roles.upper])}.",
-        f"In {quote(column.name)}, {column.explain(coding)}.",
-    ]
-    if (unsure := column.rows_of(coding, "right") & bounds.apart).any():
+    coding = _decide_coding(table, roles, bounds, column, running_at)
+    if coding is None:
+        return _from_bounds_alone(roles, bounds).adding(f"{quote(roles.event)} agrees with the bounds.")
+    lower, upper, contradicted = bounds.with_status(column, coding, running_at)
+    both_names = quote_all([roles.lower, roles.upper])
+    fault = f"which its bounds in {both_names} contradict. Correct the row, or the status"
+    table.refuse(column.name, contradicted, fault)
+    notes = [f"The bounds are {both_names}.", column.note(coding)]
+    running_with_two_times = column.rows_of(coding, "right") & bounds.is_interval
+    if running_with_two_times.any():
         if running_at is None:
-            raise _running_question(table, roles, unsure)
-        notes.append(f"A unit that is still running was last seen at {quote(getattr(roles, running_at))}.")
-    return Records(rows, lower, upper, notes=tuple(notes), coding=coding)
+            raise _running_question(table, roles, running_with_two_times)
+        last_seen = quote(getattr(roles, running_at))
+        notes.append(Sentence("{A_unit} that is {running} was last seen at {name}.", name=last_seen))
+    return Records(np.arange(len(table)), lower, upper, notes=tuple(notes), coding=coding)
 
 
-def _settle(table: Table, roles: Roles, bounds: _Bounds, column: StatusColumn, running_at: str | None) -> Coding | None:
-    """The coding; or None where the status adds nothing to the bounds."""
+def _from_bounds_alone(roles: Roles, bounds: _Bounds) -> Records:
+    template = "Each {unit} {failed} after {lower} and no later than {upper}."
+    notes = [Sentence(template, lower=quote(roles.lower), upper=quote(roles.upper))]
+    no_low, no_high = np.isnan(bounds.low), np.isnan(bounds.high)
+    if (no_high & ~no_low).any():
+        notes.append(Sentence("An open upper bound means right-censored ({running})."))
+    if (no_low & ~no_high).any():
+        notes.append(Sentence("An open lower bound means left-censored ({failed} before the upper bound)."))
+    return Records(np.arange(len(bounds.low)), *bounds.without_status(), notes=tuple(notes))
+
+
+def _decide_coding(
+    table: Table, roles: Roles, bounds: _Bounds, column: StatusColumn, running_at: str | None
+) -> Coding | None:
+    """The coding; or None where the status adds nothing to the bounds. Asks if several codings fit the bounds."""
     if (given := column.given(roles.failed, roles.codes)) is not None:
         return given
-
-    def is_clean(coding: Coding) -> bool:
-        unsure = running_at is None and (column.rows_of(coding, "right") & bounds.apart).any()
-        return not (unsure or bounds.under(column, coding, running_at)[2].any())
-
     stated = column.stated()
     usual = stated or column.conventional() or _surpyval_coding(table, column)
-    if usual and is_clean(usual):
+    if usual and _fits_bounds(bounds, column, usual, running_at):
         return usual
-    repeats = bounds.are_told_by(column)
-    if stated and not (repeats and bounds.are_inexact_where(column.rows_of(stated, "right"))):
+    redundant = bounds.are_repeated_by(column)
+    if stated and not (redundant and bounds.are_inexact_where(column.rows_of(stated, "right"))):
         return stated
-    readings: dict[bytes, tuple[Choice, Coding | None]] = {}
-    for choice in [] if stated else column.choices():
-        coding = column.given(choice.settings.get("failed"), choice.settings.get("codes"))
-        if coding and is_clean(coding) and (len(coding) < 3 or "codes" in choice.settings or column.holds_modes):
-            readings.setdefault(_fingerprint(*bounds.under(column, coding, running_at)[:2]), (choice, coding))
-    if repeats:
-        alone = _fingerprint(*bounds.alone())
+    readings = {} if stated else _readings_that_fit(bounds, column, running_at)
+    if redundant:
+        alone = _fingerprint(*bounds.without_status())
         # Open upper ends that all have a code of their own are survivors, unless a known code reads them otherwise.
-        rivals = [choice for key, (choice, _) in readings.items() if key != alone and "codes" in choice.settings]
-        if np.isnan(bounds.high).any() and not (rivals and alone not in readings):
+        known_codes_fit = any("codes" in choice.settings for choice, _ in readings.values())
+        read_otherwise = known_codes_fit and alone not in readings
+        if np.isnan(bounds.high).any() and not read_otherwise:
             return None
-        readings.setdefault(alone, (_ALONE, None))
+        readings.setdefault(alone, (_BOUNDS_ALONE, None))
     surpyval = [coding for choice, coding in readings.values() if choice.settings == {"codes": "surpyval"}]
     if surpyval and names.has(column.name, words.CENSORING):
         return surpyval[0]
-    if len(readings) == 1 and not (usual and not bounds.under(column, usual, running_at)[2].any()):
-        return next(iter(readings.values()))[1]
+    usual_is_possible = usual and not bounds.with_status(column, usual, running_at).contradicted.any()
+    if len(readings) == 1 and not usual_is_possible:
+        [(_, coding)] = readings.values()
+        return coding
     raise coding_question(table, roles, column)
+
+
+def _fits_bounds(bounds: _Bounds, column: StatusColumn, coding: Coding, running_at: str | None) -> bool:
+    """Whether no row contradicts the coding, or leaves it open when a survivor was last seen."""
+    if running_at is None and (column.rows_of(coding, "right") & bounds.is_interval).any():
+        return False
+    return not bounds.with_status(column, coding, running_at).contradicted.any()
+
+
+def _readings_that_fit(
+    bounds: _Bounds, column: StatusColumn, running_at: str | None
+) -> dict[bytes, tuple[Choice, Coding | None]]:
+    """The column's possible codings that fit the bounds, one for each different set of lifetimes."""
+    readings: dict[bytes, tuple[Choice, Coding | None]] = {}
+    for choice in column.choices():
+        coding = column.given(choice.settings.get("failed"), choice.settings.get("codes"))
+        if not coding or not _fits_bounds(bounds, column, coding, running_at):
+            continue
+        if len(coding) < 3 or "codes" in choice.settings or column.holds_modes:
+            lower, upper, _ = bounds.with_status(column, coding, running_at)
+            readings.setdefault(_fingerprint(lower, upper), (choice, coding))
+    return readings
 
 
 def _surpyval_coding(table: Table, column: StatusColumn) -> Coding | None:
@@ -164,8 +216,8 @@ def _running_question(table: Table, roles: Roles, unsure: Mask) -> Question:
     ]
     if roles.entry is None:
         late = {"entry": roles.lower, "time": roles.upper, "lower": False, "upper": False}
-        choices.append(Choice("They are the ages at which watching began and ended", late))
-    choices.append(Choice("It failed between them: go by the bounds alone", {"event": False}))
+        choices.append(Choice("Delayed entry: they are the ages at entry and at exit", late))
+    choices.append(Choice("Interval-censored: it failed between them, whatever the status says", {"event": False}))
     text = (
         f"Row {table.rows[unsure.argmax()]} has two different times, but {quote(roles.event)} says that it did not "
         "fail. How should it be read?"

@@ -209,14 +209,14 @@ def other_senses(column: StatusColumn, roles: Roles) -> list[Choice]:
     return choices[::-1] if roles.time and names.names_concentration(roles.time) else choices
 
 
-def settle_coding(table: Table, roles: Roles, column: StatusColumn, chosen: bool) -> tuple[Coding, str]:
+def decide_coding(table: Table, roles: Roles, column: StatusColumn, chosen: bool) -> tuple[Coding, str | None]:
     """For rows with one time: the coding, and what decided it if another column did. `chosen` is for a named column."""
     if (given := column.given(roles.failed, roles.codes)) is not None:
-        return given, ""
+        return given, None
     stated, (witness, running) = column.stated(), _witness(table, roles)
     shown = _coding_by(column, running) if running is not None and len(column.values) == 2 else None
     if shown and not stated:
-        return shown, f", as {quote(witness)} shows"
+        return shown, witness
     usual = stated or column.conventional()
     if usual is None and chosen and names.meaning_of_name(column.name) is None and are_flags(column.values):
         usual = column.failing(words.TRUE_VALUES)
@@ -230,7 +230,7 @@ def settle_coding(table: Table, roles: Roles, column: StatusColumn, chosen: bool
         above = Choice("Above it: the unit is still running", {"codes": usual})
         codes = {value: "left" if kind == "right" else "exact" for value, kind in usual.items()}
         raise Question(text, "codes", [Choice("Below it: a non-detect", {"codes": codes}), above])
-    return usual, ""
+    return usual, None
 
 
 def _witness(table: Table, roles: Roles) -> tuple[str, Mask | None]:

@@ -23,22 +23,19 @@ COLUMN_ROLES = {
     "end": ("End", "The date on which it failed, or was last seen running."),
     "event": ("Status", "Says whether each unit failed or is still running."),
     "count": ("Count", "How many units each row stands for."),
-    "entry": ("Entry time", "The age at which a unit came under observation, if that was not from new."),
-    "removed": ("Removals", "In a progressive test, how many survivors were withdrawn at each failure."),
-    "suspended": ("Suspensions", "In a life table, how many units left unfailed. Count then holds the failures."),
+    "entry": ("Entry time", "Delayed entry (left truncation): the age at which a unit came under observation."),
+    "removed": ("Removals", "In progressive censoring, how many survivors were withdrawn at each failure."),
+    "suspended": ("Suspensions", "In a life table, how many units were right-censored. Count holds the failures."),
     "at_risk": ("Units at risk", "In a life table, how many units were at risk, or were inspected."),
     "survivors": ("Survivors", "In a life table, how many units were left after each row's failures."),
     "running": ("Suspension times", "A second list, of units that were still running."),
-    "last_seen": ("Watched until", "When watching ended, for a unit with no failure by then."),
-    "below": ("Non-detect flag", "Marks the values that are only known to lie below what is written."),
-    "truncated_above": ("Right truncation", "A unit is only in the file because it failed by this time."),
+    "last_seen": ("End of follow-up", "The censoring time: when observation ended, for a unit that had not failed."),
+    "below": ("Non-detect flag", "Marks the left-censored values, which lie below what is written."),
+    "truncated_above": ("Right truncation", "The file holds only the units that failed by this time."),
     "truncation_side": ("Truncation side", "Says whether each row's truncation time is on the left or the right."),
-    "weight": ("Sampling weight", "Multiplies each row's say in the fit, without adding units."),
-    "shipped": (
-        "Shipments",
-        "In a triangle of shipments and returns, each cohort's units. Its returns lie to the right.",
-    ),
-    "mode": ("Failure mode", "What each unit failed of."),
+    "weight": ("Sampling weight", "Multiplies each row's log-likelihood, without adding units."),
+    "shipped": ("Shipments", "In a Nevada chart, the units in each cohort. Their returns are in the next columns."),
+    "mode": ("Failure mode", "The cause of each failure, for competing risks."),
     "group": ("Group", "Splits the units into groups to compare."),
 }
 """Each role's title and meaning."""
@@ -89,7 +86,7 @@ class Roles:
     rounded_to: float | None = None
     """The step of that rounding, if it is not the largest of which all the failure times are multiples."""
     returns: Literal["interval", "exact"] | None = None
-    """In a triangle, whether a return came at some time in its period, or at the very end."""
+    """In a Nevada chart, whether a return came at some time in its period, or at the very end."""
     zero_failures: float | Literal["drop"] | None = None
     """A failure at time 0 happened before this time, or is left out."""
     missing: Literal["drop", "from_new"] | None = None

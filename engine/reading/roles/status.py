@@ -10,22 +10,24 @@ import numpy as np
 
 from engine.reading.questions import Choice
 from engine.reading.roles import names
+from engine.reading.sentences import join_parts
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
 from engine.reading.values.cells import MISSING_MARKS
 from engine.support.arrays import Ints, Mask
 from engine.support.errors import DataError
 from engine.text.phrases import listing, quote
+from engine.text.vocabulary import Sentence
 
 Coding = dict[str, str]
 """From a status value, in its canonical spelling, to a kind of row."""
 
-KINDS = {
-    "failed": "failed",
-    "exact": "failed at that time",
-    "left": "failed before that time",
-    "interval": "failed in between",
-    "right": "still running",
+KINDS: dict[str, str] = {
+    "failed": Sentence("{failed}"),
+    "exact": Sentence("{failed} at that time"),
+    "left": Sentence("left-censored ({failed} before that time)"),
+    "interval": Sentence("interval-censored ({failed} in between)"),
+    "right": Sentence("{running}"),
 }
 """With two times, "failed" leaves it to them whether the failure is exact."""
 CODES: dict[str, tuple[str, Coding]] = {
@@ -128,8 +130,20 @@ class StatusColumn:
 
     def explain(self, coding: Coding) -> str:
         """For example: “1” means failed; “0” means still running."""
-        parts = (([value for value in coding if coding[value] == kind], sense) for kind, sense in KINDS.items())
-        return "; ".join(f"{self.show(part)} mean{'s' * (len(part) == 1)} {sense}" for part, sense in parts if part)
+        parts = []
+        for kind, meaning in KINDS.items():
+            values = [value for value in coding if coding[value] == kind]
+            if values:
+                template = "{values} means {meaning}" if len(values) == 1 else "{values} mean {meaning}"
+                parts.append(Sentence(template, values=self.show(values), meaning=meaning))
+        return join_parts("; ", parts)
+
+    def note(self, coding: Coding, shown_by: str | None = None) -> Sentence:
+        """A note that states the coding. `shown_by` is the other column that decided it, if one did."""
+        reason = f", as {quote(shown_by)} shows" if shown_by else ""
+        return Sentence(
+            "In {name}, {coding}{reason}.", name=quote(self.name), coding=self.explain(coding), reason=reason
+        )
 
     def failing(self, failed: Collection[str]) -> Coding:
         """Words for the kinds of failure keep their sense."""

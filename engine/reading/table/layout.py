@@ -66,7 +66,7 @@ def find_layout(cells: Cells, header: int | None, separator: str | None, comment
             notes.append(f"Row {header} was taken for the column names, though some of them are numbers.")
         body = body[at + 1 :]
         if len(body) > 1 and _is_units_row(cells.row(body[0])) and _is_value(texts(cells.row(body[1]))).any():
-            notes.append(f"Skipped {_describe(cells, body[:1])}, which gives units and no values.")
+            notes.append(f"Skipped {_describe(cells, body[:1])}, which gives each column's unit of measurement.")
             units, body = cells.row(body[0]), body[1:]
     if not len(body):
         raise DataError("There are column names but no rows of data below them.")

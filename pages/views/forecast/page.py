@@ -80,7 +80,7 @@ def draw() -> None:
         ]
     )
     if reading.roles.shipped:
-        st.caption(plain(" ".join(note for note in reading.notes if "triangle" in note) + " Data can change that."))
+        st.caption(plain(" ".join(note for note in reading.notes if "Nevada chart" in note) + " Data can change that."))
     _by_period(table, level)
     show.heading("Under other families")
     with st.spinner("Trying other families"):
