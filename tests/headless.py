@@ -2,11 +2,17 @@
 
 from streamlit.testing.v1 import AppTest
 
+from engine.analyses.common.chapters import combined
+from engine.analyses.core.scripts import file_of
+from engine.results.steps import caching
+from pages.shell.reporting import reported
+from pages.state.forms import FORMS
+from pages.state.visit import visit
 from pages.state.settings import require_sound
 from pages.state.workspace import declare_all
 
 
-def _script(page, example, settings, counts):
+def _script(page, example, settings, counts, report):
     import streamlit as st
 
     from pages.shell import router
@@ -21,15 +27,52 @@ def _script(page, example, settings, counts):
             dataset.load_example(example)
         visit().settings |= settings
         visit().counts = counts
-    router.draw(page)
+    try:
+        router.draw(page)
+    finally:
+        if report:
+            from tests.headless import _keep_report
+
+            _keep_report(st.session_state, report)
 
 
-def run(page, example=None, settings=None, *, counts=None, code=False):
+def _keep_report(state, analysis):
+    """The report's chapter on one analysis, and the file that its script reads."""
+    requests = [request for request in reported() if request.analysis.name == analysis]
+    with caching(visit().cache):
+        state["report"] = combined("Report", requests).to_html()
+        name = file_of(FORMS[analysis].request())
+    state["file"] = name and (name, FORMS[analysis].content())
+
+
+def run(page, example=None, settings=None, *, counts=None, code=False, report=None):
     """`example` is an example's key, or a file's content. `settings` are by name, as in a workspace."""
     declare_all()
     require_sound(settings or {})
-    app = AppTest.from_function(_script, args=(page, example, dict(settings or {}), counts), default_timeout=120)
-    app.session_state["code_panel"] = code
+    app = AppTest.from_function(_script, args=(page, example, dict(settings or {}), counts, report), default_timeout=120)
+    app.session_state["code wanted"] = code
+    return rerun(app)
+
+
+def change(app, settings):
+    """As if the visitor had used the controls."""
+    require_sound(settings)
+    own = app.session_state["visit"]
+    for name, value in settings.items():
+        own.settings[name] = value
+        own.renew(name)
+    return rerun(app)
+
+
+def unfold(app, sections):
+    for name in sections:
+        app.session_state[f"panel {name}"] = True
+    return rerun(app)
+
+
+def rerun(app):
+    """An AppTest forgets which expanders were open, where a browser would not."""
+    app.session_state["code_panel"] = app.session_state["code wanted"]
     app.run()
     assert not app.exception, app.exception[0].stack_trace
     return app
