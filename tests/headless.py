@@ -7,8 +7,8 @@ from engine.analyses.core.scripts import file_of
 from engine.results.steps import caching
 from pages.shell.reporting import reported
 from pages.state.forms import FORMS
-from pages.state.visit import visit
 from pages.state.settings import require_sound
+from pages.state.visit import visit
 from pages.state.workspace import declare_all
 
 
@@ -49,7 +49,9 @@ def run(page, example=None, settings=None, *, counts=None, code=False, report=No
     """`example` is an example's key, or a file's content. `settings` are by name, as in a workspace."""
     declare_all()
     require_sound(settings or {})
-    app = AppTest.from_function(_script, args=(page, example, dict(settings or {}), counts, report), default_timeout=120)
+    app = AppTest.from_function(
+        _script, args=(page, example, dict(settings or {}), counts, report), default_timeout=120
+    )
     app.session_state["code wanted"] = code
     return rerun(app)
 

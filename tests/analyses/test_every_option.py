@@ -1,0 +1,139 @@
+"""Change each option of each analysis: the page, report, command and script must agree with a fresh computation.
+
+The page is drawn before the change too, so that a result that outlived one of its inputs would show.
+"""
+
+import json
+import runpy
+import shlex
+from importlib import import_module
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from markupsafe import escape
+from plotly.io import to_json
+
+import engine
+from engine.analyses.registry import analyses
+from engine.cli import main
+from engine.examples import EXAMPLES
+from engine.results.parts import Figure, Finding, Note, Paragraph, Table
+from pages.parts.text import plain
+from pages.state.forms import FORMS
+from tests import headless
+
+MODULES = sorted(path.stem for path in (Path(__file__).parent / "cases").glob("*.py"))
+CASES = [case for name in MODULES for case in import_module(f"tests.analyses.cases.{name}").CASES]
+CHANGES = [
+    pytest.param(case, name, id=f"{case.analysis}-{name}", marks=[pytest.mark.slow] if place else [])
+    for case in CASES
+    for place, name in enumerate(case.changes)
+]
+
+
+def test_every_option_of_every_analysis_is_changed():
+    changed = {(case.analysis, name) for case in CASES for name in case.changes}
+    # The report has no page of its own. Its options only pass on to the others', and tests/results tries them.
+    paged = {name: analysis for name, analysis in analyses().items() if name != "report"}
+    assert changed == {(name, option) for name, analysis in paged.items() for option in analysis.options.declared()}
+
+
+@pytest.mark.parametrize(("case", "option"), CHANGES)
+def test_every_output_follows_the_option(case, option, tmp_path, monkeypatch, capsys):
+    change = case.changes[option]
+    example = change.example or case.example
+    app = headless.run(case.page, example, {**case.settings, **change.given}, code=True, report=case.analysis)
+    if case.prepare:
+        case.prepare(app)
+    monkeypatch.chdir(tmp_path)
+    keywords = {**described(case, example), **case.keywords, **change.keywords}
+    before = content(engine.analyse(case.analysis, saved_file(app), **keywords))
+
+    as_setting = list(change.value) if isinstance(change.value, tuple) else change.value
+    headless.change(app, change.settings or {FORMS[case.analysis][option].name: as_setting})
+    if case.prepare:
+        case.prepare(app)
+    fresh = engine.analyse(case.analysis, saved_file(app), **keywords | {option: change.value})
+    expected = content(fresh)
+    assert expected != before, "the change must make a difference"
+
+    folded = [section.name for section in fresh.sections if section.folded]
+    if folded:
+        headless.unfold(app, folded)
+    assert_on_the_page(app, fresh)
+    assert_in_the_report(app.session_state["report"], fresh)
+    script, command = (block.value for block in app.code)
+    Path("analysis.py").write_text(script, encoding="utf-8")
+    assert content(runpy.run_path("analysis.py")["result"]) == expected
+    capsys.readouterr()
+    assert main([*shlex.split(command)[1:], "--json", "--output", "result.html"]) == 0
+    assert json.loads(capsys.readouterr().out) == expected[0]
+    assert_in_the_report(Path("result.html").read_text(encoding="utf-8"), fresh)
+
+
+def described(case, example):
+    """What the gallery knows of an example, which its file does not say."""
+    if not isinstance(example, str) or analyses()[case.analysis].reads is None:
+        return {}
+    known = EXAMPLES[example]
+    return {**known.roles, "unit": known.unit, "wording": known.field}
+
+
+def saved_file(app):
+    if app.session_state["file"] is None:
+        return None
+    name, written = app.session_state["file"]
+    Path(name).write_bytes(written)
+    return name
+
+
+def content(result):
+    return json.loads(result.to_json()), [traces(to_json(figure, validate=False)) for figure in result.figures.values()]
+
+
+def traces(figure_json):
+    return json.loads(figure_json)["data"]
+
+
+def sentences(result):
+    found = [result.headline, result.details, *(warning.text for warning in result.warnings)]
+    for part in result.parts():
+        if isinstance(part, Finding):
+            found += [part.headline, part.details]
+        elif isinstance(part, Paragraph | Note):
+            found.append(part.text)
+    return found
+
+
+def assert_on_the_page(app, result):
+    assert not app.error
+    text = "\n".join(element.value for element in (*app.markdown, *app.caption, *app.warning))
+    assert [sentence for sentence in sentences(result) if plain(sentence) not in text] == []
+    plotted = [traces(chart.proto.spec) for chart in app.get("plotly_chart")]
+    for part in result.parts():
+        if isinstance(part, Figure):
+            assert traces(to_json(part.draw(), validate=False)) in plotted, part.name
+        elif isinstance(part, Table) and part.cards:
+            assert {plain(card.value) for card in part.cards} <= {metric.value for metric in app.metric}, part.name
+        elif isinstance(part, Table):
+            assert any(same_numbers(grid.value, part.shown()) for grid in app.dataframe), part.name
+
+
+def same_numbers(drawn, wanted):
+    """A column with a number too large for the grid is drawn as text."""
+    if list(drawn.columns) != [str(name) for name in wanted.columns] or len(drawn) != len(wanted):
+        return False
+    numbers = drawn.select_dtypes("number")
+    return pd.DataFrame(wanted.set_axis(drawn.columns, axis=1)[numbers.columns], dtype=float).equals(
+        numbers.astype(float)
+    )
+
+
+def assert_in_the_report(html, result):
+    assert [sentence for sentence in sentences(result) if str(escape(sentence)) not in html] == []
+    for part in result.parts():
+        if isinstance(part, Table):
+            for row in part.printed(200).itertuples(index=False):
+                assert "".join(f"<td>{escape(cell)}</td>" for cell in row) in html, part.name
+    assert html.count("<figure>") == len(result.figures)
