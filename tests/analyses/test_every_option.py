@@ -6,6 +6,7 @@ The page is drawn before the change too, so that a result that outlived one of i
 import json
 import runpy
 import shlex
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -61,7 +62,9 @@ def test_every_output_follows_the_option(case, option, tmp_path, monkeypatch, ca
     folded = [section.name for section in fresh.sections if section.folded]
     if folded:
         headless.unfold(app, folded)
-    assert_on_the_page(app, fresh)
+    # With a further tab open, the page does not show the first.
+    opened = [section for section in fresh.sections if section.name in keywords.get("include", ())]
+    assert_on_the_page(app, replace(fresh, sections=opened or fresh.sections))
     assert_in_the_report(app.session_state["report"], fresh)
     script, command = (block.value for block in app.code)
     Path("analysis.py").write_text(script, encoding="utf-8")
