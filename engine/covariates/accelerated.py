@@ -27,6 +27,7 @@ from engine.support.arrays import Floats
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
 from engine.support.limits import MAX_GROUPS
+from engine.text import cautions
 from engine.text.phrases import counted, quote, quote_all
 
 Condition = Mapping[str, float]
@@ -210,7 +211,7 @@ def _scale(name: str, values: Floats, notes: list[str] | None) -> str:
         return scale or "C"
     if values.min() > _MAY_BE_KELVIN:
         raise DataError(f'{quote(name)} could be in °C, °F or K. Say which, with temperature="C", "F" or "K".')
-    notes.append(f"{quote(name)} is taken to be in °C. If it is not, give the temperature's scale.")
+    notes.append(cautions.CELSIUS_ASSUMED(name=quote(name)))
     return "C"
 
 

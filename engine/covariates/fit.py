@@ -28,14 +28,11 @@ from engine.schemes.removals import whole
 from engine.support.arrays import Floats, Progress
 from engine.support.errors import DataError
 from engine.support.limits import MAX_REPLICATES
-from engine.text.phrases import counted, quote_all
+from engine.text import cautions
+from engine.text.phrases import quote_all
 
 _FEW_ROWS = 2000
 _FARTHEST = 300.0
-_NO_MAXIMUM = (
-    "The likelihood has no maximum. Either the family tends to a simpler one, or a covariate separates the failures "
-    "from the survivors or orders them perfectly. Try the Weibull or the lognormal, or merge levels."
-)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -180,11 +177,11 @@ def _result(model: CovariateLikelihood, peak: Solution) -> CovariateFit:
     sample, regular = model.sample, bool(peak.converged[0])
     variance = model.score_variance(peak.point) if regular and sample.is_weighted else None
     estimates, size = Estimates(model.family, model.rows.frame, peak, variance), len(model.family.parameters)
-    few = (
-        f"Caution: {size} parameters rest on only {counted(sample.failures, 'failure')}, so the estimates and their "
-        "intervals are rough."
-    )
-    message = few * (sample.failures < 4 * size) if regular else _NO_MAXIMUM
+    message = ""
+    if not regular:
+        message = cautions.NO_COVARIATE_MAXIMUM()
+    elif sample.failures < 4 * size:
+        message = cautions.ROUGH_COVARIATE_FIT(size=size, counted=cautions.failures_counted(sample.failures))
     loglik = float(peak.value[0]) / sample.weight_scale
     return CovariateFit(sample, estimates, loglik, "converged" if regular else "boundary", message, "newton", model)
 

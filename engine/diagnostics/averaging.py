@@ -24,15 +24,12 @@ from engine.inference.small_samples import profile_roots
 from engine.inference.wald import free_estimate, normal_quantile
 from engine.support.arrays import Floats, Progress, part_of
 from engine.support.errors import DataError
+from engine.text import cautions
 
 LEAST_WEIGHT = 0.01
 _ROOTS = (1.0, 3.0)
 _FAR = 1e4
 _FEW_FAILURES = 50
-_FEW_CAUTION = (
-    "With under 50 failures the data say little about which model is right, and the averaged interval can cover less "
-    "than it says. To be safe, take the widest of the models' own limits."
-)
 _COLUMNS = ["estimate", "se", "lower", "upper"]
 
 
@@ -173,5 +170,6 @@ def _average(
         error = quantity.domain.slope(ends[0]) * np.sqrt(weights @ (errors**2 + (own[:, 0] - ends[0]) ** 2))
     models = pd.DataFrame(figures, keys, ["estimate", "lower", "upper"])
     models = models.assign(name=[fit.family.name for fit in fits], weight=weights, se=own_errors)
-    caution = _FEW_CAUTION if len(fits) > 1 and fits[0].sample.failures < _FEW_FAILURES else ""
+    is_rough = len(fits) > 1 and fits[0].sample.failures < _FEW_FAILURES
+    caution = cautions.ROUGH_AVERAGE(count=_FEW_FAILURES) if is_rough else ""
     return Average(quantity.name, models, pd.Series([overall[0], error, *overall[1:]], _COLUMNS), caution)

@@ -22,11 +22,9 @@ from engine.reading.rounding import Rounding, is_on_steps
 from engine.schemes.replay import Replay, inspected_counts, replay_of
 from engine.support.arrays import Floats, Progress
 from engine.support.errors import DataError
-from engine.text.formats import number
-from engine.text.phrases import counted
 
 LABELS = STATISTICS | {"exposure": "Exposure AD", "lr": "Likelihood ratio"}
-_DECIDING = {"lr": "Likelihood-ratio", "exposure": "Exposure-weighted Anderson-Darling", "ad": "Anderson-Darling"}
+_DECIDING = ("lr", "exposure", "ad")
 _ENVELOPE_RUNS, _ENVELOPE_POINTS = 400, 120
 
 
@@ -52,25 +50,12 @@ class Adequacy:
         return next(key for key in _DECIDING if key in self.table.index)
 
     @property
-    def rejects(self) -> bool:
-        return bool(self.table["p_value"][self.deciding_test] <= 0.05)
+    def p_value(self) -> float:
+        return float(self.table["p_value"][self.deciding_test])
 
-    def verdict(self) -> tuple[str, str]:
-        key, name = self.deciding_test, self.fit.family.prose_name
-        p_value, failures = self.table["p_value"][key], self.fit.sample.failures
-        test = f"{_DECIDING[key]} p = {number(p_value, 2)}."
-        if not self.rejects:
-            weak = f" With only {counted(failures, 'failure')} the test could miss a poor fit." if failures < 20 else ""
-            return f"The data give no evidence against the {name}.", f"{test} That does not prove it right.{weak}"
-        large = (
-            " With this many failures even a small misfit shows, so judge its size on the plots."
-            if failures > 1000
-            else ""
-        )
-        return (
-            f"The {name} does not fit these data adequately.",
-            f"{test} Samples from it rarely stray this far.{large}",
-        )
+    @property
+    def rejects(self) -> bool:
+        return self.p_value <= 0.05
 
 
 def goodness_of_fit(

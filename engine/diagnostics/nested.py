@@ -12,6 +12,7 @@ from engine.families import find_family
 from engine.families.family import Family
 from engine.fitting.fit import Fit
 from engine.inference.intervals import FEW_FAILURES
+from engine.text import cautions
 
 _COLUMNS = ["simpler", "larger", "statistic", "df", "p_value", "reference"]
 
@@ -31,9 +32,7 @@ def nested_tests(candidates: Sequence[Candidate]) -> pd.DataFrame:
         rows += [_test(fits[key], larger, places) for key, places in routes.items() if key in fits]
     table = pd.DataFrame(rows, columns=_COLUMNS)
     few = any(result.sample.failures < FEW_FAILURES for result in fits.values())
-    table.attrs["cautions"] = [
-        f"With under {FEW_FAILURES} failures these χ² p-values are rough, and often too small."
-    ] * few
+    table.attrs["cautions"] = [cautions.ROUGH_CHI_SQUARE(count=FEW_FAILURES)] if few else []
     return table
 
 

@@ -24,7 +24,8 @@ from engine.support.errors import DataError
 from engine.support.threads import in_threads
 
 CRITERIA = {"aic": "AIC", "aicc": "AICc", "bic": "BIC"}
-FAR_BETTER = 4.0
+CLOSE, FAR_BETTER = 2.0, 4.0
+CONVENTIONAL = ("weibull", "lognormal", "exponential", "gamma", "loglogistic", "inverse_weibull")
 _WORTH_THREADS = 50_000
 _STATUS_ORDER = {"converged": 0, "boundary": 1, "failed": 2}
 
@@ -114,6 +115,15 @@ def rank(candidates: Iterable[Candidate], criterion: str = "aic") -> pd.DataFram
     support = np.exp(-(ranked - ranked.min()) / 2)
     table["weight"] = support / support.sum()
     return table
+
+
+def recommended(candidates: Sequence[Candidate], criterion: str = "aic") -> Fit | None:
+    """The leader; or, among models that the data cannot tell from it, the one that readers expect."""
+    table = rank(candidates, criterion)
+    fits = {candidate.family.key: candidate.fit for candidate in candidates if candidate.fit}
+    close = table.index[table["weight"].notna() & (table["delta"] < CLOSE)]
+    keys = [key for key in CONVENTIONAL if key in close] + [key for key in table.index if key in fits]
+    return fits[keys[0]] if keys else None
 
 
 def _row(candidate: Candidate) -> dict[str, Any]:

@@ -24,8 +24,9 @@ from engine.fitting.newton import Solution
 from engine.fitting.sandwich import score_variance
 from engine.fitting.search import search_of
 from engine.support.errors import DataError
+from engine.text import cautions
+from engine.text.vocabulary import paragraph
 
-_TRUNCATION_HIDES = " Right truncation hides how many units last longer, which often leaves the scale unknown."
 _FEW_WEIGHTED_FAILURES = 50
 _NOTICEABLE = 0.001
 
@@ -145,7 +146,8 @@ def fit(
             raise DataError(f"EM strayed from the {chosen.prose_name}'s highest maximum. Use method='newton'.")
     estimates, loglik = Estimates(chosen, search.rows.frame, peak), float(peak.value[0]) / sample.weight_scale
     if not peak.converged[0]:
-        message = explain_boundary(search, chosen) + _TRUNCATION_HIDES * sample.is_truncated_above
+        reason = cautions.NO_MAXIMUM(reason=explain_boundary(search, chosen))
+        message = paragraph([reason, cautions.TRUNCATION_HIDES_SCALE() if sample.is_truncated_above else ""])
         return Fit(sample, estimates, loglik, "boundary", message, method)
     if sample.is_weighted:
         estimates = replace(estimates, score_variance=score_variance(sample, estimates))
@@ -155,10 +157,7 @@ def fit(
 def _without_failures(sample: Sample, family: Family, method: str) -> Fit:
     """The likelihood rises to 1 as the scale grows, which still leaves a lower bound."""
     peak = Solution(np.full((1, 1), np.inf), np.zeros(1), np.zeros((1, 1, 1)), np.array([False]), np.array([0]))
-    message = (
-        "Nothing failed, so life has no estimate and no upper limit. The known shape still gives it a lower bound, "
-        "which depends heavily on that shape."
-    )
+    message = cautions.NOTHING_FAILED()
     return Fit(sample, Estimates(family, search_of(sample).rows.frame, peak), 0.0, "boundary", message, method)
 
 
@@ -184,38 +183,23 @@ def require_sample(sample: object) -> None:
 
 
 def _cautions(sample: Sample, estimates: Estimates) -> str:
-    family, cautions = estimates.family, []
+    family = estimates.family
+    found = []
     if sample.failures < 3 * len(family.parameters):
-        few = "one failure" if sample.failures == 1 else f"{sample.failures} failures"
-        cautions.append(f"Caution: this fit rests on only {few}, so the estimates and their intervals are rough.")
-    if few := few_distinct_times(sample, family):
-        cautions.append(few)
-    for name, held, free in zip(family.names, is_at_corner(estimates.solution)[0], estimates.free, strict=True):
-        if held:
-            cautions.append(
-                f"The maximum lies at a corner of the likelihood, where the {name} meets the time "
-                f"{np.exp(free.item()):.6g} "
-                "in the data. It has no standard error, and those of the other parameters take it as known."
-            )
-    if sample.is_weighted and (worth := _effective_failures(sample)) < _FEW_WEIGHTED_FAILURES:
-        cautions.append(
-            f"The weighted failures are worth about {worth:.0f} plain ones. With so few, sandwich standard errors, "
-            "and the intervals that rest on them, tend to be too narrow."
-        )
+        found.append(cautions.ROUGH_FIT(counted=cautions.failures_counted(sample.failures)))
+    for name, is_at_corner, free in zip(family.names, pinned(estimates.solution)[0], estimates.free, strict=True):
+        if is_at_corner:
+            found.append(cautions.MAXIMUM_AT_CORNER(name=name, time=np.exp(free.item())))
+    if sample.is_weighted and (effective := _effective_failures(sample)) < _FEW_WEIGHTED_FAILURES:
+        found.append(cautions.FEW_WEIGHTED_FAILURES(count=effective))
     if family.whole_line and (negative := float(estimates.distribution().cdf(0.0))) > _NOTICEABLE:
-        cautions.append(
-            f"Caution: this {family.prose_name} puts {100 * negative:.2g}% of lifetimes below 0, so its early B-lives "
-            "are negative. Where those matter, prefer a family of positive times, such as the Weibull."
-        )
+        found.append(cautions.NEGATIVE_TIMES(family=family.prose_name, percent=100 * negative))
     if not family.has_scale:
-        cautions.append(f"The {family.prose_name} has no scale parameter, so its fit depends on the unit of time.")
+        found.append(cautions.NO_SCALE(family=family.prose_name))
     for parameter, free in zip(family.parameters, estimates.free, strict=True):
         if parameter.domain is POSITIVE and abs(free.item()) > 700:
-            cautions.append(
-                f"In this unit of time {parameter.name} is exp({free.item():.6g}), beyond the range of a "
-                "floating-point number. The curves, B-lives and reliabilities are not affected."
-            )
-    return " ".join(cautions)
+            found.append(cautions.PARAMETER_OVERFLOWS(name=parameter.name, logarithm=free.item()))
+    return paragraph([*found, few_distinct_times(sample, family)])
 
 
 def few_distinct_times(sample: Sample, family: Family) -> str:
@@ -226,10 +210,7 @@ def few_distinct_times(sample: Sample, family: Family) -> str:
     distinct = len(np.unique(sample.upper[~sample.is_right]))
     if distinct >= min(3 * size, 0.6 * sample.failures):
         return ""
-    return (
-        f"Caution: the failures fall on only {distinct} distinct times, so the {family.prose_name}'s {size} parameters "
-        "may be fitting those ties, and not the lifetimes. If the times are inspections or rounded, say so."
-    )
+    return cautions.TIED_TIMES(distinct=distinct, family=family.prose_name, size=size)
 
 
 def _effective_failures(sample: Sample) -> float:

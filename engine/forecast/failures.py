@@ -15,9 +15,9 @@ from engine.families.distributions import Seed
 from engine.families.family import Family
 from engine.fitting.fit import Fit, require_maximum
 from engine.inference.bootstrap import generator
-from engine.inference.cautions import interval_cautions
+from engine.inference.cautions import prediction_cautions
 from engine.inference.posterior_draws import parameter_draws, posterior_draws
-from engine.inference.prediction import PLUG_IN_CAUTION, PREDICTION_METHODS
+from engine.inference.prediction import PREDICTION_METHODS
 from engine.inference.wald import normal_quantile
 from engine.modes.competing_risks import SystemFit
 from engine.support.arrays import Floats, Ints
@@ -138,11 +138,7 @@ def forecast_for(
     columns = {"expected": exact[0, 0, 0], "lower": lower, "upper": upper, "spares": spares}
     columns |= {"in_period": exact[1, 0, 0], "in_period_lower": alone[0], "in_period_upper": alone[1]}
     table = pd.DataFrame(columns, pd.Index(ends, name="period"))
-    table.attrs["cautions"] = [
-        *filter(None, [fit.message]),
-        *interval_cautions(fit),
-        *[PLUG_IN_CAUTION] * (method == "plug_in"),
-    ]
+    table.attrs["cautions"] = prediction_cautions(fit, method)
     table.attrs.update(
         units=int(fleet.count.sum()), oldest=float(np.minimum(fleet.age + ends[-1] - fleet.delay, fleet.last).max())
     )

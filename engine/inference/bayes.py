@@ -24,6 +24,7 @@ from engine.support.arrays import Floats, Progress, read_only
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
 from engine.support.limits import MAX_DRAWS
+from engine.text import cautions
 from engine.text.phrases import counted, listing
 
 _WORST_R_HAT, _FEWEST_EFFECTIVE = 1.01, 400
@@ -88,31 +89,23 @@ class Posterior:
 
     @lazy
     def warnings(self) -> tuple[str, ...]:
-        table, found = self.table((), 0.95), []
+        table = self.table((), 0.95)
+        failures = self.fit.sample.failures
+        found: list[str] = []
         if self._is_far_from_the_data():
-            found.append(
-                "The prior contradicts the data: it has pulled the posterior to where the likelihood is negligible. "
-                "Check that it suits these data and their unit of time."
-            )
-        if poor := list(table.index[~((table["r_hat"] < _WORST_R_HAT) & (table["ess"] > _FEWEST_EFFECTIVE))]):
-            found.append(
-                f"The chains have not mixed well for {listing(poor)} (R-hat up to {table['r_hat'].max():.3f}, "
-                f"effective size down to {table['ess'].min():,.0f}), so do not trust these figures. "
-                "Take more draws, use firmer priors, or choose a family with fewer parameters."
-            )
-        if improper := self.priors.improper:
-            found.append(
-                f"The prior for {listing(improper)} is improper. Where the likelihood stays level towards an edge the "
-                "posterior is improper too, and its figures mean nothing even if the chains look steady."
-            )
+            found.append(cautions.PRIOR_CONFLICT())
+        has_mixed = (table["r_hat"] < _WORST_R_HAT) & (table["ess"] > _FEWEST_EFFECTIVE)
+        if not has_mixed.all():
+            names = listing(list(table.index[~has_mixed]))
+            found.append(cautions.POOR_MIXING(names=names, r_hat=table["r_hat"].max(), size=table["ess"].min()))
+        if self.priors.improper:
+            found.append(cautions.IMPROPER_PRIOR(names=listing(self.priors.improper)))
         found += about_means(table)
-        if self.fit.sample.failures <= len(self.free):
-            found.append(
-                f"With {counted(self.fit.sample.failures, 'failure')} for {counted(len(self.free), 'parameter')}, the "
-                "prior rules this posterior. Give priors that say what you know, and try several."
-            )
+        if failures <= len(self.free):
+            parameters = counted(len(self.free), "parameter")
+            found.append(cautions.PRIOR_DOMINATES(counted=cautions.failures_counted(failures), parameters=parameters))
         if self.fit.status == "boundary":
-            found.append("The likelihood has no maximum here, so the prior decides how far out the posterior lies.")
+            found.append(cautions.PRIOR_BOUNDS_POSTERIOR())
         return tuple(found)
 
     @np.errstate(all="ignore")
@@ -129,16 +122,10 @@ class Posterior:
 
 
 def about_means(table: pd.DataFrame) -> list[str]:
-    none, heavy = table["mean"].isna(), table["sd"] > 2 * (table["hpd_upper"] - table["hpd_lower"])
-    sentences = (
-        (none, "The posterior of {} has no mean or standard deviation: its tail is too long."),
-        (heavy, "A few huge draws rule the mean of {}."),
-    )
-    return [
-        f"{text.format(listing(list(table.index[rows])))} Use the median and the interval."
-        for rows, text in sentences
-        if rows.any()
-    ]
+    has_no_mean = table["mean"].isna()
+    is_heavy_tailed = table["sd"] > 2 * (table["hpd_upper"] - table["hpd_lower"])
+    cases = (has_no_mean, cautions.NO_POSTERIOR_MEAN), (is_heavy_tailed, cautions.UNSTABLE_POSTERIOR_MEAN)
+    return [caution(names=listing(list(table.index[rows]))) for rows, caution in cases if rows.any()]
 
 
 def posterior(

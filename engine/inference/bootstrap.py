@@ -84,10 +84,6 @@ def known_refits(fit: Fit, replicates: int, seed: Seed) -> list[_Batch]:
     return known[key]
 
 
-def is_known(fit: Fit, replicates: int, seed: Seed) -> bool:
-    return bool(_KNOWN.get(fit.sample, {}).get((fit.family, fit.method, replicates, seed)))
-
-
 def seconds_for_a_refit(family: Family, rows: int) -> float:
     """Roughly, on an ordinary core, with its test statistics. It is no measurement, so what follows from it repeats."""
     dear = 1 if family.log_quantile else 2.5

@@ -8,6 +8,7 @@ from engine.fitting.fit import Fit
 from engine.inference import quantities
 from engine.inference.rounding import likeliest_rounding
 from engine.inference.wald import free_estimate
+from engine.text import cautions
 
 _SHIFT = 0.3
 """A bias of this many standard errors costs a 95% interval about one point of coverage."""
@@ -18,6 +19,11 @@ def interval_cautions(fit: Fit) -> list[str]:
     if fit.status != "converged":
         return []
     return [caution for caution in (about_rounding(fit), _about_family(fit)) if caution]
+
+
+def prediction_cautions(fit: Fit, method: str) -> list[str]:
+    found = [fit.message, *interval_cautions(fit), cautions.PLUG_IN() if method == "plug_in" else ""]
+    return [caution for caution in found if caution]
 
 
 def about_rounding(fit: Fit) -> str:
@@ -32,10 +38,7 @@ def about_rounding(fit: Fit) -> str:
     coarse_start = rounding.step > 0.5 * _SHIFT * _error_of_early_life(fit)
     if not (np.nanmax([0.0, *moved]) > _SHIFT or coarse_start):
         return ""
-    return (
-        f"The failure times look rounded to steps of {rounding.step:g}, which is coarse enough to bias the fit and "
-        "its intervals. Say how they were rounded (on Data, or with rounded=), or give them as intervals."
-    )
+    return cautions.ROUNDED_TIMES(step=rounding.step)
 
 
 def _error_of_early_life(fit: Fit) -> float:
@@ -48,13 +51,7 @@ def _error_of_early_life(fit: Fit) -> float:
 def _about_family(fit: Fit) -> str:
     family = fit.family
     if "threshold" in family.names or "ceiling" in family.names:
-        return (
-            f"The {family.prose_name} has a sharp end that the data must place. The usual theory does not hold for "
-            "that, so its intervals can cover less than they say, above all near that end."
-        )
+        return cautions.SHARP_END(family=family.prose_name)
     if family.law_size > 3 or (family.law_size == 3 and fit.sample.failures < 30):
-        return (
-            f"With {family.law_size} parameters the likelihood can have ridges and several peaks, and "
-            "intervals can cover less than they say."
-        )
+        return cautions.MANY_PARAMETERS(size=family.law_size)
     return ""

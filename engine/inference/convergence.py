@@ -17,10 +17,9 @@ from engine.fitting.search import search_of
 from engine.fitting.starts import working_bounds
 from engine.support.arrays import Floats, Progress
 from engine.support.errors import DataError
-from engine.text.phrases import listing
 
 PLAIN_STEPS = 80
-_DETOUR = np.array([-0.9, 1.3, 0.5, -0.5, 0.5])
+_FAR_OFFSET = np.array([-0.9, 1.3, 0.5, -0.5, 0.5])
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +31,7 @@ class Path:
     solution: Solution
 
 
-def traced(climb: Callable[..., Solution], progress: Progress | None = None) -> Path:
+def traced(maximiser: Callable[..., Solution], progress: Progress | None = None) -> Path:
     points: list[Floats] = []
     logliks = []
 
@@ -42,40 +41,16 @@ def traced(climb: Callable[..., Solution], progress: Progress | None = None) -> 
         if progress:
             progress(len(points) / PLAIN_STEPS)
 
-    solution = climb(watch=note)
+    solution = maximiser(watch=note)
     return Path(np.vstack(points), np.array(logliks), solution)
 
 
 @dataclass(frozen=True, eq=False)
-class Race:
+class Convergence:
     fit: Fit
     paths: Mapping[str, Path]
     information_lost: Mapping[str, float]
     """For each parameter: 1 - its variance had every lifetime been seen, over its variance now."""
-
-    def summary(self) -> tuple[str, str]:
-        steps = {
-            method: f"{len(path.points) - 1}" if path.solution.converged[0] else f"over {len(path.points) - 1}"
-            for method, path in self.paths.items()
-        }
-        counts = "Steps taken: " + listing([f"{count} by {method}" for method, count in steps.items()]) + "."
-        ends = [path.logliks[-1] for path in self.paths.values() if path.solution.converged[0]]
-        agree = len(ends) > 1 and max(abs(end - self.fit.effective_loglik) for end in ends) < 1e-5
-        late = [method for method, path in self.paths.items() if not path.solution.converged[0]]
-        headline = "From this start the methods do not both reach the maximum."
-        if agree:
-            headline = (
-                f"{late[0]} has not arrived yet. The other two reach the same estimate."
-                if late
-                else "Both methods reach the same estimate."
-            )
-        if not self.fit.sample.is_exact.all():
-            lost = listing(
-                [f"{share:.0%} of the information about {name}" for name, share in self.information_lost.items()]
-            )
-            return headline, f"{counts} Censoring cost {lost}. The more is missing, the slower plain EM is."
-        hidden = "only the unseen causes or populations" if self.fit.family.latent else "nothing"
-        return headline, f"{counts} No lifetime is censored, so EM has {hidden} to fill in."
 
     def table(self) -> pd.DataFrame:
         rows = []
@@ -84,7 +59,7 @@ class Race:
             errors = {f"se {name}": error for name, error in ended.se.items()}
             state = {
                 "steps": len(path.points) - 1,
-                "arrived": bool(path.solution.converged[0]),
+                "converged": bool(path.solution.converged[0]),
                 "loglik": path.logliks[-1] / self.fit.sample.weight_scale,
             }
             rows.append({"method": method, **state, **ended.params, **errors})
@@ -96,12 +71,12 @@ class Race:
         return np.hstack(self.fit.estimates.chart.free(list(self.paths[method].points.T[:, :, None])))
 
     @np.errstate(all="ignore")
-    def surface(self, across: int, up: int, size: int = 60) -> tuple[Floats, Floats, Floats]:
+    def surface(self, x_index: int, y_index: int, size: int = 60) -> tuple[Floats, Floats, Floats]:
         """Free values of two parameters around the paths, and the log-likelihood there, the rest at their estimates."""
         estimates, best = self.fit.estimates, self.fit.distribution.free
         visited = np.vstack([self.free_path(method) for method in self.paths])
         axes = []
-        for index in (across, up):
+        for index in (x_index, y_index):
             margin = 2.5 * estimates.standard_error(estimates.free_jets[index]).item()
             low, high = (
                 min(visited[:, index].min(), best[index] - margin),
@@ -109,18 +84,18 @@ class Race:
             )
             axes.append(np.linspace(low - (high - low) / 15, high + (high - low) / 15, size))
         free: list[Floats | float] = list(best)
-        free[across], free[up] = (grid.reshape(-1, 1) for grid in np.meshgrid(*axes))
+        free[x_index], free[y_index] = (grid.reshape(-1, 1) for grid in np.meshgrid(*axes))
         likelihood = Likelihood(self.fit.family, search_of(self.fit.sample).coarse)
         heights = likelihood.values(estimates.chart.working(free), np.zeros(size * size, dtype=int))
         return axes[0], axes[1], heights.reshape(size, size)
 
 
-def race(fit: Fit, far_start: bool = False, progress: Progress | None = None) -> Race:
+def compare_methods(fit: Fit, far_start: bool = False, progress: Progress | None = None) -> Convergence:
     require_maximum(fit)
     if fit.at_corner:
         raise DataError("This maximum lies at a corner, where neither Newton-Raphson nor EM can come to rest.")
     sample, family, estimates = fit.sample, fit.family, fit.estimates
-    start = search_of(sample).maxima(family).start + far_start * _DETOUR[: len(family.parameters)]
+    start = search_of(sample).maxima(family).start + far_start * _FAR_OFFSET[: len(family.parameters)]
     paths = {
         "Newton-Raphson": traced(partial(maximize, fit.likelihood, start, working_bounds(family))),
         "EM": traced(partial(run_em, fit.likelihood, start, False, PLAIN_STEPS), progress),
@@ -133,4 +108,4 @@ def race(fit: Fit, far_start: bool = False, progress: Progress | None = None) ->
         name: max(0.0, 1 - (uncensored.standard_error(free) / estimates.standard_error(free)).item() ** 2)
         for name, free in zip(family.names, estimates.free_jets, strict=True)
     }
-    return Race(fit, paths, lost)
+    return Convergence(fit, paths, lost)

@@ -17,7 +17,8 @@ from engine.inference.small_samples import needs_widening, profile_roots
 from engine.inference.wald import normal_quantile, wald
 from engine.support.arrays import Floats, Progress
 from engine.support.errors import DataError
-from engine.text.phrases import counted
+from engine.text.cautions import NARROW_BOOTSTRAP, NARROW_PROFILE, POOR_WALD_LIMITS, failures_counted
+from engine.text.vocabulary import paragraph
 
 METHODS = {
     "wald": "Wald",
@@ -30,7 +31,6 @@ METHODS = {
 SIDES = ("both", "lower", "upper")
 FEW_FAILURES = 30
 _MOST_PROFILED_ROWS, _PLENTY = 5000, 500
-_BOOTSTRAP_DOUBT = " If the test stopped at a set time, the bootstrap's can be far too narrow as well."
 
 
 def confidence_intervals(
@@ -57,7 +57,8 @@ def confidence_intervals(
     if method is None:
         method = "adjusted" if weibayes.has_known_shape(fit) else "profile"
     wanted = quantities.parameters(fit.family) + quantities.requested(fit.family, b_lives, times)
-    wanted += [quantities.mean_life(fit.family)] * mean
+    if mean:
+        wanted.append(quantities.mean_life(fit.family))
     resampling = method in ("boot_p", "boot_t") and fit.status == "converged"
     resamples = bootstrap(fit, replicates, seed, progress) if resampling else None
     table = interval_table(fit, wanted, method, level, resamples, side)
@@ -154,24 +155,19 @@ def cautions(fit: Fit, method: str) -> list[str]:
     """All that a caller should know before relying on these intervals."""
     found = [*filter(None, [fit.message]), *interval_cautions(fit)]
     if fit.status == "converged" and method == "profile" and needs_widening(fit.sample, len(fit.family.parameters)):
-        found.append('In a sample this small, plain profile limits are somewhat too narrow. Prefer method="adjusted".')
-    elif fit.status == "converged" and method not in ("profile", "adjusted") and _has_few_failures(fit):
-        found.append(advice(fit))
+        found.append(NARROW_PROFILE())
+    elif fit.status == "converged" and method not in ("profile", "adjusted") and has_few_failures(fit):
+        found.append(few_failures_caution(fit))
     return found
 
 
-def _has_few_failures(fit: Fit) -> bool:
+def has_few_failures(fit: Fit) -> bool:
     return fit.sample.failures < FEW_FAILURES * max(1, len(fit.family.parameters) - 1)
 
 
-def advice(fit: Fit) -> str:
-    failures = fit.sample.failures
-    if _has_few_failures(fit):
-        return (
-            f"With {counted(failures, 'failure')}, do not rely on Wald limits, which are too narrow or "
-            "lopsided. Prefer the profile limits." + _BOOTSTRAP_DOUBT * (not fit.sample.is_complete)
-        )
-    return "With this many failures the methods should nearly agree. Where they do not, prefer the profile limits."
+def few_failures_caution(fit: Fit) -> str:
+    wald = POOR_WALD_LIMITS(counted=failures_counted(fit.sample.failures))
+    return paragraph([wald, "" if fit.sample.is_complete else NARROW_BOOTSTRAP()])
 
 
 def before_first_failure(fit: Fit, quantity: Quantity, limits: Floats) -> Floats:

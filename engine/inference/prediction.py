@@ -16,16 +16,16 @@ from engine.families.quantiles import log_quantile
 from engine.fitting.fit import Fit, require_maximum
 from engine.fitting.rows import Rows
 from engine.inference.bootstrap import generator
-from engine.inference.cautions import interval_cautions
+from engine.inference.cautions import prediction_cautions
 from engine.inference.posterior_draws import parameter_draws
 from engine.inference.wald import normal_quantile
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 
-NO_SURVIVORS = "Every unit has failed, so there is nothing to predict. The Design page can censor complete data."
+_NO_SURVIVORS = "Every unit has failed, so there is nothing to predict. The Design page can censor complete data."
 
 PREDICTION_METHODS = {"posterior": "Allow for the fit's error", "plug_in": "Plug-in: take the fit as true"}
-PLUG_IN_CAUTION = "Plug-in intervals ignore the fit's error. With few failures they can miss most of the time."
+
 _DRAWS, _GRID = 2000, 160
 MOST_PREDICTED = 5000
 _STEPS = np.linspace(-7.5, 7.5, 121)
@@ -62,11 +62,7 @@ def predict(fit: Fit, level: float = 0.95, *, method: str = "posterior", seed: S
     table = pd.DataFrame(
         columns | {"bup": _mean(dist, start, order, outlive), "cmp": median, "lower": lower, "upper": upper}
     )
-    table.attrs["cautions"] = [
-        *filter(None, [fit.message]),
-        *interval_cautions(fit),
-        *[PLUG_IN_CAUTION] * (method == "plug_in"),
-    ]
+    table.attrs["cautions"] = prediction_cautions(fit, method)
     return table
 
 
@@ -163,7 +159,7 @@ def _survivors(fit: Fit) -> tuple[Floats, Floats]:
     sample = fit.sample
     sample.refuse("Prediction", "Give whole numbers of units as counts, or use the reliability.", weights=True)
     if not sample.is_right.any():
-        raise DataError(NO_SURVIVORS)
+        raise DataError(_NO_SURVIVORS)
     times, which = np.unique(sample.lower[sample.is_right], return_inverse=True)
     return times, np.bincount(which, sample.count[sample.is_right]).astype(float)
 

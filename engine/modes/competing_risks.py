@@ -1,4 +1,4 @@
-"""What is killing the units, and what if it were fixed?"""
+"""Competing risks: a lifetime model for each failure mode, and the series system that they make."""
 
 from __future__ import annotations
 
@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from engine.data.sample import Sample
-from engine.diagnostics.ranking import fit_candidates
-from engine.diagnostics.verdict import recommended
+from engine.diagnostics.ranking import fit_candidates, recommended
 from engine.families import find_family
 from engine.families.distributions import Distribution
 from engine.families.family import Family
@@ -31,7 +30,8 @@ from engine.reading.table.sources import Source
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
-from engine.text.phrases import counted, natural_order, quote, quote_all
+from engine.text import cautions
+from engine.text.phrases import natural_order, quote, quote_all
 
 PROPOSED = ("weibull", "lognormal", "loglogistic", "exponential")
 BEST, UNKNOWN = "best", "Unknown mode"
@@ -152,10 +152,7 @@ def fit_modes(
     alone = {name: _fit_alone(source, labels, name, family, notes) for name in names}
     masked = labels == UNKNOWN
     if masked.any():
-        notes.append(
-            f"The mode is unknown for {counted(int(source.count[masked].sum()), 'failure')}. They are shared among the "
-            "modes by their hazards, which assumes that every mode is as likely to go unrecorded."
-        )
+        notes.append(cautions.UNKNOWN_MODES(counted=cautions.failures_counted(int(source.count[masked].sum()))))
     return Modes(source, labels, alone, _system(source, alone, masked), tuple(notes))
 
 
@@ -190,10 +187,7 @@ def _fit_alone(sample: Sample, labels: NDArray[Any], name: str, families: Famili
     wanted = families.get(name, BEST) if isinstance(families, Mapping) else families
     named = isinstance(families, Mapping) and wanted != BEST
     if own.failures < _FEWEST_FOR_A_SHAPE and not named and (wanted == BEST or len(find_family(wanted).names) > 1):
-        notes.append(
-            f"{quote(name)} has {counted(own.failures, 'failure')}, too few for a shape, so its rate is taken as "
-            "constant."
-        )
+        notes.append(cautions.CONSTANT_RATE_ASSUMED(name=quote(name), counted=cautions.failures_counted(own.failures)))
         wanted = "exponential"
     if wanted == BEST:
         proposed = recommended(fit_candidates(own, PROPOSED))

@@ -14,6 +14,7 @@ from engine.nonparametric.product_limit import product_limit
 from engine.nonparametric.truncated import under_truncation
 from engine.nonparametric.turnbull import turnbull
 from engine.support.arrays import Floats
+from engine.text import cautions
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,10 +145,7 @@ def _from_truncated(sample: Sample) -> Empirical:
     start, time, survival = under_truncation(sample)
     found = _assemble(sample, "Turnbull", start, time, survival, -np.log(survival), None)
     ceiling = float(sample.truncated_above.max())
-    note = (
-        f"Units that outlast {ceiling:g} could not have been seen, so the curves are for those that fail by then. "
-        "How many last longer rests on a model alone."
-    )
+    note = cautions.CONDITIONAL_ON_FAILING(time=ceiling)
     return replace(found, ceiling=ceiling, note=note if np.isfinite(ceiling) else "")
 
 
@@ -157,8 +155,5 @@ def _assemble(
     origin, end = float(sample.entry.min()), float(max(sample.lower.max(), time.max(initial=0.0)))
     note = ""
     if len(time) and survival[-1] == 0 and sample.entry.max() >= time[-1]:
-        note = (
-            f"Every unit under watch had failed by {time[-1]:g}, before others entered, so the {method} estimate "
-            "stays at 0 from there and says nothing of the later units. The fitted models use them all."
-        )
+        note = cautions.EMPTY_RISK_SET(time=time[-1], method=method)
     return Empirical(method, start, time, survival, hazard, variance, origin, end, sample.failures, note)

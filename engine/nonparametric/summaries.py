@@ -10,7 +10,7 @@ from engine.data.sample import Sample
 from engine.nonparametric.empirical import Empirical, empirical
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
-from engine.text.formats import age, number, timed
+from engine.text import cautions
 
 FEW_FAILURES = 30
 
@@ -52,28 +52,8 @@ def survival_summary(sample: Sample, level: float = 0.95, until: float | None = 
     }
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "se", "lower", "upper"])
     few = band is not None and sample.failures < FEW_FAILURES
-    table.attrs.update(
-        until=until,
-        cautions=[f"With under {FEW_FAILURES} failures these limits are rough, and can cover less than they say."]
-        * few,
-    )
+    table.attrs.update(until=until, cautions=[cautions.ROUGH_LIMITS(count=FEW_FAILURES)] if few else [])
     return table
-
-
-def about_survival(summary: pd.DataFrame, level: float, unit: str) -> tuple[str, str]:
-    def with_limits(row: pd.Series) -> str:
-        upper = number(row.upper, 4) if np.isfinite(row.upper) else "beyond the data"
-        limits = f" ({100 * level:g}% limits {number(row.lower, 4)} to {upper})"
-        return age(row.estimate, unit) + limits * (not np.isnan(row.lower))
-
-    median, until = summary.loc["median"], timed(f"{summary.attrs['until']:g}", unit)
-    mean = f"The mean life up to {until}, where the data end, is {with_limits(summary.loc['restricted mean'])}."
-    return (
-        f"Half have failed by {with_limits(median)}."
-        if np.isfinite(median.estimate)
-        else "Fewer than half have failed, so the data do not reach the median.",
-        " ".join([mean, "No model is assumed.", *summary.attrs["cautions"]]),
-    )
 
 
 def _check(level: float) -> None:

@@ -3,25 +3,25 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.inference.convergence import Race
+from engine.inference.convergence import Convergence
 from engine.plots import style
 from engine.plots.scales import free_axis
 from engine.plots.style import Trace
 from engine.support.arrays import Floats
 
 
-def paths(race: Race, across: int, up: int) -> go.Figure:
+def paths(runs: Convergence, x_index: int, y_index: int) -> go.Figure:
     """With one parameter, the paths run along the log-likelihood curve instead."""
-    parameters = race.fit.family.parameters
-    x, y, heights = race.surface(across, up)
-    x_place, x_axis = free_axis(parameters[across].name, parameters[across].domain, x)
-    if across == up:
+    parameters = runs.fit.family.parameters
+    x, y, heights = runs.surface(x_index, y_index)
+    x_place, x_axis = free_axis(parameters[x_index].name, parameters[x_index].domain, x)
+    if x_index == y_index:
         traces = [style.line(x_place(x), heights[:, 0], "", {"color": style.GREY}, showlegend=False)]
-        for index, (method, path) in enumerate(race.paths.items()):
-            traces.append(_steps(x_place(race.free_path(method)[:, 0]), path.logliks, method, index))
+        for index, (method, path) in enumerate(runs.paths.items()):
+            traces.append(_steps(x_place(runs.free_path(method)[:, 0]), path.logliks, method, index))
         return style.figure(traces, x_axis, style.axis("Log-likelihood"))
-    y_place, y_axis = free_axis(parameters[up].name, parameters[up].domain, y)
-    drop = np.nan_to_num(race.fit.loglik - heights, nan=np.inf).clip(0.03, 1e4)
+    y_place, y_axis = free_axis(parameters[y_index].name, parameters[y_index].domain, y)
+    drop = np.nan_to_num(runs.fit.loglik - heights, nan=np.inf).clip(0.03, 1e4)
     contours = {
         "type": "contour",
         "x": x_place(x),
@@ -33,18 +33,18 @@ def paths(race: Race, across: int, up: int) -> go.Figure:
         "hoverinfo": "skip",
     }
     traces = [contours]
-    for index, method in enumerate(race.paths):
-        free = race.free_path(method)
-        traces.append(_steps(x_place(free[:, across]), y_place(free[:, up]), method, index))
-    best = np.array(race.fit.distribution.free)
-    traces.append(style.points(x_place(best[[across]]), y_place(best[[up]]), "Maximum", style.RED, "star", 11))
+    for index, method in enumerate(runs.paths):
+        free = runs.free_path(method)
+        traces.append(_steps(x_place(free[:, x_index]), y_place(free[:, y_index]), method, index))
+    best = np.array(runs.fit.distribution.free)
+    traces.append(style.points(x_place(best[[x_index]]), y_place(best[[y_index]]), "Maximum", style.RED, "star", 11))
     return style.figure(traces, x_axis, y_axis)
 
 
-def climb(race: Race) -> go.Figure:
+def loglik_by_step(runs: Convergence) -> go.Figure:
     traces = []
-    for index, (method, path) in enumerate(race.paths.items()):
-        shortfall = np.maximum(race.fit.loglik - path.logliks, 1e-12)
+    for index, (method, path) in enumerate(runs.paths.items()):
+        shortfall = np.maximum(runs.fit.loglik - path.logliks, 1e-12)
         hover: Trace = {"customdata": path.logliks, "hovertemplate": "step %{x}: log-likelihood %{customdata:.6f}"}
         traces.append(_steps(np.arange(float(len(shortfall))), shortfall, method, index) | hover)
     y_axis = style.axis("Log-likelihood short of the maximum", type="log", minexponent=3, autorange="reversed")

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, Self
 
 from engine.text.phrases import sentence
@@ -55,14 +56,18 @@ class Words:
 
         A user's text belongs among the values, which are put in as they are. It must never be part of the template.
         """
-        words = {name: word for name, word in vars(self).items() if name not in ("key", "title")}
-        capitalised = {sentence(name): sentence(word) for name, word in words.items()}
         said = {name: self.say(value) if isinstance(value, Sentence) else value for name, value in values.items()}
-        return template.format_map(words | capitalised | said)
+        return template.format_map(_placeholders(self) | said)
 
     def say(self, text: str) -> str:
         """A `Sentence` in these words. Any other text is returned unchanged."""
         return self.fill(text.template, **text.values) if isinstance(text, Sentence) else text
+
+
+@cache
+def _placeholders(words: Words) -> dict[str, str]:
+    plain = {name: word for name, word in vars(words).items() if name not in ("key", "title")}
+    return plain | {sentence(name): sentence(word) for name, word in plain.items()}
 
 
 PRODUCTS = Words()

@@ -36,12 +36,22 @@ PAGES = [
         "compare", "Compare", "Analyse", "leaderboard", "Which model should I use, and is even the best one adequate?"
     ),
     Page("groups", "Groups", "Explain", "compare_arrows", "Is one design, supplier or arm better, and by how much?"),
-    Page("modes", "Failure modes", "Explain", "call_split", "What is killing the units, and what if we fixed it?"),
     Page(
-        "accelerated", "Accelerated test", "Explain", "thermostat", "How long will it last at the stress of real use?"
+        "modes",
+        "Failure modes",
+        "Explain",
+        "call_split",
+        "Competing risks: which {mode} matters most, and what if it were removed?",
+    ),
+    Page(
+        "accelerated",
+        "Accelerated test",
+        "Explain",
+        "thermostat",
+        "Accelerated life test (ALT): how long will it last in real use?",
     ),
     Page("regression", "Regression", "Explain", "scatter_plot", "How do covariates affect a censored response?"),
-    Page("forecast", "Forecast", "Look ahead", "trending_up", "How many more will fail, and when?"),
+    Page("forecast", "Forecast", "Look ahead", "trending_up", "How many more will {fail}, and when?"),
     Page("design", "Design", "Look ahead", "science", "How should I run my test?"),
     Page("simulation", "Simulation", "Study", "casino", "How do the estimators behave under this scheme?"),
     Page("distributions", "Distributions", "Study", "ssid_chart", "What does this family look like?"),

@@ -1,10 +1,12 @@
 """The sidebar's Report menu. The report asks each analysis's form for its options, as its page does."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import streamlit as st
 
 from engine.analyses.common.chapters import combined
+from engine.analyses.compare.options import recommended_family
 from engine.analyses.core.analysis import Request
 from engine.results.steps import caching, monitoring, slow
 from engine.support.errors import DataError
@@ -47,8 +49,17 @@ def reported() -> list[Request]:
         # Options that cannot be read are shown, with the reason, on their own page.
         with suppress(DataError):
             if form.shown.is_set or _is_called_for(form):
-                requests.append(form.request(form.shown.get()))
+                requests.append(_request(form))
     return requests
+
+
+def _request(form: Form) -> Request:
+    request = form.request(form.shown.get())
+    if form.analysis.name == "fit" and not common.FAMILY.is_set and dataset.lifetimes().sample.failures:
+        # No model has been chosen on Fit, so the report takes the one that Compare recommends.
+        family = recommended_family(dataset.lifetimes(), FORMS["compare"].options())
+        return replace(request, options=replace(form.options(), family=family))
+    return request
 
 
 def _is_called_for(form: Form) -> bool:

@@ -1,13 +1,12 @@
 """The accelerated test's model, which its page shows and Design sets for a simulated run."""
 
-from engine.covariates.stresses import RELATIONS, SCALES
-from pages.state.option_settings import is_family
+from engine.analyses.accelerated.options import AcceleratedOptions
+from engine.covariates.stresses import RELATIONS
+from pages.state.option_settings import setting_of
 from pages.state.settings import Choice, Choices, Number
 
-FAMILY = Choice("accelerated.family", "Model", "weibull", valid=is_family)
+FAMILY = setting_of(AcceleratedOptions.declared()["family"], "accelerated.family")
 STRESSES = Choices("accelerated.stresses", "Stresses", [], scope="data")
 RELATION = Choice("accelerated.relation", "Relation", "linear", RELATIONS, width=160, scope="data", parts=True)
-SCALE = Choice(
-    "accelerated.scale", "Temperature in", None, SCALES, width=130, scope="data", help="The scale of the file's values."
-)
+SCALE = setting_of(AcceleratedOptions.declared()["temperature"], width=130)
 USE = Number("accelerated.use", "In use", 0.0, width=170, scope="data", parts=True)

@@ -1,13 +1,11 @@
 """The settings that several pages, or a page and the report, share."""
 
 from engine.analyses.core import shared
-from engine.families import FAMILIES, GROUPS, USUAL, find_family
-from pages.state.option_settings import is_family, setting_of
+from engine.families import FAMILIES, find_family, hold
+from engine.families.family import Family
+from pages.state.option_settings import setting_of
 from pages.state.settings import LOADED, Choice, Choices, Number
 from pages.state.visit import visit
-
-FAMILY_SETS = {"The usual ones": USUAL, "All": tuple(FAMILIES), **GROUPS}
-OWN_SET = "My own choice"
 
 FAMILY = setting_of(shared.FAMILY)
 HELD = Number("held", "Fixed at", None, scope="data", parts=True)
@@ -18,8 +16,6 @@ FULL_BOOTSTRAP = setting_of(shared.FULL_BOOTSTRAP)
 SEED = setting_of(shared.SEED, width=140)
 B_LIFE = setting_of(shared.B_LIFE, width=200)
 TIME = setting_of(shared.RELIABILITY_AT, width=200)
-FAMILY_SET = Choice("compare.set", "Families", "The usual ones", [*FAMILY_SETS, OWN_SET])
-OWN_FAMILIES = Choices("compare.families", "Families to compare", list(USUAL), valid=is_family)
 SHOWN = Choices("report.shown", "", [], scope="data", parts=True)
 NOT_REPORTED = Choices("report.left_out", "Leave out", [])
 PLOT_FORMAT = Choice("plot_format", "The camera on each plot saves", "PNG", ["PNG", "SVG"], look="segments")
@@ -40,14 +36,14 @@ def fixed_parameters() -> dict[str, float]:
     return {name: value for name, value in values.items() if value is not None}
 
 
+def model() -> Family:
+    """That family, with those parameters fixed."""
+    return hold(FAMILY.get(), fixed_parameters())
+
+
 def family_names() -> dict[str, str]:
     """The catalogue, then the families that the visitor has made."""
     return {key: family_name(key) for key in (*FAMILIES, *visit().built)}
-
-
-def compared_keys() -> list[str]:
-    chosen = FAMILY_SET.get()
-    return list(OWN_FAMILIES.get()) if chosen == OWN_SET else [*FAMILY_SETS[chosen], *visit().built]
 
 
 def offer(key: str) -> None:

@@ -1,38 +1,30 @@
-"""The model of failure modes, which the Failure modes page sets and Forecast uses."""
+"""The models of the failure modes, which the Failure modes page sets and Forecast uses."""
 
-from typing import Any
-
-import engine
-from engine.data.sample import Sample
-from engine.modes.competing_risks import BEST, UNKNOWN, Modes, mode_labels
-from engine.text.phrases import natural_order
-from pages.state import dataset, memory
-from pages.state.option_settings import is_family
+from engine.analyses.common.mode_models import mode_names
+from engine.analyses.modes import ModesOptions
+from engine.modes.competing_risks import BEST
+from pages.state import dataset
+from pages.state.option_settings import is_family, setting_of
 from pages.state.settings import LOADED, Choice
 
+COMMON_FAMILY = setting_of(ModesOptions.declared()["family"], width=220)
 FAMILY = Choice(
-    "modes.family",
-    "Family",
-    BEST,
-    valid=lambda key: key == BEST or is_family(key),
-    width=200,
-    scope="data",
-    parts=True,
+    "modes.family", "Family", BEST, valid=lambda key: key == BEST or is_family(key), width=200, scope="data", parts=True
 )
 MERGED = Choice("modes.merged_into", "Counts as", None, width=200, scope="data", parts=True)
 
 
-def written_modes(sample: Sample, column: str) -> list[str]:
-    def find() -> list[str]:
-        return sorted(set(mode_labels(sample, column)) - {"", UNKNOWN}, key=natural_order)
+def written_modes() -> list[str]:
+    """As the file has them, before any are merged."""
+    data = dataset.lifetimes()
+    return mode_names(data.sample, data.reading.roles.mode or None)
 
-    return memory.remembered("written modes", (dataset.tag(), sample.digest, column), find)
 
-
-def merges(sample: Sample, column: str) -> dict[str, str]:
+def merges() -> dict[str, str]:
     """A chain of merges leads to its end, and a circle to its first name."""
-    names = written_modes(sample, column)
-    into = {name: other for name in names if (other := MERGED.at(LOADED, name).get()) in names}
+    names = written_modes()
+    chosen = {name: MERGED.at(LOADED, name).get() for name in names}
+    into = {name: other for name, other in chosen.items() if other in names}
 
     def end(name: str) -> str:
         path = [name]
@@ -43,18 +35,11 @@ def merges(sample: Sample, column: str) -> dict[str, str]:
     return {name: end(name) for name in into if end(name) != name}
 
 
-def keywords(sample: Sample, column: str) -> dict[str, Any]:
-    """For `fit_modes`."""
-    merged = merges(sample, column)
-    families = {name: FAMILY.at(LOADED, name).get() for name in written_modes(sample, column) if name not in merged}
-    return {"mode": column, "family": families} | ({"merge": merged} if merged else {})
+def merged_modes() -> list[str]:
+    merged = merges()
+    return [name for name in written_modes() if name not in merged]
 
 
-def key_of(sample: Sample, column: str) -> tuple[Any, ...]:
-    return dataset.tag(), sample.digest, repr(keywords(sample, column))
-
-
-def fitted(sample: Sample, column: str) -> Modes:
-    return memory.remembered(
-        "modes", key_of(sample, column), lambda: engine.fit_modes(sample, **keywords(sample, column))
-    )
+def own_families() -> dict[str, str]:
+    chosen = {name: FAMILY.at(LOADED, name).get() for name in merged_modes()}
+    return {name: key for name, key in chosen.items() if key != BEST}

@@ -8,7 +8,7 @@ import engine
 from engine import Sample
 from engine.fitting.em import run_em
 from engine.fitting.search import search_of
-from engine.inference.convergence import race, traced
+from engine.inference.convergence import compare_methods, traced
 from tests import known
 from tests.families.definitions import DEFINITIONS
 from tests.families.test_every_family import member
@@ -53,7 +53,7 @@ def test_louis_standard_errors_on_the_progressive_sample():
 def test_exponential_steps_by_hand():
     """A censored unit is expected to last 1/rate longer, and censoring 3 of 5 costs 60% of the information."""
     sample = Sample.right_censored([1, 2, 4], [1, 1, 0], [1, 1, 3])
-    result = race(engine.fit(sample, "exponential"), far_start=True)
+    result = compare_methods(engine.fit(sample, "exponential"), far_start=True)
     rates = np.exp(result.free_path("EM")[:6, 0])
     assert rates[1:] == pytest.approx(5 / (15 + 3 / rates[:-1]), rel=1e-7)
     assert result.information_lost["rate"] == pytest.approx(0.6)
@@ -62,7 +62,7 @@ def test_exponential_steps_by_hand():
 def test_the_hidden_count_gives_the_textbook_step():
     """For the first of a geometric number of exponentials, θ becomes 1 - n/ΣN and the rate n/Σ(N·x)."""
     times = stats.lomax(4).rvs(80, random_state=1)
-    result = race(engine.fit(Sample.exact(times), "exponential+geometric+first"))
+    result = compare_methods(engine.fit(Sample.exact(times), "exponential+geometric+first"))
     (rate, theta), after = np.exp(result.free_path("EM")[:2] * [1, -1]) * [1, -1] + [0, 1]
     alive = theta * np.exp(-rate * times)
     count = (1 + alive) / (1 - alive)

@@ -15,18 +15,27 @@ from engine.support.arrays import Progress
 from engine.support.errors import DataError
 from engine.text.phrases import listing
 
+_FIRST = ("data", "accelerated", "groups", "modes", "forecast", "compare", "fit")
+"""The analyses that allow for a file's structure come ahead of the one fit to all its rows."""
+
 
 @keep(1)
 def combined(title: str, requests: Sequence[Request], progress: Progress | None = None) -> Result:
     """A table or a figure keeps its name behind its analysis's, as in "fit.estimates"."""
     meter = _Meter(progress, len(requests))
     chapters = []
-    for place, request in enumerate(requests):
+    for place, request in enumerate(sorted(requests, key=_order)):
         meter.start(place)
         with monitoring(meter.watch):
             chapters.append(_chapter(request))
     headline = f"This report holds {listing([chapter.title for chapter in chapters], 30)}."
-    return Result(headline, sections=chapters, title=title)
+    about_data = next((request.data.about() for request in requests if request.analysis.name == "data"), [])
+    return Result(headline, sections=chapters, title=title, about_data=about_data)
+
+
+def _order(request: Request) -> tuple[int, str]:
+    name = request.analysis.name
+    return _FIRST.index(name) if name in _FIRST else len(_FIRST), request.analysis.title
 
 
 def _chapter(request: Request) -> Section:

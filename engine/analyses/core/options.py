@@ -116,6 +116,24 @@ class Number(Option):
 
 
 @dataclass(frozen=True)
+class NumberList(Option):
+    """A few numbers that make one value, such as a prior. As text they have commas between them."""
+
+    def checked(self, value: Any) -> tuple[float, ...]:
+        items = value.split(",") if isinstance(value, str) else np.atleast_1d(value).tolist()
+        return tuple(Number(self.label, None).checked(item) for item in items)
+
+    def expected(self) -> str:
+        return "a number, or several with commas between them"
+
+    def flag_keywords(self) -> dict[str, Any]:
+        return {"metavar": "X[,Y]"}
+
+    def arguments(self, flag: str, value: Any) -> list[str]:
+        return flag_with(flag, ",".join(map(repr, value)))
+
+
+@dataclass(frozen=True)
 class Choice(Option):
     choices: Mapping[str, str]
     """Each value's label."""

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import streamlit as st
 
+from engine.analyses.accelerated import ACCELERATED
 from engine.covariates.accelerated import label_of, stress_values
 from engine.covariates.stresses import (
     THERMAL,
@@ -27,6 +27,7 @@ from pages.parts.families import choose_family
 from pages.parts.text import plain
 from pages.state import common, dataset
 from pages.state.accelerated import FAMILY, RELATION, SCALE, STRESSES, USE
+from pages.state.forms import Form
 from pages.state.settings import LOADED, Choices, Text
 
 STEPPED = "stress"
@@ -41,16 +42,8 @@ STEPS = Text(
 )
 
 
-@dataclass(frozen=True)
-class Request:
-    """`keywords` are those of `fit_accelerated`."""
-
-    keywords: dict[str, Any]
-    use: dict[str, float]
-
-
-def choose(sample: Sample) -> Request | None:
-    """Draws the controls. None until there is a stress."""
+def draw_controls(sample: Sample) -> bool:
+    """Returns whether there is a stress yet."""
     columns = numeric_columns(sample)
     top, bottom = (st.container(horizontal=True, vertical_alignment="bottom") for _ in range(2))
     with st.expander("Step stress", expanded=bool(STEPS.get())):
@@ -59,7 +52,7 @@ def choose(sample: Sample) -> Request | None:
         with top:
             control(STRESSES, columns, start=named_as_stress(columns)[:2], max_selections=2)
     if not (tested := _tested(sample)):
-        return None
+        return False
     with bottom:
         choose_family(FAMILY)
         for name, values in tested.items():
@@ -83,25 +76,28 @@ def choose(sample: Sample) -> Request | None:
             )
         control(common.B_LIFE, width=170)
         control(common.LEVEL, width=100)
-    return chosen(sample)
+    return True
 
 
-def chosen(sample: Sample) -> Request | None:
-    """What the controls last showed."""
-    tested = _tested(sample)
-    if not tested or not all(USE.at(LOADED, name).is_set for name in tested):
-        return None
-    stresses = {name: RELATION.at(LOADED, name).get() for name in tested}
-    keywords: dict[str, Any] = {"stresses": stresses, "family": FAMILY.get()}
-    if thermal := [name for name in stresses if stresses[name] in THERMAL]:
-        if SCALE.get() is None:
-            raise DataError(f"Is {quote(thermal[0])} in °C, °F or K? Choose under “Temperature in”.")
-        keywords["temperature"] = SCALE.get()
-    if steps := _steps():
-        keywords["steps"] = steps
-    elif without := [level for label, level in _levels(sample, list(tested)).items() if label in LEFT_OUT.get()]:
-        keywords["without"] = without
-    return Request(keywords, {name: float(USE.at(LOADED, name).get()) for name in tested})
+def _stresses() -> dict[str, str]:
+    return {name: RELATION.at(LOADED, name).get() for name in _tested(dataset.lifetimes().sample)}
+
+
+def _use() -> dict[str, float]:
+    return {name: USE.at(LOADED, name).get() for name in _stresses()}
+
+
+def _temperature() -> str | None:
+    thermal = [name for name, relation in _stresses().items() if relation in THERMAL]
+    if thermal and SCALE.get() is None:
+        raise DataError(f"Is {quote(thermal[0])} in °C, °F or K? Choose under “Temperature in”.")
+    return SCALE.get() if thermal else None
+
+
+def _left_out() -> list[list[float]]:
+    stresses = list(_stresses())
+    levels = _levels(dataset.lifetimes().sample, stresses) if stresses else {}
+    return [level for label, level in levels.items() if label in LEFT_OUT.get()]
 
 
 def _tested(sample: Sample) -> dict[str, Any]:
@@ -127,3 +123,8 @@ def _steps() -> dict[str, list[float]]:
             raise DataError(f"A step's start and stress must be finite, not {quote(line)}.")
         rows.append((start, stress))
     return {"start": [row[0] for row in rows], STEPPED: [row[1] for row in rows]} if rows else {}
+
+
+FORM = Form(
+    ACCELERATED, stress=_stresses, use=_use, temperature=_temperature, without=_left_out, steps=lambda: _steps() or None
+)

@@ -1,105 +1,110 @@
 """The Compare page."""
 
-from collections.abc import Mapping
-from functools import partial
-
 import streamlit as st
 
-from engine.diagnostics.ranking import fit_candidates, rank
-from engine.diagnostics.verdict import recommended, verdict
-from engine.export import scripts
-from engine.fitting.fit import Fit
-from engine.plots.models import ModelPlots
-from pages.parts import adequacy, code, navigation, show
+from engine.analyses.compare import COMPARE
+from engine.analyses.compare.options import CompareOptions, Comparison
+from engine.analyses.compare.result import USUALLY_PLOTTED
+from engine.data.sample import Sample
+from engine.diagnostics.ranking import recommended
+from engine.families import FAMILIES, GROUPS, USUAL
+from pages.parts import navigation
 from pages.parts.building import model_builder
 from pages.parts.controls import control
-from pages.parts.model_plots import curve_plots, point_plots
-from pages.parts.pooling import warn_of_pooling
+from pages.parts.quantities import bootstrap_controls, time_control, usual_time
+from pages.parts.results import placed
 from pages.parts.sample import require_sample
-from pages.parts.work import long_work
+from pages.parts.text import WORDS, plain
 from pages.state import common, dataset
-from pages.state.option_settings import is_family
-from pages.state.settings import Choices
-from pages.views.compare import averaging
-from pages.views.compare.ranking import nested_pairs, notes, ranking_table
+from pages.state.forms import Form
+from pages.state.option_settings import is_family, setting_of
+from pages.state.settings import Choice, Choices
+from pages.state.visit import visit
 
-PLOTTED = Choices("compare.plotted", "Models on the plots", [], valid=is_family, scope="data")
+_SETS = {"The usual ones": USUAL, "All": tuple(FAMILIES), **GROUPS}
+_OWN_SET = "My own choice"
+
+FAMILY_SET = Choice("compare.set", "Families", "The usual ones", [*_SETS, _OWN_SET])
+OWN_FAMILIES = Choices("compare.families", "Families to compare", list(USUAL), valid=is_family)
+QUANTITY = Choice("compare.quantity", "What do you need to know?", "B-life", ["B-life", "Reliability"], look="segments")
+PLOTTED = setting_of(CompareOptions.declared()["plotted"], "compare.plotted")
+
+
+def _families() -> list[str]:
+    chosen = FAMILY_SET.get()
+    return list(OWN_FAMILIES.get()) if chosen == _OWN_SET else [*_SETS[chosen], *visit().built]
+
+
+def _time() -> float | None:
+    return common.TIME.get() if QUANTITY.get() == "Reliability" else None
+
+
+def _plotted() -> list[str]:
+    """A model that is not compared just now is not forgotten."""
+    if not PLOTTED.get():
+        return []
+    fitted = Comparison.of(dataset.lifetimes(), CompareOptions(families=tuple(_families()))).fits
+    return [key for key in PLOTTED.get() if key in fitted]
+
+
+FORM = Form(COMPARE, families=_families, reliability_at=_time, plotted=_plotted)
 
 
 def draw() -> None:
-    sample, loaded = require_sample()
+    sample = require_sample()[0]
+    if QUANTITY.get() == "Reliability":
+        common.TIME.start_at(usual_time(sample))
     lead = st.container()
-    keys, criterion = _controls()
-    with lead:
-        work = partial(fit_candidates, sample, keys)
-        if (
-            candidates := long_work("candidates", (sample.digest, tuple(keys)), "Fit the families", work, at_once=True)
-        ) is None:
-            return
-        show.answer(*verdict(candidates, criterion, *averaging.asked(), loaded.unit))
-        warn_of_pooling(sample)
-
-    ranking = rank(candidates, criterion)
-    by_key = {candidate.family.key: candidate.fit for candidate in candidates if candidate.fit}
-    fits = {key: by_key[key] for key in ranking.index if key in by_key}
-    regular = [fits[key] for key in ranking.index[ranking["weight"].notna()]]
-    ranking_table(sample, ranking, criterion)
-    question = averaging.controls(regular[0]) if regular else None
-    average = st.container()
-    notes(ranking)
-    nested_pairs(candidates)
-    if not fits:
-        return
-    quick = bool(regular) and adequacy.is_quick(regular[0])
-    if regular:
-        with st.expander("Adequacy of each model: bootstrap p-values"):
-            adequacy.settings()
-            adequacy.p_value_table(regular)
-    if quick:
-        with lead:
-            adequacy.headline(regular[0], "Is the leader adequate? ")
-    _plots(fits, recommended(candidates, criterion), loaded.unit)
-    code.show_code(lambda: scripts.for_compare(code.loading(), keys, criterion, question), code.data_file())
-    # The slow work comes last, so that the rest of the page does not wait for it.
-    if question:
+    _controls()
+    with placed(FORM, lead) as page:
+        page.section("ranking")
+        test, average = st.container(), st.container()
+        page.sections("remarks", "nested")
+        page.section("every_test", bootstrap_controls)
+        _choose_models(Comparison.of(dataset.lifetimes(), FORM.options()))
+        page.section("plots")
+        # The slow work comes last, so that the rest of the page does not wait for it.
+        with test:
+            page.section("test_of_fit")
+        page.warnings()
+        page.section("point_plots")
         with average:
-            averaging.averaged(candidates, criterion, regular[0], *question)
-    if regular and not quick:
-        with lead:
-            adequacy.headline(regular[0], "Is the leader adequate? ", unasked=sample.failures <= 20_000)
+            page.section("average", lambda: _question(sample))
 
 
-def _controls() -> tuple[list[str], str]:
+def _controls() -> None:
     left, middle, right = st.columns([2, 1.2, 1.3], vertical_alignment="bottom")
     with left:
-        chosen = control(common.FAMILY_SET)
+        chosen = control(FAMILY_SET)
     with middle:
         model_builder()
-    if chosen == common.OWN_SET:
-        control(common.OWN_FAMILIES, common.family_names())
     with right:
-        return common.compared_keys(), control(common.CRITERION)
+        control(FORM["criterion"], look="segments")
+    if chosen == _OWN_SET:
+        control(OWN_FAMILIES, common.family_names())
 
 
-def _plots(fits: Mapping[str, Fit], usual: Fit | None, unit: str) -> None:
-    """`fits` are in order of rank."""
-    leader = next(iter(fits.values()))
-    # Other models, or another group's fits, bring back the four leaders.
-    among = (dataset.tag(), leader.sample.digest, sorted(fits))
-    if st.session_state.setdefault("passing plotted among", among) != among:
-        st.session_state["passing plotted among"] = among
-        PLOTTED.forget()
+def _question(sample: Sample) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if control(QUANTITY, {"B-life": "B-life", "Reliability": WORDS.get().fill("{Reliability}")}) == "B-life":
+            control(FORM["b_life"])
+        else:
+            time_control(sample)
+        control(FORM["confidence"], width=140)
+
+
+def _choose_models(comparison: Comparison) -> None:
+    fits = comparison.fits
     left, right = st.columns([2.6, 1], vertical_alignment="bottom")
     with left:
-        shown = [
-            fits[key]
-            for key in control(PLOTTED, {key: fit.family.name for key, fit in fits.items()}, start=list(fits)[:4])
-        ]
-    offered = {"leader": leader} | ({usual.family.prose_name: usual} if usual and usual is not leader else {})
+        names = {key: fit.family.name for key, fit in fits.items()}
+        control(PLOTTED, names, placeholder=f"The {min(USUALLY_PLOTTED, len(fits))} best")
+    leader = next(iter(fits.values()))
+    offered = {"leader": leader}
+    usual = recommended(comparison.candidates, comparison.options.criterion)
+    if usual and usual is not leader:
+        offered[usual.family.prose_name] = usual
     for name, fit in offered.items():
-        if right.button(f"Open the {name} on Fit", icon=":material/arrow_forward:", width="stretch"):
+        if right.button(f"Open the {plain(name)} on Fit", icon=":material/arrow_forward:", width="stretch"):
             common.FAMILY.set(fit.family.key)
             navigation.go("fit")
-    if shown:
-        plots = ModelPlots(shown, unit, envelope=adequacy.envelope(shown[0]))
-        show.plots(curve_plots(plots) + point_plots(plots))

@@ -10,7 +10,7 @@ from engine.reading.lifetimes import Reading
 from engine.reading.questions import Question
 from pages.parts.reading import offer_choices
 from pages.parts.sample import offer_examples, offer_way_back
-from pages.parts.text import FIELD, plain, say
+from pages.parts.text import WORDS, plain
 from pages.state import dataset as data
 from pages.state.visit import Dataset
 from pages.views.data.columns import choose_columns, choose_format, type_an_answer
@@ -29,7 +29,7 @@ def choose_data() -> None:
     if dataset is None:
         _welcome()
         return
-    FIELD.set(data.field())
+    WORDS.set(data.words())
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
             st.markdown(f":material/description: **{plain(dataset.name)}**", width="content")
@@ -82,7 +82,7 @@ def _show_understanding(reading: Reading) -> None:
         with st.container(horizontal=True):
             for place, choice in enumerate(reading.alternatives):
                 st.button(
-                    plain(say(choice.answer)),
+                    plain(data.words().say(choice.answer)),
                     key=f"loader_alternative_{place}",
                     on_click=data.amend,
                     args=(choice.settings,),
@@ -91,7 +91,9 @@ def _show_understanding(reading: Reading) -> None:
     written, uses = reading.shown_rows, reading.columns
     # The columns that make the lifetimes come first, so that they are in view.
     names = sorted(written.columns, key=lambda name: name not in reading.roles.columns.values())
-    shown = pd.DataFrame({"row": written.index.astype(str), "understood": list(map(say, reading.understood))})
+    shown = pd.DataFrame(
+        {"row": written.index.astype(str), "understood": list(map(data.words().say, reading.understood))}
+    )
     shown = shown.assign(**{f"c{place}": written[name].to_numpy() for place, name in enumerate(names)})
     config = {f"c{place}": st.column_config.Column(name, help=uses[name]) for place, name in enumerate(names)}
     width = min(7 * max(map(len, (*shown["understood"], "Understood as"))) + 16, 520)
@@ -104,7 +106,7 @@ def _show_understanding(reading: Reading) -> None:
 
 def _show_notes(dataset: Dataset) -> None:
     notes = list(dataset.reading.notes if dataset.reading else dataset.table.notes if dataset.table else ())
-    notes = list(map(say, notes))
+    notes = list(map(data.words().say, notes))
     if dataset.example:
         shown = example(dataset.example)
         notes = [shown.description, *notes, f"Source: {shown.credit}."]

@@ -4,13 +4,14 @@ import streamlit as st
 
 from engine import schemes
 from engine.data.sample import Sample
+from engine.results.steps import reused
 from engine.schemes.design.starting_values import for_sample
 from engine.support.errors import DataError
 from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.scheme_controls import SCHEME_TITLES, SchemeForm
 from pages.parts.text import plain
-from pages.state import dataset, memory
+from pages.state import dataset
 from pages.state.settings import LOADED, Choice
 from pages.state.visit import Dataset
 
@@ -20,11 +21,10 @@ _FORM = SchemeForm("declared", "data")
 
 def declare_scheme(sample: Sample, loaded: Dataset) -> None:
     try:
-        known = memory.remembered("scheme", sample.digest, lambda: schemes.scheme_of(sample))
+        known = reused(schemes.scheme_of, sample)
         label = f"Censoring scheme: {known.title if known else 'not declared'}"
-    except DataError as fault:
+    except DataError:
         known, label = None, "Censoring scheme: it does not match the data"
-        st.warning(plain(fault), icon=":material/warning:")
     if sample.is_complete and sample.scheme is None:
         return
     panel = st.expander(label, icon=":material/science:", key="scheme_panel", on_change="rerun")

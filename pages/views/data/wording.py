@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from engine.text.rewording import FIELDS
 from pages.parts.controls import control
 from pages.state import dataset
 from pages.state.visit import Dataset
@@ -11,7 +10,7 @@ from pages.state.visit import Dataset
 def choose_wording(loaded: Dataset) -> None:
     key = f"unit {dataset.tag()} {loaded.unit}"
     with st.popover("Wording", icon=":material/translate:", type="tertiary"):
-        control(dataset.FIELD, FIELDS, start=dataset.field().key)
+        control(dataset.WORDING, start=dataset.words().key)
         st.text_input(
             "Unit of time",
             loaded.unit,

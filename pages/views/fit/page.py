@@ -1,65 +1,53 @@
 """The Fit page."""
 
-from contextlib import nullcontext
-
 import streamlit as st
 
-import engine
-from engine.inference.intervals import cautions
-from engine.inference.summary import summary
-from pages.parts import adequacy, code, show
+from engine.data.sample import Sample
+from engine.families.family import Family
+from pages.parts import show
 from pages.parts.building import model_builder
 from pages.parts.controls import control
 from pages.parts.families import choose_family
-from pages.parts.pooling import warn_of_pooling
+from pages.parts.quantities import time_control, usual_time
+from pages.parts.results import placed, show_result
 from pages.parts.sample import require_sample
-from pages.state import common, memory
-from pages.state.record import recorded
-from pages.state.settings import Choice
-from pages.views.fit.bayes import bayes_tab
-from pages.views.fit.holding import hold_menu
-from pages.views.fit.intervals import intervals_tab
-from pages.views.fit.methods import methods_tab
-from pages.views.fit.overview import overview_tab
-from pages.views.fit.paper import paper_tab
-from pages.views.fit.prediction import prediction_tab
-from pages.views.fit.script import fit_script
-from pages.views.fit.weibayes import without_failures
-
-_TABS = {
-    "Overview": overview_tab,
-    "Probability plot": paper_tab,
-    "Intervals": intervals_tab,
-    "Bayes": bayes_tab,
-    "Prediction": prediction_tab,
-    "Newton-Raphson and EM": methods_tab,
-}
-TAB = Choice("fit.tab", "", "Overview", list(_TABS))
+from pages.parts.text import plain
+from pages.state import common
+from pages.views.fit.form import ASSUMED_SHAPE, FORM
+from pages.views.fit.tabs import CONVERGENCE, TAB, TABS
 
 
 def draw() -> None:
-    sample, loaded = require_sample()
+    sample = require_sample()[0]
+    common.TIME.start_at(usual_time(sample))
     if not sample.failures:
-        without_failures(sample)
+        _without_failures(sample)
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         family = choose_family()
-        level, side = control(common.LEVEL, width=100), control(common.SIDE, width=150)
+        control(FORM["confidence"], width=100)
+        control(FORM["side"], width=150)
+        if TAB.get() == CONVERGENCE or FORM["method"].get() != FORM["method"].default:
+            control(FORM["method"], width=215)
         model_builder(common.FAMILY)
-        hold_menu(family)
-    family = common.with_held(family)
+        _fixing_menu(family)
+    with placed(FORM) as page:
+        show.tabs(TAB, TABS, page, sample)
 
-    with st.spinner("Fitting"):
-        fit = engine.fit(sample, family)
-    asked = level, side, loaded.unit
-    show.answer(*memory.remembered("summary", (fit.key, *asked), lambda: summary(fit, *asked)))
-    if fit.status == "converged":
-        show.caution(" ".join(memory.remembered("cautions", fit.key, lambda: cautions(fit, "adjusted"))))
-    warn_of_pooling(sample)
-    doubt = st.container()
-    # The report has the Overview in its own right.
-    with nullcontext() if TAB.get() == "Overview" else recorded(f"{family.name} fit", of_the_data=True):
-        show.tabs(TAB, _TABS, fit, level)
-    with doubt:
-        adequacy.doubt(fit)
-    code.show_code(lambda: fit_script(fit, level, TAB.get()), code.data_file())
+
+def _fixing_menu(family: Family) -> None:
+    meaning = "Fix a parameter at a value that you know. A Weibull with a fixed shape is a Weibayes analysis."
+    with st.popover("Fix parameters (Weibayes)", icon=":material/push_pin:", help=meaning):
+        st.caption("A parameter that is left empty is estimated. The intervals take a fixed value as certain.")
+        for name in family.names:
+            control(common.held(family.key, name), label=f"Fix {plain(name)} at", placeholder="estimated")
+
+
+def _without_failures(sample: Sample) -> None:
+    lead = st.container()
+    with st.container(horizontal=True):
+        control(ASSUMED_SHAPE)
+        control(FORM["confidence"], width=110)
+        control(FORM["b_life"])
+        time_control(sample)
+    show_result(FORM, lead)

@@ -1,0 +1,61 @@
+"""The six plots of fitted models that Fit and Compare both show."""
+
+from engine.plots.models import ModelPlots
+from engine.results.parts import Figure
+
+
+def main_plots(plots: ModelPlots) -> list[Figure]:
+    method = plots.estimate.method
+    return [
+        Figure(
+            "survival",
+            f"Survival over {method}",
+            plots.survival,
+            f"The grey line is the {method} estimate, which assumes no model. A good model runs through it.",
+        ),
+        Figure(
+            "probability_paper",
+            "Probability paper",
+            plots.probability_paper,
+            "The scales are stretched so that the family named on the axis is a straight line. "
+            f"It shows the early {plots.words.failures} best.",
+        ),
+    ]
+
+
+def rate_plots(plots: ModelPlots) -> list[Figure]:
+    words = plots.words
+    return [
+        Figure(
+            "density",
+            "Density",
+            plots.density,
+            f"The bars share out the {plots.estimate.method} estimate, so censored {words.units} count. "
+            f"Their area is less than 1 when some {words.units} outlived the data.",
+        ),
+        Figure(
+            "hazard",
+            "Hazard",
+            plots.hazard,
+            f"The hazard is the {words.failure} rate among the {words.units} that are {words.running}. The bars are "
+            f"{words.failures} divided by the time at risk, and the last ones rest on few {words.units}.",
+        ),
+    ]
+
+
+def point_plots(plots: ModelPlots) -> list[Figure]:
+    shading = " If the model is true, each point falls in the shading 95% of the time." if plots.envelope else ""
+    return [
+        Figure(
+            "pp",
+            "P-P plot",
+            plots.pp,
+            f"It sets modelled against observed fractions, and shows misfit in the middle best.{shading}",
+        ),
+        Figure(
+            "qq",
+            "Q-Q plot",
+            plots.qq,
+            f"It sets modelled against observed times, and shows misfit in the long tail best.{shading}",
+        ),
+    ]

@@ -1,0 +1,125 @@
+"""A ranking in plain words: which model leads, and whether the lead matters."""
+
+from collections.abc import Callable, Sequence
+
+import pandas as pd
+
+from engine.diagnostics.ranking import CLOSE, CONVENTIONAL, CRITERIA, FAR_BETTER, Candidate, rank, recommended
+from engine.fitting.fit import Fit, few_distinct_times
+from engine.inference import quantities
+from engine.text.formats import age, as_given, number, probability, timed
+from engine.text.phrases import joined, listing, sentence
+from engine.text.vocabulary import PRODUCTS, Words
+
+_TIE, _PLAUSIBLE, _CLEAR = 1.0, 4.0, 10.0
+
+
+def verdict(
+    candidates: Sequence[Candidate],
+    criterion: str = "aic",
+    b_life: float = 10,
+    time: float | None = None,
+    unit: str = "",
+    words: Words = PRODUCTS,
+) -> tuple[str, str]:
+    """A headline, and the sentences that back it. The choice is judged on a B-life, or the reliability at `time`."""
+    quantities.requested(candidates[0].family, [b_life], [time] if time else [])
+    table, label = rank(candidates, criterion), CRITERIA[criterion]
+    delta = table["delta"][table["weight"].notna()]
+    if delta.empty:
+        if (table["status"] == "converged").any():
+            return f"There are too few {words.units} for {label}.", "Rank by AIC or BIC instead."
+        return "No model could be fitted.", str(table["message"].iloc[0])
+    fits = {candidate.family.key: candidate.fit for candidate in candidates if candidate.fit}
+
+    def names(part: pd.Series) -> str:
+        return listing([f"the {fits[key].family.prose_name}" for key in part.index], most=4)
+
+    leader = fits[delta.index[0]]
+    at_boundary = table["delta"][table["status"] == "boundary"].sort_values()
+    ahead = at_boundary[at_boundary < 0]
+    ties = words.say(few_distinct_times(leader.sample, leader.family))
+    standing = ""
+    if ties:
+        standing = "leads, but perhaps only because of ties"
+    elif len(ahead):
+        standing = "leads among the models with a maximum"
+    headline, details = _lead(delta, label, names, standing, alone=len(table) == 1)
+    if len(ahead) and ahead.iloc[0] < -FAR_BETTER:
+        gap = f"It is {-ahead.iloc[0]:.1f} ahead on {label}, but has no estimate. Among the rest: {headline}"
+        headline = f"{sentence(names(ahead[:1]))} fits far better than any model with a maximum."
+        details.insert(0, gap)
+    elif len(ahead):
+        details.append(
+            f"{sentence(names(ahead))} would score better, but only at a boundary, where there is no estimate."
+        )
+    chosen = recommended(candidates, criterion)
+    if (delta < CLOSE).sum() > 1 and chosen and chosen.family.key in CONVENTIONAL:
+        details.append(f"Of those within {CLOSE:g}, the {chosen.family.prose_name} is the conventional choice.")
+    plausible = [fits[key] for key in delta.index[delta < _PLAUSIBLE]]
+    if len(plausible) > 1:
+        details += _what_it_changes(plausible, b_life, time, unit, words)
+    return headline, joined(*details, ties)
+
+
+def _lead(
+    delta: pd.Series, label: str, names: Callable[[pd.Series], str], standing: str, alone: bool
+) -> tuple[str, list[str]]:
+    """`standing` replaces the words for a lead that cannot be taken at face value."""
+    tied, close, rest = delta[delta < _TIE], delta[(delta >= _TIE) & (delta < CLOSE)], delta[delta >= CLOSE]
+    details, leaders = [], sentence(names(tied))
+    if len(delta) == 1:
+        headline = (
+            f"{leaders} is the only model {'chosen' if alone else 'here with a maximum'}, so there is nothing to rank."
+        )
+    elif len(tied) > 1:
+        headline = f"{leaders} tie for the lead."
+        gap = f"differs by only {number(tied.max(), 2)}" if tied.max() > 1e-6 else "is the same"
+        details.append(f"Their {label} {gap}, so the data cannot choose between them.")
+    elif len(close):
+        headline = f"{leaders} leads, but by too little to matter."
+    else:
+        headline = (
+            f"{leaders} {standing or ('leads clearly' if rest.iloc[0] >= _CLEAR else 'leads by a modest margin')}."
+        )
+    if len(close):
+        details.append(
+            f"{sentence(names(close))} {'is' if len(close) == 1 else 'are'} within {CLOSE:g}, and about as plausible."
+        )
+    if len(rest):
+        strength = "rules it out" if rest.iloc[0] >= _CLEAR else "counts against it but does not rule it out"
+        details.append(f"{sentence(names(rest[:1]))} is {rest.iloc[0]:.1f} behind on {label}, which {strength}.")
+    return headline, details
+
+
+def _what_it_changes(fits: Sequence[Fit], b_life: float, time: float | None, unit: str, words: Words) -> list[str]:
+    """For the user's own quantity, and for the tail below it."""
+    if time:
+        failed = [float(fit.distribution.cdf(time)) for fit in fits]
+        name = f"the {words.reliability} at {timed(as_given(time), unit)}"
+        own = _spread(failed, probability(1 - max(failed), 3), probability(1 - min(failed), 3))
+    else:
+        name = f"B{b_life:g}"
+        own = _spread_of_life(fits, b_life, unit)
+    tail = 1.0 if time else min(1.0, b_life / 10)
+    return [
+        f"For {name} the choice among the plausible models {own}.",
+        f"In the tail, for B{tail:g} the choice {_spread_of_life(fits, tail, unit)}.",
+    ]
+
+
+def _spread_of_life(fits: Sequence[Fit], percent: float, unit: str) -> str:
+    lives = [float(fit.distribution.ppf(percent / 100)) for fit in fits]
+    return _spread(lives, age(min(lives), unit, 3), age(max(lives), unit, 3))
+
+
+def _spread(values: Sequence[float], first: str, last: str) -> str:
+    """How much the choice matters goes by the ratio of the `values`. `first` and `last` are the ends as written."""
+    low, high = min(values), max(values)
+    if low == high or (low > 0 and high / low <= 1.1):
+        matters = "hardly matters"
+    elif low > 0 and high / low < 1.5:
+        matters = "matters"
+    else:
+        matters = "matters a great deal"
+    return f"{matters}: they all give {first}" if first == last else f"{matters}: it runs from {first} to {last}"

@@ -1,0 +1,132 @@
+"""Fit's options, and what each of its sections is given."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from engine.analyses.common.model import BootstrapOptions
+from engine.analyses.core import shared
+from engine.analyses.core.data import Lifetimes
+from engine.analyses.core.options import Choice, Flag, Name, Number, NumberList, Pairs, option
+from engine.fitting.fit import Fit
+from engine.inference import quantities
+from engine.inference.intervals import best_method, interval_table
+from engine.inference.prediction import PREDICTION_METHODS
+from engine.inference.quantities import Quantity
+from engine.plots.models import ModelPlots
+from engine.plots.paper import PAPERS
+from engine.results.steps import keep, reused
+from engine.support.limits import MAX_DRAWS
+from engine.text.phrases import sentence
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitOptions(BootstrapOptions):
+    family: str = option(shared.FAMILY)
+    fix: Mapping[str, float] = option(shared.FIX)
+    method: str = option(Choice("Fitted by", "newton", {"newton": "MLE (Newton-Raphson)", "em": "MLE (EM)"}))
+    confidence: float = option(shared.CONFIDENCE)
+    side: str = option(shared.SIDE)
+    b_life: float = option(shared.B_LIFE)
+    reliability_at: float | None = option(shared.RELIABILITY_AT)
+
+    paper: str = option(
+        Choice("Paper", "own", {"own": "The model's own"} | {key: sentence(one.name) for key, one in PAPERS.items()})
+    )
+    rank_regression: str = option(
+        Choice(
+            "Rank regression",
+            "x",
+            {"none": "None", "x": "On x", "y": "On y"},
+            help="Least squares in time (x) is Weibull++'s default, and Minitab's least-squares method.",
+            saved_as="fit.rank_line",
+        )
+    )
+    ranks: str = option(Choice("Median ranks", "exact", {"exact": "Exact", "benard": "Benard's"}))
+
+    draws: int = option(
+        Number(
+            "Draws in each of 16 chains",
+            1000,
+            100,
+            MAX_DRAWS,
+            whole=True,
+            offered={count: f"{count:,}" for count in (500, 1000, 2000, 10_000)},
+        )
+    )
+    prior: Mapping[str, tuple[float, ...]] = option(
+        Pairs(
+            "Priors",
+            {},
+            NumberList("Its two numbers", None),
+            example="shape=2,1",
+            help="Two numbers for a parameter: for a positive one, a gamma's shape and rate.",
+        )
+    )
+
+    period: float | None = option(
+        Number("Next period", None, 0.0, help="It is a quarter of the data's span unless given.", per_data=True)
+    )
+    prediction: str = option(
+        Choice(
+            "Each survivor's interval",
+            "posterior",
+            PREDICTION_METHODS,
+            help="The plug-in form is that of the papers on progressive censoring.",
+        )
+    )
+
+    x_axis: str | None = option(Name("X axis", None, help="A parameter to draw the paths in.", saved_as="fit.across"))
+    y_axis: str | None = option(Name("Y axis", None, help="Another parameter.", saved_as="fit.up"))
+    far_start: bool = option(Flag("Start far from the answer", False))
+
+
+@dataclass(frozen=True)
+class Target:
+    """Something to estimate, as plain values that a step can take: a `Quantity` holds a closure."""
+
+    kind: str
+    """One of "parameter", "b_life", "reliability" and "mean"."""
+    value: float | str = 0.0
+
+    def of(self, fit: Fit) -> Quantity:
+        if self.kind == "parameter":
+            return next(one for one in quantities.parameters(fit.family, derived=True) if one.name == self.value)
+        if self.kind == "b_life":
+            return quantities.requested(fit.family, b_lives=[float(self.value)])[0]
+        if self.kind == "reliability":
+            return quantities.requested(fit.family, times=[float(self.value)])[0]
+        return quantities.mean_life(fit.family)
+
+
+@dataclass(frozen=True)
+class Fitted:
+    fit: Fit
+    data: Lifetimes
+    options: FitOptions
+
+    def asked(self) -> list[Target]:
+        """The user's B-life, and their reliability if they gave a time."""
+        targets = [Target("b_life", self.options.b_life)]
+        if self.options.reliability_at:
+            targets.append(Target("reliability", self.options.reliability_at))
+        return targets
+
+    def parameters(self, derived: bool = False) -> list[Target]:
+        return [Target("parameter", one.name) for one in quantities.parameters(self.fit.family, derived)]
+
+    def intervals(self, targets: list[Target]) -> pd.DataFrame:
+        """The one interval that every part of the result shows for each quantity."""
+        level, side = self.options.confidence, self.options.side
+        return pd.concat([reused(_best_interval, self.fit, target, level, side) for target in dict.fromkeys(targets)])
+
+    def plots(self) -> ModelPlots:
+        return reused(ModelPlots, [self.fit], self.data.unit, self.options.confidence, None, self.data.words)
+
+
+@keep(60)
+def _best_interval(fit: Fit, target: Target, level: float, side: str) -> pd.DataFrame:
+    return interval_table(fit, [target.of(fit)], best_method(fit), level, side=side)

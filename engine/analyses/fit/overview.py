@@ -1,0 +1,110 @@
+"""What Fit always shows: the estimates, life and reliability, the plots and the test of fit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from engine.analyses.common import model, model_plots
+from engine.analyses.fit import weibayes
+from engine.analyses.fit.options import Fitted, Target
+from engine.inference.intervals import best_method, method_name
+from engine.inference.weibayes import has_known_shape
+from engine.nonparametric.empirical import empirical
+from engine.results.parts import Card, Column, Formula, Note, Part, Table, digits, limit_columns
+from engine.text.formats import confidence, decimals, number, probability, timed
+from engine.text.phrases import joined, sentence
+
+_OPEN_END = {"lower": "upper", "upper": "lower"}
+
+
+def main_plots(fitted: Fitted) -> Iterator[Part]:
+    yield from model_plots.main_plots(fitted.plots())
+
+
+def estimates(fitted: Fitted) -> Iterator[Part]:
+    fit, options = fitted.fit, fitted.options
+    is_regular = fit.status == "converged"
+    table = fitted.intervals(fitted.parameters(derived=True))
+    method = method_name(fit, best_method(fit))
+    error = "It comes from the observed information; with sampling weights it is the sandwich estimate."
+    columns = {
+        "estimate": Column("Estimate" if is_regular else "Value", digits(6)),
+        "se": Column("Std. error", help=error),
+        **limit_columns(options.confidence, meaning=f"A {method} limit. The Intervals tab has the other methods."),
+    }
+    shown = {key: column for key, column in columns.items() if key != _OPEN_END.get(options.side)}
+    shown = {key: column for key, column in shown.items() if table[key].notna().any()}
+    yield Table("estimates", table, shown, Column("Parameter", str))
+    ends = "limits" if options.side == "both" else f"{options.side} bounds"
+    yield Note(
+        joined(
+            f"These are {confidence(options.confidence)} {method} {ends}." if is_regular else "",
+            f"The log-likelihood is {decimals(fit.loglik, 4)}, AIC {decimals(fit.aic, 4)} and BIC "
+            f"{decimals(fit.bic, 4)}.",
+        )
+    )
+    yield Formula(fit.family.formula, {parameter.name: parameter.symbol for parameter in fit.family.parameters})
+
+
+def life(fitted: Fitted) -> Iterator[Part]:
+    labelled = [(target, target.of(fitted.fit).name) for target in fitted.asked()]
+    labelled += [(Target("b_life", 50.0), "Median life"), (Target("mean"), sentence(fitted.data.words.mean_life))]
+    cards = [_card(fitted, target, label) for target, label in labelled]
+    table = fitted.intervals([target for target, _ in labelled])
+    columns = {"estimate": Column("Estimate"), **limit_columns(fitted.options.confidence)}
+    yield Table("life", table, columns, Column("Quantity", str), cards=cards)
+    if has_known_shape(fitted.fit):
+        yield weibayes.sensitivity(fitted)
+
+
+def _card(fitted: Fitted, target: Target, label: str) -> Card:
+    fit, options, words = fitted.fit, fitted.options, fitted.data.words
+    row: pd.Series = fitted.intervals([target]).iloc[0]
+    is_share = target.kind == "reliability"
+    write = probability if is_share else number
+    if not is_share and (unit := timed("", fitted.data.unit)):
+        label += f",{unit}"
+    if row.estimate == math.inf:
+        reason = (
+            f"Some {words.units} never {words.fail}." if fit.distribution.cured else "The model's tail is too heavy."
+        )
+        return Card(label, write(row.estimate), reason)
+    if math.isnan(row.lower):
+        return Card(label, write(row.estimate), "It is at the end of its range, so it has no interval.")
+    limits = {
+        "both": f"{write(row.lower)} to {write(row.upper)}",
+        "lower": f"above {write(row.lower)}",
+        "upper": f"below {write(row.upper)}",
+    }
+    time = float(target.value) if is_share else row.estimate
+    return Card(
+        label,
+        write(row.estimate),
+        f"{confidence(options.confidence)} {method_name(fit, best_method(fit))}: {limits[options.side]}",
+        alert="This is beyond the data, so it rests on the model alone." if time > empirical(fit.sample).end else "",
+    )
+
+
+def more_plots(fitted: Fitted) -> Iterator[Part]:
+    yield from model_plots.rate_plots(fitted.plots())
+
+
+def test_of_fit(fitted: Fitted) -> Iterator[Part]:
+    fit, options = fitted.fit, fitted.options
+    yield from model.goodness_finding(fit, options, fitted.data.words)
+    yield from model_plots.point_plots(replace(fitted.plots(), fits=[fit], envelope=model.envelope(fit, options)))
+
+
+def method(fitted: Fitted) -> Iterator[Part]:
+    sample = fitted.fit.sample
+    errors = "are sandwich estimates, for the weights" if sample.is_weighted else "come from the observed information"
+    algorithm = "EM" if fitted.options.method == "em" else "Newton-Raphson"
+    yield Note(
+        f"The model was fitted by maximum likelihood (MLE, by {algorithm}), allowing for censoring and truncation, and "
+        f"without a scheme's combinatorial constant. Standard errors {errors}. Bands on the plots are pointwise "
+        f"limits, and the data are drawn by the {empirical(sample).method} estimate."
+    )

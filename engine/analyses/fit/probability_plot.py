@@ -1,0 +1,54 @@
+"""Fit's probability plot, on any paper, with rank regression beside maximum likelihood."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+import plotly.graph_objects as go
+
+from engine.analyses.fit.options import Fitted
+from engine.fitting.rank_regression import RankRegression, beside_likelihood, rank_regression
+from engine.plots.ranks import with_rank_regression
+from engine.results.parts import Column, Figure, Finding, Note, Part, Table, decimals
+from engine.support.errors import DataError
+from engine.text.formats import age, number
+
+
+def parts(fitted: Fitted) -> Iterator[Part]:
+    fit, options, words = fitted.fit, fitted.options, fitted.data.words
+    if options.rank_regression == "none":
+        yield _figure(fitted, None)
+        return
+    try:
+        line = rank_regression(fit.sample, fit.family, options.rank_regression, options.ranks)
+        table = beside_likelihood(fit, options.b_life, options.ranks)
+    except DataError as reason:
+        yield Note(str(reason))
+        yield _figure(fitted, None)
+        return
+    life = table.columns[-2]
+    by_ranks = table[life][f"Rank regression on {options.rank_regression}"]
+    yield Finding(
+        f"Rank regression puts {life} at {age(by_ranks, fitted.data.unit)}, and maximum likelihood at "
+        f"{number(table[life].iloc[0], 4)}.",
+        f"Rank regression uses only the order of the {words.units} that are {words.running}, and has no intervals of "
+        "its own. With many of those, prefer maximum likelihood.",
+    )
+    yield _figure(fitted, line)
+    columns = {name: Column(name) for name in table} | {"correlation": Column("Correlation", decimals(4))}
+    yield Table("rank_regression", table, columns, Column("Method", str))
+
+
+def _figure(fitted: Fitted, line: RankRegression | None) -> Figure:
+    meaning = "The axes reach out to the B-life that you ask for. The family named on the axis is a straight line."
+    return Figure("probability_plot", "Probability plot", partial(_draw, fitted, line), meaning, wide=True)
+
+
+def _draw(fitted: Fitted, line: RankRegression | None) -> go.Figure:
+    options = fitted.options
+    paper = fitted.fit.family.paper if options.paper == "own" else options.paper
+    figure = fitted.plots().probability_paper(paper, options.b_life / 100)
+    if line:
+        figure = with_rank_regression(figure, line, paper)
+    return figure.update_layout(height=500)

@@ -1,0 +1,141 @@
+"""Fit's headline and warnings, and the list of its sections."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from engine.analyses.common import model
+from engine.analyses.common.pooling import pooling_cautions
+from engine.analyses.core.analysis import Analysis
+from engine.analyses.core.data import Lifetimes
+from engine.analyses.fit import bayes, convergence, intervals, overview, prediction, probability_plot, weibayes
+from engine.analyses.fit.options import FitOptions, Fitted, Target
+from engine.diagnostics.ranking import CRITERIA
+from engine.inference.intervals import best_method, cautions, confidence_intervals, method_name
+from engine.nonparametric.empirical import empirical
+from engine.results.parts import Caution, Section, cautions_of
+from engine.results.result import Result
+from engine.results.steps import Deferred, reused
+from engine.text.formats import age, as_given, confidence, timed, within
+from engine.text.phrases import joined
+
+
+def analyse_fit(data: Lifetimes, options: FitOptions) -> Result:
+    fit = model.fitted(data.sample, options.family, options.fix, options.method)
+    fitted = Fitted(fit, data, options)
+    found = cautions_of(reused(cautions, fit, "adjusted"), data.words)
+    if fit.sample.failures:
+        answer = _answer(fitted)
+        sections = _sections(fitted)
+    else:
+        answer = weibayes.answer(fitted)
+        sections = [Section("bounds", "", weibayes.bounds, fitted)]
+    if fit.status == "boundary" and fit.sample.failures:
+        found = [Caution("no_maximum", "The values shown are not estimates. They are only where the search stopped.")]
+    return Result(
+        *answer,
+        [*found, *pooling_cautions(data)],
+        sections,
+        checks=Deferred(partial(model.poor_fit, fit, options)),
+        fields=Deferred(partial(_json_fields, fitted)),
+        title=f"Fit: {fit.family.name}",
+    )
+
+
+def _answer(fitted: Fitted) -> tuple[str, str]:
+    fit, options, unit, words = fitted.fit, fitted.options, fitted.data.unit, fitted.data.words
+    name = fit.family.prose_name
+    if fit.status == "boundary":
+        return f"The {name} has no best fit to these data.", words.say(fit.message)
+    b10, _, lower, upper = fitted.intervals([Target("b_life", 10.0)]).iloc[0]
+    if not np.isfinite(b10):
+        return f"By the {name} model, fewer than 10% of {words.units} ever {words.fail}.", ""
+    median = fit.distribution.median()
+    half = f"half by {age(median, unit)}" if np.isfinite(median) else "most never do"
+    limits = (
+        f"With {confidence(options.confidence)} confidence the first figure, B10, lies "
+        f"{within(lower, upper, options.side, unit)} ({method_name(fit, best_method(fit))} limits), provided that the "
+        "model is right."
+    )
+    return (
+        f"By the {name} model, 10% of {words.units} {words.fail} by {age(b10, unit)}, and {half}.",
+        joined(limits, _beyond_the_data(empirical(fit.sample).end, b10, median, unit)),
+    )
+
+
+def _beyond_the_data(end: float, b10: float, median: float, unit: str) -> str:
+    if b10 <= end and not end < median < np.inf:
+        return ""
+    beyond = "these figures rest" if b10 > end else "the second figure rests"
+    return f"The data end at {timed(as_given(end), unit)}, so {beyond} on the model alone."
+
+
+def _sections(fitted: Fitted) -> list[Section]:
+    fit, options, words = fitted.fit, fitted.options, fitted.data.words
+    is_regular = fit.status == "converged"
+    sections = [
+        Section("plots", "", overview.main_plots, fitted),
+        Section("estimates", "Estimates" if is_regular else "Where the search stopped", overview.estimates, fitted),
+    ]
+    if is_regular:
+        sections.append(Section("life", words.fill("{Reliability} and life"), overview.life, fitted))
+    sections += [
+        Section("more_plots", "More views of the fit", overview.more_plots, fitted),
+        Section("test_of_fit", "", overview.test_of_fit, fitted),
+    ]
+    if is_regular:
+        sections.append(
+            Section("statistics", "Goodness-of-fit statistics", model.goodness_table, fit, options, folded=True)
+        )
+    return [
+        *sections,
+        Section("method", "", overview.method, fitted),
+        Section("probability_plot", "Probability plot", probability_plot.parts, fitted),
+        Section("intervals", "Intervals by each method", intervals.parts, fitted),
+        Section("bayes", "Bayesian estimates", bayes.parts, fitted),
+        Section("prediction", "Prediction", prediction.parts, fitted),
+        Section("convergence", "Newton-Raphson and EM", convergence.parts, fitted),
+    ]
+
+
+def _json_fields(fitted: Fitted) -> dict[str, Any]:
+    fit, data, options = fitted.fit, fitted.data, fitted.options
+    method = best_method(fit)
+    targets = [*fitted.parameters(), Target("b_life", 10.0), Target("b_life", 50.0), Target("mean")]
+    log_wald = confidence_intervals(fit, "log_wald", options.confidence, b_lives=[10, 50], mean=True)
+    about_data = data.json_fields()
+    about_data["notes"] += [caution.text for caution in pooling_cautions(data)]
+    return {
+        "family": fit.family.key,
+        **{name: getattr(fit, name) for name in ("status", "params", "se", "loglik", *CRITERIA)},
+        "message": data.words.say(fit.message),
+        "confidence": options.confidence,
+        "intervals": log_wald.to_dict("index"),
+        "recommended": {
+            "method": method_name(fit, method),
+            "side": options.side,
+            "intervals": fitted.intervals(targets).to_dict("index"),
+        },
+        "cautions": [data.words.say(caution) for caution in cautions(fit, method)],
+        "data": about_data,
+    }
+
+
+FIT = Analysis(
+    "fit",
+    "Fit",
+    "Fit one family by maximum likelihood (MLE).",
+    FitOptions,
+    analyse_fit,
+    extras={
+        "probability_plot": "a probability plot on any paper, with rank regression",
+        "intervals": "Wald, profile and bootstrap intervals side by side",
+        "bayes": "the posterior",
+        "prediction": "when the survivors would fail",
+        "convergence": "Newton-Raphson and EM side by side",
+    },
+    is_called_for=lambda _: True,
+)

@@ -1,0 +1,110 @@
+"""The Fit page's tabs: each draws its controls, and places its sections."""
+
+import streamlit as st
+
+from engine.analyses.fit.prediction import usual_period
+from engine.data.sample import Sample
+from engine.inference.priors import KINDS, standard_domain
+from pages.parts.controls import control
+from pages.parts.quantities import bootstrap_controls, time_control
+from pages.parts.results import PlacedResult
+from pages.parts.text import plain
+from pages.state import common
+from pages.state.settings import Choice
+from pages.views.fit import form
+from pages.views.fit.form import FORM
+
+CONVERGENCE = "Newton-Raphson and EM"
+
+
+def _questions(sample: Sample) -> None:
+    with st.container(horizontal=True):
+        control(FORM["b_life"])
+        time_control(sample)
+
+
+def _overview(page: PlacedResult, sample: Sample) -> None:
+    page.section("plots")
+    page.section("estimates")
+    page.section("life", lambda: _questions(sample))
+    page.sections("more_plots", "test_of_fit")
+    page.section("statistics", bootstrap_controls)
+    page.section("method")
+
+
+def _probability_plot(page: PlacedResult, _: Sample) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        control(FORM["paper"], width=210)
+        control(FORM["b_life"])
+        control(FORM["rank_regression"], look="segments")
+        control(FORM["ranks"], look="segments")
+    page.section("probability_plot", titled=False)
+
+
+def _intervals(page: PlacedResult, sample: Sample) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        control(FORM["b_life"])
+        time_control(sample)
+        control(FORM["replicates"])
+        control(FORM["seed"])
+        control(FORM["full_bootstrap"])
+    page.section("intervals", titled=False)
+
+
+def _bayes(page: PlacedResult, sample: Sample) -> None:
+    with st.container(horizontal=True):
+        control(FORM["b_life"])
+        time_control(sample)
+        control(FORM["draws"], width=200)
+        control(FORM["seed"])
+    with st.expander("Priors"):
+        _prior_controls()
+    page.section("bayes", titled=False)
+
+
+def _prior_controls() -> None:
+    st.caption("Your own prior is in the data's unit of time. A gamma with a = b = 0 is the improper 1/x.")
+    for parameter in common.model().parameters:
+        kind, first_label, second_label = KINDS[standard_domain(parameter.domain)]
+        part = form.prior_part(parameter.name)
+        switch, first, second = st.columns([2, 1, 1], vertical_alignment="bottom")
+        with switch:
+            is_own = control(form.OWN_PRIOR.at(*part), label=f"My own prior for {plain(parameter.name)}: {kind}")
+        if is_own:
+            with first:
+                control(form.PRIOR_FIRST.at(*part), label=f"Its {first_label}")
+            with second:
+                control(form.PRIOR_SECOND.at(*part), label=f"Its {second_label}")
+
+
+def _prediction(page: PlacedResult, sample: Sample) -> None:
+    if sample.is_right.any():
+        usual = usual_period(sample)
+        with st.container(horizontal=True):
+            control(FORM["period"], start=usual, step=usual / 10, width=200)
+            control(FORM["prediction"], width=260)
+            control(FORM["seed"])
+    page.section("prediction", titled=False)
+
+
+def _convergence(page: PlacedResult, _: Sample) -> None:
+    names = form.free_parameters()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if len(names) > 2:
+            options = FORM.options()
+            unchosen = [name for name in names if name != options.y_axis]
+            x_axis = control(form.X_AXIS, names, start=options.x_axis or unchosen[0])
+            control(form.Y_AXIS, [name for name in names if name != x_axis])
+        control(FORM["far_start"])
+    page.section("convergence", titled=False)
+
+
+TABS = {
+    "Overview": _overview,
+    "Probability plot": _probability_plot,
+    "Intervals": _intervals,
+    "Bayes": _bayes,
+    "Prediction": _prediction,
+    CONVERGENCE: _convergence,
+}
+TAB = Choice("fit.tab", "", "Overview", list(TABS))
