@@ -1,4 +1,4 @@
-"""Where each of the public functions and classes comes from."""
+"""Where each of the public functions and classes comes from. The functions leave here with their arguments checked."""
 
 from engine.analyses.registry import analyse
 from engine.covariates.accelerated import fit_accelerated
@@ -19,9 +19,13 @@ from engine.inference.intervals import confidence_intervals
 from engine.inference.prediction import expected_failures, predict
 from engine.modes.competing_risks import fit_modes
 from engine.nonparametric.summaries import survival_summary, survival_table
+from engine.reading.keywords import KEYWORD_TYPES
 from engine.reading.lifetimes import read_sample, read_with_notes
 from engine.reading.questions import Question
 from engine.reading.writing import sample_to_csv
 from engine.regression.regress import regress
 from engine.regression.time_series import impute_series
+from engine.support.arguments import check_functions
 from engine.support.errors import DataError
+
+check_functions(globals(), "engine", keywords=KEYWORD_TYPES)

@@ -14,6 +14,7 @@ from engine.covariates.fit import CovariateFit, fit_with
 from engine.covariates.levels import Levels
 from engine.covariates.steps import Profile, read_steps
 from engine.covariates.stresses import THERMAL, Stress, numeric_columns, scale_of
+from engine.data.labels import ByLabel
 from engine.data.sample import Sample
 from engine.families.distributions import Distribution
 from engine.families.family import Family
@@ -23,11 +24,13 @@ from engine.inference.intervals import best_method, interval_table
 from engine.inference.quantities import Quantity
 from engine.reading.lifetimes import read_sample
 from engine.reading.table.sources import Source
+from engine.support.arguments import type_checked
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
 from engine.support.limits import MAX_GROUPS
-from engine.text.phrases import counted, quote, quote_all
+from engine.text.notebook import some_values, summary_html
+from engine.text.phrases import counted, label_of_value, quote, quote_all
 
 Condition = Mapping[str, float]
 _MAY_BE_KELVIN = 250.0
@@ -69,15 +72,15 @@ class AcceleratedTest:
         """The levels that were tested, by label. With over 50 there are taken to be none."""
         found, names = np.unique(self.values, axis=0), [stress.name for stress in self.stresses]
         levels = found.tolist() if len(found) <= MAX_GROUPS else []
-        return {label_of(level): dict(zip(names, level, strict=True)) for level in levels}
+        return ByLabel({label_of(level): dict(zip(names, level, strict=True)) for level in levels})
 
     @lazy
     def levels(self) -> Levels:
         rows = {} if self.starts is not None else self.conditions
-        return Levels(
-            {label: self.sample.take((self.values == list(at.values())).all(axis=1)) for label, at in rows.items()},
-            self.family,
-        )
+        samples = {
+            label: self.sample.take((self.values == list(at.values())).all(axis=1)) for label, at in rows.items()
+        }
+        return Levels(ByLabel(samples), self.family)
 
     @lazy
     def models(self) -> pd.DataFrame:
@@ -103,6 +106,7 @@ class AcceleratedTest:
         design = _design(self.stresses, np.array([[condition[name] for name in names]], dtype=float))
         return design.x[0], float(design.offset[0])
 
+    @type_checked
     def effects(self, level: float = 0.95) -> pd.DataFrame:
         """Each stress's activation energy, power or slope, with limits."""
 
@@ -112,6 +116,7 @@ class AcceleratedTest:
         wanted = [effect(place, *stress.effect) for place, stress in enumerate(self.stresses)]
         return interval_table(self.fit, wanted, best_method(self.fit), level)
 
+    @type_checked
     def acceleration(self, use: Condition, level: float = 0.95) -> pd.DataFrame:
         """How many times as fast each tested level ages a unit as the use condition does, with limits."""
         if self.family.whole_line:
@@ -138,6 +143,15 @@ class AcceleratedTest:
     def without(self, labels: Iterable[str]) -> AcceleratedTest:
         kept = _kept(self.values, [list(self.conditions[label].values()) for label in labels])
         return _fitted(self.sample.take(kept), self.stresses, self.values[kept], None, self.family, self.notes)
+
+    def __repr__(self) -> str:
+        return f"<AcceleratedTest {self.family.key}, {some_values(self.coef.to_dict())}; {self.sample.describe()}>"
+
+    def _repr_html_(self) -> str:
+        relations = ["", *(stress.relation for stress in self.stresses)]
+        table = pd.DataFrame({"relation": relations, "coefficient": self.coef})
+        title = f"{self.family.name} accelerated life test of {self.sample.describe()}"
+        return summary_html(title, table, [f"Log-likelihood {self.loglik:,.2f}.", self.fit.message, *self.notes])
 
 
 def fit_accelerated(
@@ -178,7 +192,7 @@ def fit_accelerated(
 
 
 def label_of(level: Sequence[float]) -> str:
-    return ", ".join(f"{value:.12g}" for value in level)
+    return ", ".join(label_of_value(value) for value in level)
 
 
 def stress_values(sample: Sample, names: Sequence[str]) -> Floats:

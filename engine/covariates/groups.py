@@ -13,6 +13,7 @@ from engine.calculus.functions import log
 from engine.calculus.jet import Number
 from engine.covariates.levels import Levels
 from engine.covariates.resampling import joined
+from engine.data.labels import ByLabel, find_label, with_labels
 from engine.data.sample import Sample
 from engine.families import find_families, find_family
 from engine.families.distributions import Distribution
@@ -25,10 +26,12 @@ from engine.inference.quantities import Quantity
 from engine.nonparametric.logrank import log_rank
 from engine.reading.lifetimes import read_with_notes
 from engine.reading.table.sources import Source
+from engine.support.arguments import ColumnName, Label, Numeral, type_checked
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
 from engine.support.limits import MAX_GROUPS, check_limit
-from engine.text.phrases import natural_order, quote, quote_all
+from engine.text.notebook import some_names, some_values, summary_html
+from engine.text.phrases import label_of_value, natural_order, quote, quote_all
 
 RANKED = ("weibull", "lognormal", "exponential", "gamma", "loglogistic", "inverse_weibull", "normal", "sev")
 _MOST_PROFILED = 12
@@ -55,12 +58,17 @@ class Groups:
         """ "separate", "common_shape" and "pooled", each tested against the one above it."""
         return self.levels.table(self.pooled)
 
-    def at(self, group: str) -> Fit:
+    @type_checked
+    def at(self, group: Label) -> Fit:
         """One group under a common shape, for `confidence_intervals`."""
-        return self.levels.at(group)
+        name = find_label(group, self.samples)
+        if name not in self.samples:
+            raise DataError(f"There is no group called {quote(name)}. Choose from {quote_all(self.samples)}.")
+        return self.levels.at(name)
 
+    @type_checked
     def distributions(self, common_shape: bool = False) -> dict[str, Distribution]:
-        return {name: own.distribution for name, own in self._fitted(common_shape).items()}
+        return ByLabel({name: own.distribution for name, own in self._fitted(common_shape).items()})
 
     def rank_tests(self) -> pd.DataFrame:
         """They assume no model."""
@@ -68,12 +76,13 @@ class Groups:
         rows = {name: (test.statistic, test.df, test.p_value) for name, test in tests.items()}
         return pd.DataFrame.from_dict(rows, orient="index", columns=["statistic", "df", "p_value"])
 
+    @type_checked
     def lives(
-        self, b_life: float = 10, level: float = 0.95, *, common_shape: bool = False, reference: str | None = None
+        self, b_life: Numeral = 10, level: float = 0.95, *, common_shape: bool = False, reference: Label | None = None
     ) -> pd.DataFrame:
         """Each group's B-life with limits, and its `ratio` to that of the reference, which is by default the first."""
         fitted = self._fitted(common_shape)
-        reference = next(iter(fitted), "") if reference is None else reference
+        reference = next(iter(fitted), "") if reference is None else find_label(reference, self.samples)
         if fitted and reference not in fitted:
             raise DataError(f"The reference cannot be {quote(reference)}. Choose from {quote_all(fitted)}.")
         found = {name: self._limits(own, _life(own, b_life), level) for name, own in fitted.items()}
@@ -91,17 +100,20 @@ class Groups:
         table.attrs["reference"] = reference
         return table
 
+    @type_checked
     @np.errstate(all="ignore")
-    def outlasts(self, first: str, second: str, *, common_shape: bool = False) -> float:
+    def outlasts(self, first: Label, second: Label, *, common_shape: bool = False) -> float:
         """The chance that a unit of the first group outlives one of the second. Two that never fail count a half."""
         dists = self.distributions(common_shape)
+        first, second = find_label(first, self.samples), find_label(second, self.samples)
         if unknown := {first, second} - dists.keys():
             raise DataError(f"There is no fit for {quote_all(unknown)}. Choose from {quote_all(dists)}.")
         mortal = 1 - dists[second].cured
         outlived = np.mean(dists[first].sf(dists[second].ppf(mortal * _SHARES)))
         return float(mortal * outlived + dists[first].cured * dists[second].cured / 2)
 
-    def ranking(self, families: Iterable[str | Family] = RANKED) -> pd.DataFrame:
+    @type_checked
+    def ranking(self, families: Iterable[str | Family] | None = RANKED) -> pd.DataFrame:
         """Each family's AIC under the three models, best first."""
         rows = {}
         for family in find_families(families):
@@ -134,10 +146,23 @@ class Groups:
 
         return Quantity("ratio", POSITIVE, free)
 
+    def __repr__(self) -> str:
+        return f"<Groups {some_names(self.samples)}: {self.pooled.family.name} fits to {self.pooled.sample.describe()}>"
+
+    def _repr_html_(self) -> str:
+        """Without the groups' own fits, which are only made when they are asked for."""
+        rows = {name: {"units": sample.n, "failures": sample.failures} for name, sample in self.samples.items()}
+        notes = [
+            f"Pooled fit: {some_values(self.pooled.params)}.",
+            "Use .fits for each group's fit, .lives() for B-lives, and .rank_tests() or .models for tests.",
+        ]
+        title = f"{self.pooled.family.name} fits to {len(rows)} groups"
+        return summary_html(title, pd.DataFrame.from_dict(rows, orient="index"), notes)
+
 
 def fit_groups(
-    source: Source | Sample | Mapping[str, Sample],
-    group: str | None = None,
+    source: Source | Sample | Mapping[Any, Sample],
+    group: ColumnName | None = None,
     family: str | Family = "weibull",
     **reading: Any,
 ) -> Groups:
@@ -151,7 +176,7 @@ def fit_groups(
         )
     whole = joined(list(samples.values()))
     pooled = fit(whole, find_family(family))
-    return Groups(Levels(dict(samples), pooled.family), pooled)
+    return Groups(Levels(ByLabel(with_labels(samples)), pooled.family), pooled)
 
 
 def split_by(sample: Sample, column: str | None) -> dict[str, Sample]:
@@ -159,7 +184,7 @@ def split_by(sample: Sample, column: str | None) -> dict[str, Sample]:
         return {}
     codes, values = pd.factorize(sample.covariates[column], use_na_sentinel=False)
     check_limit(len(values), MAX_GROUPS, f"groups in {quote(column)}", "Choose another column.")
-    names = [f"{value:.12g}" if isinstance(value, float) else str(value) or "(blank)" for value in values]
+    names = [label_of_value(value) or "(blank)" for value in values]
     return {name: sample.take(codes == names.index(name)) for name in sorted(names, key=natural_order)}
 
 

@@ -12,6 +12,7 @@ from scipy import special
 from engine.covariates.acceleration import CovariateDesign
 from engine.covariates.fit import CovariateFit, fit_with
 from engine.covariates.resampling import joined
+from engine.data.labels import ByLabel
 from engine.data.sample import Sample
 from engine.families.family import Family
 from engine.fitting.fit import Fit, fit
@@ -42,7 +43,7 @@ class Levels:
                 found[name] = fit(self.samples[name], self.family)
             except DataError:
                 continue
-        return {name: own for name, own in found.items() if own.status == "converged"}
+        return ByLabel({name: own for name, own in found.items() if own.status == "converged"})
 
     @lazy
     def common(self) -> CovariateFit | None:

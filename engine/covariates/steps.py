@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from engine.reading.lifetimes import Reader
-from engine.reading.table.sources import Source, content_of
+from engine.reading.table.sources import Source, load
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 
@@ -22,8 +22,12 @@ def read_steps(profile: Profile, stresses: Sequence[str], last: float) -> tuple[
     if isinstance(profile, Mapping):
         if len({np.shape(column) for column in profile.values()}) != 1:
             raise DataError("The steps' columns must all have the same length.")
+        if np.ndim(next(iter(profile.values()))) != 1:
+            raise DataError('Each column of the steps must be a list, as in {"start": [0, 100], "volts": [5, 8]}.')
         profile = pd.DataFrame(profile)
-    table = Reader(profile if isinstance(profile, pd.DataFrame) else content_of(profile)).table({})
+    table = Reader(load(profile)).table({})
+    if table.durations:
+        raise DataError("The steps hold durations. Give them as plain numbers, in the unit of the lifetimes.")
     starts = table.numbers(table.find("start"))
     if starts[0] != 0 or (np.diff(starts) <= 0).any() or len(starts) > _MOST_STEPS:
         raise DataError(f"The steps must start at 0 and then at later and later times, up to {_MOST_STEPS} of them.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -68,6 +69,7 @@ def with_covariates(base: Family, terms: Sequence[str], mixing: Floats, near: Fl
         edges=tuple(replace(edge, approach=None) for edge in base.edges if edge.degenerate),
         nested=(),
         held=None,
+        recipe=partial(with_covariates, base, terms, mixing, near),
     )
 
 

@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from engine.support.arrays import Ints, Mask, read_only
+from engine.text.notebook import some_names
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,7 +37,16 @@ class Covariates(Mapping[str, NDArray[Any]]):
         return len(self.names)
 
     def __repr__(self) -> str:
-        return f"<Covariates {list(self.names)}>"
+        return f"<Covariates {some_names(self.names)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds the values in these rows, and not the whole file that they were read from."""
+        return _of_columns, (dict(self),)
 
     def take(self, rows: Mask | Ints) -> Covariates:
         return replace(self, rows=self.rows[rows])
+
+
+def _of_columns(columns: dict[str, NDArray[Any]]) -> Covariates:
+    length = max(map(len, columns.values()), default=0)
+    return Covariates(tuple(columns), columns.__getitem__, np.arange(length))

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from engine.data.covariates import Covariates
 from engine.support.arrays import Floats, Ints, Mask, read_only
+from engine.support.conversion import DURATION_REMEDY, as_floats, holds_durations
 from engine.support.errors import DataError
 from engine.text.vocabulary import Sentence, paragraph
 
@@ -259,6 +260,11 @@ class Sample:
     def __repr__(self) -> str:
         return f"<Sample of {self.describe()}>"
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Arrays come out of a pickle or a deep copy writeable."""
+        for name, value in state.items():
+            self.__dict__[name] = read_only(value) if isinstance(value, np.ndarray) else value
+
 
 class RowError(DataError):
     """A fault in one row, kept apart from its position so that a reader can give the file's own numbering."""
@@ -274,11 +280,10 @@ class RowError(DataError):
 
 def _numbers(values: ArrayLike, name: str, length: int | None = None) -> Floats:
     try:
-        if np.asarray(values).dtype.kind in "mMc":
-            raise TypeError
-        array = np.atleast_1d(np.array(values, dtype=float))
+        array = np.atleast_1d(as_floats(values))
     except (TypeError, ValueError, OverflowError):
-        raise DataError(f"The {name} must be plain numbers. For text or dates, use read_sample.") from None
+        remedy = DURATION_REMEDY if holds_durations(values) else "For text or dates, use read_sample."
+        raise DataError(f"The {name} must be plain numbers. {remedy}") from None
     if array.ndim != 1:
         raise DataError(f"The {name} must be one list of numbers, not an array of shape {array.shape}.")
     if length is not None and len(array) != length:

@@ -1,9 +1,11 @@
 """The catalogue of lifetime distributions."""
 
+import copyreg
 import re
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from types import MappingProxyType
+from typing import Any
 
 from engine.families.catalogue import (
     exponentiated,
@@ -176,3 +178,20 @@ def _size(m: int) -> int:
     if not (isinstance(m, int) and 2 <= m <= 10**12):
         raise DataError(f"A binomial compound's m must be a whole number, 2 or more, not {m!r}.")
     return m
+
+
+def _pickled(family: Family) -> tuple[Any, ...]:
+    """By its key, which also gives back the very same object, so that fits of it are remembered."""
+    if family.recipe is None:
+        m = None if family.sized_by_sample else family.size
+        # A family that was made from another by `replace` may have kept its key, and must not come back as that one.
+        if _code_of(find_family(family.key, m)) is _code_of(family):
+            return find_family, (family.key, m)
+    return family.__reduce__()
+
+
+def _code_of(family: Family) -> object:
+    return getattr(family.curve, "__code__", type(family.curve))
+
+
+copyreg.pickle(Family, _pickled)

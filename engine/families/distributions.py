@@ -18,6 +18,7 @@ from engine.families.curves import Curve
 from engine.families.family import Family
 from engine.families.quantiles import log_quantile
 from engine.families.signed_time import log_size, signed_log
+from engine.support.arguments import type_checked
 from engine.support.errors import DataError
 
 Seed = int | np.random.Generator | np.random.SeedSequence | None
@@ -62,27 +63,35 @@ class Distribution:
         """Lower bounds or entry times, with each 0 taken as an open end."""
         return np.where(np.equal(starts, 0), self.origin, starts)[()]
 
+    @type_checked
     def logpdf(self, x: ArrayLike) -> Number:
         return self._rate(x, lambda curve: curve.log_density)
 
+    @type_checked
     def pdf(self, x: ArrayLike) -> Number:
         return _exp(self.logpdf(x))
 
+    @type_checked
     def logcdf(self, x: ArrayLike) -> Number:
         return -softplus(-self.log_odds(x))
 
+    @type_checked
     def cdf(self, x: ArrayLike) -> Number:
         return _exp(self.logcdf(x))
 
+    @type_checked
     def logsf(self, x: ArrayLike) -> Number:
         return -self.cumulative_hazard(x)
 
+    @type_checked
     def sf(self, x: ArrayLike) -> Number:
         return _exp(self.logsf(x))
 
+    @type_checked
     def hazard(self, x: ArrayLike) -> Number:
         return _exp(self._rate(x, lambda curve: curve.log_hazard))
 
+    @type_checked
     def cumulative_hazard(self, x: ArrayLike) -> Number:
         return softplus(self.log_odds(x))
 
@@ -103,12 +112,15 @@ class Distribution:
         """The inverse of `cumulative_hazard`."""
         return self.time_at_odds(cumulative_hazard + np.log(-np.expm1(-cumulative_hazard)))
 
+    @type_checked
     def ppf(self, q: ArrayLike) -> Number:
         return self.time_at_odds(special.logit(q))
 
+    @type_checked
     def isf(self, q: ArrayLike) -> Number:
         return self.time_at_odds(-special.logit(q))
 
+    @type_checked
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None, *, seed: Seed = None) -> Number:
         """Random lifetimes. `seed` is another name for `random_state`."""
         return self.time_at_odds(
@@ -121,6 +133,7 @@ class Distribution:
     def mean(self) -> float:
         return self.moment(1)
 
+    @type_checked
     @np.errstate(all="ignore")
     def moment(self, order: float) -> float:
         """E[T^order] for an order above 0; inf where the tail is too heavy."""
@@ -154,6 +167,7 @@ class Distribution:
         """Shannon's, in nats; NaN if some units never fail."""
         return np.nan if self.cured else -moments.expected_log_ratio(self.family, self.free, self._log_size)
 
+    @type_checked
     @np.errstate(all="ignore")
     def kl_divergence(self, other: Distribution) -> float:
         """E[log f - log g] under this distribution. It may be inf."""
@@ -164,14 +178,16 @@ class Distribution:
         )
         return max(0.0, failing + float(special.rel_entr(self.cured, other.cured)))
 
+    @type_checked
     @np.errstate(all="ignore")
     def mean_residual_life(self, x: ArrayLike) -> Number:
         times = np.asarray(x, dtype=float)
         residual_life = line_moments.residual_life if self.family.whole_line else moments.residual_life
         return residual_life(self.family, self.free, times.ravel()).reshape(times.shape)[()]
 
+    @type_checked
     @np.errstate(all="ignore")
-    def order_statistic_pdf(self, x: ArrayLike, k: int, n: int) -> Number:
+    def order_statistic_pdf(self, x: ArrayLike, k: float, n: float) -> Number:
         """The density of the k-th failure among n units."""
         if not 1 <= k <= n:
             raise DataError(f"The failure's number must be from 1 to n = {n}, not {k}.")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -117,6 +117,8 @@ class Family:
     """For a family with a fixed count m, which is `size`: the same family with another."""
     sized_by_sample: bool = False
     """In a fit, m is the number of units."""
+    recipe: Callable[[], Family] | None = None
+    """A call that builds this family again, for one that its key does not define. It is what a pickle holds."""
 
     def chart(self, frame: Frame) -> Chart:
         return Chart(self.parameters, self.gauge, frame)
@@ -174,3 +176,9 @@ class Family:
 
     def __repr__(self) -> str:
         return f"<Family {self.key}({', '.join(self.names)})>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The functions here are closures, which cannot be pickled. engine.families pickles the rest by their keys."""
+        if self.recipe is None:
+            raise TypeError(f"{self!r} cannot be pickled, since it has no recipe.")
+        return self.recipe, ()

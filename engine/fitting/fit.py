@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from engine.data.sample import Sample
 from engine.families import find_family, hold
@@ -24,6 +25,7 @@ from engine.fitting.newton import Solution
 from engine.fitting.sandwich import score_variance
 from engine.fitting.search import search_of
 from engine.support.errors import DataError
+from engine.text.notebook import summary_html
 
 _TRUNCATION_HIDES = " Right truncation hides how many units last longer, which often leaves the scale unknown."
 _FEW_WEIGHTED_FAILURES = 50
@@ -112,6 +114,11 @@ class Fit:
 
     def __repr__(self) -> str:
         return f"<Fit {self.distribution!r}, loglik={self.loglik:.6g}, {self.status}>"
+
+    def _repr_html_(self) -> str:
+        table = pd.DataFrame({"estimate": self.params, "se": self.se})
+        quality = f"Log-likelihood {self.loglik:,.2f}, AIC {self.aic:,.2f}; {self.status}."
+        return summary_html(f"{self.family.name} fit to {self.sample.describe()}", table, [quality, self.message])
 
 
 def fit(

@@ -20,10 +20,12 @@ from engine.inference.priors import Priors
 from engine.inference.quantities import Quantity
 from engine.inference.wald import normal_quantile
 from engine.schemes.removals import whole
+from engine.support.arguments import type_checked
 from engine.support.arrays import Floats, Progress, read_only
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
 from engine.support.limits import MAX_DRAWS
+from engine.text.notebook import some_values, summary_html
 from engine.text.phrases import counted, listing
 
 _WORST_R_HAT, _FEWEST_EFFECTIVE = 1.01, 400
@@ -42,6 +44,7 @@ class Posterior:
         """By parameter, of shape (draws, chains)."""
         return {p.name: p.domain.natural(free) for p, free in zip(self.fit.family.parameters, self.free, strict=True)}
 
+    @type_checked
     def summary(
         self, level: float = 0.95, *, b_lives: Iterable[float] = (), times: Iterable[float] = ()
     ) -> pd.DataFrame:
@@ -126,6 +129,18 @@ class Posterior:
     @lazy
     def _lindley(self) -> tuple[Floats, Floats]:
         return lindley(self.fit.likelihood, self.fit.estimates, self.priors)  # type: ignore[return-value]
+
+    def __repr__(self) -> str:
+        medians = some_values({name: float(np.median(draws)) for name, draws in self.draws.items()})
+        return f"<Posterior of {self.fit.family.key} from {self.free[0].size:,} draws: medians {medians}>"
+
+    def _repr_html_(self) -> str:
+        rows = {name: np.quantile(draws, [0.5, 0.025, 0.975], method="nearest") for name, draws in self.draws.items()}
+        table = pd.DataFrame.from_dict(rows, orient="index", columns=["median", "2.5%", "97.5%"])
+        title = f"{self.fit.family.name} posterior from {self.free[0].size:,} draws"
+        return summary_html(
+            title, table, ["Use .summary() for HPD intervals, and check .warnings before you rely on it."]
+        )
 
 
 def about_means(table: pd.DataFrame) -> list[str]:

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from engine.data.labels import ByLabel, find_label, with_labels
 from engine.data.sample import Sample
 from engine.diagnostics.ranking import fit_candidates
 from engine.diagnostics.verdict import recommended
@@ -28,16 +29,18 @@ from engine.modes.incidence import aalen_johansen
 from engine.modes.series_system import SeriesLikelihood, in_series, places_of
 from engine.reading.lifetimes import read_with_notes
 from engine.reading.table.sources import Source
+from engine.support.arguments import ColumnName, Label, type_checked
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
-from engine.text.phrases import counted, natural_order, quote, quote_all
+from engine.text.notebook import some_names, some_values, summary_html
+from engine.text.phrases import counted, label_of_value, natural_order, quote, quote_all
 
 PROPOSED = ("weibull", "lognormal", "loglogistic", "exponential")
 BEST, UNKNOWN = "best", "Unknown mode"
 _UNKNOWN_WORDS = {"", "unknown", "?", "undetermined", "not known", "unk", "unclassified", "masked"}
 _MOST_MODES, _FEWEST_FOR_A_SHAPE = 12, 3
-Families = str | Family | Mapping[str, str | Family]
+Families = str | Family | Mapping[Any, str | Family]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,6 +54,9 @@ class SystemFit(Fit):
     @property
     def likelihood(self) -> SeriesLikelihood:
         return self.model
+
+    def __repr__(self) -> str:
+        return f"<Fit of a series system to {self.sample.describe()}; loglik={self.loglik:.6g}>"
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,26 +72,29 @@ class Modes:
     @lazy
     def fits(self) -> dict[str, Fit]:
         """Each mode as if it acted alone."""
-        return dict(self.alone) if self.system.parts else {name: self._acting([name]) for name in self.alone}
+        return ByLabel(self.alone if self.system.parts else {name: self._acting([name]) for name in self.alone})
 
     @lazy
     def distributions(self) -> dict[str, Distribution]:
         free, places = self.system.distribution.free, places_of(self.system.model.modes)
-        return {name: Distribution(own.family, free[places[name]]) for name, own in self.alone.items()}
+        return ByLabel({name: Distribution(own.family, free[places[name]]) for name, own in self.alone.items()})
 
     @property
     def failures(self) -> dict[str, int]:
         counts = {name: int(self.sample.count[self.labels == name].sum()) for name in (*self.alone, UNKNOWN)}
-        return {name: count for name, count in counts.items() if count}
+        return ByLabel({name: count for name, count in counts.items() if count})
 
-    def without(self, *removed: str) -> Fit:
+    @type_checked
+    def without(self, *removed: Label) -> Fit:
         """The system if these modes were designed out and the rest stayed as they are."""
+        removed = tuple(find_label(mode, self.alone) for mode in removed)
         if unknown := set(removed) - self.alone.keys():
             raise DataError(f"There is no mode called {quote_all(unknown)}. Choose from {quote_all(self.alone)}.")
         if not (left := [name for name in self.alone if name not in removed]):
             raise DataError("With every mode removed nothing would fail. Keep at least one.")
         return self.fits[left[0]] if len(left) == 1 else self._acting(left)
 
+    @type_checked
     @np.errstate(all="ignore")
     def incidence(self, times: ArrayLike) -> pd.DataFrame:
         """By time, a column for each mode: the fraction of new units that has failed by it, with all modes acting."""
@@ -104,13 +113,16 @@ class Modes:
         found = np.cumsum(np.pad(panels, ((0, 0), (1, 0))), axis=1)[:, np.searchsorted(cuts, y)]
         return pd.DataFrame(found.T, pd.Index(at, name="time"), list(self.alone))
 
-    def observed_incidence(self, modes: str | Iterable[str], times: ArrayLike, level: float = 0.95) -> pd.DataFrame:
+    @type_checked
+    def observed_incidence(self, modes: Iterable[Label] | Label, times: ArrayLike, level: float = 0.95) -> pd.DataFrame:
         """The Aalen-Johansen estimate for one mode, or for several together."""
-        wanted = [modes] if isinstance(modes, str) else list(modes)
+        asked = modes if isinstance(modes, Iterable) and not isinstance(modes, str) else [modes]
+        wanted = [find_label(mode, self.alone) for mode in asked]
         if unknown := set(wanted) - self.failures.keys():
             raise DataError(f"There is no mode called {quote_all(unknown)}. Choose from {quote_all(self.failures)}.")
         return aalen_johansen(self.sample, np.isin(self.labels, wanted), _times(times), level)
 
+    @type_checked
     @np.errstate(all="ignore")
     def hazard_shares(self, times: ArrayLike) -> pd.DataFrame:
         at = _times(times)
@@ -126,13 +138,24 @@ class Modes:
             system, estimates=replace(system.estimates, family=family), model=replace(system.model, family=family)
         )
 
+    def __repr__(self) -> str:
+        return f"<Modes {some_names(self.alone)}, fitted to {self.sample.describe()}>"
+
+    def _repr_html_(self) -> str:
+        rows = {
+            name: {"failures": self.failures[name], "family": dist.family.name, "parameters": some_values(dist.params)}
+            for name, dist in self.distributions.items()
+        }
+        title = f"Failure modes (competing risks) of {self.sample.describe()}"
+        return summary_html(title, pd.DataFrame.from_dict(rows, orient="index"), self.notes)
+
 
 def fit_modes(
     source: Source | Sample,
-    mode: str | None = None,
+    mode: ColumnName | None = None,
     family: Families = "weibull",
     *,
-    merge: Mapping[str, str] | None = None,
+    merge: Mapping[Any, Label] | None = None,
     **reading: Any,
 ) -> Modes:
     """`family` is one for all modes, "best" to rank the usual ones, or a mapping from modes to either.
@@ -141,15 +164,17 @@ def fit_modes(
     """
     if not isinstance(source, Sample):
         level, read = reading.pop("level", None), read_with_notes(source, mode=mode, **reading)
-        if level is not None and str(level) not in read.groups:
+        if level is not None and level not in read.groups:
             raise DataError(f"There is no group called {quote(level)}. Name the column of groups with group=.")
-        source, mode = read.sample if level is None else read.groups[str(level)], read.roles.mode or None
+        source, mode = read.sample if level is None else read.groups[level], read.roles.mode or None
     labels = mode_labels(source, mode, merge)
     _require_usable(source, names := sorted(set(labels) - {"", UNKNOWN}, key=natural_order))
+    if isinstance(family, Mapping):
+        family = with_labels(family, names)
     if isinstance(family, Mapping) and (unknown := family.keys() - set(names)):
         raise DataError(f"There is no mode called {quote_all(unknown)}. Choose from {quote_all(names)}.")
     notes: list[str] = []
-    alone = {name: _fit_alone(source, labels, name, family, notes) for name in names}
+    alone = ByLabel({name: _fit_alone(source, labels, name, family, notes) for name in names})
     masked = labels == UNKNOWN
     if masked.any():
         notes.append(
@@ -159,13 +184,14 @@ def fit_modes(
     return Modes(source, labels, alone, _system(source, alone, masked), tuple(notes))
 
 
-def mode_labels(sample: Sample, column: str | None, merge: Mapping[str, str] | None = None) -> NDArray[Any]:
+def mode_labels(sample: Sample, column: str | None, merge: Mapping[Any, Label] | None = None) -> NDArray[Any]:
     if column is None or column not in sample.covariates:
         raise DataError("Failure modes need a column that says what each unit failed of. Name it with mode=.")
     codes, values = pd.factorize(sample.covariates[column])
-    written = [f"{value:.12g}" if isinstance(value, float) else str(value) for value in values]
-    named = [UNKNOWN if text.strip().lower() in _UNKNOWN_WORDS else (merge or {}).get(text, text) for text in written]
-    if unknown := (merge or {}).keys() - set(written):
+    written = [label_of_value(value) for value in values]
+    renamed = {old: find_label(new, written) for old, new in with_labels(merge or {}, written).items()}
+    named = [UNKNOWN if text.strip().lower() in _UNKNOWN_WORDS else renamed.get(text, text) for text in written]
+    if unknown := renamed.keys() - set(written):
         raise DataError(f"There is no mode called {quote_all(unknown)} to merge.")
     return np.where(sample.is_right, "", np.array([*named, UNKNOWN], dtype=object)[codes])
 
@@ -229,6 +255,6 @@ def _system(sample: Sample, alone: Mapping[str, Fit], masked: NDArray[np.bool_])
 
 def _times(times: ArrayLike) -> Floats:
     at = np.atleast_1d(np.asarray(times, dtype=float))
-    if not (len(at) and np.isfinite(at).all() and (at >= 0).all()):
+    if not (at.ndim == 1 and len(at) and np.isfinite(at).all() and (at >= 0).all()):
         raise DataError("Give one or more times, each finite and not below 0.")
     return at

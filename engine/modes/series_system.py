@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import partial, reduce
 from itertools import accumulate, pairwise
 from operator import add
 
@@ -90,6 +90,7 @@ def in_series(modes: Mapping[str, Likelihood], acting: Sequence[str], start: Flo
         curve=lambda y, *free: _InSeries([family.curve(y, *free[own]) for family, own in parts]),
         tail_weight=tail_weight if all(family.tail_weight for family, _ in parts) else None,
         starts=(tuple(start),),
+        recipe=partial(in_series, modes, acting, start),
         modes=modes,
     )
 

@@ -18,16 +18,19 @@ from engine.families.distributions import Distribution, Seed
 from engine.families.rescaling import frame_of, stretched
 from engine.schemes.outlook import Outlook, Precision, covariance
 from engine.schemes.scheme import Scheme
+from engine.support.arguments import Numeral, constructor_checked, type_checked
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
 from engine.support.limits import MAX_GROUPS
+from engine.text.notebook import some_names
 from engine.text.phrases import listing, quote
 
 _COLUMNS = {"C": "celsius", "F": "fahrenheit", "K": "kelvin"}
 _FARTHEST = 100.0
 
 
+@constructor_checked
 @dataclass(frozen=True)
 class StressModel:
     """`dist` is life at the stress `use`. `effect` is the activation energy in eV, the power, or the slope."""
@@ -64,7 +67,8 @@ class StressModel:
             raise DataError(f"Life at {level:g} would differ from that in use beyond all reason. Check the effect.")
         return stretch
 
-    def at(self, level: float) -> Distribution:
+    @type_checked
+    def at(self, level: Numeral) -> Distribution:
         return stretched(self.dist, np.exp(self.log_stretch(level)))
 
     def information(self, level: float, own: Floats) -> Floats:
@@ -112,7 +116,12 @@ class AcceleratedOutlook(Precision):
         rows = {level: [getattr(outlook, name) for name in names] for level, outlook in self.levels.items()}
         return pd.DataFrame.from_dict(rows, orient="index", columns=names).rename_axis("level")
 
+    def __repr__(self) -> str:
+        expected = f"expected failures={self.failures:.4g}, duration={self.duration:.4g}"
+        return f"<AcceleratedOutlook for {len(self.levels)} levels: {expected}; effect_se={self.effect_se:.4g}>"
 
+
+@constructor_checked
 @dataclass(frozen=True, init=False)
 class AcceleratedPlan:
     """A scheme at each level of stress."""
@@ -137,12 +146,14 @@ class AcceleratedPlan:
     def n(self) -> int:
         return sum(self.units)
 
+    @type_checked
     def outlook(self, model: StressModel) -> AcceleratedOutlook:
         """What to expect if this model is true. Nothing is simulated."""
         levels = {level: scheme.outlook(model.at(level)) for level, scheme in self._pairs}
         total = np.sum([model.information(level, own.free_information) for level, own in levels.items()], axis=0)
         return AcceleratedOutlook(model.dist, without_slope(total), float(np.sqrt(covariance(total)[-1, -1])), levels)
 
+    @type_checked
     def sample(self, model: StressModel, seed: Seed = None) -> Sample:
         """One simulated run, with the stress as a covariate."""
         rng = np.random.default_rng(seed)
@@ -162,6 +173,10 @@ class AcceleratedPlan:
     @property
     def _pairs(self) -> list[tuple[float, Scheme]]:
         return list(zip(self.levels, self.schemes, strict=True))
+
+    def __repr__(self) -> str:
+        levels = [f"{units:,} units at {level:.5g}" for units, level in zip(self.units, self.levels, strict=True)]
+        return f"<AcceleratedPlan: {some_names(levels)}>"
 
 
 @np.errstate(all="ignore")

@@ -25,6 +25,7 @@ from engine.inference.wald import free_estimate, normal_quantile
 from engine.planning.accelerated import AcceleratedPlan, StressModel
 from engine.schemes.removals import whole
 from engine.schemes.scheme import Scheme
+from engine.support.arguments import type_checked
 from engine.support.arrays import Floats, Ints, Progress
 from engine.support.errors import DataError
 from engine.support.limits import MAX_REHEARSED_UNITS, MAX_REPLICATES, check_limit
@@ -60,13 +61,19 @@ class Rehearsal:
         fitted = self.runs.dropna()
         return float((np.abs(np.log(fitted["estimate"] / self.truth)) <= np.log(fitted["factor"])).mean())
 
+    @type_checked
     def miss(self, share: float = 0.95) -> float:
         """The factor within which this share of the estimates lie of the truth."""
-        return float(np.exp(np.abs(np.log(self.runs["estimate"] / self.truth)).quantile(share)))
+        return float(np.exp(np.abs(np.log(self.runs["estimate"] / self.truth)).quantile(_share(share))))
 
+    @type_checked
     def factor(self, share: float = 0.5) -> float:
         """The factor that this share of all runs reach. A run with no fit reaches none."""
-        return float(np.quantile(self.runs["factor"].fillna(np.inf), share, method="inverted_cdf"))
+        return float(np.quantile(self.runs["factor"].fillna(np.inf), _share(share), method="inverted_cdf"))
+
+    def __repr__(self) -> str:
+        figures = f"promised={self.promised:.4g}, no_fit={self.no_fit:.3g}"
+        return f"<Rehearsal of {len(self.runs):,} simulated tests: {figures}>"
 
 
 @np.errstate(all="ignore")
@@ -151,3 +158,9 @@ def _fit_levels(stacks: Sequence[Stack], levels: Sequence[float], model: StressM
     family = with_covariates(base, ["stress"], np.eye(1), np.zeros(1))
     start = np.tile(np.append(model.working, 0.0), (len(members), 1))
     return members, Estimates(family, frame, maximize(objective, start, np.maximum(working_bounds(family), 200.0)))
+
+
+def _share(share: float) -> float:
+    if not 0 <= share <= 1:
+        raise DataError(f"The share of the runs must lie between 0 and 1, such as 0.95, not {share:g}.")
+    return share

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.data.labels import ByLabel, find_label
 from engine.data.sample import Sample
 from engine.reading import explanation
 from engine.reading.alternatives import alternative_readings
@@ -22,12 +23,14 @@ from engine.reading.records.units import unit_of
 from engine.reading.roles.roles import Column, Roles
 from engine.reading.scheme_comment import read_scheme
 from engine.reading.subjects import guess_vocabulary
-from engine.reading.table.sources import Source, content_of, file_name, read_table
+from engine.reading.table.sources import Source, file_name, load, read_table
 from engine.reading.table.typed_table import Format, Table
 from engine.reading.values.categories import merge_spellings
+from engine.support.arguments import Label
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 from engine.support.limits import MAX_GROUPS, check_limit
+from engine.text.notebook import some_names, summary_html
 from engine.text.phrases import natural_order, quote, quote_all
 from engine.text.vocabulary import PRODUCTS
 
@@ -64,6 +67,14 @@ class Reading:
     field: str = PRODUCTS.key
     """The key of the vocabulary that suits these lifetimes, in `engine.text.vocabulary.VOCABULARIES`."""
 
+    def __repr__(self) -> str:
+        groups = f"; groups {some_names(self.groups)}" if self.groups else ""
+        return f"<Reading of {self.sample.describe()}; unit {some_names([self.unit])}{groups}>"
+
+    def _repr_html_(self) -> str:
+        table = pd.DataFrame({"read as": dict(self.columns)})
+        return summary_html(f"{self.sample.describe()} (unit: {self.unit})", table, self.notes)
+
 
 def read_sample(
     source: Source,
@@ -79,7 +90,7 @@ def read_sample(
     start: Column = None,
     end: Column = None,
     group: Column = None,
-    level: str | None = None,
+    level: Label | None = None,
     **options: Any,
 ) -> Sample:
     """Read lifetimes from a path, bytes, an open file or a DataFrame.
@@ -93,17 +104,18 @@ def read_sample(
     reading = read_with_notes(source, **options)
     if level is None:
         return reading.sample
-    if str(level) not in reading.groups:
+    level = find_label(level, reading.groups)
+    if level not in reading.groups:
         known = f"The groups are {quote_all(reading.groups)}." if reading.groups else "Name the column with group=."
         raise DataError(f"There is no group called {quote(level)}. {known}")
-    return reading.groups[str(level)]
+    return reading.groups[level]
 
 
 def read_with_notes(source: Source, *, name: str | None = None, **options: Any) -> Reading:
     """`read_sample`, with the roles, notes, unit and groups as well as the sample."""
     split_options(options)
-    content = source if isinstance(source, pd.DataFrame) else content_of(source)
-    return Reader(content, name or (None if isinstance(source, pd.DataFrame) else file_name(source))).read(options)
+    content = load(source)
+    return Reader(content, name or (None if isinstance(content, pd.DataFrame) else file_name(source))).read(options)
 
 
 @dataclass
@@ -186,7 +198,7 @@ def read_lifetimes(table: Table, given: Roles | None = None) -> Reading:
         roles=roles,
         notes=tuple(notes),
         unit=unit_of(table, roles),
-        groups=groups,
+        groups=ByLabel(groups),
         columns=uses,
         alternatives=tuple(alternative_readings(table, roles, records)),
         shown_rows=shown_rows,

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine.data.labels import find_label
 from engine.reading.records.records import Records
 from engine.reading.records.units import unit_of
 from engine.reading.roles.roles import DESCRIPTIVE_ROLES, Roles, as_in_table
@@ -55,9 +56,10 @@ class Covariate:
 
     def encode(self, value: object) -> list[float]:
         if self.levels:
-            if str(value) not in self.levels:
+            label = find_label(value, self.levels)
+            if label not in self.levels:
                 raise DataError(f"{quote(self.name)} has no level {quote(value)}. Use one of {quote_all(self.levels)}.")
-            return [float(str(value) == level) for level in self.levels[1:]]
+            return [float(label == level) for level in self.levels[1:]]
         if not (isinstance(value, int | float | np.number) and np.isfinite(value)):
             raise DataError(f"{quote(self.name)} needs a number, not {quote(value)}.")
         return [float(value)]

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from engine.families.distributions import Seed
 from engine.inference.bootstrap import generator
@@ -16,7 +17,8 @@ from engine.inference.wald import normal_quantile
 from engine.reading.lifetimes import Reader, split_options
 from engine.reading.questions import Question
 from engine.reading.roles.roles import Column
-from engine.reading.table.sources import Source, content_of
+from engine.reading.table.frames import is_categorical
+from engine.reading.table.sources import Source, load
 from engine.regression import least_squares
 from engine.regression.aft import AFT_FAMILIES, ERROR_SURVIVAL, Aft, fit_aft
 from engine.regression.cox import Cox, cox_baseline, fit_cox, proportional_hazards_test
@@ -24,9 +26,11 @@ from engine.regression.design import Design, Problem, make_design
 from engine.regression.least_squares import Options, Solution, in_order
 from engine.regression.response import explained, telling_columns
 from engine.schemes.removals import whole
+from engine.support.arguments import ColumnName, type_checked
 from engine.support.arrays import Floats, Progress
 from engine.support.errors import DataError
 from engine.support.limits import MAX_REPLICATES
+from engine.text.notebook import some_values, summary_html
 
 CENSORING_FAMILIES = ("weibull", "exponential", "lognormal", "loglogistic", "gen_gamma")
 LIMITS = ("wald", "profile", "adjusted")
@@ -126,6 +130,7 @@ class Regression:
     def fitted(self) -> Floats:
         return self.problem.x @ self.solution.beta
 
+    @type_checked
     def intervals(
         self,
         level: float = 0.95,
@@ -183,8 +188,9 @@ class Regression:
         fell = problem.failed[order]
         return (problem.z - self.fitted)[order][fell], np.cumprod(1 - fell / np.arange(len(order), 0, -1))[fell]
 
+    @type_checked
     @np.errstate(over="ignore")
-    def survival(self, values: Mapping[str, object], times: Any) -> Floats:
+    def survival(self, values: Mapping[str, object], times: ArrayLike) -> Floats:
         """For a unit with these covariates. Methods with no error law use the residuals' Kaplan-Meier curve."""
         with np.errstate(divide="ignore"):
             z = np.log(np.clip(times, 0, None)) if self.problem.log_time else np.asarray(times, dtype=float)
@@ -224,6 +230,19 @@ class Regression:
             raise DataError("Most resamples gave no fit, so there is no interval. A covariate or level is too rare.")
         return np.array(draws)
 
+    def __repr__(self) -> str:
+        return f"<Regression {self.method} on {self.design.units:,} units: {some_values(self.coef.to_dict())}>"
+
+    def _repr_html_(self) -> str:
+        """With Wald limits where there are any. The other methods' limits need resampling, which takes time."""
+        if self.model:
+            table, remark = self.intervals(), "The limits are 95% Wald limits."
+        else:
+            table, remark = self.coef.to_frame("estimate"), "Use .intervals() for bootstrap limits."
+        response = "the log hazard" if self.method == "cox" else self.design.label
+        title = f"{METHODS[self.method].name}: effects on {response}, from {self.design.units:,} units"
+        return summary_html(title, table, [remark, *self.notes])
+
 
 def fit_method(design: Design, method: str, options: Options | None = None) -> Regression:
     if method not in METHODS:
@@ -244,11 +263,11 @@ def regress(
     frame: Source,
     time: Column = None,
     event: Column = None,
-    covariates: Sequence[str] = (),
+    covariates: Sequence[ColumnName] = (),
     method: str = "buckley_james",
     log_time: bool = True,
     *,
-    categorical: Collection[str] = (),
+    categorical: Collection[ColumnName] = (),
     failed: object = None,
     censoring_family: str = "weibull",
     neighbours: int = 5,
@@ -257,16 +276,17 @@ def regress(
 ) -> Regression:
     """Regress a censored response on covariates. `frame` is read as by `read_sample`, with its keywords."""
     covariates = [covariates] if isinstance(covariates, str) else covariates
-    if isinstance(frame, pd.DataFrame):
-        frame = telling_columns(frame, [time, event, *covariates, *reading.values()])
-        categorical = [*categorical, *(name for name, column in frame.items() if column.dtype == "category")]
+    content = load(frame)
+    if isinstance(content, pd.DataFrame):
+        content = telling_columns(content, [time, event, *covariates, *reading.values()])
+        categorical = [*categorical, *(name for name, column in content.items() if is_categorical(column))]
     if censoring_family not in CENSORING_FAMILIES:
         raise DataError(
             f"Censoring cannot be fitted as {censoring_family!r}. Choose from {', '.join(CENSORING_FAMILIES)}."
         )
     reading.pop("name", None)
     options = reading | {"time": time, "event": event, "failed": failed, "covariates": list(covariates)}
-    reader = Reader(frame if isinstance(frame, pd.DataFrame) else content_of(frame))
+    reader = Reader(content)
     try:
         design = make_design(reader.table(options), split_options(options)[1], log_time, categorical)
     except Question as question:

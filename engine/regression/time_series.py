@@ -19,6 +19,7 @@ from engine.schemes.removals import whole
 from engine.support.arrays import Floats, Ints, Mask, Progress
 from engine.support.errors import DataError
 from engine.support.limits import MAX_SERIES, check_limit
+from engine.text.notebook import some_values
 
 _WINDOW, _MOST_WINDOWS, _SETTLED = 50, 60, 0.002
 
@@ -34,6 +35,10 @@ class ImputedSeries:
     estimates: pd.DataFrame
     """Rows "mean", "ar1", ..., "variance" (of the innovations); columns "imputation" and "ignore_censoring"."""
     iterations: int
+
+    def __repr__(self) -> str:
+        estimates = some_values(self.estimates["imputation"].to_dict())
+        return f"<ImputedSeries of {len(self.observed):,} values, {self.censored.sum():,} censored: {estimates}>"
 
 
 @np.errstate(all="ignore")

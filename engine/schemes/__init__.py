@@ -13,6 +13,7 @@ from engine.schemes.removals import parse_removals, preset
 from engine.schemes.scheduled import Inspection, ProgressiveTypeI
 from engine.schemes.scheme import Scheme
 from engine.schemes.stopped import DoublyTypeII, HybridI, HybridII, TypeI, TypeII
+from engine.support.arguments import check_functions
 from engine.support.errors import DataError
 from engine.text.phrases import quote
 
@@ -81,3 +82,6 @@ def declare(sample: Sample, scheme: Scheme) -> Sample:
     """The same sample, remembering this scheme."""
     scheme.check(sample)
     return sample.with_scheme(scheme.plan)
+
+
+check_functions(globals(), __name__, __all__)

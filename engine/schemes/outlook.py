@@ -11,8 +11,10 @@ from scipy import special
 from engine.calculus.jet import unpack, variables
 from engine.families.distributions import Distribution
 from engine.families.quantiles import log_quantile
+from engine.support.arguments import constructor_checked, type_checked
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
+from engine.text.notebook import some_values
 
 MEASURES = {
     "D": "Determinant of the covariance (D)",
@@ -21,6 +23,7 @@ MEASURES = {
 }
 
 
+@constructor_checked
 @dataclass(frozen=True)
 class Costs:
     per_unit: float = 0.0
@@ -54,6 +57,7 @@ class Precision:
         errors = np.sqrt(covariance(self.free_information).diagonal()) * natural_slopes(self.dist)
         return dict(zip(self.dist.family.names, errors.tolist(), strict=True))
 
+    @type_checked
     def log_life_se(self, b_life: float = 10) -> float:
         """The standard error of the log of a B-life, which is about its relative error."""
         return float(np.sqrt(life_variance(self.dist, self.free_information, b_life)))
@@ -82,8 +86,13 @@ class Outlook(Precision):
         ratio = np.linalg.det(self.free_information) / np.linalg.det(self.complete_information)
         return float(max(ratio, 0.0) ** (1 / len(self.dist.free)))
 
+    @type_checked
     def cost(self, costs: Costs) -> float:
         return float(costs.total(self.units, self.failures, self.duration))
+
+    def __repr__(self) -> str:
+        expected = f"expected failures={self.failures:.4g}, duration={self.duration:.4g}"
+        return f"<Outlook for {self.units:,} units: {expected}; standard errors {some_values(self.se)}>"
 
 
 def natural_slopes(dist: Distribution) -> Floats:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
@@ -14,14 +14,16 @@ from engine.data.stack import Stack
 from engine.families.distributions import Distribution
 from engine.schemes import chain
 from engine.schemes.axis import Axis, failures_among, until_failure
-from engine.schemes.removals import apportion, as_removals, check_total, notation
+from engine.schemes.removals import apportion, as_removals, check_total, notation, whole
 from engine.schemes.scheme import Scheme, lab_table, positive_time
 from engine.support.arrays import Floats, Ints
 from engine.support.limits import MAX_PLANNED_UNITS, check_limit
 from engine.text.phrases import counted
 
+_MOST_LISTED = 40
 
-@dataclass(frozen=True, init=False)
+
+@dataclass(frozen=True, init=False, repr=False)
 class Progressive(Scheme):
     """Withdraw removals[i] survivors at failure i. Give `n` to have the scheme checked against it."""
 
@@ -32,7 +34,7 @@ class Progressive(Scheme):
     def __init__(self, removals: str | Iterable[int], n: int | None = None) -> None:
         checked = as_removals(removals)
         if n is not None:
-            check_total(checked, n)
+            check_total(checked, whole(n, "The number of units", 1))
         self._set(n=len(checked) + sum(checked), removals=checked)
 
     @property
@@ -51,6 +53,13 @@ class Progressive(Scheme):
         m = max(1, round(self.m * n / self.n))
         shares = np.bincount(np.linspace(0, m - 1, self.m).round().astype(int), self.removals, m)
         return type(self)(**{**self.plan.settings, "removals": apportion(shares, n - m)})
+
+    def __repr__(self) -> str:
+        """Code that builds the scheme again, with a long list of removals in its short notation."""
+        settings = {field.name: getattr(self, field.name) for field in fields(self)}
+        if self.m > _MOST_LISTED:
+            settings["removals"] = notation(self.removals)
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in settings.items())})"
 
     def label(self) -> str:
         return f"Progressive {notation(self.removals)}"
@@ -103,7 +112,7 @@ class Progressive(Scheme):
         return at_risk, running
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class _Timed(Progressive):
     time: float
 
@@ -130,7 +139,7 @@ class _Timed(Progressive):
         return "withdraw all the survivors and stop"
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class ProgressiveHybrid(_Timed):
     kind = "progressive_hybrid"
     title = "Progressive hybrid"
@@ -161,7 +170,7 @@ class ProgressiveHybrid(_Timed):
         return at_risk * (axis.time < self.time), running * (axis.time < self.time)
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Adaptive(_Timed):
     """Adaptive Type-II progressive hybrid: time = 0 is Type II, and time = inf is progressive Type II."""
 

@@ -30,7 +30,7 @@ class Random(Scheme):
     law: str = "exponential"
 
     def __post_init__(self) -> None:
-        if self.law not in LAWS:
+        if not isinstance(self.law, str) or self.law not in LAWS:
             raise DataError(f"Censoring times can be exponential or uniform, not {quote(self.law)}.")
         self._set(n=whole(self.n, "The number of units", 1), mean=positive_time(self.mean, "The mean censoring time"))
 

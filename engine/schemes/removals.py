@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable
 from itertools import groupby
-from numbers import Real
 
 import numpy as np
 
+from engine.support.conversion import is_number
 from engine.support.errors import DataError
 from engine.support.limits import MAX_STAGES, MAX_TEST_UNITS, check_limit
 from engine.text.phrases import quote
@@ -79,7 +79,7 @@ def as_removals(removals: str | Iterable[float]) -> tuple[int, ...]:
 
 
 def whole(value: object, name: str, least: int, most: int = MAX_TEST_UNITS) -> int:
-    if not (isinstance(value, Real) and least <= float(value) <= most and float(value).is_integer()):
+    if not (is_number(value) and least <= float(value) <= most and float(value).is_integer()):
         raise DataError(f"{name} must be a whole number from {least:,} to {most:,}, not {quote(value)}.")
     return int(float(value))
 

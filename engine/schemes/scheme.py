@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass, replace
-from numbers import Real
 from typing import Any, ClassVar
 
 import numpy as np
@@ -17,7 +16,9 @@ from engine.families.derived.conditional import working_at_start
 from engine.families.distributions import Distribution, Seed
 from engine.schemes.axis import Axis
 from engine.schemes.outlook import Outlook
+from engine.support.arguments import type_checked
 from engine.support.arrays import Floats
+from engine.support.conversion import is_number
 from engine.support.errors import DataError
 from engine.support.limits import MAX_TEST_UNITS, check_limit
 from engine.text.phrases import quote
@@ -97,6 +98,7 @@ class Scheme(ABC):
         with np.errstate(all="ignore"):
             return self._draw(dist, size, np.random.default_rng(seed))
 
+    @type_checked
     def sample(self, dist: Distribution, seed: Seed = None) -> Sample:
         """A sample holds no negative times, so here and in `simulate` every unit is working at time 0."""
         self.require_an_end(dist)
@@ -121,6 +123,7 @@ class Scheme(ABC):
         lifetimes = rng.permutation(np.repeat(data.lower, data.count.astype(int)))
         return Trial(self, lifetimes, *self._record(lifetimes, rng))
 
+    @type_checked
     def censor(self, complete: Sample | ArrayLike, seed: Seed = None) -> Sample:
         return self.run(complete, seed).sample
 
@@ -134,6 +137,7 @@ class Scheme(ABC):
         if fault := self._mismatch(sample):
             raise DataError(f"These data cannot have come from that scheme: {fault}.")
 
+    @type_checked
     def outlook(self, dist: Distribution) -> Outlook:
         """What to expect of the test if this model is true. Nothing is simulated."""
         self.require_an_end(dist)
@@ -146,10 +150,12 @@ class Scheme(ABC):
             complete = axis.information(self.n * axis.survival)
         return Outlook(dist, information, self.n, failures, mean, 0.0 if spread < 1e-6 * mean else spread, complete)
 
+    @type_checked
     def information(self, dist: Distribution) -> Floats:
         """The expected Fisher information for the natural parameters, in the family's order."""
         return self.outlook(dist).information
 
+    @type_checked
     def expected_duration(self, dist: Distribution) -> float:
         return self.outlook(dist).duration
 
@@ -195,7 +201,7 @@ class Scheme(ABC):
 
 def positive_time(value: object, name: str, open_ended: bool = False) -> float:
     """With `open_ended`, 0 and inf are allowed."""
-    if not (isinstance(value, Real) and (float(value) >= 0 if open_ended else 0 < float(value) < np.inf)):
+    if not (is_number(value) and (float(value) >= 0 if open_ended else 0 < float(value) < np.inf)):
         raise DataError(f"{name} must be {'0 or more' if open_ended else 'a finite time above 0'}, not {quote(value)}.")
     return float(value)
 

@@ -8,6 +8,7 @@ from engine import schemes
 from engine.data.sample import Plan
 from engine.schemes.scheme import Scheme
 from engine.simulation.study import Prior, Study
+from engine.support.arguments import type_checked
 from engine.support.errors import DataError
 
 GRID_KINDS = ("progressive", "adaptive", "progressive_hybrid", "type2", "type1", "hybrid1", "hybrid2")
@@ -53,10 +54,14 @@ class Preset:
     quick: int
     full: int = 1000
 
+    @type_checked
     def study(self, full: bool = False) -> Study:
         grid = scheme_grid(self.kind, self.sizes, self.patterns, self.times)
         replicates = self.full if full else self.quick
         return Study(self.family, self.truths, grid, replicates, self.estimators, self.intervals, self.priors)
+
+    def __repr__(self) -> str:
+        return f"<Preset: {self.title}>"
 
 
 PRESETS = {

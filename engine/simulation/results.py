@@ -73,6 +73,9 @@ class Results:
         rest = ["bound", "open_ended", "replicates", "boundary", "failed", "doubtful"]
         return pd.DataFrame(rows, columns=labels_in_order + figures_in_order + rest)
 
+    def __repr__(self) -> str:
+        return f"<Results of {self.study!r}, {self.share:.0%} done; see .table()>"
+
 
 @lru_cache(maxsize=1000)
 def _bound(cell: Cell) -> dict[str, float]:

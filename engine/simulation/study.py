@@ -9,12 +9,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from engine import schemes
 from engine.data.sample import Plan
 from engine.families import distribution, find_family
 from engine.families.distributions import Distribution
+from engine.families.family import Family
 from engine.families.parameters import POSITIVE, SIGNED_RATE
 from engine.inference.intervals import METHODS
 from engine.inference.priors import Priors
@@ -22,6 +23,7 @@ from engine.inference.wald import normal_quantile
 from engine.schemes.removals import whole
 from engine.schemes.scheme import Scheme
 from engine.support import strict_json
+from engine.support.arguments import Rule, constructor_checked, type_checked
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
 from engine.support.limits import (
@@ -32,12 +34,15 @@ from engine.support.limits import (
     MAX_STUDY_UNITS,
     check_limit,
 )
-from engine.text.phrases import quote
+from engine.text.phrases import counted, quote
 
 FORMAT, VERSION = "lifebench-study", 1
 ESTIMATORS = {"newton": "Newton-Raphson", "em": "EM", "lindley": "Lindley", "mcmc": "MCMC"}
 INTERVALS = METHODS | {"hpd": "HPD"}
 BAYESIAN = ("lindley", "mcmc", "hpd")
+_KEY_OR_FAMILY = Rule.accepting(
+    lambda value: isinstance(value, str | Family), "a family's key", 'Give one such as "weibull".'
+)
 
 Prior = tuple[float, float] | None
 """A gamma's shape and rate for every positive parameter, or None for the default prior."""
@@ -53,11 +58,12 @@ class Cell:
         return ", ".join(f"{name} = {value:.6g}" for name, value in self.truth.params.items())
 
 
+@constructor_checked
 @dataclass(frozen=True)
 class Study:
     """Every set of true parameters under every scheme."""
 
-    family: str
+    family: Annotated[str, _KEY_OR_FAMILY]
     truths: Sequence[Mapping[str, float]]
     schemes: Sequence[Scheme]
     replicates: int = 1000
@@ -159,9 +165,14 @@ class Study:
             ) from None
 
     @classmethod
+    @type_checked
     def read(cls, path: str | os.PathLike[str]) -> Study:
         try:
             with Path(path).open("rb") as file:
                 return cls.from_json(file.read(MAX_STUDY_BYTES + 1))
         except OSError as fault:
             raise DataError(f"{path} cannot be read: {fault.strerror}. Check the file's name.") from None
+
+    def __repr__(self) -> str:
+        size = f"{counted(len(self.truths), 'truth')} × {counted(len(self.schemes), 'scheme')}"
+        return f"<Study of {self.family}: {size}, {self.replicates:,} replicates>"

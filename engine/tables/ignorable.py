@@ -9,6 +9,7 @@ import scipy
 from numpy.typing import ArrayLike
 from scipy import special
 
+from engine.support.arguments import Numeral
 from engine.support.arrays import Floats, Mask
 from engine.support.errors import DataError
 from engine.tables.counts import Margins, deviance, p_value, pearson, ratio
@@ -79,12 +80,16 @@ class Ignorable:
         z = self.margins.counts
         return Test(pearson(z, np.outer(z.sum(axis=1), z.sum(axis=0)) / z.sum()), self.independence.df)
 
+    def __repr__(self) -> str:
+        rows, columns = self.probabilities.shape
+        return f"<Ignorable fit to a {rows} × {columns} table of {self.margins.total:,.0f} cases: g2={self.g2:.4g}>"
+
 
 def fit_ignorable(
     counts: ArrayLike,
     row_only: ArrayLike | None = None,
     column_only: ArrayLike | None = None,
-    neither: float = 0,
+    neither: Numeral = 0,
     method: str = "newton",
 ) -> Ignorable:
     """Cell probabilities by "newton" (on the identity-link Poisson model) or by "em"."""

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.inference.wald import normal_quantile
+from engine.support.arguments import Numeral, type_checked
 from engine.support.arrays import Floats, Ints
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
@@ -85,6 +86,7 @@ class MarginsFit:
     def probabilities(self) -> Floats:
         return self._probabilities(self._point)
 
+    @type_checked
     def g_interval(self, level: float = 0.95) -> tuple[float, float]:
         if self.margins.neither == 0 and np.isfinite(self.g):
             # Nothing was seen, so the limit is the Poisson mean under which that is just plausible.
@@ -137,12 +139,16 @@ class MarginsFit:
         weighted = (slopes * point)[expected > 1e-9][:, free] / np.sqrt(expected[expected > 1e-9, None])
         return free, np.linalg.inv(weighted.T @ weighted + 1e-12 * np.eye(len(free)))
 
+    def __repr__(self) -> str:
+        rows, columns = self.margins.counts.shape
+        return f"<MarginsFit to a {rows} × {columns} table: g2={self.g2:.4g}, df={self.df}, p_value={self.p_value:.3g}>"
+
 
 def fit_margins(
     counts: ArrayLike,
     row_only: ArrayLike | None = None,
     column_only: ArrayLike | None = None,
-    neither: float = 0,
+    neither: Numeral = 0,
     a: str = "const",
     b: str = "const",
 ) -> MarginsFit:

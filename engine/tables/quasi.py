@@ -49,6 +49,11 @@ class QuasiIndependence:
         """Pearson's."""
         return ratio(self.counts - self.expected, np.sqrt(self.expected))
 
+    def __repr__(self) -> str:
+        rows, columns = self.counts.shape
+        test = f"g2={self.g2:.4g}, df={self.df}, p_value={self.p_value:.3g}"
+        return f"<QuasiIndependence in a {rows} × {columns} table: {test}>"
+
 
 def quasi_independence(counts: ArrayLike) -> QuasiIndependence:
     """NaN marks a structural zero. A count of 0 is data."""

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
 from engine.reading.questions import Choice, Question
-from engine.reading.table.sources import Source, Table, read_table
+from engine.reading.table.sources import Format, Source, Table, read_table
 from engine.reading.values import vocabulary as words
 from engine.reading.values.categories import category_key, merge_spellings
 from engine.reading.values.cells import matches
+from engine.support.arguments import ColumnName
 from engine.support.arrays import Floats, Ints
 from engine.support.errors import DataError
 from engine.support.limits import MAX_TABLE_SIDE, check_limit
 from engine.tables.counts import Margins, checked, two_way
 from engine.tables.layouts import LAYOUTS, check_header, count_column, guess_layout, is_serial, is_unknown, label_column
+from engine.text.notebook import some_names
 from engine.text.phrases import name_rows, quote, quote_all
 
 __all__ = ["LAYOUTS", "CountTable", "counts_of", "read_counts"]
@@ -56,17 +58,24 @@ class CountTable:
         """With blank cells as 0."""
         return Margins.of(np.nan_to_num(self.counts), self.row_only, self.column_only, self.neither)
 
+    def __repr__(self) -> str:
+        rows, columns = some_names(self.row_labels), some_names(self.column_labels)
+        return f"<CountTable of {np.nansum(self.grid):,.0f} cases: rows {rows}; columns {columns}>"
+
 
 def read_counts(
     source: Source,
     layout: str | None = None,
     *,
-    row: str | None = None,
-    column: str | None = None,
+    row: ColumnName | None = None,
+    column: ColumnName | None = None,
     empty_rows: str | None = None,
     **reading: Any,
 ) -> CountTable:
     """A label that is blank, NA, "missing" or "unknown" means unknown. `reading` holds the format keywords."""
+    known = ["name", *(field.name for field in fields(Format))]
+    if unknown := [key for key in reading if key not in known]:
+        raise DataError(f"There is no option {quote_all(unknown)}. Use {', '.join(known)}.")
     return counts_of(read_table(source, **reading), layout, row, column, empty_rows)
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from numbers import Rational, Real
 
 
 def counted(count: int, noun: str) -> str:
@@ -29,6 +30,14 @@ def sentence(text: str) -> str:
 def joined(*sentences: str) -> str:
     """As one paragraph, without those that are empty."""
     return " ".join(text for text in sentences if text)
+
+
+def label_of_value(value: object) -> str:
+    """The name of the group, level or mode that a value stands for: 1, 1.0 and "1" all give "1"."""
+    if isinstance(value, Real) and not isinstance(value, Rational):
+        number = float(value)
+        return str(int(number)) if number.is_integer() and abs(number) < 1e16 else f"{number:.12g}"
+    return str(value)
 
 
 def natural_order(label: str) -> tuple[float, str]:

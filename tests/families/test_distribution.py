@@ -40,7 +40,7 @@ def test_draws_are_repeatable_and_follow_the_distribution():
         ("weibull", {"shape": 2}, "takes shape, scale"),
         ("weibull", {"shape": -1, "scale": 2}, "shape must be above 0"),
         ("lognormal", {"mu": np.nan, "sigma": 2}, "mu must be a finite number"),
-        ("exponential", {"rate": "fast"}, "rate must be above 0"),
+        ("exponential", {"rate": "fast"}, "rate must be a number, not the text “fast”"),
     ],
 )
 def test_bad_parameters_are_named(key, params, message):

@@ -113,7 +113,7 @@ def test_a_study_of_a_held_family():
     [
         ("weibull", {"beta": 2}, "Use shape, scale"),
         ("weibull", {"shape": -1}, "above 0"),
-        ("weibull", {"shape": "2"}, "above 0"),
+        ("weibull", {"shape": "2"}, "fixed must be .*a number.* the text “2”"),
         ("weibull", {"shape": 2, "scale": 1}, "nothing is left"),
         ("weibull", [2], "by name"),
         ("weibull@shape=two", None, "like shape=2"),

@@ -81,7 +81,7 @@ def test_a_billion_suspensions_cost_nothing():
         (SIX, {"family": "gamma"}, "not a straight line"),
         (SIX, {"on": "z"}, "'x' for time"),
         (SIX, {"ranks": "mean"}, "benard"),
-        ([1, 2], {}, "Sample is needed"),
+        ([1, 2], {}, "sample must be a Sample, not a list"),
     ],
 )
 def test_refusals(sample, options, words):

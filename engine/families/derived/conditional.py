@@ -1,6 +1,7 @@
 """A family as it looks among the units that fail by some time, or that are working at time 0."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def failing_by(family: Family, time: float) -> Family:
         log_cdf = log_share(free) - softplus(-odds)
         return log_quantile(family, log_cdf - log1mexp(log_cdf), free)
 
-    return replace(family, curve=curve, log_quantile=quantile)
+    return replace(family, curve=curve, log_quantile=quantile, recipe=partial(failing_by, family, time))
 
 
 class _Floored(Curve):
@@ -45,9 +46,11 @@ class _Floored(Curve):
 
 def working_at_start(dist: Distribution) -> Distribution:
     """The same distribution without any lifetimes below 0."""
+    return Distribution(_above_zero(dist), dist.free) if dist.family.whole_line else dist
+
+
+def _above_zero(dist: Distribution) -> Family:
     family = dist.family
-    if not family.whole_line:
-        return dist
     log_share = dist.logsf(0.0)
     if log_share < np.log(1e-6):
         raise DataError("Under this model almost every lifetime is below 0, so no test can be run. Use a larger mu.")
@@ -59,4 +62,4 @@ def working_at_start(dist: Distribution) -> Distribution:
     def curve(y: Number, *free: Number) -> Curve:
         return _Floored(family.curve(y, *free), log_share)
 
-    return Distribution(replace(family, curve=curve, log_quantile=quantile, whole_line=False), dist.free)
+    return replace(family, curve=curve, log_quantile=quantile, whole_line=False, recipe=partial(_above_zero, dist))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from numbers import Real
 from typing import Any
 
@@ -102,6 +102,7 @@ def _build(base: Family, pairs: tuple[tuple[str, float], ...], find: Finder) -> 
         latent=base.latent and _latent(base.latent, fill),
         with_size=None if resize is None else lambda m: _build(resize(m), pairs, find),
         held=Held(base, values),
+        recipe=partial(holding, base, values, find),
     )
 
 

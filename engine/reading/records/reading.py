@@ -14,6 +14,10 @@ from engine.reading.records.two_times import from_two_times
 from engine.reading.roles.assignment import assign_roles
 from engine.reading.roles.roles import Roles
 from engine.reading.table.typed_table import Table
+from engine.support.errors import DataError
+from engine.text.phrases import quote
+
+_TIME_ROLES = ("time", "lower", "upper", "start", "end", "entry", "running", "last_seen", "truncated_above")
 
 
 @np.errstate(all="ignore")
@@ -25,6 +29,7 @@ def read_records(table: Table, given: Roles) -> tuple[Records, Roles]:
             shipped=shipped, returns=given.returns, group=group
         )
     roles = assign_roles(table, given)
+    _require_one_unit(table, roles)
     if roles.lower:
         records = from_two_times(table, roles)
     else:
@@ -34,3 +39,17 @@ def read_records(table: Table, given: Roles) -> tuple[Records, Roles]:
         plain = set(coding.values()) <= {"failed", "right"}
         roles = replace(roles, failed=failed, codes=None if plain else coding)
     return with_extras(table, roles, records), roles
+
+
+def _require_one_unit(table: Table, roles: Roles) -> None:
+    """Nothing says what unit plain numbers are in, so they cannot be compared with durations."""
+    if not table.durations:
+        return
+    times = [name for role, name in roles.columns.items() if role in _TIME_ROLES and table.kind(name) != "empty"]
+    durations = [name for name in times if name in table.durations]
+    others = [name for name in times if name not in table.durations]
+    if durations and others:
+        raise DataError(
+            f"{quote(durations[0])} holds durations, but {quote(others[0])} does not, so their units may differ. "
+            "Give both as durations, or both as numbers in one unit."
+        )

@@ -23,6 +23,8 @@ def unit_of(table: Table, roles: Roles) -> str:
     if roles.start and spans_dates(table, roles):
         return "days"
     column = roles.time or roles.lower or str(roles.end)
+    if column in table.durations:
+        return table.units[column]
     if unit := _stated(table, column):
         return unit
     if roles.time:

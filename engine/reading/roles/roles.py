@@ -8,10 +8,11 @@ from typing import Any, Literal
 
 from engine.reading.questions import Choice
 from engine.reading.table.typed_table import Table
+from engine.support.arguments import ColumnName
 from engine.support.errors import DataError
 from engine.text.phrases import quote
 
-Column = str | Literal[False] | None
+Column = ColumnName | Literal[False] | None
 """A column's name; False for "there is no such column"; None for "not decided"."""
 
 LAYOUTS = (("time",), ("lower", "upper"), ("start", "end"))
@@ -69,7 +70,7 @@ class Roles:
     shipped: Column = None
     mode: Column = None
     group: Column = None
-    covariates: Sequence[str] = ()
+    covariates: Sequence[ColumnName] = ()
     """Columns that say nothing about the lifetime itself, whatever they look like."""
     failed: Any = None
     """The value, or list of values, in `event` that means failed."""
@@ -132,8 +133,14 @@ class Roles:
 def as_in_table(table: Table, roles: Roles) -> Roles:
     """With the table's own spelling of each column."""
     covariates = [roles.covariates] if isinstance(roles.covariates, str) else roles.covariates or ()
-    named = {role: table.find(name) for role in COLUMN_ROLES if (name := getattr(roles, role))}
+    given = {role: getattr(roles, role) for role in COLUMN_ROLES}
+    named = {role: table.find(name) for role, name in given.items() if name or _is_column_zero(table, name)}
     return roles.changed(named | {"covariates": tuple(map(table.find, covariates))})
+
+
+def _is_column_zero(table: Table, name: object) -> bool:
+    """A frame that was made from an array has a column called 0, which is not the False that says "no column"."""
+    return name is not False and name == 0 and "0" in table.columns
 
 
 def offer(role: str, names: Sequence[str], label: str) -> list[Choice]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Annotated, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,17 +13,31 @@ import pandas as pd
 from engine.reading.grid.decoding import decode
 from engine.reading.grid.delimited import split_text
 from engine.reading.grid.workbook import is_workbook, read_sheet
-from engine.reading.table.frames import FrameCells
+from engine.reading.table.frames import FrameCells, as_pandas, durations_as_numbers, is_frame
 from engine.reading.table.layout import Layout, find_layout, unique_names
 from engine.reading.table.typed_table import Format, Table
 from engine.support import limits
+from engine.support.arguments import Rule
 from engine.support.arrays import read_only
 from engine.support.errors import DataError
 from engine.text.phrases import quote, quote_all
 
 __all__ = ["Format", "Source", "Table", "read_table"]
 
-Source: TypeAlias = str | os.PathLike[str] | bytes | IO[Any] | pd.DataFrame
+
+def _is_source(value: object) -> bool:
+    return isinstance(value, str | os.PathLike | bytes | bytearray) or is_frame(value) or hasattr(value, "read")
+
+
+Source: TypeAlias = Annotated[
+    str | os.PathLike[str] | bytes | IO[Any] | pd.DataFrame,
+    Rule.accepting(
+        _is_source,
+        "a path, bytes, an open file or a DataFrame",
+        'Put lists or arrays in a table first, as in pd.DataFrame({"time": times}).',
+    ),
+]
+"""A DataFrame may also be a Series, a Polars frame or an Arrow table."""
 
 
 def read_table(
@@ -47,9 +61,9 @@ def read_table(
     if header is not None and (not isinstance(header, int) or header < 0):
         raise DataError(f"The header must be a row number, or 0 for none, not {quote(header)}.")
     given = Format(decimal=decimal, day_first=day_first)
-    if isinstance(source, pd.DataFrame):
-        return _from_frame(source, name or "table", given)
-    content = content_of(source)
+    content = load(source)
+    if isinstance(content, pd.DataFrame):
+        return _from_frame(content, name or "table", given)
     name = name or file_name(source)
     if is_workbook(content):
         found = read_sheet(content, sheet)
@@ -85,6 +99,11 @@ def file_name(source: object) -> str:
     return Path(path).name if isinstance(path, str | os.PathLike) else "data"
 
 
+def load(source: object) -> bytes | pd.DataFrame:
+    """A file's bytes, or a frame from any library as a pandas DataFrame."""
+    return as_pandas(source) if is_frame(source) else content_of(source)
+
+
 def content_of(source: object) -> bytes:
     try:
         if isinstance(source, str | os.PathLike):
@@ -108,6 +127,11 @@ def _from_frame(frame: pd.DataFrame, name: str, given: Format) -> Table:
         raise DataError("There are no data: the table is empty.")
     limits.check_table_size(len(frame), len(frame.columns), spare_rows=0)
     names = unique_names([str(column) for column in frame.columns])
-    cells = FrameCells({own: column for own, (_, column) in zip(names, frame.items(), strict=True)})
+    columns = {own: column for own, (_, column) in zip(names, frame.items(), strict=True)}
+    durations, unit = durations_as_numbers(columns)
+    cells = FrameCells(columns | durations)
+    units = dict.fromkeys(durations, unit)
+    notes = (f"The durations in {quote_all(durations)} were read in {unit}.",) if durations else ()
     stored = cells.numbers() if given.decimal != "," else {}
-    return Table(name, cells, read_only(np.arange(len(frame)) + 1), given, stored=stored)
+    rows = read_only(np.arange(len(frame)) + 1)
+    return Table(name, cells, rows, given, notes, units=units, stored=stored, durations=tuple(durations))

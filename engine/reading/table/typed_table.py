@@ -77,6 +77,8 @@ class Table:
     header_guessed: bool = False
     stored: Mapping[str, Floats] = field(default_factory=dict)
     """Columns that came as numbers, and so need no parsing."""
+    durations: tuple[str, ...] = ()
+    """Columns that came as durations, and are now numbers in the unit that `units` gives."""
     _cache: dict[tuple[str, str], Any] = field(default_factory=dict, init=False)
     """Trying each answer to a question reads the same columns again and again."""
 

@@ -36,6 +36,9 @@ class Cheapest:
     by_size: Floats
     """Rows of (units, the least cost with so many if nobody is withdrawn early)."""
 
+    def __repr__(self) -> str:
+        return f"<Cheapest {self.scheme!r}, cost={self.cost:.6g}>"
+
 
 def cheapest(
     dist: Distribution,

@@ -14,6 +14,7 @@ from engine.calculus.jet import Number
 from engine.families.distributions import Distribution
 from engine.schemes.removals import whole
 from engine.schemes.scheme import lab_table, positive_time
+from engine.support.arguments import type_checked
 from engine.support.errors import DataError
 from engine.text.formats import number
 from engine.text.phrases import counted, quote
@@ -36,15 +37,18 @@ class Demonstration:
     n: int
     time: float
 
+    @type_checked
     def pass_chance(self, better: ArrayLike = 1.0, steeper: ArrayLike = 1.0) -> Number:
         """For a product whose life at the required reliability is `better` times the required one, and whose shape
         is `steeper` times the assumed one (for a lognormal or a normal, whose sigma is that many times smaller)."""
         return _at_most(self.failures, self.n, self._failed(better, steeper))
 
+    @type_checked
     def confidence_reached(self, steeper: ArrayLike = 1.0) -> Number:
         """The chance that a product which only just meets the requirement fails the test."""
         return 1 - self.pass_chance(1.0, steeper)
 
+    @type_checked
     def needed_to_pass(self, chance: float = 0.9) -> float:
         """How many times the required life a product needs, to pass with this chance."""
         life = float(self.dist.ppf(special.betainccinv(self.failures + 1, self.n - self.failures, chance)))

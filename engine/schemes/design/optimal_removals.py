@@ -45,6 +45,10 @@ class Optimum:
     others: Floats
     """The same two figures for a spread of the other schemes."""
 
+    def __repr__(self) -> str:
+        figures = f"{self.criterion}={self.value:.5g}, duration={self.duration:.5g}"
+        return f"<Optimum {self.scheme!r}: {figures}, the best of {self.evaluated:,} schemes>"
+
 
 def optimal(
     dist: Distribution,
