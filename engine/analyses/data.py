@@ -58,8 +58,8 @@ def analyse_data(data: Lifetimes, options: DataOptions) -> Result:
     estimates = {name: empirical(part) for name, part in parts.items()}
     cautions = [*pooling_cautions(data), *cautions_of([reused(rounding_caution, sample)], words)]
     for name, estimate in estimates.items():
-        for caution in cautions_of([estimate.note], words):
-            cautions.append(Caution(caution.code, f"In {quote(name)}: {caution.text}") if is_split else caution)
+        where = f"In {quote(name)}: " if is_split else ""
+        cautions += [Caution(one.code, where + one.text) for one in cautions_of([estimate.note], words)]
     method = empirical(sample).method
     sections = [
         Section("plots", "", _plots, data, estimates, options.confidence),
@@ -113,7 +113,7 @@ def _plots(data: Lifetimes, estimates: Mapping[str, Empirical], level: float) ->
         "cumulative_hazard",
         "Cumulative hazard",
         partial(plots.cumulative_hazard, estimates, unit),
-        f"Its slope is the {words.failure} rate. It is straight for a constant rate, and bends upwards for a rising one.",
+        f"Its slope is the {words.failure} rate. A straight line is a constant rate, and an upward bend a rising one.",
     )
     yield Figure(
         "time_on_test",
@@ -186,7 +186,7 @@ def _rows(data: Lifetimes) -> Iterator[Part]:
 
 
 def _categorical_columns(sample: Sample) -> list[str]:
-    """Stresses, modes and groups have few values. A report gets passed around, so what could name a person stays out."""
+    """Stresses, modes and groups have few values. A report is passed on, so what could name a person stays out."""
     most = min(len(sample.count) / 2, _MOST_LEVELS)
     return [name for name in sample.covariates if len(pd.unique(sample.covariates[name])) <= most][:_MOST_COVARIATES]
 

@@ -68,7 +68,7 @@ class ForecastOptions(ModeOptions):
             "New {units} in each period",
             (),
             Number("Count", None, 0, whole=True),
-            help="One number for every period, or a list for the first few. They are at risk from their period's start.",
+            help="One number for every period, or a list for the first few. They are at risk from the period's start.",
         )
     )
     warranty: float | None = option(Number("{Warranty}", None, 0.0, help="No later {failure} counts.", per_data=True))
@@ -162,9 +162,11 @@ def _answer(table: pd.DataFrame, fit: Fit, data: Lifetimes, options: ForecastOpt
     spares = whole_number(last["spares"])
     enough = f"{spares} spares are enough" if words == PRODUCTS else f"there will be at most {spares}"
     details = [
-        f"A {confidence(options.confidence)} prediction interval is {whole_number(last['lower'])} to "
-        f"{whole_number(last['upper'])}, allowing for chance and for the fit's error, provided that the "
-        f"{fit.family.prose_name} is right.",
+        (
+            f"A {confidence(options.confidence)} prediction interval is {whole_number(last['lower'])} to "
+            f"{whole_number(last['upper'])}, allowing for chance and for the fit's error, provided that the "
+            f"{fit.family.prose_name} is right."
+        ),
         f"With the same confidence, {enough}.",
     ]
     if options.cost:

@@ -92,10 +92,12 @@ def _answer(modes: Modes, data: Lifetimes, time: float, options: ModesOptions) -
     table = reused(_with_and_without, modes, [leader], time, options.b_life, options.confidence)
     life, life_without, reliability, reliability_without = (row for _, row in table.iterrows())
     details = [
-        f"Without it, {words.reliability} at that age would rise from {probability(reliability.estimate, 3)} to "
-        f"{probability(reliability_without.estimate, 3)} ({confidence(options.confidence)} limits "
-        f"{probability(reliability_without.lower, 3)} to {probability(reliability_without.upper, 3)}), and "
-        f"B{options.b_life:.12g} from {number(life.estimate, 4)} to {age(life_without.estimate, data.unit)}."
+        (
+            f"Without it, {words.reliability} at that age would rise from {probability(reliability.estimate, 3)} to "
+            f"{probability(reliability_without.estimate, 3)} ({confidence(options.confidence)} limits "
+            f"{probability(reliability_without.lower, 3)} to {probability(reliability_without.upper, 3)}), and "
+            f"B{options.b_life:.12g} from {number(life.estimate, 4)} to {age(life_without.estimate, data.unit)}."
+        )
     ]
     if time > modes.sample.lower.max():
         details.append("That age is beyond the data, so this rests on the models alone.")
@@ -103,8 +105,10 @@ def _answer(modes: Modes, data: Lifetimes, time: float, options: ModesOptions) -
     if len(seen) and seen.max() > seen.get(leader, np.inf):
         details.append(f"That is by the models. With no model, {quote(seen.idxmax())} is ahead at that age.")
     return (
-        f"By the age of {timed(as_given(time), data.unit)}, {quote(leader)} matters most: it causes {share:.0%} of the "
-        f"{words.failures}.",
+        (
+            f"By the age of {timed(as_given(time), data.unit)}, {quote(leader)} matters most: it causes {share:.0%} of the "
+            f"{words.failures}."
+        ),
         joined(*details, words.fill(_INDEPENDENCE)),
     )
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from engine.data.sample import Sample
 from engine.families import find_family, hold
@@ -25,6 +26,7 @@ from engine.fitting.sandwich import score_variance
 from engine.fitting.search import search_of
 from engine.support.errors import DataError
 from engine.text import cautions
+from engine.text.notebook import summary_html
 from engine.text.vocabulary import paragraph
 
 _FEW_WEIGHTED_FAILURES = 50
@@ -114,6 +116,11 @@ class Fit:
     def __repr__(self) -> str:
         return f"<Fit {self.distribution!r}, loglik={self.loglik:.6g}, {self.status}>"
 
+    def _repr_html_(self) -> str:
+        table = pd.DataFrame({"estimate": self.params, "se": self.se})
+        quality = f"Log-likelihood {self.loglik:,.2f}, AIC {self.aic:,.2f}; {self.status}."
+        return summary_html(f"{self.family.name} fit to {self.sample.describe()}", table, [quality, self.message])
+
 
 def fit(
     sample: Sample,
@@ -187,8 +194,8 @@ def _cautions(sample: Sample, estimates: Estimates) -> str:
     found = []
     if sample.failures < 3 * len(family.parameters):
         found.append(cautions.ROUGH_FIT(counted=cautions.failures_counted(sample.failures)))
-    for name, is_at_corner, free in zip(family.names, pinned(estimates.solution)[0], estimates.free, strict=True):
-        if is_at_corner:
+    for name, at_corner, free in zip(family.names, is_at_corner(estimates.solution)[0], estimates.free, strict=True):
+        if at_corner:
             found.append(cautions.MAXIMUM_AT_CORNER(name=name, time=np.exp(free.item())))
     if sample.is_weighted and (effective := _effective_failures(sample)) < _FEW_WEIGHTED_FAILURES:
         found.append(cautions.FEW_WEIGHTED_FAILURES(count=effective))

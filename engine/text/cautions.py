@@ -174,7 +174,7 @@ PRIOR_BOUNDS_POSTERIOR = Template(
 )
 NO_POSTERIOR_MEAN = Template(
     "undetermined",
-    "The posterior of {names} has no mean or standard deviation: its tail is too long. Use the median and the interval.",
+    "The posterior of {names} has no mean or standard deviation: its tail is too long. Use its median and interval.",
 )
 UNSTABLE_POSTERIOR_MEAN = Template(
     "approximation", "A few huge draws rule the mean of {names}. Use the median and the interval."

@@ -77,9 +77,11 @@ def _answer(test: AcceleratedTest, data: Lifetimes, options: AcceleratedOptions)
     keys = dict.fromkeys(stress.relation for stress in test.stresses)
     relations = listing([RELATIONS[key] if key in THERMAL else RELATIONS[key].lower() for key in keys])
     details = [
-        f"With {confidence(options.confidence)} confidence {life} lies {between(lower, upper, data.unit)} "
-        f"({method_name(there, best_method(there))} limits), provided that the {test.family.prose_name} model and the "
-        f"{relations} {'relations' if len(use) > 1 else 'relation'} hold."
+        (
+            f"With {confidence(options.confidence)} confidence {life} lies {between(lower, upper, data.unit)} "
+            f"({method_name(there, best_method(there))} limits), provided that the {test.family.prose_name} model and the "
+            f"{relations} {'relations' if len(use) > 1 else 'relation'} hold."
+        )
     ]
     for name, widths in extrapolation.distance_outside(test, use).items():
         if widths:

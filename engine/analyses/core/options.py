@@ -14,7 +14,7 @@ import numpy as np
 
 from engine.support.errors import DataError
 from engine.text.formats import as_given
-from engine.text.phrases import listing, quote
+from engine.text.phrases import label_of_value, listing, quote
 
 
 @dataclass(frozen=True)
@@ -157,7 +157,7 @@ class Name(Option):
     def checked(self, value: Any) -> str:
         if not isinstance(value, str | numbers.Real):
             raise TypeError
-        return f"{value:.12g}" if isinstance(value, float) else str(value)
+        return label_of_value(value)
 
     def expected(self) -> str:
         return "a name"

@@ -24,11 +24,15 @@ def answer(fitted: Fitted) -> tuple[str, str]:
     _, life, *reliability = row.index
     also = "".join(f", and {name} is at least {probability(row[name])}" for name in reliability)
     return (
-        f"{sentence(words.none_failed)}. If lifetimes are Weibull with shape {as_given(shape)} (Weibayes), then with "
-        f"{confidence(fitted.options.confidence)} confidence {life} is at least "
-        f"{age(row[life], fitted.data.unit)}{also}.",
-        f"With no {words.failure} the data cannot choose a model. Take the shape from earlier tests of the same "
-        f"{words.mode}.",
+        (
+            f"{sentence(words.none_failed)}. If lifetimes are Weibull with shape {as_given(shape)} (Weibayes), then with "
+            f"{confidence(fitted.options.confidence)} confidence {life} is at least "
+            f"{age(row[life], fitted.data.unit)}{also}."
+        ),
+        (
+            f"With no {words.failure} the data cannot choose a model. Take the shape from earlier tests of the same "
+            f"{words.mode}."
+        ),
     )
 
 
