@@ -12,7 +12,7 @@ import numpy as np
 from engine.reading.questions import Choice, Question
 from engine.reading.records.records import Records
 from engine.reading.roles import contents, names
-from engine.reading.roles.event import decide_coding
+from engine.reading.roles.event_coding import decide_coding
 from engine.reading.roles.roles import Roles, offer
 from engine.reading.roles.status import KINDS, Coding, StatusColumn, canonical
 from engine.reading.table.typed_table import Table
@@ -125,7 +125,8 @@ def _nondetects(table: Table, name: str) -> Mask:
     levels = [canonical(value) for value in written[:200]]
     flagged = words.TRUE_VALUES | words.BELOW_VALUES | words.LEFT_VALUES | {"u", "uj", "x", "*", "censored"}
     known = flagged | words.FALSE_VALUES | words.DETECTED | words.FAILED_VALUES | {"", "=", "j"}
-    unknown = np.array([level not in known for level in levels] + [True] * (len(written) - len(levels)))
+    unknown = np.ones(len(written), dtype=bool)
+    unknown[: len(levels)] = [level not in known for level in levels]
     table.refuse(name, unknown[codes], "which does not say whether it is a non-detect. Write 1 or 0")
     return np.array([level in flagged for level in levels])[codes]
 

@@ -21,9 +21,8 @@ def read_records(table: Table, given: Roles) -> tuple[Records, Roles]:
     """The table's records, and the roles with every guess filled in."""
     if shipped := shipments_column(table, given):
         group = table.find(given.group) if given.group else None
-        return from_nevada_chart(table, shipped, given.returns), Roles(
-            shipped=shipped, returns=given.returns, group=group
-        )
+        roles = Roles(shipped=shipped, returns=given.returns, group=group)
+        return from_nevada_chart(table, shipped, given.returns), roles
     roles = assign_roles(table, given)
     if roles.lower:
         records = from_two_times(table, roles)

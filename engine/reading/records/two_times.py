@@ -11,7 +11,7 @@ import numpy as np
 from engine.reading.questions import Choice, Question
 from engine.reading.records.records import Records
 from engine.reading.roles import names
-from engine.reading.roles.event import coding_question
+from engine.reading.roles.event_coding import coding_question
 from engine.reading.roles.roles import Roles
 from engine.reading.roles.status import CODES, KINDS, Coding, StatusColumn
 from engine.reading.table.typed_table import Table

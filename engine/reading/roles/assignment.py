@@ -1,4 +1,4 @@
-"""Give every column a role, or find it harmless, or ask about it."""
+"""Assign the columns their roles: guess what is plain, and then ask about what could still change the sample."""
 
 from __future__ import annotations
 
@@ -10,48 +10,67 @@ from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
 from engine.support.limits import MAX_GROUPS
 
+_END_OF_FOLLOW_UP = (words.CENSORING - {"c"}).union(
+    words.SUSPENSION_COUNTS, words.LAST, {"followup", "follow", "cutoff", "current"}
+)
+
 
 @np.errstate(all="ignore")
 def guess_roles(table: Table, given: Roles | None = None) -> Roles:
-    """Fill in the undecided roles that the names and values make plain."""
-    given = roles = as_in_table(table, given or Roles())
-    for guess in (truncation.guess_truncation, event.guess_marks, counts.guess_tallies, lifetime.guess_lifetime):
-        roles = guess(table, roles)
+    """Fill in the undecided roles that the names and values make plain.
+
+    The order matters, since each step chooses among the columns that the earlier ones left without a role.
+    """
+    given = as_in_table(table, given or Roles())
+    roles = truncation.guess_truncation(table, given)
+    roles = event.guess_nondetect_flag(table, roles)
+    roles = event.guess_mode(table, roles)
+    roles = counts.guess_counts(table, roles)
+    roles = lifetime.guess_lifetime(table, roles)
     if roles.lower and given.below is None:
+        # Bounds already show which values are left-censored.
         roles = roles.changed({"below": None})
-    roles = _guess_last_seen(table, truncation.turn_truncation(table, roles, given))
+    roles = truncation.correct_truncation_side(table, roles, given)
+    roles = _guess_last_seen(table, roles)
     roles = event.guess_event(table, roles)
-    most = min(MAX_GROUPS, len(table) / 2)
-    groups = [name for name in names.called(table.columns, words.GROUP) if 1 < len(table.levels(name)[0]) <= most]
-    return roles.proposing("group", groups)
+    return _guess_group(table, roles)
 
 
 def assign_roles(table: Table, given: Roles) -> Roles:
-    """The guesses; or a Question, while a column with no role could change the answer."""
+    """The guessed roles. Raises a Question while a column with no role could change the sample."""
     roles = guess_roles(table, given)
     if not roles.has_layout:
         raise lifetime.lifetime_question(table, roles)
     require_coherent(roles)
     truncation.ask_about_truncation(table, roles, given)
     if roles.count:
-        counts.ask_about_tallies(table, roles)
+        # Beside a count of failures, a second count is likelier than a status, so it is asked about first.
+        counts.ask_about_counts(table, roles)
     event.ask_about_status(table, roles)
-    counts.ask_about_tallies(table, roles)
+    counts.ask_about_counts(table, roles)
     return roles
 
 
 def _guess_last_seen(table: Table, roles: Roles) -> Roles:
-    """Where the failure's time or date is left empty, another column may say how long the unit was watched."""
+    """Where the failure's time or date is left empty, another column may hold the end of follow-up."""
     end = roles.end or roles.time
-    if not end or roles.running or not (blank := table.missing(end)).any():
+    if not end or roles.running:
         return roles
-    closing = (
-        words.CENSORING - {"c"} | words.SUSPENSION_COUNTS | words.LAST | {"followup", "follow", "cutoff", "current"}
-    )
-    alike = [
-        name
-        for name in names.having(roles.free(table), closing)
-        if contents.is_dated(table, name) == contents.is_dated(table, end) and table.kind(name) in ("number", "date")
-    ]
-    timed = [name for name in alike if (roles.end or names.names_life(name)) and not contents.holds_flags(table, name)]
-    return roles.proposing("last_seen", [name for name in timed if not table.missing(name)[blank].any()])
+    blank = table.missing(end)
+    if not blank.any():
+        return roles
+
+    def fills_the_blanks(name: str) -> bool:
+        if table.kind(name) not in ("number", "date") or contents.holds_flags(table, name):
+            return False
+        if contents.is_dated(table, name) != contents.is_dated(table, end):
+            return False
+        return bool(roles.end or names.names_life(name)) and not table.missing(name)[blank].any()
+
+    return roles.proposing("last_seen", filter(fills_the_blanks, names.having(roles.free(table), _END_OF_FOLLOW_UP)))
+
+
+def _guess_group(table: Table, roles: Roles) -> Roles:
+    most_levels = min(MAX_GROUPS, len(table) / 2)
+    named = names.called(table.columns, words.GROUP)
+    return roles.proposing("group", [name for name in named if 1 < len(table.levels(name)[0]) <= most_levels])

@@ -1,4 +1,4 @@
-"""What a column's values suggest about its role."""
+"""What a column's values suggest about its role. Only a sample of the rows is looked at."""
 
 from __future__ import annotations
 
@@ -28,26 +28,30 @@ def values_of(table: Table, name: str) -> set[str]:
 
 
 def is_numeric(table: Table, name: str) -> bool:
-    """A column of open ends alone counts too."""
+    """Whether the column holds numbers, or nothing but open ends."""
     return table.kind(name) in ("number", "empty") or set(table.sampled_cells(name)) == {"*"}
 
 
 def known_numbers(table: Table, name: str) -> Floats:
+    """The finite numbers among the sampled rows."""
     values = table.sampled_numbers(name)
     return values[np.isfinite(values)]
 
 
 def holds_whole_numbers(table: Table, name: str) -> bool:
+    """Whether every number could be a count."""
     values = known_numbers(table, name)
     return table.kind(name) == "number" and bool(len(values) and ((values >= 0) & (values == np.floor(values))).all())
 
 
 def holds_flags(table: Table, name: str) -> bool:
+    """Whether the values are 0/1, 1/2, true/false or words for a status."""
     values = values_of(table, name)
     return bool(values) and (are_flags(values) or values <= {"1", "2"} or are_status_words(values))
 
 
 def holds_codes(table: Table, name: str) -> bool:
+    """Whether the values are flags, or fit some program's status codes."""
     values = values_of(table, name)
     return holds_flags(table, name) or (bool(values) and any(values <= coding.keys() for _, coding in CODES.values()))
 
@@ -55,20 +59,24 @@ def holds_codes(table: Table, name: str) -> bool:
 def holds_status_words(table: Table, name: str) -> bool:
     """Single letters could be anything, so of those only F with S or C counts. Left and right may be sides."""
     values = values_of(table, name)
-    telling = values in ({"f", "s"}, {"f", "c"}) or any(
-        len(value) > 2 for value in values - {"left", "right", "int", "bin"}
-    )
-    return are_status_words(values) and telling
+    if not are_status_words(values):
+        return False
+    unambiguous = values - {"left", "right", "int", "bin"}
+    return values in ({"f", "s"}, {"f", "c"}) or any(len(value) > 2 for value in unambiguous)
 
 
 def holds_nondetect_marks(table: Table, name: str) -> bool:
+    """Whether the values are marks such as "<" and "ND"."""
     values = values_of(table, name)
-    # A laboratory qualifies a non-detect with U, and an estimate with J.
-    below = words.BELOW_VALUES | ({"u", "uj"} if names.has(name, {"qualifier", "qual"}) else set())
+    below = words.BELOW_VALUES
+    if names.has(name, {"qualifier", "qual"}):
+        # A laboratory qualifies a non-detect with U, and an estimate with J.
+        below |= {"u", "uj"}
     return bool(values & below) and values <= below | words.DETECTED | {"=", "d", "j"}
 
 
 def is_named_status(table: Table, name: str) -> bool:
+    """Whether the name is that of a status, and the values do not contradict it."""
     if names.meaning_of_name(name) is None or table.kind(name) == "date" or len(values_of(table, name)) > MOST_VALUES:
         return False
     if table.kind(name) == "number" and _holds_measures(table, name):
@@ -77,56 +85,73 @@ def is_named_status(table: Table, name: str) -> bool:
 
 
 def _holds_measures(table: Table, name: str) -> bool:
-    """Codes are small whole numbers, and those for censoring have one digit."""
+    """Codes are small whole numbers, and those for censoring have one digit. One larger value may mean unknown."""
     numbers = known_numbers(table, name)
-    largest = 9 if names.has(name, words.CENSORING) else 99
-    return bool(names.has(name, words.DATE) or (numbers % 1).any() or len(set(numbers[numbers > largest])) > 1)
+    largest_code = 9 if names.has(name, words.CENSORING) else 99
+    has_fractions = (numbers % 1).any()
+    several_large = len(set(numbers[numbers > largest_code])) > 1
+    return bool(names.has(name, words.DATE) or has_fractions or several_large)
 
 
 def may_be_status(table: Table, name: str) -> bool:
+    """Whether the column is enough like a status to ask about, under any name."""
     if is_named_status(table, name):
         return True
     values = values_of(table, name)
-    if not values or (
-        names.has(name, words.GROUP | words.TRAITS | words.STRESS) and not holds_status_words(table, name)
-    ):
+    if not values:
         return False
-    known = values & (words.FAILED_VALUES | words.RUNNING_VALUES)
-    worded = any(len(value) > 2 for value in known) or any(map(tells_of_survivors, values))
-    if holds_flags(table, name) or {"f", "s"} <= known or worded:
+    if names.has(name, words.GROUP | words.TRAITS | words.STRESS) and not holds_status_words(table, name):
+        return False
+    if holds_flags(table, name) or _has_some_status_words(values):
         return len(values) <= MOST_VALUES
     if len(values) > _FEW_CODES:
         return False
-    # Two words in an unknown language, failure modes among blanks, or codes for causes.
     if table.kind(name) == "text":
-        lettered = len(values) > 1 and holds_codes(table, name)
-        return lettered or len(values) == 2 < len(table) / 2 or bool(table.missing(name).any())
-    coded = {"0", "1"} <= values or (holds_codes(table, name) and bool(values & {"-1", "0"}))
-    return coded and not names.names_time(name) and len(table.columns) > 1
+        letter_codes = len(values) > 1 and holds_codes(table, name)
+        two_unknown_words = len(values) == 2 and len(table) > 4
+        # Failure modes are often left blank for the survivors.
+        return letter_codes or two_unknown_words or bool(table.missing(name).any())
+    number_codes = {"0", "1"} <= values or (holds_codes(table, name) and bool(values & {"-1", "0"}))
+    return number_codes and not names.names_time(name) and len(table.columns) > 1
+
+
+def _has_some_status_words(values: set[str]) -> bool:
+    known = values & (words.FAILED_VALUES | words.RUNNING_VALUES)
+    return {"f", "s"} <= known or any(len(value) > 2 for value in known) or any(map(tells_of_survivors, values))
 
 
 def is_identifier(table: Table, name: str) -> bool:
+    """Whether the column labels the rows: its name ends in a word such as "id", or it counts up from 0 or 1."""
     if names.names_time(name) or len(table.columns) == 1:
         return False
     parts = words.words_of(name)
-    first = table.sampled_cells(name)[:20]
-    counts_up = len(first) > 2 and first in ([str(start + n) for n in range(len(first))] for start in (0, 1))
-    return counts_up or (bool(parts) and parts[-1] in words.IDENTIFIER)
+    if parts and parts[-1] in words.IDENTIFIER:
+        return True
+    first_cells = table.sampled_cells(name)[:20]
+    numbering = [str(number) for number in range(len(first_cells) + 1)]
+    return len(first_cells) > 2 and first_cells in (numbering[:-1], numbering[1:])
+
+
+def exceeds(table: Table, name: str, limit: int) -> bool:
+    """Whether any number is above the limit."""
+    return bool((table.sampled_numbers(name) > limit).any())
 
 
 def holds_serial_dates(table: Table, name: str) -> bool:
-    """Numbers that Excel would show as dates from 1954 to 2064."""
+    """Whether Excel would show the numbers as dates from 1954 to 2064."""
     values = known_numbers(table, name)
     return table.kind(name) == "number" and bool(len(values) and 20_000 < values.min() <= values.max() < 60_000)
 
 
 def is_dated(table: Table, name: str) -> bool:
+    """Whether the column holds dates, or is named for them and holds Excel's serial numbers or nothing."""
     if table.kind(name) == "date":
         return True
     return names.has(name, words.DATE - {"data"}) and (holds_serial_dates(table, name) or table.kind(name) == "empty")
 
 
 def holds_years(table: Table, name: str) -> bool:
+    """Whether every number could be a calendar year."""
     values = known_numbers(table, name)
     return bool(len(values) and 1900 < values.min() <= values.max() < 2100)
 
@@ -135,3 +160,9 @@ def are_in_order(table: Table, first: str, second: str) -> bool:
     """Whether the two could bound an interval in every row. −1 is an open end."""
     low, high = table.sampled_numbers(first), table.sampled_numbers(second)
     return not ((low > high) & (high != -1)).any()
+
+
+def are_consecutive_bins(table: Table, first: str, second: str) -> bool:
+    """Whether there are three or more intervals, and each begins where the one before it ends."""
+    starts, ends = table.sampled_numbers(first), table.sampled_numbers(second)
+    return len(starts) > 2 and bool((starts[1:] == ends[:-1]).all())

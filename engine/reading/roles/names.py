@@ -15,14 +15,17 @@ _FILLERS = frozenset({"bound", "limit", "interval", "inspection", "of", "number"
 
 
 def parts_of(name: str) -> set[str]:
+    """The name's words, in lower case and without accents."""
     return set(words.words_of(name))
 
 
 def has(name: str, vocabulary: Set[str]) -> bool:
+    """Whether the name has one of these words."""
     return bool(parts_of(name) & vocabulary)
 
 
 def having(names: Iterable[str], vocabulary: Set[str]) -> list[str]:
+    """The names that have one of these words."""
     return [name for name in names if has(name, vocabulary)]
 
 
@@ -32,10 +35,21 @@ def called(names: Iterable[str], vocabulary: Set[str]) -> list[str]:
     return [name for name in having(names, vocabulary) if parts_of(name) <= allowed]
 
 
+def names_count(name: str, vocabulary: Set[str]) -> bool:
+    """Whether the name is that of a count of these things, as "Number of failures" is. "Cycle count" is not."""
+    if not has(name, vocabulary):
+        return False
+    return parts_of(name) <= _NUMBER_WORDS | words.MAYBE_COUNT | vocabulary | {"interval"}
+
+
 def counting(names: Iterable[str], vocabulary: Set[str]) -> list[str]:
-    """Names such as "Number of failures". "Cycle count" counts no units."""
-    allowed = _NUMBER_WORDS | words.MAYBE_COUNT | vocabulary | {"interval"}
-    return [name for name in having(names, vocabulary) if parts_of(name) <= allowed]
+    """The names for which `names_count` holds."""
+    return [name for name in names if names_count(name, vocabulary)]
+
+
+def names_failures(name: str) -> bool:
+    """Such as "deaths", or a life table's "d"."""
+    return has(name, words.FAILURE_COUNTS) or name.lower() in words.FAILURE_SYMBOLS
 
 
 def is_surpyval(columns: Iterable[str], *further: str) -> bool:
@@ -45,16 +59,20 @@ def is_surpyval(columns: Iterable[str], *further: str) -> bool:
 
 
 def names_time(name: str) -> bool:
+    """Whether the name speaks of time, or has a unit of it."""
     return has(name, TIME_WORDS)
 
 
 def names_life(name: str) -> bool:
+    """Whether the name speaks of time or usage, other than a downtime or the like."""
     return has(name, TIME_WORDS | words.USAGE) and not has(name, words.NOT_LIFE)
 
 
 def names_mode(name: str) -> bool:
+    """Such as "cause", "failure type" or "removal reason", but not "operating mode"."""
     parts = parts_of(name)
-    if parts & words.FLAGS_FAILURE - {"d", "e", "event"} and parts & {"type", "reason", "code", "kind", "location"}:
+    says_failure = parts & (words.FLAGS_FAILURE - {"d", "e", "event"})
+    if says_failure and parts & {"type", "reason", "code", "kind", "location"}:
         return True
     if "reason" in parts and parts & (words.REMOVED | {"replacement"}):
         return True
@@ -62,25 +80,30 @@ def names_mode(name: str) -> bool:
 
 
 def names_nondetect(name: str) -> bool:
+    """Such as "ND", "below LOD" or "left censored"."""
     parts = parts_of(name)
-    below_limit = parts & {"below", "under", "non", "not", "less"} and parts & (words.LIMIT | words.DETECTED | {"than"})
-    left = "left" in parts and parts & words.CENSORING
-    return bool(parts & words.NONDETECT or below_limit or left or ("<" in name and parts & words.LIMIT))
+    says_below = parts & {"below", "under", "non", "not", "less"}
+    below_limit = says_below and parts & (words.LIMIT | words.DETECTED | {"than"})
+    less_than_limit = "<" in name and parts & words.LIMIT
+    left_censored = "left" in parts and parts & words.CENSORING
+    return bool(parts & words.NONDETECT or below_limit or less_than_limit or left_censored)
 
 
 def names_last_good(name: str) -> bool:
+    """Such as "last inspected" or "previous visit"."""
     return has(name, words.LAST) and has(name, words.SEEN)
 
 
 def may_name_entry(name: str) -> bool:
-    """ "Start age" and "t0" may be when watching began. "Start voltage" is not."""
+    """A "start age" or "t0" may be the age at delayed entry. A "start voltage" is not."""
     if words.words_of(name) in (["t", "0"], ["time", "0"], ["age", "in"], ["ageentry"]):
         return True
-    parts, early = parts_of(name), words.ENTRY | {"start", "tstart", "begin"}
+    parts = parts_of(name)
+    start_words = words.ENTRY | {"start", "tstart", "begin"}
     if "first" in parts and parts & {"observation", "observed", "seen"}:
         return True
-    rest = parts - early - _FILLERS - words.LOWER - {"study", "observation", "obs", "delayed", "late"}
-    return bool(parts & early) and (not rest or has(name, TIME_WORDS | words.USAGE | {"age"}))
+    rest = parts - start_words - _FILLERS - words.LOWER - {"study", "observation", "obs", "delayed", "late"}
+    return bool(parts & start_words) and (not rest or has(name, TIME_WORDS | words.USAGE | {"age"}))
 
 
 def names_detection(name: str) -> bool:
@@ -89,20 +112,23 @@ def names_detection(name: str) -> bool:
 
 
 def names_concentration(name: str) -> bool:
+    """Such as "conc", "arsenic" or "mg/L"."""
     return has(name, words.CONCENTRATION) or {"mg", "l"} <= parts_of(name) or {"mg", "kg"} <= parts_of(name)
 
 
 def meaning_of_name(name: str) -> Meaning | None:
     """What a column's name says about its flags, or None if it is not the name of a status."""
     parts = words.words_of(name)
+    # A single letter only counts if it is the whole name.
     found = {part for part in parts if len(part) > 1 or len(parts) == 1}
-    failure, survival = bool(found & words.FLAGS_FAILURE), bool(found & words.FLAGS_SURVIVAL)
+    failure = bool(found & words.FLAGS_FAILURE)
+    survival = bool(found & words.FLAGS_SURVIVAL)
     if found & (words.TRUNCATION | words.BACKGROUND):
         return None
     if not (failure or survival or found & (words.STATUS | words.FLAGS_EITHER)):
         return None
     has_legend = "=" in name or any(part in ("0", "1", "2") for part in parts)
-    doubtful = found & (words.FLAGS_EITHER - {"flag", "indicator"} | words.NEGATIONS)
+    doubtful = found & ((words.FLAGS_EITHER - {"flag", "indicator"}) | words.NEGATIONS)
     if has_legend or doubtful or (failure and survival):
         return "unclear"
     if failure or survival:

@@ -97,15 +97,16 @@ class Roles:
     @property
     def columns(self) -> dict[str, str]:
         """Role to column, for the roles that have one."""
-        return {role: name for role in COLUMN_ROLES if isinstance(name := getattr(self, role), str)}
+        return {role: getattr(self, role) for role in COLUMN_ROLES if isinstance(getattr(self, role), str)}
 
     @property
     def has_layout(self) -> bool:
+        """Whether any column has been given the lifetimes."""
         return any(getattr(self, role) for layout in LAYOUTS for role in layout)
 
     @property
     def counts_survivors(self) -> bool:
-        """Whether the unfailed units are given by something other than a status."""
+        """Whether the right-censored units are given by something other than a status."""
         return bool(self.removed or self.suspended or self.at_risk or self.survivors or self.running)
 
     def free(self, table: Table) -> list[str]:
@@ -114,15 +115,17 @@ class Roles:
         return [name for name in table.columns if name not in taken]
 
     def changed(self, changes: Mapping[str, Any]) -> Roles:
+        """A copy with these roles or options set."""
         return replace(self, **changes)
 
     def proposing(self, role: str, candidates: Iterable[str]) -> Roles:
         """Give an undecided role to a column, if exactly one of the candidates is free."""
-        if not (candidates := list(candidates)):
+        candidates = list(candidates)
+        if not candidates or getattr(self, role) is not None:
             return self
         taken = {*self.columns.values(), *self.covariates}
         free = [name for name in candidates if name not in taken]
-        return self.changed({role: free[0]}) if getattr(self, role) is None and len(free) == 1 else self
+        return self.changed({role: free[0]}) if len(free) == 1 else self
 
     def as_covariates(self, *names: str) -> dict[str, Any]:
         """The keyword that makes these columns mere covariates."""
@@ -132,15 +135,17 @@ class Roles:
 def as_in_table(table: Table, roles: Roles) -> Roles:
     """With the table's own spelling of each column."""
     covariates = [roles.covariates] if isinstance(roles.covariates, str) else roles.covariates or ()
-    named = {role: table.find(name) for role in COLUMN_ROLES if (name := getattr(roles, role))}
+    named = {role: table.find(getattr(roles, role)) for role in COLUMN_ROLES if getattr(roles, role)}
     return roles.changed(named | {"covariates": tuple(map(table.find, covariates))})
 
 
 def offer(role: str, names: Sequence[str], label: str) -> list[Choice]:
+    """A choice for each of the first few columns. `label` has `{}` where the column's name goes."""
     return [Choice(label.format(quote(name)), {role: name}) for name in names[:_OFFERED_COLUMNS]]
 
 
 def require_coherent(roles: Roles) -> None:
+    """Raise a DataError if the roles cannot be used together."""
     used = roles.columns
     layouts = [layout for layout in LAYOUTS if any(role in used for role in layout)]
     if len(layouts) > 1:
@@ -148,15 +153,16 @@ def require_coherent(roles: Roles) -> None:
     if not all(role in used for role in layouts[0]):
         raise DataError(f"Choose both columns: {' and '.join(layouts[0])}.")
     for name in used.values():
-        if len(sharing := [role for role in used if used[role] == name and role not in DESCRIPTIVE_ROLES]) > 1:
+        sharing = [role for role in used if used[role] == name and role not in DESCRIPTIVE_ROLES]
+        if len(sharing) > 1:
             raise DataError(f"{quote(name)} is chosen as both {' and '.join(sharing)}. Give each its own column.")
-    tally = roles.suspended or roles.at_risk or roles.survivors
-    if tally and (roles.event or roles.removed or not roles.count or (roles.at_risk and roles.survivors)):
+    survivor_count = roles.suspended or roles.at_risk or roles.survivors
+    if survivor_count and (roles.event or roles.removed or not roles.count or (roles.at_risk and roles.survivors)):
         raise DataError(
-            f"With unfailed units counted in {quote(tally)}, choose the column that counts the failures "
-            "as the count, and no status or removals."
+            f"With a life table's survivors counted in {quote(survivor_count)}, choose the column that counts the "
+            "failures as the count, and no status or removals."
         )
-    if roles.running and (not roles.time or roles.event or tally or roles.removed or roles.last_seen):
+    if roles.running and (not roles.time or roles.event or survivor_count or roles.removed or roles.last_seen):
         raise DataError(
             f"With a list of suspensions in {quote(roles.running)}, choose the failures' list as the time, and no "
             "status."

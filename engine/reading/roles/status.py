@@ -56,16 +56,20 @@ def canonical(value: object) -> str:
     if text in MISSING_MARKS and text != "none":
         return ""
     try:
-        return f"{float(text.replace(',', '.').replace(chr(0x66B), '.')) + 0:.15g}"
+        number = float(text.replace(",", ".").replace("\N{ARABIC DECIMAL SEPARATOR}", "."))
     except ValueError:
         return re.sub(r"(?<=\w)[-_\s]+", " ", text)
+    # Adding 0 turns −0 into 0.
+    return f"{number + 0:.15g}"
 
 
 def are_flags(values: Collection[str]) -> bool:
+    """Whether every value is a way to write true or false."""
     return set(values) <= words.TRUE_VALUES | words.FALSE_VALUES
 
 
 def are_status_words(values: Collection[str]) -> bool:
+    """Whether every value is a word such as "failed", "alive" or "interval"."""
     return all(map(_kind_of_word, values))
 
 
@@ -92,18 +96,24 @@ def _kind_of_word(value: str) -> str | None:
 
 @dataclass(frozen=True)
 class StatusColumn:
+    """A column's different values, and the codings that they allow."""
+
     name: str
     levels: list[str]
+    """The canonical spelling of each different cell."""
     codes: Ints
     """Each row's place among the `levels`."""
     spelled: Mapping[str, str]
+    """How the file first writes each canonical value."""
     values: frozenset[str]
     """Those that need a meaning. A blank is one only beside a single mark, or among signs or failure modes."""
     unnamed: bool
+    """Whether the file has no header."""
     holds_modes: bool
 
     @classmethod
     def of(cls, table: Table, name: str, holds_modes: bool = False) -> StatusColumn:
+        """Read a column. Raises a DataError if it is empty, or has too many values to be a status."""
         written, codes = table.levels(name)
         most = _MOST_MODES if holds_modes else MOST_VALUES
         levels = [canonical(value) for value in written[: 10 * most]]
@@ -120,12 +130,23 @@ class StatusColumn:
         return cls(name, levels, codes, spelled, frozenset(values), table.given.header == 0, holds_modes)
 
     def rows_with(self, values: Collection[str]) -> Mask:
+        """The rows that have one of these canonical values."""
         return np.array([level in values for level in self.levels])[self.codes]
 
     def rows_of(self, coding: Coding, *kinds: str) -> Mask:
+        """The rows that are of one of these kinds under a coding."""
         return self.rows_with({value for value, kind in coding.items() if kind in kinds})
 
+    def values_in(self, rows: Mask) -> set[str]:
+        """The canonical values that these rows have."""
+        return {self.levels[code] for code in np.unique(self.codes[rows]).tolist()}
+
+    def label(self, value: str) -> str:
+        """A value as the file writes it, to begin an answer."""
+        return self.spelled[value][:30] if value else "A blank"
+
     def show(self, values: Collection[str]) -> str:
+        """The values as the file writes them, quoted and listed."""
         return listing([quote(self.spelled[value]) if value else "a blank" for value in sorted(values)])
 
     def explain(self, coding: Coding) -> str:
@@ -146,7 +167,7 @@ class StatusColumn:
         )
 
     def failing(self, failed: Collection[str]) -> Coding:
-        """Words for the kinds of failure keep their sense."""
+        """The coding in which these values are failures. Words such as "left" and "interval" keep their sense."""
         coding = {value: "failed" if value in failed else "right" for value in self.values}
         for value in self.values:
             kind = _kind_of_word(value)
@@ -160,35 +181,49 @@ class StatusColumn:
             return self._given_codes(codes)
         if failed is None:
             return None
-        chosen = {canonical(value) for value in (failed if isinstance(failed, list | tuple | set) else [failed])}
-        for synonyms in (words.TRUE_VALUES, words.FALSE_VALUES):
-            # A lone F is more often "failed" than "false".
-            if chosen & synonyms - {"f"} and are_flags(self.values - {""}) and self.values != {"f"}:
-                chosen |= synonyms
-        if chosen and not chosen & self.values and not (len(self.values) == 1 and are_flags(self.values | chosen)):
+        listed = failed if isinstance(failed, list | tuple | set) else [failed]
+        chosen = {canonical(value) for value in listed}
+        # A lone F is more often "failed" than "false".
+        if are_flags(self.values - {""}) and self.values != {"f"}:
+            for synonyms in (words.TRUE_VALUES, words.FALSE_VALUES):
+                if chosen & (synonyms - {"f"}):
+                    chosen |= synonyms
+        # With failed=1, a column of zeros is a sample with no failures, and not a mistake.
+        all_other_flag = len(self.values) == 1 and are_flags(self.values | chosen)
+        if chosen and not chosen & self.values and not all_other_flag:
             found = listing([quote(value) for value in sorted(self.values)])
             raise DataError(f"No row has {quote(failed)} in {quote(self.name)}. Choose what means failed from {found}.")
         return self.failing(chosen)
 
     def stated(self) -> Coding | None:
         """The coding that the column's own name and values put beyond doubt."""
-        values, censoring = self.values, names.has(self.name, words.CENSORING)
+        values = self.values
         if legend := self._legend():
             return legend
         if are_signs(values):
             return {value: words.SIGNS[value] for value in values}
         if self.holds_modes and not are_flags(values):
             return self._from_modes()
+        named_censoring = names.has(self.name, words.CENSORING)
         # "Left" beside "active" may be someone who left.
-        if are_status_words(values) and (censoring or "left" not in values or not values <= {"left", "active", "a"}):
+        left_may_be_gone = "left" in values and values <= {"left", "active", "a"} and not named_censoring
+        if are_status_words(values) and not left_may_be_gone:
             return self.failing(values & words.FAILED_VALUES)
-        if censoring and "none" in values and are_status_words(values - {"none"}):
-            return self.failing(values & words.FAILED_VALUES | {"none"})
-        if censoring and (("-1" in values and "0" in values and self._fits("surpyval")) or self._fits("letters")):
-            return self._given_codes("surpyval" if "-1" in values else "letters")
+        if named_censoring and (coding := self._from_censoring_types()):
+            return coding
         meaning = names.meaning_of_name(self.name)
         if are_flags(values) and meaning in ("failure", "survival"):
             return self.failing(words.FALSE_VALUES if meaning == "survival" else words.TRUE_VALUES)
+        return None
+
+    def _from_censoring_types(self) -> Coding | None:
+        """For a column that is named for censoring, where "none" is an exact failure."""
+        if "none" in self.values and are_status_words(self.values - {"none"}):
+            return self.failing((self.values & words.FAILED_VALUES) | {"none"})
+        if {"-1", "0"} <= self.values and self._fits("surpyval"):
+            return self._given_codes("surpyval")
+        if self._fits("letters"):
+            return self._given_codes("letters")
         return None
 
     def conventional(self) -> Coding | None:
@@ -201,29 +236,30 @@ class StatusColumn:
         return None
 
     def choices(self) -> list[Choice]:
-        """Every reading that the values allow."""
+        """Every reading that the values allow, the likeliest first."""
         values = sorted(self.values, reverse=are_flags(self.values - {""}))
         running = [value for value in values if self._may_be_running(value)]
-
-        def all_but(part: list[str]) -> Choice:
-            return Choice(f"All but {self.show(part)} mean failed", {"failed": sorted(self.values.difference(part))})
-
-        found = [all_but(running)] if 0 < len(running) < len(values) and (len(values) > 2 or self.holds_modes) else []
+        several_may_fail = len(values) > 2 or self.holds_modes
+        choices = []
+        if several_may_fail and 0 < len(running) < len(values):
+            choices.append(self._all_failed_but(running))
         if self.holds_modes:
-            found.append(Choice("Every unit failed", {"failed": sorted(values)}))
+            choices.append(Choice("Every unit failed", {"failed": sorted(values)}))
         else:
-            written = (self.spelled[value][:30] if value else "A blank" for value in values[:_OFFERED_VALUES])
-            found += [
-                Choice(f"{text} means failed", {"failed": value}) for text, value in zip(written, values, strict=False)
-            ]
+            offered = values[:_OFFERED_VALUES]
+            choices += [Choice(f"{self.label(value)} means failed", {"failed": value}) for value in offered]
         if len(values) == 1:
-            found.append(Choice("No unit failed", {"failed": []}))
-        elif len(values) > 2 or self.holds_modes:
-            found += [all_but([value]) for value in (values if len(values) <= 4 else running) if [value] != running]
+            choices.append(Choice("No unit failed", {"failed": []}))
+        elif several_may_fail:
+            exceptions = values if len(values) <= 4 else running
+            choices += [self._all_failed_but([value]) for value in exceptions if [value] != running]
         for key, (title, coding) in CODES.items():
-            if self._fits(key) and {coding[value] for value in values} & {"left", "interval"}:
-                found.append(Choice(f"{title}: {self.explain(self._given_codes(key))}", {"codes": key}))
-        return found
+            if self._fits(key) and any(coding[value] in ("left", "interval") for value in values):
+                choices.append(Choice(f"{title}: {self.explain(self._given_codes(key))}", {"codes": key}))
+        return choices
+
+    def _all_failed_but(self, running: list[str]) -> Choice:
+        return Choice(f"All but {self.show(running)} mean failed", {"failed": sorted(self.values.difference(running))})
 
     def _fits(self, key: str) -> bool:
         return self.values <= CODES[key][1].keys()
@@ -243,7 +279,8 @@ class StatusColumn:
         """As in "Status (1=failed, 0=censored)"."""
         pairs = re.findall(r"(-?\w+) ?= ?(-?\w+(?: censored)?)", self.name)
         coding = {}
-        for first, second in ((canonical(a), canonical(b)) for a, b in pairs):
+        for pair in pairs:
+            first, second = map(canonical, pair)
             value, word = (first, second) if first in self.values else (second, first)
             if value in self.values and len(word) > 1 and (kind := _kind_of_word(word)):
                 coding[value] = kind
@@ -265,6 +302,7 @@ class StatusColumn:
     def _may_be_running(self, value: str) -> bool:
         if not self.holds_modes:
             return value in words.RUNNING_VALUES or value == "0" or tells_of_survivors(value)
-        lettered = value == "c" and {"a", "b"} <= self.values
-        lone_mark = value in ("", "0", "s", "c", "*", "+", "-1") and not lettered
-        return lone_mark or (len(value) > 1 and _kind_of_word(value) == "right") or names.has(value, _DOUBTFUL_MODES)
+        is_mode_c = value == "c" and {"a", "b"} <= self.values
+        censoring_mark = value in ("", "0", "s", "c", "*", "+", "-1") and not is_mode_c
+        running_word = len(value) > 1 and _kind_of_word(value) == "right"
+        return censoring_mark or running_word or names.has(value, _DOUBTFUL_MODES)

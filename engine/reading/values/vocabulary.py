@@ -8,6 +8,7 @@ from functools import lru_cache
 
 
 def fold(text: str) -> str:
+    """The text in lower case, without accents."""
     letters = unicodedata.normalize(
         "NFKD", text.casefold().replace("\u0131", "i").replace("ł", "l").replace("ي", "ی").replace("ك", "ک")
     )
@@ -15,6 +16,7 @@ def fold(text: str) -> str:
 
 
 def words_of(name: str) -> list[str]:
+    """The folded words and numbers in a name: "failTime2" gives fail, time and 2."""
     return list(_remembered_words(name) if len(name) <= 100 else _split(name))
 
 
@@ -74,8 +76,8 @@ START = _words(
 )
 END = _words("end ended ending stop finish exit removed tstop bitiş ende fin")
 LAST = _words("last previous prev prior latest")
-SOUND = _words("inspected inspection ok good working negative pass passed")
-SEEN = SOUND | _words("check checked seen alive visit known contact")
+WORKING = _words("inspected inspection ok good working negative pass passed")
+SEEN = WORKING | _words("check checked seen alive visit known contact")
 FOUND = _words("found detected discovered")
 ENTRY = _words("entry entered enter truncation truncated trunc")
 TRUNCATION = _words("truncation truncated trunc")
@@ -98,8 +100,10 @@ FAILURE_COUNTS = _words("failures deaths events failed died failing fails dead c
 SUSPENSION_COUNTS = _words("suspensions suspended censored censor withdrawn withdrawals removed removals lost unfailed")
 SURVIVORS = _words("survivors surviving survived remaining alive passed ok")
 TESTED = _words("inspected tested examined exposed total size risk")
-FAILURE_SYMBOLS, SUSPENSION_SYMBOLS, RISK_SYMBOLS = _words("d dx"), _words("c cx w wx"), _words("r lx nx")
-"""As textbooks head a life table's columns."""
+# As textbooks head a life table's columns.
+FAILURE_SYMBOLS = _words("d dx")
+SUSPENSION_SYMBOLS = _words("c cx w wx")
+RISK_SYMBOLS = _words("r lx nx")
 MODE = _words("mode modes cause causes mechanism failuremode ursache causa příčina przyczyna")
 GROUP = _words(
     "group groups grp arm treatment batch lot cohort stratum strata supplier plant design grup gruppe groupe grupo"
@@ -128,7 +132,7 @@ FLAGS_SURVIVAL = _words(
     "cenzurováno"
 )
 CENSORING = _words("cens cen censor censoring cnsr c sansür censored")
-FLAGS_EITHER = CENSORING - FLAGS_SURVIVAL | _words("indicator flag uncensored")
+FLAGS_EITHER = (CENSORING - FLAGS_SURVIVAL) | _words("indicator flag uncensored")
 NEGATIONS = _words("not no non never without free left interval")
 NONDETECT = _words("nondetect nondetects nondetected undetected nd bdl blod bloq blq")
 LIMIT = _words("lod loq dl mdl rl lloq detection detect limit")
