@@ -17,7 +17,11 @@ _ABOUT_ROLES = ("event", "failed", "codes", "running_at", "count", "weight", "en
 
 
 def with_outcomes(question: Question, attempt: Attempt) -> Question:
-    """Answers that the file contradicts are ruled out. One that leads to a short further question takes that in too."""
+    """Try each answer, and return the question with what each one gives.
+
+    Answers that the file contradicts are ruled out, and of those that give the same result only the first is kept.
+    An answer that leads to a short further question is replaced by its combinations with that question's answers.
+    """
     found: dict[str, Choice] = {}
     faults: list[tuple[Choice, DataError]] = []
     waiting = [(choice, True) for choice in question.choices]
@@ -38,8 +42,11 @@ def with_outcomes(question: Question, attempt: Attempt) -> Question:
     if not found:
         raise faults[0][1]
     text = question.text
-    if ruled_out := [(choice, fault) for choice, fault in faults if "codes" not in choice.settings][:1]:
-        text += f" Ruled out: {ruled_out[0][0].answer}. {ruled_out[0][1]}"
+    # That some other program's codes do not fit the file is not worth saying.
+    ruled_out = [(choice, fault) for choice, fault in faults if "codes" not in choice.settings]
+    if ruled_out:
+        choice, error = ruled_out[0]
+        text += f" Ruled out: {choice.answer}. {error}"
     return Question(text, question.option, list(found.values()))
 
 

@@ -1,4 +1,4 @@
-"""Errors that the user can settle by choosing."""
+"""Errors that the user can resolve by choosing an answer."""
 
 from __future__ import annotations
 
@@ -32,8 +32,8 @@ class Question(DataError):  # noqa: N818
         self.choices = tuple(choices)
 
     def __str__(self) -> str:
-        answers = (
-            ", ".join(f"{name}={value!r}" for name, value in choice.settings.items()) + f" ({choice.label})"
-            for choice in self.choices
-        )
+        answers = []
+        for choice in self.choices:
+            keywords = ", ".join(f"{name}={value!r}" for name, value in choice.settings.items())
+            answers.append(f"{keywords} ({choice.label})")
         return f"{self.text} Pass {' or '.join(answers)}."

@@ -26,7 +26,12 @@ CODE_PAGES = {
     "cp949": "Korean",
 }
 # Costs are in nats: minus the log of a rough chance of seeing the thing.
-_MISSPELT, _SIGN, _KNOWN_WORD, _CLEAR_LEAD, _WESTERN_START, _DETECTED = 9.0, 3.5, -8.0, 1.2, 1.5, -4.0
+_MISSPELT = 9.0
+_SIGN = 3.5
+_KNOWN_WORD = -8.0
+_WESTERN = -1.5
+_DETECTED = -4.0
+_CLEAR_LEAD = 1.2
 _SIGNS = re.compile(
     "(?<![^\\W\\d_])[°µ±×·€£§©®™«»„“”‘–—…№\u00a0]|[²³°ºª’”“»®™–—…\u00a0](?![^\\W\\d_])|[’\u00a0\u200c\u060c]"
 )
@@ -48,11 +53,16 @@ class _Spelling:
     def cost(self, word: str) -> float:
         lower = word.replace("İ", "i").lower()
         foreign = [letter for letter in lower if not letter.isascii()]
-        faults = len(re.findall(self.never, lower)) + (not word.isupper() and word[1:] != lower[1:])
-        if self.letters[0] > "\u036f":
-            faults += len(foreign) < len(lower)
-        else:
+        faults = len(re.findall(self.never, lower))
+        has_inner_capital = not word.isupper() and word[1:] != lower[1:]
+        if has_inner_capital:
+            faults += 1
+        if self.letters[0] <= "\u036f":
+            # In the Latin script, few words are mostly accented letters.
             faults += max(0, 2 * len(foreign) - len(lower) - 2)
+        elif len(foreign) < len(lower):
+            # Other scripts do not mix with ASCII letters in one word.
+            faults += 1
         return sum(self.costs.get(letter, _MISSPELT) for letter in foreign) + _MISSPELT * faults
 
 
@@ -66,7 +76,9 @@ class _Ideographs:
     def cost(self, word: str) -> float:
         codes = [letter.encode(self.page, "replace") for letter in word if not letter.isascii()]
         usual = sum(bool(re.fullmatch(self.common, code)) for code in codes)
-        return self.each * usual + 2 * _MISSPELT * (len(codes) - usual) + _MISSPELT / 2 * (len(codes) < len(word))
+        cost = self.each * usual + 2 * _MISSPELT * (len(codes) - usual)
+        has_ascii = len(codes) < len(word)
+        return cost + _MISSPELT / 2 if has_ascii else cost
 
 
 _V = "aeiouyáéíóúýě"
@@ -102,22 +114,26 @@ def guess_code_page(content: bytes) -> str:
     # Digits say nothing about the language.
     phrases = (found[0] for found in re.finditer(rb"[A-Za-z]{0,30}[\x80-\xff][@-\xff]{0,200}", content[:1_000_000]))
     sample = b" ".join(islice(dict.fromkeys(islice(phrases, 5000)), 300))
-    detected, readings = _detected(sample), {}
+    detected = _detected(sample)
+    readings = {}
     costs: dict[str, float] = {}
     for language in _LANGUAGES:
         try:
             text = readings[language.page] = sample.decode(language.page)
         except UnicodeError:
             continue
-        cost = _cost(text, language) - _WESTERN_START * (language.page == "cp1252")
-        cost += _DETECTED * (language.page == detected and isinstance(language, _Ideographs))
+        cost = _cost(text, language)
+        if language.page == "cp1252":
+            cost += _WESTERN
+        if language.page == detected and isinstance(language, _Ideographs):
+            cost += _DETECTED
         costs[language.page] = min(cost, costs.get(language.page, math.inf))
     ranked = sorted(costs, key=costs.__getitem__)
     close = {readings[page]: page for page in reversed(ranked) if costs[page] < costs[ranked[0]] + _CLEAR_LEAD}
     if len(close) == 1 or ranked[0] == "cp1252":
         return ranked[0]
     choices = [Choice(f"{CODE_PAGES[page]}: {quote(text)}", {"encoding": page}) for text, page in close.items()]
-    raise Question("The text is not Unicode. Which of these is spelled rightly?", "encoding", choices[::-1])
+    raise Question("The text is not Unicode. Which of these is spelled correctly?", "encoding", choices[::-1])
 
 
 def _cost(text: str, language: _Spelling | _Ideographs) -> float:

@@ -32,18 +32,22 @@ class Delimited:
 
 
 def split_text(text: str, separator: str | None, decimal: str | None) -> Delimited:
+    """Split text into cells, below any comments. A separator of None is guessed."""
     check_table_size(rows=text.count("\n") - 1)
-    text += "" if text.endswith("\n") else "\n"
+    if not text.endswith("\n"):
+        text += "\n"
     comments: list[str] = []
     notes: list[str] = []
-    position, first_row = 0, 1
+    position = 0
+    first_row = 1
     while line := _PREAMBLE.match(text, position):
         if line["comment"] is not None:
             comments.append(line["comment"].strip())
         elif line["fence"] and not notes:
             notes.append("Skipped the code fence around the data.")
         separator = separator or line["sep"]
-        position, first_row = line.end(), first_row + 1
+        position = line.end()
+        first_row += 1
     text = text[position:].rstrip("\n")
     if notes:
         text = text.rstrip().removesuffix("```").rstrip("\n")
@@ -110,7 +114,8 @@ def _list_cells(text: str, first_row: int, decimal: str | None) -> Cells:
     is_title = np.logical_and.accumulate(mask(pc.match_substring_regex(lines, r"^\s*(?:\pL|$)")))
     titles = int(is_title.sum())
     body = pc.replace_substring_regex(trim(lines[titles:]), r" ([+*])([,;]|$| )|([<>]=?) ", r"\1\2\3")
-    items = pc.split_pattern_regex(body, list_pattern("\n".join(body[:_PROBED_LINES].to_pylist())[:100_000], decimal))
+    beginning = "\n".join(body[:_PROBED_LINES].to_pylist())[:100_000]
+    items = pc.split_pattern_regex(body, list_pattern(beginning, decimal))
     filled = mask(pc.not_equal(items.flatten(), ""))
     check_table_size(rows=int(filled.sum()))
     values = texts(lines[:titles].to_pylist() + items.flatten().filter(filled).to_pylist())

@@ -31,15 +31,27 @@ _WRAPPED_LIST_WIDTH = 4
 
 def guess_separator(lines: Sequence[str]) -> str:
     """From the first lines that are not blank."""
-    lines = latin_digits(texts([re.sub(r'"[^"]*"', _placeholder, line[:100_000]) for line in lines])).to_pylist()
+    unquoted = [re.sub(r'"[^"]*"', _placeholder, line[:100_000]) for line in lines]
+    lines = latin_digits(texts(unquoted)).to_pylist()
     lines = [line_without_units(line) for line in lines if not FOOTNOTE.match(line)] or lines
-    wordy = [bool(re.search(r"[^\W\d_]", re.sub(r"(?i)\de[+-]?\d|\b(?:inf|nan?)\b", "", line))) for line in lines]
+    wordy = [_has_words(line) for line in lines]
     start = wordy.index(False) if False in wordy else len(lines)
     headings, body = lines[:start], lines[start:]
     if body and not any(wordy[start:]) and _is_list(headings, body):
         return LIST
     if body and _are_numbers([line.strip() for line in body]).count(True) >= 0.8 * len(body):
         return _inside_numbers(headings, body)
+    return _commonest_separator(lines)
+
+
+def _has_words(line: str) -> bool:
+    """Whether there are letters, other than those in 1e5, Inf and NA."""
+    without_numbers = re.sub(r"(?i)\de[+-]?\d|\b(?:inf|nan?)\b", "", line)
+    return bool(re.search(r"[^\W\d_]", without_numbers))
+
+
+def _commonest_separator(lines: Sequence[str]) -> str:
+    """The character that splits most of the later lines. Splitting a line of names breaks a tie."""
     titles = [line for line in lines[:30] if not re.search(r"\d", line)]
     tail = lines[len(lines) // 2 :]
     scores = {
@@ -98,10 +110,14 @@ def _is_list(headings: Sequence[str], body: Sequence[str]) -> bool:
         return False
     if len(body) == 1:
         return width > 1 and not (headings and _are_numbers(body)[0])
-    widths = [
-        len(re.split(r",\s+|[;\s]+" if re.search(r"[;\s]", line.strip()) else ",", line.strip())) for line in body
-    ]
+    widths = [_count_values(line.strip()) for line in body]
     return min(widths[:-1]) >= _WRAPPED_LIST_WIDTH and widths[-1] < widths[0]
+
+
+def _count_values(line: str) -> int:
+    """Beside spaces or semicolons, a comma between digits is a decimal sign."""
+    separators = r",\s+|[;\s]+" if re.search(r"[;\s]", line) else ","
+    return len(re.split(separators, line))
 
 
 def _inside_numbers(headings: Sequence[str], body: Sequence[str]) -> str:
@@ -114,13 +130,16 @@ def _inside_numbers(headings: Sequence[str], body: Sequence[str]) -> str:
         widths = {len(row) for row in rows}
         if widths == {1}:
             continue
-        named = len(_split(headings[-1], separator)) if headings else 0
-        flags = widths == {2} and {row[1] for row in rows} <= {"0", "1"}
-        if separator == "," and (
-            (named > 1 and (len(widths) == 1 or ", " not in headings[-1])) or (flags and not named)
-        ):
+        name_count = len(_split(headings[-1], separator)) if headings else 0
+        ragged = len(widths) > 1
+        ends_in_flags = widths == {2} and {row[1] for row in rows} <= {"0", "1"}
+        commas_in_header = separator == "," and name_count > 1
+        # Above ragged rows, "Time, hours" may be one name.
+        if commas_in_header and not (ragged and ", " in headings[-1]):
             return separator
-        if (len(widths) > 1 and not (separator == "," and named > 1)) or (named == 1 and not flags):
+        if separator == "," and ends_in_flags and name_count == 0:
+            return separator
+        if (ragged and not commas_in_header) or (name_count == 1 and not ends_in_flags):
             return ONE_COLUMN
         example = next(line for line, row in zip(body, rows, strict=True) if len(row) > 1)
         raise Question(

@@ -33,6 +33,7 @@ class Filled:
     """The same for formulas whose stored 0 only stands in for a value."""
 
     def cells(self) -> Cells:
+        """The sheet as a full grid, with its merged cells filled in."""
         if not len(self.row):
             return Cells.from_rows([])
         used = np.unique(self.column)
@@ -46,16 +47,18 @@ class Filled:
         grid = np.full((height, len(used)), len(self.values), dtype=np.int32)
         grid[self.row, np.searchsorted(used, self.column)] = np.arange(len(self.values))
         if self.merged:
-            self._spread(grid, used, values)
+            self._fill_merged(grid, used, values)
         return Cells(values.take(grid.ravel()), np.arange(height + 1) * len(used), np.arange(height) + 1)
 
-    def _spread(self, grid: Ints, used: Ints, values: Texts) -> None:
+    def _fill_merged(self, grid: Ints, used: Ints, values: Texts) -> None:
         """A merged cell holds for all its rows. Only a number also holds for its columns: words there are a title."""
-        is_number, area = matches(values, MARKED_NUMBER), 0
+        is_number = matches(values, MARKED_NUMBER)
+        area = 0
         for top, left, bottom, right in self.merged:
             first, beyond = np.searchsorted(used, [left, right + 1])
             if top < len(grid) and first < beyond and used[first] == left:
                 source = grid[top, first]
                 covered = grid[top : bottom + 1, first : beyond if is_number[source] else first + 1]
                 covered[:] = source
-                check_table_size(cells=(area := area + covered.size))
+                area += covered.size
+                check_table_size(cells=area)

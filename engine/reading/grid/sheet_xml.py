@@ -28,7 +28,8 @@ _TYPES = ("n", "s", "str", "inlineStr", "b", "e", "d")
 _BLOCK = 4_000_000
 _UNUSUAL = re.compile(rb'<(?:[!?]|c(?! r="[A-Z]{1,3}[1-9])[\s>/]|row(?! r=")[\s>/])')
 _ADDRESS = re.compile(r"\$?([A-Z]{1,3})\$?([1-9]\d{0,8})")
-_LETTERS, _DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ", "0123456789"
+_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+_DIGITS = "0123456789"
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,12 @@ class Stored:
 
 
 def scan_sheet(xml: bytes) -> Stored:
+    """Read a worksheet's cells, by the quick way if its XML allows."""
     start, end = xml.find(b"<sheetData>"), xml.rfind(b"</sheetData>")
     if not 0 <= start < end or _UNUSUAL.search(xml, start) or not xml.rstrip().endswith(b"</worksheet>"):
         return _parsed(xml)
     try:
-        blocks = [_cut_up(block) for block in _blocks(xml, start, end)]
+        blocks = [_split_cells(block) for block in _blocks(xml, start, end)]
     except _UnusualError:
         return _parsed(xml)
     row, column, kind, style, is_formula = (np.concatenate([block[part] for block in blocks]) for part in range(5))
@@ -64,9 +66,12 @@ def scan_sheet(xml: bytes) -> Stored:
 
 
 def address(row: int, column: int) -> str:
-    return (
-        address(row, column // 26 - 1).rstrip(_DIGITS) if column >= 26 else ""
-    ) + f"{_LETTERS[column % 26]}{row + 1}"
+    """Such as "AB12", from a row and a column that count from 0."""
+    letters = ""
+    while column >= 0:
+        letters = _LETTERS[column % 26] + letters
+        column = column // 26 - 1
+    return f"{letters}{row + 1}"
 
 
 @cache
@@ -100,17 +105,19 @@ def _blocks(xml: bytes, start: int, end: int) -> Iterator[Texts]:
         start = stop
 
 
-def _cut_up(block: Texts) -> tuple[Any, ...]:
+def _split_cells(block: Texts) -> tuple[Any, ...]:
+    """The cells' rows, columns, types, styles, formula flags and values."""
     head, body = _halves(pc.split_pattern(block, '<c r="').flatten()[1:], ">")
     holds_something = ~mask(pc.ends_with(head, "/"))
-    (place, attributes), body = _halves(head.filter(holds_something), '"'), body.filter(holds_something)
+    place, attributes = _halves(head.filter(holds_something), '"')
+    body = body.filter(holds_something)
     letters, which = distinct(pc.ascii_rtrim(place, _DIGITS))
     column = np.array(list(map(_column_number, letters.to_pylist())), dtype=np.int64)[which]
     row = np.asarray(pc.cast(pc.ascii_ltrim(place, _LETTERS), pa.int64())) - 1
-    looks, which = distinct(attributes)
-    named = [dict(re.findall(r"""(\w+)\s*=\s*["'](\w*)""", look)) for look in looks.to_pylist()]
-    kind = np.array([_TYPES.index(look.get("t", "n")) for look in named], dtype=np.int8)[which]
-    style = np.array([int(look.get("s") or 0) for look in named], dtype=np.int32)[which]
+    attribute_texts, which = distinct(attributes)
+    named = [dict(re.findall(r"""(\w+)\s*=\s*["'](\w*)""", text)) for text in attribute_texts.to_pylist()]
+    kind = np.array([_TYPES.index(found.get("t", "n")) for found in named], dtype=np.int8)[which]
+    style = np.array([int(found.get("s") or 0) for found in named], dtype=np.int32)[which]
     is_formula = mask(pc.starts_with(body, "<f"))
     if is_formula.any():
         body = pc.replace_substring_regex(body, "^<f(?: [^>]*)?(?:/>|>[^<]*</f>)", "")
@@ -150,25 +157,34 @@ def _range(text: str) -> Range:
 def _parsed(xml: bytes) -> Stored:
     """Rows and cells that give no address follow the ones before them."""
     numbers: list[tuple[int, ...]] = []
-    values, merged, hidden, row = [], [], [], -1
+    values = []
+    merged = []
+    hidden = []
+    row = -1
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
         if (tag := local_name(element.tag)) == "mergeCell":
             merged.append(_range(element.get("ref")))
         elif tag == "row" and (len(element) or not element.text):
-            row, column = int(element.get("r", row + 2)) - 1, -1
+            row = int(element.get("r", row + 2)) - 1
             if row < 0:
                 raise ValueError(row)
-            hidden += [row + 1] * (element.get("hidden") in ("1", "true"))
+            if element.get("hidden") in ("1", "true"):
+                hidden.append(row + 1)
+            column = -1
             for cell in element:
                 column = _place(cell.get("r"))[1] if cell.get("r") else column + 1
-                if parts := {local_name(part.tag): part for part in cell}:
-                    numbers.append(
-                        (row, column, _TYPES.index(cell.get("t", "n")), int(cell.get("s") or 0), "f" in parts)
-                    )
-                    values.append(
-                        string_in(parts["is"]) if "is" in parts else getattr(parts.get("v"), "text", "") or ""
-                    )
+                parts = {local_name(part.tag): part for part in cell}
+                if parts:
+                    cell_type = _TYPES.index(cell.get("t", "n"))
+                    numbers.append((row, column, cell_type, int(cell.get("s") or 0), "f" in parts))
+                    values.append(_value_in(parts))
             element.clear()
             check_table_size(cells=len(values))
     rows, columns, kind, style, is_formula = np.array(numbers, dtype=np.int64).reshape(-1, 5).T
     return Stored(rows, columns, kind, style, is_formula > 0, texts(values), merged, hidden)
+
+
+def _value_in(parts: dict[str, Any]) -> str:
+    if "is" in parts:
+        return string_in(parts["is"])
+    return (parts["v"].text or "") if "v" in parts else ""

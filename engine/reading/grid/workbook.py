@@ -34,12 +34,10 @@ class Sheet:
                 raise _uncalculated(self.name, address, "that was never calculated: its 0 only holds the place")
         notes = []
         if hidden := rows[np.isin(rows, self.filled.hidden_rows)].tolist():
-            notes.append(
-                f"The sheet hides {name_rows(hidden)}, which are read all the same."
-                if len(hidden) > 1
-                else f"The sheet hides {name_rows(hidden)}, which is read all the same."
-            )
-        if np.isin([bottom + 1 for top, _, bottom, _ in self.filled.merged if top + 1 >= rows[0]], rows).any():
+            verb = "are" if len(hidden) > 1 else "is"
+            notes.append(f"The sheet hides {name_rows(hidden)}, which {verb} read all the same.")
+        ends_of_merged = [bottom + 1 for top, _, bottom, _ in self.filled.merged if top + 1 >= rows[0]]
+        if np.isin(ends_of_merged, rows).any():
             notes.append("A merged cell holds for all its rows.")
         return notes
 

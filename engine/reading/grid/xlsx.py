@@ -142,11 +142,17 @@ class _Book:
             groups = {local_name(group.tag): group for group in ElementTree.fromstring(self.archive.read(path))}
         dates, clocks = set(_DATE_FORMATS), set(_CLOCK_FORMATS)
         for own in groups.get("numFmts", ()):
-            number, code = int(own.get("numFmtId")), _LITERALS.sub("", own.get("formatCode", "").lower())
+            number = int(own.get("numFmtId"))
+            code = _LITERALS.sub("", own.get("formatCode", "").lower())
             dates.discard(number)
             clocks.discard(number)
-            if re.search("[dyhms]", code):
-                (dates if re.search("[dy]", code) or not re.search("[hs[]", code) else clocks).add(number)
+            if re.search("[dy]", code):
+                dates.add(number)
+            elif re.search("[hs]", code) or ("m" in code and "[" in code):
+                clocks.add(number)
+            elif "m" in code:
+                # With no hours or seconds beside it, m is the month.
+                dates.add(number)
         formats = [int(style.get("numFmtId", 0)) for style in groups.get("cellXfs", ())]
         return (
             [style for style, number in enumerate(formats) if number in dates],

@@ -114,7 +114,7 @@ def _life_table(table: Table, roles: Roles, records: Records) -> Records:
     """Each row gives its failures, and the units that are right-censored at its last time."""
     failures = np.nan_to_num(table.numbers(str(roles.count), allow_missing=True))
     records = records.adding(Sentence("{name} is the number of {failures} in each row.", name=quote(roles.count)))
-    censored = np.zeros(len(failures))
+    censored: Floats = np.zeros(len(failures))
     if roles.suspended:
         censored = np.nan_to_num(table.numbers(roles.suspended, allow_missing=True))
         template = "{name} is the number of {units} right-censored at each row's {when}. A blank in either count is 0."

@@ -18,48 +18,51 @@ _FACTOR = re.compile(
 
 
 def unit_of(table: Table, roles: Roles) -> str:
+    """The unit of time if the file gives one, and otherwise the lifetimes' name, or "time"."""
     if roles.shipped:
         return unit_of_periods(table, roles.shipped)
     if roles.start and spans_dates(table, roles):
         return "days"
     column = roles.time or roles.lower or str(roles.end)
-    if unit := _stated(table, column):
+    if unit := _stated_unit(table, column):
         return unit
+    if column.startswith("Column "):
+        return "time"
     if roles.time:
-        return "time" if column.startswith("Column ") or roles.running else column
-    other = names.parts_of(roles.upper or str(roles.start))
-    shared = [
-        piece
-        for piece in re.split(r"[\s_]+", column)
-        if names.parts_of(piece) <= other - {"bound", "limit", "interval"}
-    ]
-    return (
-        " ".join(shared)
-        if shared and not column.startswith("Column ") and names.parts_of(" ".join(shared)) - words.TIME
-        else "time"
-    )
+        return "time" if roles.running else column
+    return _shared_name(column, roles.upper or str(roles.start))
 
 
-def _stated(table: Table, column: str) -> str | None:
+def _shared_name(first: str, second: str) -> str:
+    """What two columns' names have in common: "Strength" for "Strength low" and "Strength high"."""
+    in_second = names.parts_of(second) - {"bound", "limit", "interval"}
+    shared = " ".join(piece for piece in re.split(r"[\s_]+", first) if names.parts_of(piece) <= in_second)
+    return shared if names.parts_of(shared) - words.TIME else "time"
+
+
+def _stated_unit(table: Table, column: str) -> str | None:
     """The unit that the column's name or the row of units gives, with any multiplier: "hundreds of hours"."""
     text = f"{column} {table.units.get(column, '')} {table.cell_units.get(column, '')}"
     parts = words.words_of(text)
     units = {words.UNITS[part] for part in parts if part in words.UNITS}
-    size = next(
-        (
-            words.MULTIPLIERS[f"{part.removesuffix('s')}s"]
-            for part in parts
-            if f"{part.removesuffix('s')}s" in words.MULTIPLIERS
-        ),
-        None,
-    )
+    multiplier = _multiplier(text, parts, has_unit=bool(units))
+    if multiplier in _BY_SIZE:
+        nouns = units if len(units) == 1 else set(parts) & words.USAGE
+        return f"{_BY_SIZE[multiplier]} of {nouns.pop()}" if len(nouns) == 1 else None
+    rescaled = multiplier or any(part.isdigit() or part in ("log", "ln") for part in parts)
+    return units.pop() if len(units) == 1 and not rescaled else table.cell_units.get(column)
+
+
+def _multiplier(text: str, parts: list[str], has_unit: bool) -> int | None:
+    """As in "x1000", "10^3", "k cycles" or "thousand hours"."""
     if factor := _FACTOR.search(text):
-        digits, power = factor[1] or factor[3], factor[2] or factor[4]
-        size = int(digits.replace(",", "")) if digits else 10 ** int(power)
-    elif "k" in parts and units:
-        size = 1000
-    if size in _BY_SIZE:
-        noun = units if len(units) == 1 else set(parts) & words.USAGE
-        return f"{_BY_SIZE[size]} of {noun.pop()}" if len(noun) == 1 else None
-    unclear = size or any(part.isdigit() or part in ("log", "ln") for part in parts)
-    return units.pop() if len(units) == 1 and not unclear else table.cell_units.get(column)
+        digits = factor[1] or factor[3]
+        power = factor[2] or factor[4]
+        return int(digits.replace(",", "")) if digits else 10 ** int(power)
+    if "k" in parts and has_unit:
+        return 1000
+    for part in parts:
+        plural = part.removesuffix("s") + "s"
+        if plural in words.MULTIPLIERS:
+            return words.MULTIPLIERS[plural]
+    return None

@@ -39,67 +39,103 @@ class Layout:
     blank_rows: tuple[int, ...]
 
 
+@dataclass(frozen=True)
+class _Heading:
+    """What stands above the data."""
+
+    row: int
+    """The file's row that holds the names, or 0."""
+    names: list[str]
+    units: list[str]
+    notes: list[str]
+
+
 def find_layout(cells: Cells, header: int | None, separator: str | None, comment: str = "") -> Layout:
-    """`comment` is the last comment line, where some programs put the column names."""
-    filled = cells.count_by_row(mask(pc.not_equal(cells.values, "")))
-    ruled = cells.count_by_row(mask(pc.starts_with(pc.utf8_ltrim(cells.values, ":"), "---")))
-    body: Ints = np.flatnonzero(filled > ruled)
+    """Find the column names and the rows of data, and note each row that is skipped.
+
+    `comment` is the last comment line, where some programs put the column names. Here and below, `body` holds the
+    indices of the rows of `cells` that may still be data.
+    """
+    filled = cells.count_by_row(_filled(cells.values))
+    rules = cells.count_by_row(mask(pc.starts_with(pc.utf8_ltrim(cells.values, ":"), "---")))
+    body: Ints = np.flatnonzero(filled > rules)
     if not len(body):
         raise DataError("There are no data: every row is empty.")
     check_table_size(columns=int(cells.lengths[body].max()))
     body, footnotes = np.split(body, [len(body) - count_footnotes(cells, body, separator)])
     width = int(cells.lengths[body].max())
     check_table_size(rows=len(body), columns=width)
-    at = _find_header(cells, body, width, separator) if header is None else _given_header(cells, body, header)
-    notes: list[str] = []
-    names: list[str] = []
-    units: list[str] = []
-    if at is None:
-        names = _names_in_comment(comment, separator, width) if header is None else []
-        if not names and header is None and width > 1:
-            notes.append("There is no header row, so the columns are numbered.")
-    else:
-        header, names = int(cells.rows[body[at]]), cells.row(body[at])
-        if at:
-            notes.append(f"Skipped {_describe(cells, body[:at])} above the column names in row {header}.")
-        if _is_value(texts(names)).any():
-            notes.append(f"Row {header} was taken for the column names, though some of them are numbers.")
-        body = body[at + 1 :]
-        if len(body) > 1 and _is_units_row(cells.row(body[0])) and _is_value(texts(cells.row(body[1]))).any():
-            notes.append(f"Skipped {_describe(cells, body[:1])}, which gives each column's unit of measurement.")
-            units, body = cells.row(body[0]), body[1:]
-    if not len(body):
-        raise DataError("There are column names but no rows of data below them.")
-    # In a single column, an empty row just below the name may be a missing value.
-    first = body[0] if at is None or width > 1 or units else int(np.searchsorted(cells.rows, header or 0, "right"))
-    if empty := np.setdiff1d(np.arange(first, body[-1]), body, assume_unique=True).tolist():
-        notes.append(f"Skipped the empty {name_rows(cells.rows[empty].tolist())}.")
-    body = _without_closing_rows(cells, body, footnotes, notes)
+
+    heading, body = _split_heading(cells, body, width, header, separator, comment)
+    notes = [*heading.notes, *_note_on_empty_rows(cells, body, width, heading)]
+    body, closing_notes = _without_closing_rows(cells, body, footnotes)
+    notes += closing_notes
     check_table_size(len(body), width, spare_rows=0)
+
     columns = [cells.column(position, body) for position in range(width)]
+    names = heading.names
     if names and separator is not None:
         if _has_row_names(cells, body, len(names), separator):
             names = ["", *names]
             notes.append("The header is one name short, so the first column was taken for row labels.")
         _check_alignment(names, columns, cells, body, separator)
-    blank = (filled == 0) & (cells.lengths > 1) & (cells.rows > (header or 0))
-    blank[body[-1] :] &= not len(footnotes)
-    names += [""] * (width - len(names))
+    names = names + [""] * (width - len(names))
     kept = [place for place in range(width) if names[place] or _filled(columns[place]).any()]
-    named = dict(zip(unique_names([names[place] for place in kept]), kept, strict=True))
+    places = dict(zip(unique_names([names[place] for place in kept]), kept, strict=True))
+    units = {place: unit.strip("()[]") for place, unit in enumerate(heading.units) if unit.strip("-")}
+
+    blank = (filled == 0) & (cells.lengths > 1) & (cells.rows > heading.row)
+    if len(footnotes):
+        blank[body[-1] :] = False
     return Layout(
-        columns={name: columns[place] for name, place in named.items()},
+        columns={name: columns[place] for name, place in places.items()},
         rows=cells.rows[body],
-        header=header or 0,
-        units={
-            name: units[place].strip("()[]") for name, place in named.items() if "".join(units[place:][:1]).strip("-")
-        },
+        header=heading.row,
+        units={name: units[place] for name, place in places.items() if place in units},
         notes=tuple(notes),
         blank_rows=tuple(cells.rows[blank].tolist()),
     )
 
 
+def _split_heading(
+    cells: Cells, body: Ints, width: int, header: int | None, separator: str | None, comment: str
+) -> tuple[_Heading, Ints]:
+    """The titles, names and row of units, and the rows below them."""
+    if header == 0:
+        return _Heading(0, [], [], []), body
+    place = _find_header(cells, body, width, separator) if header is None else _given_header(cells, body, header)
+    notes = []
+    if place is None:
+        names = _names_in_comment(comment, separator, width)
+        if not names and width > 1:
+            notes.append("There is no header row, so the columns are numbered.")
+        return _Heading(0, names, [], notes), body
+    row = int(cells.rows[body[place]])
+    names = cells.row(body[place])
+    if place > 0:
+        notes.append(f"Skipped {_describe(cells, body[:place])} above the column names in row {row}.")
+    if _is_value(texts(names)).any():
+        notes.append(f"Row {row} was taken for the column names, though some of them are numbers.")
+    body = body[place + 1 :]
+    if not len(body):
+        raise DataError("There are column names but no rows of data below them.")
+    if len(body) > 1 and _is_units_row(cells.row(body[0])) and _is_value(texts(cells.row(body[1]))).any():
+        notes.append(f"Skipped {_describe(cells, body[:1])}, which gives each column's unit of measurement.")
+        return _Heading(row, names, cells.row(body[0]), notes), body[1:]
+    return _Heading(row, names, [], notes), body
+
+
+def _note_on_empty_rows(cells: Cells, body: Ints, width: int, heading: _Heading) -> list[str]:
+    first = body[0]
+    if width == 1 and heading.row and not heading.units:
+        # In a single column, an empty row just below the name may be a missing value.
+        first = np.searchsorted(cells.rows, heading.row, "right")
+    empty = np.setdiff1d(np.arange(first, body[-1]), body, assume_unique=True)
+    return [f"Skipped the empty {name_rows(cells.rows[empty].tolist())}."] if len(empty) else []
+
+
 def unique_names(names: Sequence[str]) -> list[str]:
+    """The names with blanks filled in as "Column 3", and repeats numbered as "time (2)"."""
     result: dict[str, None] = {}
     for position, given in enumerate(names, 1):
         name = stem = " ".join(given.split()) or f"Column {position}"
@@ -124,23 +160,24 @@ def _describe(cells: Cells, indices: Ints) -> str:
     return f"{name_rows(cells.rows[indices].tolist())} ({quote(' '.join(cells.row(indices[0])))})"
 
 
-def _without_closing_rows(cells: Cells, body: Ints, footnotes: Ints, notes: list[str]) -> Ints:
+def _without_closing_rows(cells: Cells, body: Ints, footnotes: Ints) -> tuple[Ints, list[str]]:
+    """The body without its totals, and the notes on those and on the footnotes."""
+    notes = []
     while len(body) > 1 and _is_summary(cells, body):
         notes.append(f"Skipped {_describe(cells, body[-1:])}, which sums up the others.")
         body = body[:-1]
     if len(footnotes):
         notes.append(f"Skipped {_describe(cells, footnotes)} below the data.")
-    return body
+    return body, notes
 
 
 def _find_header(cells: Cells, body: Ints, width: int, separator: str | None) -> int | None:
-    at = _guess_header(cells, body[:_PROBED_ROWS], width)
-    return 0 if at is None and _lacks_corner(cells, body, separator) else at
+    """The header's place in the body, if there is one."""
+    place = _guess_header(cells, body[:_PROBED_ROWS], width)
+    return 0 if place is None and _lacks_corner(cells, body, separator) else place
 
 
-def _given_header(cells: Cells, body: Ints, header: int) -> int | None:
-    if header == 0:
-        return None
+def _given_header(cells: Cells, body: Ints, header: int) -> int:
     places = np.flatnonzero(cells.rows[body] == header)
     if not len(places):
         raise DataError(f"Row {header} is empty or absent, so it cannot hold the column names. Choose another row.")
@@ -149,20 +186,18 @@ def _given_header(cells: Cells, body: Ints, header: int) -> int | None:
 
 def _guess_header(cells: Cells, probed: Ints, width: int) -> int | None:
     """The fullest row with words over the columns that hold values, above the first row of values."""
-    grid = texts([cell for index in probed for cell in (cells.row(index) + [""] * width)[:width]])
-    filled, value, missing = (test(grid).reshape(-1, width) for test in (_filled, _is_value, is_open))
+    filled, is_value, is_word = _classify_cells(cells, probed, width)
     lower_half = slice(len(probed) // 2, None)
-    # "24 h" is a value among others like it, and a name above plain numbers.
-    measured = (is_measure(grid) | is_clock_time(grid)).reshape(-1, width)
-    value = value | (measured & (measured[lower_half].mean(axis=0) >= 0.5))
-    word = ~value & ~missing
-    numeric = (value[lower_half].sum(axis=0) >= word[lower_half].sum(axis=0)) & value[lower_half].any(axis=0)
-    if not numeric.any():
-        numeric = value[-1]
+    values_below = is_value[lower_half].sum(axis=0)
+    numeric_columns = (values_below > 0) & (values_below >= is_word[lower_half].sum(axis=0))
+    if not numeric_columns.any():
+        numeric_columns = is_value[-1]
     fullness = filled.sum(axis=1)
-    if not numeric.any():
+    if not numeric_columns.any():
         return int(fullness[:30].argmax())
-    has_values, has_words = (np.asarray(found[:, numeric].any(axis=1)) for found in (value, word))
+
+    has_values = np.asarray(is_value[:, numeric_columns].any(axis=1))
+    has_words = np.asarray(is_word[:, numeric_columns].any(axis=1))
     is_data = has_values & ~has_words & (2 * fullness >= np.median(fullness[lower_half]))
     first_data = int(is_data.argmax()) if is_data.any() else len(probed)
     above = np.flatnonzero(has_words[:first_data])
@@ -171,18 +206,32 @@ def _guess_header(cells: Cells, probed: Ints, width: int) -> int | None:
         candidates = above.tolist()
     if not candidates:
         return None
+
     best = max(reversed(candidates), key=lambda row: fullness[row])
-    if best - 1 in candidates and probed[best - 1] + 1 == probed[best] and fullness[best - 1] == fullness[best]:
+    follows_candidate = best - 1 in candidates and probed[best - 1] + 1 == probed[best]
+    if follows_candidate and fullness[best - 1] == fullness[best]:
         row = cells.row(probed[best])
         # Cells that are merged down over both rows repeat the names.
-        if set(row) & set(cells.row(probed[best - 1])) - {""}:
+        if (set(row) & set(cells.row(probed[best - 1]))) - {""}:
             return best
         if _is_units_row(row):
             return best - 1
         # It may be the first row of data, with a fault in it.
-        if numeric.sum() == 1 or re.search(r"[#\d]", "".join(row)):
+        if numeric_columns.sum() == 1 or re.search(r"[#\d]", "".join(row)):
             raise _header_question(cells, probed[best - 1 : best + 1])
     return best
+
+
+def _classify_cells(cells: Cells, probed: Ints, width: int) -> tuple[Mask, Mask, Mask]:
+    """By row and column: which cells are filled, which hold values, and which hold words."""
+    padding = [""] * width
+    grid = texts([cell for index in probed for cell in (cells.row(index) + padding)[:width]])
+    # "24 h" is a value among others like it, and a name above plain numbers.
+    has_unit = (is_measure(grid) | is_clock_time(grid)).reshape(-1, width)
+    columns_with_units = has_unit[len(probed) // 2 :].mean(axis=0) >= 0.5
+    is_value = _is_value(grid).reshape(-1, width) | (has_unit & columns_with_units)
+    is_word = ~is_value & ~is_open(grid).reshape(-1, width)
+    return _filled(grid).reshape(-1, width), is_value, is_word
 
 
 def _header_question(cells: Cells, indices: Ints) -> Question:

@@ -48,7 +48,7 @@ _BELOW_ANY_DATE = 1e7
 
 @dataclass(frozen=True)
 class Format:
-    """How a table was read, in the keywords of `read_table`. None where nothing settles it, or it does not apply."""
+    """How a table was read, in the keywords of `read_table`. None where nothing decides it, or it does not apply."""
 
     sheet: str | None = None
     encoding: str | None = None
@@ -109,19 +109,25 @@ class Table:
         notes = list(self.layout_notes)
         notes += [f"The values in {quote(name)} are in {quote(unit)}." for name, unit in self.cell_units.items()]
         for name in self._columns_of("number"):
-            if name in self.stored:
-                continue
-            sampled = without_marks(self._sampled(name))
-            if not self.given.decimal and (sign := Numerals.of(sampled).evident_sign() or self._evident_decimal):
-                if sign == "," and matches(sampled, ".*,.*").any():
-                    notes.append(f"In {quote(name)} the comma is the decimal sign.")
-                if matches(sampled, ".*[.].*" if sign == "," else ".*,.*").any():
-                    notes.append(f"In {quote(name)} the {'point' if sign == ',' else 'comma'} marks thousands.")
+            if name not in self.stored and not self.given.decimal:
+                notes += self._notes_on_decimal_sign(name)
         if self.given.day_first is None and self._evident_day_first is not None:
             notes.append(f"Dates have the {'day' if self._evident_day_first else 'month'} first.")
         if any(has_short_year(self._sampled(name)) for name in self._columns_of("date")):
             notes.append("Two-digit years were read as 1969 to 2068.")
         return tuple(notes)
+
+    def _notes_on_decimal_sign(self, name: str) -> list[str]:
+        sampled = without_marks(self._sampled(name))
+        sign = Numerals.of(sampled).evident_sign() or self._evident_decimal
+        notes = []
+        if sign == "," and matches(sampled, ".*,.*").any():
+            notes.append(f"In {quote(name)} the comma is the decimal sign.")
+        if sign == "," and matches(sampled, ".*[.].*").any():
+            notes.append(f"In {quote(name)} the point marks thousands.")
+        if sign == "." and matches(sampled, ".*,.*").any():
+            notes.append(f"In {quote(name)} the comma marks thousands.")
+        return notes
 
     @cached_property
     def cell_units(self) -> dict[str, str]:
@@ -280,7 +286,8 @@ class Table:
         if stored is None or not ((stored == 0) | (stored == 1)).all():
             return distinct(self._cells(column))
         codes = (stored != stored[0]).astype(np.int64)
-        return self._cells_at(column, np.array([0, codes.argmax()][: 1 + int(codes.any())])), codes
+        first_rows = [0, codes.argmax()] if codes.any() else [0]
+        return self._cells_at(column, np.array(first_rows)), codes
 
     def _parse(self, column: str, values: Texts, allow_missing: bool, allow_infinite: bool) -> Floats:
         numerals = Numerals.of(values)
@@ -358,7 +365,8 @@ def _evenly_spaced(length: int, most: int) -> Ints:
 def _kind(sampled: Texts) -> Kind:
     if not len(sampled):
         return "empty"
-    if not len(sampled := sampled.filter(~mask(pc.equal(sampled, "*")))):
+    sampled = sampled.filter(~mask(pc.equal(sampled, "*")))
+    if not len(sampled):
         return "text"
     numbers, dates = matches(sampled, MARKED_NUMBER), looks_like_date(sampled)
     # 20240131 is both, and is a date only in a column where every cell is.

@@ -28,11 +28,13 @@ def merge_spellings(column: str, levels: list[str], codes: Ints) -> tuple[list[s
     spellings: dict[str, list[int]] = {}
     for code, label in enumerate(levels):
         spellings.setdefault(category_key(label), []).append(code)
-    counts, places = np.bincount(codes), np.empty(len(levels), dtype=np.int64)
+    counts = np.bincount(codes)
+    places = np.empty(len(levels), dtype=np.int64)
     labels, merged = [], []
     for place, alike in enumerate(spellings.values()):
         commonest = alike[int(counts[alike].argmax())]
         places[alike] = place
         labels.append(levels[commonest])
         merged += [f"{quote(levels[code])} as {quote(levels[commonest])}" for code in alike if code != commonest]
-    return labels, places[codes], [f"In {quote(column)}, read {listing(merged)}."] if merged else []
+    notes = [f"In {quote(column)}, read {listing(merged)}."] if merged else []
+    return labels, places[codes], notes

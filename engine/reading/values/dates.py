@@ -52,7 +52,9 @@ def order_evidence(values: Texts) -> tuple[bool | None, str | None]:
     first, second = _whole(parts["day"]), _whole(parts["month"])
     days, months = int((first > 12).sum()), int((second > 12).sum())
     either = np.flatnonzero(found)[(first != second) & (first <= 12) & (second <= 12)]
-    return (days >= months if days or months else None), (values[either[0]].as_py() if len(either) else None)
+    day_first = days >= months if days or months else None
+    ambiguous = values[either[0]].as_py() if len(either) else None
+    return day_first, ambiguous
 
 
 def parse_dates(values: Texts, day_first: bool) -> Dates:
@@ -103,7 +105,8 @@ def _assemble(parts: dict[str, Texts]) -> Dates:
     twelve_hours = mask(pc.not_equal(parts["half"], ""))
     valid = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
     valid &= (year >= _YEARS[0]) & (year <= _YEARS[1]) & (hour <= np.where(twelve_hours, 12, 24))
-    hour = np.where(twelve_hours, hour % 12 + 12 * mask(pc.equal(parts["half"], "pm")), hour)
+    hour = np.where(twelve_hours, hour % 12, hour)
+    hour = np.where(mask(pc.equal(parts["half"], "pm")), hour + 12, hour)
     zone_hours = _number(parts["zone_hours"])
     zone = 60 * zone_hours + np.copysign(_number(parts["zone_minutes"]), zone_hours)
     seconds = 60 * (60 * hour + _number(parts["minute"]) - zone) + _number(parts["second"])
