@@ -22,9 +22,14 @@ from engine.support.arrays import Floats
 _FEW_CODES = 6
 
 
-def values_of(table: Table, name: str) -> set[str]:
+def values_of(table: Table, name: str) -> frozenset[str]:
     """Up to enough of the different values to show that there are too many for a status."""
-    return {canonical(value) for value in islice(dict.fromkeys(table.sampled_cells(name)), 3 * MOST_VALUES)}
+
+    def collect() -> frozenset[str]:
+        different = dict.fromkeys(table.sampled_cells(name))
+        return frozenset(map(canonical, islice(different, 3 * MOST_VALUES)))
+
+    return table.cached("canonical values", name, collect)
 
 
 def is_numeric(table: Table, name: str) -> bool:
@@ -115,7 +120,7 @@ def may_be_status(table: Table, name: str) -> bool:
     return number_codes and not names.names_time(name) and len(table.columns) > 1
 
 
-def _has_some_status_words(values: set[str]) -> bool:
+def _has_some_status_words(values: frozenset[str]) -> bool:
     known = values & (words.FAILED_VALUES | words.RUNNING_VALUES)
     return {"f", "s"} <= known or any(len(value) > 2 for value in known) or any(map(tells_of_survivors, values))
 

@@ -131,7 +131,8 @@ class StatusColumn:
 
     def rows_with(self, values: Collection[str]) -> Mask:
         """The rows that have one of these canonical values."""
-        return np.array([level in values for level in self.levels])[self.codes]
+        chosen = np.array([level in values for level in self.levels])
+        return chosen[self.codes] if chosen.any() else np.zeros(len(self.codes), dtype=bool)
 
     def rows_of(self, coding: Coding, *kinds: str) -> Mask:
         """The rows that are of one of these kinds under a coding."""

@@ -177,12 +177,12 @@ class Table:
 
     def levels(self, column: str) -> tuple[list[str], Ints]:
         """The different cells in order of appearance, and each row's place among them."""
-        levels, codes = self._cached("levels", column, lambda: self._distinct(column))
+        levels, codes = self.cached("levels", column, lambda: self._distinct(column))
         return levels.to_pylist(), codes
 
     def sampled_cells(self, column: str) -> list[str]:
         """Up to a thousand cells from all over the column, in order and without the missing ones: for guesses."""
-        return list(self._cached("sampled cells", column, self._sampled(column).to_pylist))
+        return list(self.cached("sampled cells", column, self._sampled(column).to_pylist))
 
     def sampled_numbers(self, column: str) -> Floats:
         """For guesses: the numbers in up to 5,000 rows, the same rows for every column. Anything else is NaN."""
@@ -197,7 +197,7 @@ class Table:
                 numerals.parse(self.given.decimal or numerals.evident_sign() or self._evident_decimal or ".")
             )
 
-        return self._cached("sampled numbers", column, parse)
+        return self.cached("sampled numbers", column, parse)
 
     def numbers(self, column: str, *, allow_missing: bool = False, allow_infinite: bool = False) -> Floats:
         """Missing cells, where allowed, are NaN."""
@@ -208,7 +208,7 @@ class Table:
 
     def marked_numbers(self, column: str, *, allow_missing: bool = False) -> tuple[Floats, Ints]:
         """Numbers, and for each its mark: -1 for `<0.5`, 1 for `120+`, `120*` or `>120`, and otherwise 0."""
-        return self._cached(f"marked {allow_missing}", column, lambda: self._marked_numbers(column, allow_missing))
+        return self.cached(f"marked {allow_missing}", column, lambda: self._marked_numbers(column, allow_missing))
 
     def _marked_numbers(self, column: str, allow_missing: bool) -> tuple[Floats, Ints]:
         marks = np.zeros(len(self), dtype=np.int8)
@@ -256,7 +256,8 @@ class Table:
     def refuse_sheet_errors(self, column: str) -> None:
         self.refuse(column, matches(self._cells(column), SHEET_ERROR), "which is a spreadsheet error. Correct it")
 
-    def _cached(self, task: str, column: str, work: Callable[[], _Finding]) -> _Finding:
+    def cached(self, task: str, column: str, work: Callable[[], _Finding]) -> _Finding:
+        """What `work` finds about a column, worked out once for each task. It must not be changed afterwards."""
         if (task, column) not in self._cache:
             self._cache[task, column] = work()
         return self._cache[task, column]
@@ -320,7 +321,7 @@ class Table:
         name = self.find(column)
         written = self._sampled_as_written(name)
         return (
-            self._cached("sampled without units", name, lambda: without_units(written))
+            self.cached("sampled without units", name, lambda: without_units(written))
             if name in self.cell_units
             else written
         )
@@ -333,7 +334,7 @@ class Table:
             present = np.flatnonzero(~self.missing(name))
             return latin_digits(self._cells_at(name, present[_evenly_spaced(len(present), _SAMPLED_CELLS)]))
 
-        return self._cached("sampled as written", name, take)
+        return self.cached("sampled as written", name, take)
 
     @cached_property
     def _kinds(self) -> dict[str, Kind]:
