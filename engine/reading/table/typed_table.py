@@ -48,7 +48,7 @@ _BELOW_ANY_DATE = 1e7
 
 @dataclass(frozen=True)
 class Format:
-    """How a table was read, in the keywords of `read_table`. None where nothing settles it, or it does not apply."""
+    """How a table was read, in the keywords of `read_table`. None where nothing decides it, or it does not apply."""
 
     sheet: str | None = None
     encoding: str | None = None
@@ -111,19 +111,25 @@ class Table:
         notes = list(self.layout_notes)
         notes += [f"The values in {quote(name)} are in {quote(unit)}." for name, unit in self.cell_units.items()]
         for name in self._columns_of("number"):
-            if name in self.stored:
-                continue
-            sampled = without_marks(self._sampled(name))
-            if not self.given.decimal and (sign := Numerals.of(sampled).evident_sign() or self._evident_decimal):
-                if sign == "," and matches(sampled, ".*,.*").any():
-                    notes.append(f"In {quote(name)} the comma is the decimal sign.")
-                if matches(sampled, ".*[.].*" if sign == "," else ".*,.*").any():
-                    notes.append(f"In {quote(name)} the {'point' if sign == ',' else 'comma'} marks thousands.")
+            if name not in self.stored and not self.given.decimal:
+                notes += self._notes_on_decimal_sign(name)
         if self.given.day_first is None and self._evident_day_first is not None:
             notes.append(f"Dates have the {'day' if self._evident_day_first else 'month'} first.")
         if any(has_short_year(self._sampled(name)) for name in self._columns_of("date")):
             notes.append("Two-digit years were read as 1969 to 2068.")
         return tuple(notes)
+
+    def _notes_on_decimal_sign(self, name: str) -> list[str]:
+        sampled = without_marks(self._sampled(name))
+        sign = Numerals.of(sampled).evident_sign() or self._evident_decimal
+        notes = []
+        if sign == "," and matches(sampled, ".*,.*").any():
+            notes.append(f"In {quote(name)} the comma is the decimal sign.")
+        if sign == "," and matches(sampled, ".*[.].*").any():
+            notes.append(f"In {quote(name)} the point marks thousands.")
+        if sign == "." and matches(sampled, ".*,.*").any():
+            notes.append(f"In {quote(name)} the comma marks thousands.")
+        return notes
 
     @cached_property
     def cell_units(self) -> dict[str, str]:
@@ -173,12 +179,12 @@ class Table:
 
     def levels(self, column: str) -> tuple[list[str], Ints]:
         """The different cells in order of appearance, and each row's place among them."""
-        levels, codes = self._cached("levels", column, lambda: self._distinct(column))
+        levels, codes = self.cached("levels", column, lambda: self._distinct(column))
         return levels.to_pylist(), codes
 
     def sampled_cells(self, column: str) -> list[str]:
         """Up to a thousand cells from all over the column, in order and without the missing ones: for guesses."""
-        return list(self._cached("sampled cells", column, self._sampled(column).to_pylist))
+        return list(self.cached("sampled cells", column, self._sampled(column).to_pylist))
 
     def sampled_numbers(self, column: str) -> Floats:
         """For guesses: the numbers in up to 5,000 rows, the same rows for every column. Anything else is NaN."""
@@ -193,7 +199,7 @@ class Table:
                 numerals.parse(self.given.decimal or numerals.evident_sign() or self._evident_decimal or ".")
             )
 
-        return self._cached("sampled numbers", column, parse)
+        return self.cached("sampled numbers", column, parse)
 
     def numbers(self, column: str, *, allow_missing: bool = False, allow_infinite: bool = False) -> Floats:
         """Missing cells, where allowed, are NaN."""
@@ -204,7 +210,7 @@ class Table:
 
     def marked_numbers(self, column: str, *, allow_missing: bool = False) -> tuple[Floats, Ints]:
         """Numbers, and for each its mark: -1 for `<0.5`, 1 for `120+`, `120*` or `>120`, and otherwise 0."""
-        return self._cached(f"marked {allow_missing}", column, lambda: self._marked_numbers(column, allow_missing))
+        return self.cached(f"marked {allow_missing}", column, lambda: self._marked_numbers(column, allow_missing))
 
     def _marked_numbers(self, column: str, allow_missing: bool) -> tuple[Floats, Ints]:
         marks = np.zeros(len(self), dtype=np.int8)
@@ -252,7 +258,8 @@ class Table:
     def refuse_sheet_errors(self, column: str) -> None:
         self.refuse(column, matches(self._cells(column), SHEET_ERROR), "which is a spreadsheet error. Correct it")
 
-    def _cached(self, task: str, column: str, work: Callable[[], _Finding]) -> _Finding:
+    def cached(self, task: str, column: str, work: Callable[[], _Finding]) -> _Finding:
+        """What `work` finds about a column, worked out once for each task. It must not be changed afterwards."""
         if (task, column) not in self._cache:
             self._cache[task, column] = work()
         return self._cache[task, column]
@@ -282,7 +289,8 @@ class Table:
         if stored is None or not ((stored == 0) | (stored == 1)).all():
             return distinct(self._cells(column))
         codes = (stored != stored[0]).astype(np.int64)
-        return self._cells_at(column, np.array([0, codes.argmax()][: 1 + int(codes.any())])), codes
+        first_rows = [0, codes.argmax()] if codes.any() else [0]
+        return self._cells_at(column, np.array(first_rows)), codes
 
     def _parse(self, column: str, values: Texts, allow_missing: bool, allow_infinite: bool) -> Floats:
         numerals = Numerals.of(values)
@@ -315,7 +323,7 @@ class Table:
         name = self.find(column)
         written = self._sampled_as_written(name)
         return (
-            self._cached("sampled without units", name, lambda: without_units(written))
+            self.cached("sampled without units", name, lambda: without_units(written))
             if name in self.cell_units
             else written
         )
@@ -328,7 +336,7 @@ class Table:
             present = np.flatnonzero(~self.missing(name))
             return latin_digits(self._cells_at(name, present[_evenly_spaced(len(present), _SAMPLED_CELLS)]))
 
-        return self._cached("sampled as written", name, take)
+        return self.cached("sampled as written", name, take)
 
     @cached_property
     def _kinds(self) -> dict[str, Kind]:
@@ -360,7 +368,8 @@ def _evenly_spaced(length: int, most: int) -> Ints:
 def _kind(sampled: Texts) -> Kind:
     if not len(sampled):
         return "empty"
-    if not len(sampled := sampled.filter(~mask(pc.equal(sampled, "*")))):
+    sampled = sampled.filter(~mask(pc.equal(sampled, "*")))
+    if not len(sampled):
         return "text"
     numbers, dates = matches(sampled, MARKED_NUMBER), looks_like_date(sampled)
     # 20240131 is both, and is a date only in a column where every cell is.
