@@ -1,7 +1,19 @@
-"""The search for each sample's highest maximum, from many starting points at once. One fit is a batch of one."""
+"""The search for the global maximum of the likelihood, for a batch of samples. One fit is a batch of one.
+
+`Search.maxima` takes three steps:
+
+1. Search a coarse copy of the data, with neighbouring rows pooled. One Newton run is enough if the likelihood has a
+   single maximum. Otherwise there is a multi-start search, whose result must beat the simpler families that this one
+   contains.
+2. Refine the result on all the rows.
+3. Compare it with any maxima at corners of the likelihood, which Newton's method cannot find.
+
+docs/development.md has an overview, and explains the terms.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from weakref import WeakKeyDictionary
 
@@ -13,308 +25,321 @@ from engine.families import find_family
 from engine.families.family import Family
 from engine.fitting.condensing import condensed
 from engine.fitting.corners import best_corners
-from engine.fitting.degeneracy import is_admissible, is_degenerate
 from engine.fitting.likelihood import Likelihood
-from engine.fitting.newton import Solution, best_of_each, columns, for_samples, maximize, with_fixed
+from engine.fitting.multistart import TIE, Runs, Submodel, highest_of, multistart
+from engine.fitting.newton import Solution, best_of_each, columns, for_samples, maximize
 from engine.fitting.rows import Rows
-from engine.fitting.starts import ORDINARY_RANGE, ordinary_starts, scan_grid, working_bounds
+from engine.fitting.starts import ORDINARY_RANGE, ordinary_starts, working_bounds
 from engine.support.arrays import Floats, Ints, Mask
 from engine.support.lazy import lazy
 
-_TIE = 1e-6
-_SCAN_STEPS = 7
-_VERY_MANY_ROWS = 50_000
-_STEPS_UP_A_SPIKE = 24
-"""A maximum on a spike's flank is in sight by then."""
-_SHARP = 0.25
+_SINGLE_RUN_STEPS = 150
+_STEPS_FROM_THE_TRUTH = 8
+"""From the point at which a sample was drawn, Newton's method reaches a well-determined maximum in this many steps."""
+_SMALL_STANDARD_ERROR = 0.25
 """The largest standard error, in any direction on the working scale, of a maximum that is well determined."""
-_STEPS_TO_A_SHARP_PEAK = 8
-_FAR_BEHIND = 5.0
-"""A simpler family that trails another by this much log-likelihood is no place to start from."""
-_MANY_RUNS = 30
-"""With fewer, a step costs less than looking for runs to abandon."""
+_REFINING_STEPS = 30
+_BOUNDARY_STEPS = 2
+"""A run that is diverging to a boundary has no maximum to refine, and needs little more than its value on all rows."""
+_VERY_MANY_ROWS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
 class Maxima:
-    """The best point that the search found for each sample."""
+    """The best point that the search found for each sample. It is a true maximum where `solution.converged`."""
 
     solution: Solution
     start: Floats
     """Where the run that found it began."""
     limit: Ints
-    """Where nothing beat a simpler family, whose fit this then is: its place in `family.nested`. Otherwise -1."""
+    """Where nothing beat a simpler family, whose fit this then is: its position in `family.nested`. Otherwise -1."""
     only_degenerate: Mask
+    """Where the simpler family was taken for want of an admissible maximum, and not as the limit of the best run."""
 
     @classmethod
     def of(cls, solution: Solution, start: Floats) -> Maxima:
+        """Points that are the family's own, and not a simpler family's."""
         return cls(solution, start, np.full(len(start), -1), np.zeros(len(start), dtype=bool))
 
     def take(self, members: Ints) -> Maxima:
-        return Maxima(
-            self.solution.take(members), self.start[members], self.limit[members], self.only_degenerate[members]
-        )
+        """A copy of some samples' entries."""
+        solution = self.solution.take(members)
+        return Maxima(solution, self.start[members], self.limit[members], self.only_degenerate[members])
+
+    def copy(self) -> Maxima:
+        return self.take(np.arange(len(self.start)))
 
     def put(self, members: Ints, others: Maxima) -> None:
+        """Overwrite some samples' entries."""
         self.solution.put(members, others.solution)
-        self.start[members], self.limit[members] = others.start, others.limit
+        self.start[members] = others.start
+        self.limit[members] = others.limit
         self.only_degenerate[members] = others.only_degenerate
 
 
 @dataclass(eq=False)
 class Search:
-    """It remembers each family's summits, because larger families start from those of the ones they contain."""
+    """The search on one batch of samples.
+
+    It remembers each family's maxima, because larger families start from those of the ones that they contain.
+    """
 
     rows: Rows
     coarse: Rows
+    """The same samples with neighbouring rows pooled. For small samples it is `rows` itself."""
     units: float
-    error: float
-    """How far the coarse rows' log-likelihood may be from the whole's."""
+    """The size of a sample."""
+    pooling_error: float
+    """How far the coarse rows' log-likelihood may be from that of all the rows."""
     tolerance: float = 1e-6
-    """A last step that is this short is taken on trust. It leaves an error of about its square."""
-    _rough: dict[Family, Maxima] = field(default_factory=dict)
-    _exact: dict[Family, Maxima] = field(default_factory=dict)
-    _rivals: dict[Family, tuple[Maxima, Ints]] = field(default_factory=dict)
-    """Other maxima that pooling the rows may have ranked too low, and the sample of each."""
+    """A Newton step this short ends a run. It leaves an error of about its square."""
+    _coarse_maxima: dict[Family, Maxima] = field(default_factory=dict)
+    _maxima: dict[Family, Maxima] = field(default_factory=dict)
+    _runners_up: dict[Family, tuple[Maxima, Ints]] = field(default_factory=dict)
+    """Other local maxima that pooling the rows may have ranked too low, and the sample of each."""
 
     @property
     def size(self) -> int:
+        """The number of samples."""
         return len(self.rows.jacobian)
 
     @property
+    def is_pooled(self) -> bool:
+        return self.coarse is not self.rows
+
+    @property
     def margin(self) -> float:
-        """A run this far behind on the rows that are searched is truly behind."""
-        return 1e-3 if self.coarse is self.rows else self.error
+        """A run this far behind on the coarse rows is truly behind."""
+        return self.pooling_error if self.is_pooled else 1e-3
 
     def maxima(self, family: Family, near: Floats | None = None) -> Maxima:
-        """`near` is the working point from which the samples were drawn, if they were."""
-        if family not in self._exact:
+        """Each sample's highest admissible maximum, or else the point at which it ran to a boundary.
+
+        `near` is the working point from which the samples were drawn, if they were simulated.
+        """
+        if family not in self._maxima:
             found = self.coarse_maxima(family, near)
-            if self.coarse is not self.rows:
-                found = self._polished(family, found)
-            if corners := best_corners(
-                Likelihood(family, self.rows), ordinary_starts(family)[:1], working_bounds(family)
-            ):
-                (solution, members), found = corners, found.take(np.arange(self.size))
-                settled = (found.solution.converged | (found.limit >= 0))[members]
-                higher = solution.value > found.solution.value[members] + np.where(settled, _TIE, -1e-4)
-                found.put(members[higher], Maxima.of(solution.take(higher), found.start[members[higher]]))
-            self._exact[family] = found
-        return self._exact[family]
+            if self.is_pooled:
+                found = self._refined(family, found)
+            self._maxima[family] = self._with_corners(family, found)
+        return self._maxima[family]
 
     def coarse_maxima(self, family: Family, near: Floats | None = None) -> Maxima:
-        """On the pooled rows, for large samples."""
-        if family not in self._rough:
-            # A mixture, or a family that needs a scan, can have two sharp maxima however large the sample.
-            climbs = has_one_maximum(family) or (near is not None and not (family.scan or family.populations))
-            self._rough[family] = self._climb(family, near) if climbs else self._explore(family)
-        return self._rough[family]
+        """The first step of `maxima` alone: on the coarse rows, and without the corners."""
+        if family not in self._coarse_maxima:
+            # A mixture, or a family that needs a scan, can have two well-determined maxima however large the sample.
+            is_multimodal = family.scan or family.populations
+            if has_one_maximum(family) or (near is not None and not is_multimodal):
+                self._coarse_maxima[family] = self._single_start(family, near)
+            else:
+                self._coarse_maxima[family] = self._multistart(family)
+        return self._coarse_maxima[family]
 
-    def _climb(self, family: Family, near: Floats | None) -> Maxima:
-        starts = (ordinary_starts(family)[:1] if near is None else near).repeat(self.size, axis=0)
-        likelihood, is_simple = Likelihood(family, self.coarse), has_one_maximum(family)
-        solution = maximize(
-            likelihood,
-            starts,
-            working_bounds(family),
-            150 if is_simple else _STEPS_TO_A_SHARP_PEAK,
-            None,
-            self.tolerance,
-        )
+    # Step 1: the search on the coarse rows.
+
+    def _single_start(self, family: Family, near: Floats | None) -> Maxima:
+        """One run for each sample, and then a multi-start search for the samples on which that is not conclusive."""
+        start = ordinary_starts(family)[:1] if near is None else near
+        starts = start.repeat(self.size, axis=0)
+        is_unimodal = has_one_maximum(family)
+        steps = _SINGLE_RUN_STEPS if is_unimodal else _STEPS_FROM_THE_TRUTH
+        likelihood = Likelihood(family, self.coarse)
+        solution = maximize(likelihood, starts, working_bounds(family), steps, tolerance=self.tolerance)
         found = Maxima.of(solution, starts)
-        settled = solution.converged if is_simple else _is_unrivalled(solution)
-        if len(lost := (~settled).nonzero()[0]):
-            rest = self._among(lost)
-            found.put(lost, rest._explore(family))
-            if rest is not self and family in rest._rivals:
-                rivals, owners = rest._rivals[family]
-                self._rivals[family] = rivals, lost[owners]
+
+        conclusive = solution.converged if is_unimodal else _is_well_determined(solution)
+        remaining = (~conclusive).nonzero()[0]
+        if len(remaining):
+            subset = self._subset(remaining)
+            found.put(remaining, subset._multistart(family))
+            if subset is not self and family in subset._runners_up:
+                runners_up, members = subset._runners_up[family]
+                self._runners_up[family] = runners_up, remaining[members]
         return found
 
-    def _among(self, members: Ints) -> Search:
+    def _subset(self, members: Ints) -> Search:
+        """The search on some of the samples."""
         if len(members) == self.size:
             return self
         rows = self.rows.take(members)
-        return Search(
-            rows,
-            rows if self.coarse is self.rows else self.coarse.take(members),
-            self.units,
-            self.error,
-            self.tolerance,
-        )
-
-    @lazy
-    def _fine(self) -> Rows:
-        return condensed(self.rows, 400) if self.size == 1 and self.rows.width > _VERY_MANY_ROWS else self.rows
-
-    def _polished(self, family: Family, rough: Maxima) -> Maxima:
-        likelihood, found = Likelihood(family, self.rows), rough.take(np.arange(self.size))
-        if self._fine is not self.rows and rough.limit[0] < 0:
-            # Where the whole bears out the condensed rows' value, the dear derivatives over all rows would add nothing.
-            steps = 30 if rough.solution.converged[0] else 2
-            solution = maximize(Likelihood(family, self._fine), rough.solution.point, working_bounds(family), steps)
-            with np.errstate(all="ignore"):
-                whole = likelihood.values(solution.point, np.zeros(1, dtype=int))
-            if family not in self._rivals and abs(whole - solution.value)[0] < _TIE:
-                return replace(found, solution=replace(solution, value=whole))
-        for converged, steps in ((True, 30), (False, 2)):
-            if len(members := np.flatnonzero((rough.limit < 0) & (rough.solution.converged == converged))):
-                objective = for_samples(likelihood, members)
-                found.solution.put(
-                    members,
-                    maximize(
-                        objective, rough.solution.point[members], working_bounds(family), steps, None, self.tolerance
-                    ),
-                )
-        if family in self._rivals:
-            rivals, owners = self._rivals[family]
-            runs = maximize(for_samples(likelihood, owners), rivals.solution.point, working_bounds(family), 30)
-            best = best_of_each(runs.value, owners)
-            best = best[runs.value[best] > found.solution.value[owners[best]]]
-            found.put(owners[best], replace(rivals, solution=runs).take(best))
-        for place in np.unique(rough.limit[rough.limit >= 0]):
-            members, simpler = np.flatnonzero(rough.limit == place), self.maxima(find_family(family.nested[place].key))
-            found.solution.put(members, self._on_edge(family, place, simpler).solution.take(members))
-        return found
+        coarse = self.coarse.take(members) if self.is_pooled else rows
+        return Search(rows, coarse, self.units, self.pooling_error, self.tolerance)
 
     @np.errstate(all="ignore")
-    def _explore(self, family: Family) -> Maxima:
+    def _multistart(self, family: Family) -> Maxima:
+        """Fit the simpler families first, run from many starts, and keep the best of them all for each sample."""
         likelihood = Likelihood(family, self.coarse)
         simpler = [self.coarse_maxima(find_family(nested.key)) for nested in family.nested]
-        places = [place for place, nested in enumerate(family.nested) if nested.place == "inside"]
-        inside = [self._embedded(family, place, simpler[place]) for place in places]
-        edges = [likelihood.chart.working(edge.approach(self.rows.frame)) for edge in family.edges if edge.approach]
-        scanned, kept = _scanned(likelihood, inside)
-        floor = np.max([np.full(self.size, -np.inf), *(found.solution.value for found in simpler)], axis=0)
-        leading = np.max([np.full(self.size, -np.inf), *(simpler[place].solution.value for place in places)], axis=0)
-        in_reach = (~(simpler[place].solution.value < leading - _FAR_BEHIND)[:, None] for place in places)
-        chosen = np.hstack([kept, *in_reach, np.ones((self.size, len(edges)), dtype=bool)])
-        starts = np.concatenate([scanned, *(points[:, None] for points in (*inside, *edges))], axis=1)[chosen]
-        members = chosen.nonzero()[0]
-        pruner = _Pruner(family, chosen, floor, self.margin)
-        runs = maximize(for_samples(likelihood, members), starts, working_bounds(family), 200, pruner, self.tolerance)
+        submodels = [
+            Submodel(self._embedded(family, position, simpler[position]), simpler[position].solution.value)
+            for position, nested in enumerate(family.nested)
+            if nested.place == "inside"
+        ]
+        to_beat = highest_of([fit.solution.value for fit in simpler], self.size)
+        runs = multistart(likelihood, submodels, to_beat, self.units, self.margin, self.tolerance)
 
-        sound = is_admissible(likelihood, runs, members, self.units)
-        # Of runs that reach one maximum the shortest is kept, since EM is likeliest to follow it from its start.
-        merit = runs.value + _TIE * runs.converged * (1 - runs.iterations / 1000)
-        best = best_of_each(np.where(sound, merit, -np.inf), members)
-        found = Maxima.of(runs.take(best), starts[best])
-        found.solution.converged[~sound[best]] = False
+        found = Maxima.of(runs.solution.take(runs.best), runs.start[runs.best])
+        found.solution.converged[~runs.admissible[runs.best]] = False
         if family.populations:
-            found = self._in_order(likelihood, found)
-        highest = np.full(self.size, -np.inf)
-        for place, (nested, limit) in enumerate(zip(family.nested, simpler, strict=True)):
-            # A run that merely creeps towards a family on the edge has not beaten it.
-            margin = np.where(~runs.converged[best] & (nested.place != "inside"), _TIE, -_TIE)
-            beaten = ~sound[best] | (runs.value[best] < limit.solution.value + margin)
-            if len(yielding := np.flatnonzero(beaten & ((limit.solution.value > highest) | (found.limit < 0)))):
-                found.put(yielding, self._on_edge(family, place, limit).take(yielding))
-                found.only_degenerate[yielding] = ~sound[best[yielding]] | (nested.place == "inside")
-                highest[yielding] = limit.solution.value[yielding]
-        if self.coarse is not self.rows:
-            close = sound & runs.converged & (runs.value > runs.value[best][members] - self.margin)
-            close &= (found.limit[members] < 0) & (np.abs(runs.value - runs.value[best][members]) > _TIE)
-            if close.any():
-                self._rivals[family] = Maxima.of(runs.take(close), starts[close]), members[close]
+            found = _relabelled(likelihood, found)
+        self._fall_back_on_simpler(family, found, runs, simpler)
+        if self.is_pooled:
+            self._keep_runners_up(family, found, runs)
         return found
 
-    def _in_order(self, likelihood: Likelihood, found: Maxima) -> Maxima:
-        family, chart = likelihood.family, likelihood.chart
-        ends, starts = (chart.free(columns(points)) for points in (found.solution.point, found.start))
-        point, start = (chart.working(family.in_order(free, like=ends)) for free in (ends, starts))
-        solution = maximize(likelihood, point, working_bounds(family), 3)
-        return Maxima.of(replace(solution, converged=solution.converged & found.solution.converged), start)
+    def _fall_back_on_simpler(self, family: Family, found: Maxima, runs: Runs, simpler: Sequence[Maxima]) -> None:
+        """Where the best run has not beaten the simpler families, put the best of their fits into `found`."""
+        value = runs.solution.value[runs.best]
+        converged = runs.solution.converged[runs.best]
+        admissible = runs.admissible[runs.best]
+        best_simpler = np.full(self.size, -np.inf)
+        for position, (nested, fit) in enumerate(zip(family.nested, simpler, strict=True)):
+            is_interior = nested.place == "inside"
+            # A tie goes to the run, unless it has merely crept towards a family on the boundary.
+            lead_needed = np.where(converged | is_interior, -TIE, TIE)
+            beaten = ~admissible | (value < fit.solution.value + lead_needed)
+            is_best_so_far = (fit.solution.value > best_simpler) | (found.limit < 0)
+            members = np.flatnonzero(beaten & is_best_so_far)
+            if len(members):
+                found.put(members, self._as_boundary_fit(family, position, fit).take(members))
+                found.only_degenerate[members] = ~admissible[members] | is_interior
+                best_simpler[members] = fit.solution.value[members]
+
+    def _keep_runners_up(self, family: Family, found: Maxima, runs: Runs) -> None:
+        """Remember the other local maxima that lie within the pooling error of the best, to refine them too."""
+        value = runs.solution.value
+        best_value = value[runs.best][runs.members]
+        is_maximum = runs.admissible & runs.solution.converged
+        is_close = value > best_value - self.margin
+        is_distinct = np.abs(value - best_value) > TIE
+        kept = is_maximum & is_close & is_distinct & (found.limit[runs.members] < 0)
+        if kept.any():
+            self._runners_up[family] = Maxima.of(runs.solution.take(kept), runs.start[kept]), runs.members[kept]
 
     @np.errstate(all="ignore")
-    def _embedded(self, family: Family, place: int, simpler: Maxima) -> Floats:
-        nested = family.nested[place]
+    def _embedded(self, family: Family, position: int, simpler: Maxima) -> Floats:
+        """The fits of the family `family.nested[position]`, as working points of `family`."""
+        nested = family.nested[position]
         free = find_family(nested.key).chart(self.rows.frame).free(columns(simpler.solution.point))
         return family.chart(self.rows.frame).working(nested.embed(*free))
 
-    def _on_edge(self, family: Family, place: int, simpler: Maxima) -> Maxima:
-        point, never = self._embedded(family, place, simpler), np.zeros(self.size, dtype=bool)
-        information = np.zeros((*point.shape, point.shape[1]))
-        solution = Solution(point, simpler.solution.value, information, never, simpler.solution.iterations)
-        return Maxima(solution, ordinary_starts(family)[:1].repeat(self.size, axis=0), np.full(self.size, place), never)
-
-
-class _Pruner:
-    """Abandons runs that have met a better one on the same sample, that climb too slowly ever to catch up, or
-    that are only going up a spike.
-
-    `chosen` has a row for each sample, and marks which of its possible starts are run.
-    """
-
-    def __init__(self, family: Family, chosen: Mask, floor: Floats, margin: float) -> None:
-        self.family, self.best, self.margin, self.steps = family, floor, margin, 0
-        self.members, self.slots = chosen.nonzero()
-        self.goals, self.values = np.zeros((len(family.parameters), *chosen.shape)), np.full(chosen.shape, -np.inf)
-        self.earlier = np.full(len(self.members), -np.inf)
-
-    def __call__(self, point: Floats, value: Floats, active: Ints, bound_for: Floats) -> Mask | None:
-        self.steps += 1
-        members, slots = self.members[active], self.slots[active]
-        if self.steps % 4 and len(active) < _MANY_RUNS:
-            return None
-        self.goals[:, members, slots], self.values[members, slots] = bound_for.T, value
-        near = (value[:, None] < self.values[members]) & (
-            np.abs(bound_for.T[..., None] - self.goals[:, members]) < 0.05
-        ).all(axis=0)
-        overtaken = np.asarray(near.any(axis=1))
-        if self.steps % 4:
-            return overtaken
-        spiking = is_degenerate(self.family, point)
-        if not self.family.populations:
-            np.maximum.at(self.best, members, np.where(spiking, -np.inf, value))
-        if self.steps >= _STEPS_UP_A_SPIKE:
-            overtaken |= spiking & (bound_for == point).all(axis=1)
-        pace, self.earlier[active] = value - self.earlier[active], value
-        return overtaken | ((pace > 0) & (value + 15 * pace < self.best[members] - self.margin))
-
-
-def _scanned(likelihood: Likelihood, inside: list[Floats]) -> tuple[Floats, Mask]:
-    """Starts of shape (samples, k, p), and which of them to run.
-
-    They come from a rough profile: the rest fitted with the scanned parameters held, and its local peaks kept.
-    """
-    family, size = likelihood.family, len(likelihood.rows.jacobian)
-    ordinary = ordinary_starts(family)[None].repeat(size, axis=0)
-    if not family.scan:
-        return ordinary, np.full(ordinary.shape[:2], bool(family.starts or not inside))
-    base = ordinary[:, 0]
-    if inside:
-        base = np.where(np.abs(inside[0]).max(axis=1, keepdims=True) < 4 * ORDINARY_RANGE, inside[0], base)
-    starts, held = scan_grid(family, base)
-    objective = with_fixed(for_samples(likelihood, np.arange(size).repeat(len(starts) // size)), held)
-    profile = maximize(objective, starts, working_bounds(family), _SCAN_STEPS, tolerance=1e-2)
-    heights = profile.value.reshape(size, *(len(family.scan[name]) for name in family.names if name in family.scan))
-    is_peak = np.ones(heights.shape, dtype=bool)
-    for axis in range(1, heights.ndim):
-        is_peak &= (np.diff(heights, axis=axis, prepend=-np.inf) >= 0) & (
-            np.diff(heights, axis=axis, append=-np.inf) <= 0
+    def _as_boundary_fit(self, family: Family, position: int, simpler: Maxima) -> Maxima:
+        """The same fits as a result for `family`, which has no maximum there and so no information matrix."""
+        point = self._embedded(family, position, simpler)
+        solution = Solution(
+            point,
+            simpler.solution.value,
+            information=np.zeros((*point.shape, point.shape[1])),
+            converged=np.zeros(self.size, dtype=bool),
+            iterations=simpler.solution.iterations,
         )
-    heights = heights.reshape(size, -1)
-    chosen = is_peak.reshape(size, -1) | (heights >= np.sort(heights)[:, -3:][:, :1])
-    # Every run is kept where the highest ground may be a spike, beside which a true maximum can hide.
-    return profile.point.reshape(*heights.shape, -1), chosen | any(edge.degenerate for edge in family.edges)
+        start = ordinary_starts(family)[:1].repeat(self.size, axis=0)
+        return Maxima(solution, start, np.full(self.size, position), np.zeros(self.size, dtype=bool))
+
+    # Step 2: refinement on all the rows.
+
+    def _refined(self, family: Family, coarse: Maxima) -> Maxima:
+        """Continue on all the rows from the maxima of the coarse ones."""
+        likelihood = Likelihood(family, self.rows)
+        found = coarse.copy()
+        if solution := self._refined_on_condensed_rows(likelihood, coarse):
+            return replace(found, solution=solution)
+
+        bounds = working_bounds(family)
+        for converged, steps in ((True, _REFINING_STEPS), (False, _BOUNDARY_STEPS)):
+            members = np.flatnonzero((coarse.limit < 0) & (coarse.solution.converged == converged))
+            if len(members):
+                objective, starts = for_samples(likelihood, members), coarse.solution.point[members]
+                found.solution.put(members, maximize(objective, starts, bounds, steps, tolerance=self.tolerance))
+        if family in self._runners_up:
+            self._promote_runners_up(likelihood, found)
+
+        # Where the result is a simpler family's fit, it is that family's maximum that is refined.
+        for position in np.unique(coarse.limit[coarse.limit >= 0]):
+            members = np.flatnonzero(coarse.limit == position)
+            simpler = self.maxima(find_family(family.nested[position].key))
+            found.solution.put(members, self._as_boundary_fit(family, position, simpler).solution.take(members))
+        return found
+
+    @lazy
+    def _condensed_rows(self) -> Rows:
+        """For one very large sample, a far closer approximation than the coarse rows. Otherwise `rows` itself."""
+        return condensed(self.rows, 400) if self.size == 1 and self.rows.width > _VERY_MANY_ROWS else self.rows
+
+    def _refined_on_condensed_rows(self, likelihood: Likelihood, coarse: Maxima) -> Solution | None:
+        """A shortcut for one very large sample, which saves the derivatives over all its rows.
+
+        The result stands only if all the rows give the same log-likelihood at it. Otherwise this returns None.
+        """
+        family = likelihood.family
+        if self._condensed_rows is self.rows or coarse.limit[0] >= 0 or family in self._runners_up:
+            return None
+        steps = _REFINING_STEPS if coarse.solution.converged[0] else _BOUNDARY_STEPS
+        approximation = Likelihood(family, self._condensed_rows)
+        solution = maximize(approximation, coarse.solution.point, working_bounds(family), steps)
+        with np.errstate(all="ignore"):
+            exact = likelihood.values(solution.point, np.zeros(1, dtype=int))
+        return replace(solution, value=exact) if abs(exact - solution.value)[0] < TIE else None
+
+    def _promote_runners_up(self, likelihood: Likelihood, found: Maxima) -> None:
+        """Refine the runners-up too, and put into `found` any that now come first."""
+        runners_up, members = self._runners_up[likelihood.family]
+        bounds = working_bounds(likelihood.family)
+        refined = maximize(for_samples(likelihood, members), runners_up.solution.point, bounds, _REFINING_STEPS)
+        best = best_of_each(refined.value, members)
+        winners = best[refined.value[best] > found.solution.value[members[best]]]
+        found.put(members[winners], replace(runners_up, solution=refined).take(winners))
+
+    # Step 3: corners.
+
+    def _with_corners(self, family: Family, smooth: Maxima) -> Maxima:
+        """Replace each sample's result by its best corner maximum, if it has one that is higher."""
+        corners = best_corners(Likelihood(family, self.rows), ordinary_starts(family)[:1], working_bounds(family))
+        if corners is None:
+            return smooth
+        corner, members = corners
+        # A run that did not converge may have stalled at this very corner, so there the corner wins a tie.
+        is_final = (smooth.solution.converged | (smooth.limit >= 0))[members]
+        higher = corner.value > smooth.solution.value[members] + np.where(is_final, TIE, -1e-4)
+        found = smooth.copy()
+        found.put(members[higher], Maxima.of(corner.take(higher), found.start[members[higher]]))
+        return found
 
 
 def has_one_maximum(family: Family) -> bool:
-    """Any start then finds it."""
+    """Whether the family's likelihood is taken to be unimodal, so that any start finds its maximum."""
     return family.law_size <= 2 and not family.scan
 
 
-def _is_unrivalled(solution: Solution) -> Mask:
-    """For a sample drawn from the family itself, a maximum that is this well determined is the highest."""
-    is_sharp = eigh(solution.information)[0].min(axis=1) > _SHARP**-2
-    return solution.converged & is_sharp & (np.abs(solution.point) < ORDINARY_RANGE).all(axis=1)
+def _is_well_determined(solution: Solution) -> Mask:
+    """Whether each run converged at an ordinary point, with a small standard error in every direction.
+
+    For a sample that was drawn from the family itself, such a maximum is the global one.
+    """
+    least_information = eigh(solution.information)[0].min(axis=1)
+    is_precise = least_information > _SMALL_STANDARD_ERROR**-2
+    is_ordinary = (np.abs(solution.point) < ORDINARY_RANGE).all(axis=1)
+    return solution.converged & is_precise & is_ordinary
+
+
+def _relabelled(likelihood: Likelihood, found: Maxima) -> Maxima:
+    """Undo label switching: put a mixture's two components in their standard order, in the result and its start."""
+    family, chart = likelihood.family, likelihood.chart
+    free_end = chart.free(columns(found.solution.point))
+    free_start = chart.free(columns(found.start))
+    point = chart.working(family.in_order(free_end))
+    start = chart.working(family.in_order(free_start, like=free_end))
+    # A few steps give the information matrix in the new order.
+    solution = maximize(likelihood, point, working_bounds(family), 3)
+    return Maxima.of(replace(solution, converged=solution.converged & found.solution.converged), start)
 
 
 _SEARCHES: WeakKeyDictionary[Sample, Search] = WeakKeyDictionary()
 
 
 def search_of(sample: Sample) -> Search:
+    """The one search that every fit to this sample shares. It lives as long as the sample does."""
     if sample not in _SEARCHES:
         rows = Rows.of_sample(sample)
-        _SEARCHES[sample] = Search(rows, rows.coarse(), sample.n, 5 + 1e-4 * sample.n)
+        _SEARCHES[sample] = Search(rows, rows.coarse(), sample.n, pooling_error=5 + 1e-4 * sample.n)
     return _SEARCHES[sample]
