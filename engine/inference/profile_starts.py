@@ -1,4 +1,8 @@
-"""Points on a likelihood's other hills and ridges, from which a profile limit can be challenged."""
+"""Points from which to restart the search for a profile limit, since they may lie on other branches of the profile.
+
+They are the estimate itself, and where short Newton runs end: from the family's grid scan or its ordinary starts,
+from near its edges, and from the corners of the likelihood.
+"""
 
 from __future__ import annotations
 
@@ -9,57 +13,77 @@ import numpy as np
 from engine.fitting.corners import corner_points, endpoint_index
 from engine.fitting.estimates import Estimates
 from engine.fitting.likelihood import Likelihood
-from engine.fitting.newton import Objective, maximize, with_fixed
+from engine.fitting.newton import for_samples, maximize, with_fixed
 from engine.fitting.starts import ordinary_starts, scan_grid, working_bounds
-from engine.support.arrays import Floats
+from engine.support.arrays import Floats, Mask
 
-_DEEPEST = 15.0
-"""A foothold this far below the peak leads nowhere that any usual level reaches."""
+_MAX_DROP = 15.0
+"""A point this far below the maximum log-likelihood leads to no limit at any usual level."""
+_SAME_POINT = 0.1
+"""Points this close in every working coordinate are duplicates."""
+_MAX_CORNERS = 4
 _KNOWN: WeakKeyDictionary[Estimates, Floats] = WeakKeyDictionary()
 
 
 @np.errstate(all="ignore")
-def footholds(likelihood: Likelihood, estimates: Estimates) -> Floats:
-    """Of shape (batch, k, p). They are the same for every quantity and level, which keeps their limits consistent."""
+def restart_points(likelihood: Likelihood, estimates: Estimates) -> Floats:
+    """Working points of shape (batch, k, p).
+
+    They are the same for every quantity and level, which keeps the limits of one fit consistent with each other.
+    """
     if estimates not in _KNOWN:
-        _KNOWN[estimates] = _find(likelihood, estimates.solution.point)
+        points = _candidates(likelihood, estimates.solution.point).swapaxes(0, 1)
+        # The samples of a batch must all have the same number of points, so only a single fit's are thinned.
+        if len(points) == 1:
+            points = points[:, _worth_keeping(likelihood, points[0])]
+        _KNOWN[estimates] = points
     return _KNOWN[estimates]
 
 
-def _find(likelihood: Likelihood, peaks: Floats) -> Floats:
-    family, size = likelihood.family, len(peaks)
-
-    def climbed(starts: Floats, objective: Objective, steps: int) -> Floats:
-        """From (k, batch, p) starts."""
-        runs = maximize(
-            lambda points, chosen: objective(points, chosen % size),
-            np.vstack(list(starts)),
-            working_bounds(family),
-            steps,
-            tolerance=1e-3,
-        )
-        return runs.point.reshape(starts.shape)
-
-    def each(points: Floats) -> Floats:
-        return np.repeat(points[:, None], size, axis=1)
-
-    found = [peaks[None]]
+def _candidates(likelihood: Likelihood, estimate: Floats) -> Floats:
+    """Of shape (k, batch, p), with the estimate first."""
+    family, size = likelihood.family, len(estimate)
+    found = [estimate[None]]
     if family.scan:
-        grid, held = scan_grid(family, ordinary_starts(family)[:1])
-        ridge = climbed(each(grid), with_fixed(likelihood, held), 12)
-        found += [ridge, climbed(ridge[[0, -1]], likelihood, 25)]
+        grid, scanned = scan_grid(family, ordinary_starts(family)[:1])
+        along_grid = _run_from(likelihood, _for_each_sample(grid, size), 12, fixed=scanned)
+        from_grid_ends = _run_from(likelihood, along_grid[[0, -1]], 25)
+        found += [along_grid, from_grid_ends]
     else:
-        found += [each(ordinary_starts(family)), climbed(each(ordinary_starts(family)), likelihood, 40)]
+        starts = _for_each_sample(ordinary_starts(family), size)
+        found += [starts, _run_from(likelihood, starts, 40)]
+
     for edge in family.edges:
         if edge.approach:
-            found.append(climbed(likelihood.chart.working(edge.approach(likelihood.rows.frame))[None], likelihood, 15))
-    if size == 1 and len(corners := corner_points(likelihood, peaks)[0][:4]):
-        found.append(
-            climbed(each(corners), with_fixed(likelihood, np.arange(peaks.shape[1]) == endpoint_index(family)), 20)
-        )
-    holds = np.concatenate(found).swapaxes(0, 1)
-    if size > 1:
-        return holds
-    heights = likelihood.values(holds[0], np.zeros(holds.shape[1], dtype=int))
-    repeated = np.tril(np.abs(holds[0, :, None] - holds[0]).max(axis=2) < 0.1, -1).any(axis=1)
-    return holds[:, (heights > heights[0] - _DEEPEST) & ~repeated]
+            near_edge = likelihood.chart.working(edge.approach(likelihood.rows.frame))
+            found.append(_run_from(likelihood, near_edge[None], 15))
+
+    if size == 1:
+        corners = corner_points(likelihood, estimate)[0][:_MAX_CORNERS]
+        if len(corners):
+            is_endpoint = np.arange(estimate.shape[1]) == endpoint_index(family)
+            found.append(_run_from(likelihood, _for_each_sample(corners, size), 20, fixed=is_endpoint))
+    return np.concatenate(found)
+
+
+def _for_each_sample(points: Floats, size: int) -> Floats:
+    """From shape (k, p) to (k, batch, p)."""
+    return np.repeat(points[:, None], size, axis=1)
+
+
+def _run_from(likelihood: Likelihood, starts: Floats, steps: int, fixed: Mask | None = None) -> Floats:
+    """Where Newton runs from (k, batch, p) starts are after so many steps, in the same shape."""
+    k, size, p = starts.shape
+    objective = for_samples(likelihood, np.tile(np.arange(size), k))
+    if fixed is not None:
+        objective = with_fixed(objective, fixed)
+    ends = maximize(objective, starts.reshape(-1, p), working_bounds(likelihood.family), steps, tolerance=1e-3)
+    return ends.point.reshape(starts.shape)
+
+
+def _worth_keeping(likelihood: Likelihood, points: Floats) -> Mask:
+    """Which of one sample's points are neither far below the first, which is the estimate, nor a duplicate."""
+    loglik = likelihood.values(points, np.zeros(len(points), dtype=int))
+    is_close = np.abs(points[:, None] - points).max(axis=2) < _SAME_POINT
+    repeats_an_earlier = np.tril(is_close, -1).any(axis=1)
+    return (loglik > loglik[0] - _MAX_DROP) & ~repeats_an_earlier
