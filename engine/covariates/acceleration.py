@@ -1,4 +1,4 @@
-"""How covariates set the pace at which each unit ages."""
+"""The accelerated failure time model: covariates multiply the rate at which each unit ages."""
 
 from __future__ import annotations
 

@@ -22,14 +22,9 @@ _MOST_LEVELS = 12
 
 def alternatives(test: AcceleratedTest, use: Condition, b_life: float = 10, level: float = 0.95) -> pd.DataFrame:
     """The B-life at use under other families and relations, best first, with `delta`: the AIC behind the best."""
-    rivals = [
-        dict.fromkeys(
-            [s.relation, *(("arrhenius", "linear") if s.relation in THERMAL else ("inverse_power", "linear"))]
-        )
-        for s in test.stresses
-    ]
+    candidates = [_relations_to_try(stress.relation) for stress in test.stresses]
     rows = []
-    for family, relations in product(find_families([test.family, *_FAMILIES]), product(*rivals)):
+    for family, relations in product(find_families([test.family, *_FAMILIES]), product(*candidates)):
         try:
             there = test.changed(family, relations).at(use)
         except DataError:
@@ -39,6 +34,12 @@ def alternatives(test: AcceleratedTest, use: Condition, b_life: float = 10, leve
         rows.append({"family": family.name, "relation": relation, "delta": there.aic, **life.drop("se")})
     table = pd.DataFrame(rows).sort_values("delta", ignore_index=True)
     return table.assign(delta=table["delta"] - table["delta"].min())
+
+
+def _relations_to_try(relation: str) -> list[str]:
+    """The relation in use, the usual one for its kind of stress, and the linear one, without repeats."""
+    usual = "arrhenius" if relation in THERMAL else "inverse_power"
+    return list(dict.fromkeys([relation, usual, "linear"]))
 
 
 def extrapolation_distances(test: AcceleratedTest, use: Condition) -> dict[str, float]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.covariates.acceleration import CovariateDesign, equivalent
 from engine.covariates.likelihood import CovariateLikelihood
-from engine.covariates.resampling import redrawn
+from engine.covariates.resampling import bootstrap_samples
 from engine.covariates.with_covariates import require_scale, with_covariates
 from engine.data.sample import Sample
 from engine.families import find_family
@@ -30,7 +30,7 @@ from engine.support.errors import DataError
 from engine.support.limits import MAX_REPLICATES
 from engine.text.phrases import counted, quote_all
 
-_FEW_ROWS = 2000
+_THINNED_ROWS = 2000
 _FARTHEST = 300.0
 _NO_MAXIMUM = (
     "The likelihood has no maximum. Either the family tends to a simpler one, or a covariate separates the failures "
@@ -99,11 +99,14 @@ class CovariateFit(Fit):
         if self.status != "converged":
             raise DataError(f"This needs a fit with a maximum. {self.message}")
         replicates = whole(replicates, "The number of replicates", 19, MAX_REPLICATES)
-        wording, draws = redrawn(self.sample, self.model.design, self.distribution_at, replicates, generator(seed))
-        peaks = list(self._refits(draws, lambda done: progress(done / replicates) if progress else None))
-        if not peaks:
+        wording, draws = bootstrap_samples(
+            self.sample, self.model.design, self.distribution_at, replicates, generator(seed)
+        )
+        refits = list(self._refits(draws, lambda done: progress(done / replicates) if progress else None))
+        if not refits:
             raise DataError("None of the redrawn samples could be fitted: there are too few failures for a bootstrap.")
-        joined = Solution(*(np.concatenate([getattr(peak, part.name) for peak in peaks]) for part in fields(Solution)))
+        columns = (np.concatenate([getattr(refit, field.name) for refit in refits]) for field in fields(Solution))
+        joined = Solution(*columns)
         return Bootstrap(self.estimates, replace(self.estimates, solution=joined), replicates, wording)
 
     def _refits(
@@ -138,34 +141,51 @@ def fit_with(sample: Sample, design: CovariateDesign, family: str | Family) -> C
 
 
 def _search(sample: Sample, design: CovariateDesign, base: Family) -> tuple[CovariateLikelihood, Solution]:
-    whitening, few = _whitening(design), _few_rows(sample, design)
-    if has_one_maximum(base):
-        model, slopes = _model(*few, base, whitening, _rough_slopes(*few, base, whitening), design)
-        peak = maximize(model, np.append(ordinary_starts(base)[0], slopes)[None], working_bounds(model.family))
-        if few[0] is sample:
-            return model, peak
-        start = peak.point if peak.converged[0] else np.append(ordinary_starts(base)[0], slopes)[None]
-        model = replace(model, sample=sample, design=design)
-        return model, maximize(model, start, working_bounds(model.family))
-    # The full search for the family runs on the residuals, first of a lognormal fit and then of its own.
-    found, slopes = [], fit_with(sample, design, "lognormal").slopes
+    search = _single_start if has_one_maximum(base) else _multistart
+    return search(sample, design, base, _whitening(design))
+
+
+def _single_start(
+    sample: Sample, design: CovariateDesign, base: Family, whitening: Floats
+) -> tuple[CovariateLikelihood, Solution]:
+    """One Newton run from the least-squares slopes. A large sample is first fitted on some of its rows."""
+    thin_sample, thin_design = _thinned(sample, design)
+    slopes = _rough_slopes(thin_sample, thin_design, base, whitening)
+    model, working_slopes = _model(thin_sample, thin_design, base, whitening, slopes, design)
+    start = np.append(ordinary_starts(base)[0], working_slopes)[None]
+    bounds = working_bounds(model.family)
+    solution = maximize(model, start, bounds)
+    if thin_sample is sample:
+        return model, solution
+    model = replace(model, sample=sample, design=design)
+    return model, maximize(model, solution.point if solution.converged[0] else start, bounds)
+
+
+def _multistart(
+    sample: Sample, design: CovariateDesign, base: Family, whitening: Floats
+) -> tuple[CovariateLikelihood, Solution]:
+    """Start from the family's full search on the residuals: first of a lognormal fit, and then of its own."""
+    slopes = fit_with(sample, design, "lognormal").slopes
+    rounds = []
     for _ in range(2):
-        model, working = _model(sample, design, base, whitening, slopes, design)
+        model, working_slopes = _model(sample, design, base, whitening, slopes, design)
         residuals = equivalent(sample, design, model.exponents(slopes))
-        starts = np.vstack([search_of(residuals).maxima(base).solution.point, ordinary_starts(base)[:2]])
-        runs = maximize(model, np.hstack([starts, np.tile(working, (len(starts), 1))]), working_bounds(model.family))
-        sound = ~is_artefact(model, runs.point, np.zeros(len(starts), dtype=int))
-        score = np.where(sound, runs.value + 1e-4 * runs.converged, -np.inf)
-        peak = runs.take(np.array([score.argmax()]))
-        found.append((score.max(), model, replace(peak, converged=peak.converged & sound.any())))
-        slopes = model.mixing @ peak.point[0, len(base.parameters) :]
-    return max(found, key=lambda entry: entry[0])[1:]
+        own_starts = np.vstack([search_of(residuals).maxima(base).solution.point, ordinary_starts(base)[:2]])
+        starts = np.hstack([own_starts, np.tile(working_slopes, (len(own_starts), 1))])
+        runs = maximize(model, starts, working_bounds(model.family))
+        admissible = ~is_artefact(model, runs.point, np.zeros(len(starts), dtype=int))
+        merit = np.where(admissible, runs.value + 1e-4 * runs.converged, -np.inf)
+        best = runs.take(np.array([merit.argmax()]))
+        rounds.append((merit.max(), model, replace(best, converged=best.converged & admissible.any())))
+        slopes = model.mixing @ best.point[0, len(base.parameters) :]
+    _, model, solution = max(rounds, key=lambda entry: entry[0])
+    return model, solution
 
 
 def _model(
     sample: Sample, design: CovariateDesign, base: Family, whitening: Floats, slopes: Floats, whole: CovariateDesign
 ) -> tuple[CovariateLikelihood, Floats]:
-    """With its chart placed on the residuals for these slopes, which it gives back as working values."""
+    """The likelihood, with its working scale suited to the residuals for these slopes; and the slopes on that scale."""
     origin, offset = whole.x.mean(axis=0), float(whole.offset.mean())
     residuals = equivalent(sample, design, (design.x - origin) @ slopes + design.offset - offset, base.whole_line)
     rows = Rows.of_sample(residuals)
@@ -176,17 +196,22 @@ def _model(
     return CovariateLikelihood(family, rows, base, sample, design, mixing, origin, offset), working
 
 
-def _result(model: CovariateLikelihood, peak: Solution) -> CovariateFit:
-    sample, regular = model.sample, bool(peak.converged[0])
-    variance = model.score_variance(peak.point) if regular and sample.is_weighted else None
-    estimates, size = Estimates(model.family, model.rows.frame, peak, variance), len(model.family.parameters)
-    few = (
-        f"Caution: {size} parameters rest on only {counted(sample.failures, 'failure')}, so the estimates and their "
-        "intervals are rough."
-    )
-    message = few * (sample.failures < 4 * size) if regular else _NO_MAXIMUM
-    loglik = float(peak.value[0]) / sample.weight_scale
-    return CovariateFit(sample, estimates, loglik, "converged" if regular else "boundary", message, "newton", model)
+def _result(model: CovariateLikelihood, solution: Solution) -> CovariateFit:
+    sample = model.sample
+    converged = bool(solution.converged[0])
+    variance = model.score_variance(solution.point) if converged and sample.is_weighted else None
+    estimates = Estimates(model.family, model.rows.frame, solution, variance)
+    size = len(model.family.parameters)
+    message = ""
+    if not converged:
+        message = _NO_MAXIMUM
+    elif sample.failures < 4 * size:
+        message = (
+            f"Caution: {size} parameters rest on only {counted(sample.failures, 'failure')}, so the estimates and "
+            "their intervals are rough."
+        )
+    loglik = float(solution.value[0]) / sample.weight_scale
+    return CovariateFit(sample, estimates, loglik, "converged" if converged else "boundary", message, "newton", model)
 
 
 def _whitening(design: CovariateDesign) -> Floats:
@@ -210,12 +235,12 @@ def _rough_slopes(sample: Sample, design: CovariateDesign, base: Family, whiteni
     return whitening @ np.linalg.lstsq(z, y - design.offset[seen > 0], rcond=1e-3)[0]
 
 
-def _few_rows(sample: Sample, design: CovariateDesign) -> tuple[Sample, CovariateDesign]:
+def _thinned(sample: Sample, design: CovariateDesign) -> tuple[Sample, CovariateDesign]:
     """An even spread of the failures and of the survivors, counted up to the whole, for a cheap start."""
-    if len(sample.count) <= 4 * _FEW_ROWS:
+    if len(sample.count) <= 4 * _THINNED_ROWS:
         return sample, design
     parts = [np.flatnonzero(rows) for rows in (sample.is_right, ~sample.is_right)]
-    strides = [1 + len(rows) // _FEW_ROWS for rows in parts]
+    strides = [1 + len(rows) // _THINNED_ROWS for rows in parts]
     kept = [rows[::stride] for rows, stride in zip(parts, strides, strict=True)]
     rows = np.concatenate(kept)
     few = sample.take(rows)

@@ -34,14 +34,14 @@ class _Piece:
     z: Floats
     offset: Floats
     running: Mask | None = None
-    """The right-censored rows that ride along in a short exact piece."""
+    """The right-censored rows that share a short exact piece."""
 
 
 @dataclass(frozen=True, eq=False)
 class CovariateLikelihood(Likelihood):
-    """`family` is sloped, with `base`'s parameters at the condition (`origin`, `origin_offset`).
+    """`family` has the slopes, and `base`'s parameters at the condition (`origin`, `origin_offset`).
 
-    `rows` are the sample's as they would be there, and only place the chart.
+    `rows` are the sample's as they would be there, and serve only to set the working scale.
     """
 
     base: Family
@@ -54,7 +54,8 @@ class CovariateLikelihood(Likelihood):
     def __call__(self, points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
         if self.design.starts is not None:
             return unpack(self.at(variables(points), members))
-        size, (batch, width) = len(self.base.parameters), points.shape
+        size = len(self.base.parameters)
+        batch, width = points.shape
         value, gradient, hessian = (
             np.full(batch, self._jacobian),
             np.zeros(points.shape),
@@ -85,7 +86,7 @@ class CovariateLikelihood(Likelihood):
         return total
 
     def score_variance(self, point: Floats) -> Floats:
-        """The filling of the sandwich, for sampling weights."""
+        """The middle factor of the sandwich estimator, for sampling weights."""
         scores, sample = np.zeros((point.shape[1], len(self.sample.count))), self.sample
         for piece, terms in self._by_parameter(variables(point)):
             scores[:, piece.places] += terms.gradient[:, 0]
@@ -98,7 +99,9 @@ class CovariateLikelihood(Likelihood):
 
     def _by_predictor(self, points: Floats) -> Iterator[tuple[_Piece, Jet]]:
         size = len(self.base.parameters)
-        *own, seed = variables(points[:, : size + 1] if points.shape[1] > size else np.pad(points, ((0, 0), (0, 1))))
+        # One more variable than the family's own stands for the linear predictor. Only its gradient is used.
+        extended = points[:, : size + 1] if points.shape[1] > size else np.pad(points, ((0, 0), (0, 1)))
+        *own, seed = variables(extended)
         free = self.base.chart(self.rows.frame).free(own)
         for piece in self._pieces:
             yield piece, self._terms(piece, free, Jet(points[:, size:] @ piece.z.T + piece.offset, seed.gradient))
@@ -120,13 +123,13 @@ class CovariateLikelihood(Likelihood):
             return row_terms(self.base, piece.kind, piece.log_times, [exponent + free[0], *free[1:]])
         if self.design.starts is None:
             return row_terms(self.base, piece.kind, [y - exponent for y in piece.log_times], free)
-        pace = exp(-exponent)
-        ages = [log(_times(pace, self.design.time_in_steps(times))) for times in piece.times]
+        acceleration = exp(-exponent)
+        ages = [log(_matrix_product(acceleration, self.design.time_in_steps(times))) for times in piece.times]
         terms = row_terms(self.base, piece.kind, ages, free)
         if piece.kind != "exact":
             return terms
         current = np.eye(len(piece.z))[:, self.design.step_at(piece.times[0])]
-        return terms - ages[0] + log(_times(pace, current)) + piece.log_times[0]
+        return terms - ages[0] + log(_matrix_product(acceleration, current)) + piece.log_times[0]
 
     @lazy
     def _pieces(self) -> list[_Piece]:
@@ -141,8 +144,8 @@ class CovariateLikelihood(Likelihood):
                 places = rows[start : start + _CHUNK]
                 design, times = self.design.take(places), [column[places] for column in columns]
                 z, offset = (design.x - self.origin) @ self.mixing, design.offset - self.origin_offset
-                logs, riding = [np.log(t)[None] for t in times], running if kind == "exact" else None
-                pieces.append(_Piece(kind, places, count[places], times, logs, z, offset, riding))
+                logs, is_running = [np.log(t)[None] for t in times], running if kind == "exact" else None
+                pieces.append(_Piece(kind, places, count[places], times, logs, z, offset, is_running))
         return pieces
 
     @lazy
@@ -151,10 +154,14 @@ class CovariateLikelihood(Likelihood):
         return -float(np.log(self.sample.lower[exact]) @ self.sample.effective_count[exact])
 
 
-def _times(pace: Number, matrix: Floats) -> Number:
-    if not isinstance(pace, Jet):
-        return pace @ matrix
-    return Jet(pace.value @ matrix, pace.gradient @ matrix, None if pace.hessian is None else pace.hessian @ matrix)
+def _matrix_product(acceleration: Number, matrix: Floats) -> Number:
+    if not isinstance(acceleration, Jet):
+        return acceleration @ matrix
+    return Jet(
+        acceleration.value @ matrix,
+        acceleration.gradient @ matrix,
+        None if acceleration.hessian is None else acceleration.hessian @ matrix,
+    )
 
 
 def _penalty(piece: _Piece, total: Floats) -> Floats | float:

@@ -17,7 +17,7 @@ from engine.support.limits import MAX_GROUPS
 _AT_ONCE = 50
 
 
-def redrawn(
+def bootstrap_samples(
     sample: Sample,
     design: CovariateDesign,
     model_at: Callable[[Floats, float], Distribution],

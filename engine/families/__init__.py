@@ -92,7 +92,7 @@ _BUILT_KEY = re.compile(r"(\w+)\+([a-z]+)([0-9]{1,7})?\+([a-z]+)")
 
 
 def compound(base: str, series: str, order: str, m: int = compounds.DEFAULT_SIZE) -> Family:
-    """The first or last failure among N hidden causes. Its key, such as "gompertz+poisson+first", names it anywhere."""
+    """The first or last failure among N latent causes. Its key, such as "gompertz+poisson+first", names it anywhere."""
     for name, value, allowed in (
         ("base", base, BASES),
         ("series", series, SERIES),

@@ -57,7 +57,7 @@ class Populations:
 
 @dataclass(frozen=True)
 class Latent:
-    """A hidden number N behind each lifetime, which EM fills in."""
+    """An unobserved number N behind each lifetime, which EM fills in."""
 
     terms: Callable[..., tuple[Number, Number]]
     """(log time, *free) -> a, b: the log-density of the lifetime and N together is a + N·b, plus a constant."""

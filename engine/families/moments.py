@@ -49,16 +49,16 @@ def log_moment(family: Family, free: Sequence[Number], order: float = 1.0) -> Nu
         return np.inf
     if len(cuts := knots(family, values)) < 2:
         return np.nan
-    peak = np.nanmax(order * cuts + family.curve(cuts, *values).log_sf)
+    log_scale = np.nanmax(order * cuts + family.curve(cuts, *values).log_sf)
 
     def integrand(y: Floats, parameters: Sequence[Number] = values) -> Number:
-        return exp(family.curve(y, *parameters).log_sf + (order * y - peak))
+        return exp(family.curve(y, *parameters).log_sf + (order * y - log_scale))
 
     nodes, weights = adaptive_rule(integrand, cuts)
     matters = integrand(nodes) > 0
     total = weighted_sum(integrand(nodes[matters], free), order * weights[matters])
     # Below the first knot S is 1.
-    return log(total + np.exp(order * cuts[0] - peak)) + peak
+    return log(total + np.exp(order * cuts[0] - log_scale)) + log_scale
 
 
 def log_means(family: Family, free: Sequence[Number]) -> Number:
@@ -68,14 +68,14 @@ def log_means(family: Family, free: Sequence[Number]) -> Number:
     nodes, weights = np.polynomial.legendre.leggauss(6)
     halves = np.diff(cuts)[..., None] / 2
     y, weights = (part.reshape(len(cuts), -1) for part in (cuts[:, :-1, None] + halves * (1 + nodes), halves * weights))
-    heights = np.nan_to_num(family.curve(y, *values).log_sf + y, nan=-np.inf)
-    peak = heights.max(axis=1, keepdims=True)
+    log_terms = np.nan_to_num(family.curve(y, *values).log_sf + y, nan=-np.inf)
+    log_scale = log_terms.max(axis=1, keepdims=True)
     # Nodes that add nothing are moved to where the derivatives are finite.
-    matters = heights > peak - 60
-    y = np.where(matters, y, np.take_along_axis(y, heights.argmax(axis=1)[:, None], axis=1))
-    total = weighted_sum(exp(family.curve(y, *free).log_sf + (y - peak)), weights * matters)
+    matters = log_terms > log_scale - 60
+    y = np.where(matters, y, np.take_along_axis(y, log_terms.argmax(axis=1)[:, None], axis=1))
+    total = weighted_sum(exp(family.curve(y, *free).log_sf + (y - log_scale)), weights * matters)
     endless = family.tail_weight(*values) >= 1 - 1e-12 if family.tail_weight else False
-    return log(total + np.exp(cuts[:, :1] - peak)) + np.where(endless, np.inf, peak)
+    return log(total + np.exp(cuts[:, :1] - log_scale)) + np.where(endless, np.inf, log_scale)
 
 
 def _by_probability(
@@ -91,8 +91,8 @@ def _by_probability(
         # A quantile can round onto a threshold or a plateau, where there is no probability left to count.
         return np.where(np.isfinite(y) & (family.curve(y, *free).log_density > -1e299), np.nan_to_num(values), 0.0)
 
-    reach = np.append(np.sinh(np.arange(0.0, 6.8, 0.25)), [450, 500, 550])
-    odds, weights = adaptive_rule(integrand, np.union1d(-reach, reach))
+    half_grid = np.append(np.sinh(np.arange(0.0, 6.8, 0.25)), [450, 500, 550])
+    odds, weights = adaptive_rule(integrand, np.union1d(-half_grid, half_grid))
     return odds, integrand(odds) * weights
 
 
@@ -130,11 +130,11 @@ def residual_life(family: Family, free: Sequence[float], times: Floats) -> Float
     if not has_moment(family, free, 1):
         return np.full(len(times), np.inf)
     y, cuts = np.log(times.clip(1e-300, 1e300)), knots(family, free)
-    ladder = np.arange(np.nanmin(y, initial=cuts[0]), cuts[0], 1.0)
+    early_edges = np.arange(np.nanmin(y, initial=cuts[0]), cuts[0], 1.0)
     # Survival falls by a factor of e over each 1/hazard beyond a time, so that stretch needs edges of its own.
     near = y[:, None] + np.minimum(np.exp(-family.curve(y, *free).log_hazard), 1.0)[:, None] * [0, 2, 5, 10, 20, 35]
     edges = np.unique(
-        np.concatenate([y[np.isfinite(y)], near[np.isfinite(near)], ladder, cuts, (cuts[1:] + cuts[:-1]) / 2])
+        np.concatenate([y[np.isfinite(y)], near[np.isfinite(near)], early_edges, cuts, (cuts[1:] + cuts[:-1]) / 2])
     )
     nodes, weights = panel_rule(edges[:-1], edges[1:])
     panels = special.logsumexp(family.curve(nodes, *free).log_sf + nodes, b=weights, axis=1)

@@ -63,9 +63,11 @@ def _from_table(family: Family, odds: Floats, free: Sequence[Number]) -> Floats:
     y, slope = _table(family, tuple(map(float, free)))
     place = (np.clip(odds, _TABLE[0], _TABLE[-1]) - _TABLE[0]) / (_TABLE[1] - _TABLE[0])
     cell = np.nan_to_num(place).astype(int).clip(max=len(_TABLE) - 2)
-    t, start, leaving, arriving = place - cell, y[cell], slope[cell], slope[cell + 1]
+    t, start, start_slope, end_slope = place - cell, y[cell], slope[cell], slope[cell + 1]
     rise = y[cell + 1] - start
-    return start + t * (leaving + t * (3 * rise - 2 * leaving - arriving + t * (leaving + arriving - 2 * rise)))
+    quadratic = 3 * rise - 2 * start_slope - end_slope
+    cubic = start_slope + end_slope - 2 * rise
+    return start + t * (start_slope + t * (quadratic + t * cubic))
 
 
 @lru_cache(8)
@@ -84,24 +86,26 @@ def _solve(family: Family, odds: Number, free: Sequence[Number], guess: Number =
     result = np.where(np.isfinite(target), np.broadcast_to(guess, shape).ravel(), target)
     active = np.flatnonzero(np.isfinite(target))
     y = result[active]
-    low, high, last = np.full_like(y, -np.inf), np.full_like(y, np.inf), np.full_like(y, np.inf)
+    low, high, last_step = np.full_like(y, -np.inf), np.full_like(y, np.inf), np.full_like(y, np.inf)
     for _ in range(200):
         if not len(active):
             break
         curve = family.curve(y, *(value[active] for value in values))
-        miss = np.arcsinh(curve.log_odds) - target[active]
-        low, high = np.where(miss < 0, y, low), np.where(miss < 0, high, y)
-        step = -miss * np.hypot(1.0, curve.log_odds) * np.exp(curve.log_cdf + curve.log_sf - curve.log_density)
-        stride = 2.0 + np.abs(y)
+        residual = np.arcsinh(curve.log_odds) - target[active]
+        low, high = np.where(residual < 0, y, low), np.where(residual < 0, high, y)
+        step = -residual * np.hypot(1.0, curve.log_odds) * np.exp(curve.log_cdf + curve.log_sf - curve.log_density)
+        expansion = 2.0 + np.abs(y)
         bracketed = np.isfinite(high - low)
-        trusted = (y + step >= low) & (y + step <= high) & (np.abs(step) < np.where(bracketed, last / 2, stride))
-        trusted &= (step != 0) | (np.abs(miss) < 1e-9)
-        # Far out in a light tail the slope is lost in rounding, and a vanishing step would pass for arrival.
-        trusted &= (np.abs(step) > 1e-9 * stride) | (np.abs(miss) < 1)
-        step = np.where(trusted, step, np.where(bracketed, (low + high) / 2 - y, np.where(miss < 0, stride, -stride)))
-        y, last = y + step, np.abs(step)
-        lost = np.abs(y) > _FARTHEST
-        result[active] = np.where(lost, y * np.inf, y)
-        going = ~(lost | (trusted & (np.abs(miss) < 1e-9)) | (last < 1e-15 * stride))
-        active, y, low, high, last = (array[going] for array in (active, y, low, high, last))
+        longest_step = np.where(bracketed, last_step / 2, expansion)
+        use_newton = (y + step >= low) & (y + step <= high) & (np.abs(step) < longest_step)
+        use_newton &= (step != 0) | (np.abs(residual) < 1e-9)
+        # Far out in a light tail the slope is lost in rounding, and a vanishing step would pass for convergence.
+        use_newton &= (np.abs(step) > 1e-9 * expansion) | (np.abs(residual) < 1)
+        fallback = np.where(bracketed, (low + high) / 2 - y, np.where(residual < 0, expansion, -expansion))
+        step = np.where(use_newton, step, fallback)
+        y, last_step = y + step, np.abs(step)
+        diverged = np.abs(y) > _FARTHEST
+        result[active] = np.where(diverged, y * np.inf, y)
+        continuing = ~(diverged | (use_newton & (np.abs(residual) < 1e-9)) | (last_step < 1e-15 * expansion))
+        active, y, low, high, last_step = (array[continuing] for array in (active, y, low, high, last_step))
     return result.reshape(shape)

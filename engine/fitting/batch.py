@@ -29,7 +29,7 @@ class Fits:
     starts: Floats
 
 
-def _searched(rows: Rows, family: Family) -> Rows:
+def _coarse_rows(rows: Rows, family: Family) -> Rows:
     """Condensing costs more than the few steps that a closed form with one maximum takes over a few rows."""
     if has_one_maximum(family) and family.log_quantile and rows.width <= _FEW_ROWS:
         return rows
@@ -43,14 +43,14 @@ def fit_stack(stack: Stack, family: Family, near: Floats | None = None) -> Fits 
     if not len(members):
         return None
     rows = Rows.of_stack(stack if len(members) == len(stack) else stack.take(members))
-    found = Search(rows, _searched(rows, family), rows.units, 0.05, 1e-4).maxima(family, near)
-    peaks, starts = found.solution, found.start
-    kept = np.flatnonzero(np.isfinite(peaks.value))
+    search = Search(rows, _coarse_rows(rows, family), rows.units, pooling_error=0.05, tolerance=1e-4)
+    found = search.maxima(family, near)
+    kept = np.flatnonzero(np.isfinite(found.solution.value))
     if not len(kept):
         return None
     return Fits(
         members[kept],
-        Estimates(family, rows.frame, peaks).take(kept),
+        Estimates(family, rows.frame, found.solution).take(kept),
         Likelihood(family, rows.take(kept)),
-        starts[kept],
+        found.start[kept],
     )

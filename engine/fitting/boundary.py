@@ -12,11 +12,14 @@ from engine.support.errors import DataError
 
 
 def explain_boundary(search: Search, family: Family) -> str:
-    simpler, only_degenerate = _yielded_to(search, family), search.coarse_maxima(family).only_degenerate[0]
+    """Why a single fit has no maximum, and what to use in its place."""
+    simpler = _simpler_family_taken(search, family)
+    only_degenerate = search.coarse_maxima(family).only_degenerate[0]
     on_a_named_edge = simpler and any(edge.limit == simpler.key for edge in family.edges)
     if simpler and (not on_a_named_edge if family.populations else only_degenerate):
-        exact = any(block.kind == "exact" for block in search.rows.blocks)
-        cause = ": its likelihood only grows, without bound, by piling density on one or two failures" * exact
+        cause = ""
+        if any(block.kind == "exact" for block in search.rows.blocks):
+            cause = ": its likelihood only grows, without bound, by piling density on one or two failures"
         return (
             f"The {family.prose_name} has no interior maximum on these data{cause}. The figures are those of the "
             f"{find_family(simpler.key).prose_name}, which it contains. {_advice(search, simpler.key)}"
@@ -42,11 +45,11 @@ def _advice(search: Search, limit: str | None) -> str:
 
 def limit_of(search: Search, family: Family) -> str | None:
     """The key of the family that a fit at a boundary tends to, if that is known."""
-    simpler = _yielded_to(search, family)
+    simpler = _simpler_family_taken(search, family)
     return simpler.key if simpler else _find_edge(search, family).limit
 
 
-def _yielded_to(search: Search, family: Family) -> Nested | None:
+def _simpler_family_taken(search: Search, family: Family) -> Nested | None:
     place = search.coarse_maxima(family).limit[0]
     return family.nested[place] if place >= 0 else None
 
@@ -54,7 +57,7 @@ def _yielded_to(search: Search, family: Family) -> Nested | None:
 def _find_edge(search: Search, family: Family) -> Edge:
     """The edge that the best run went to. It names a limit only if that family's own fit bears it out."""
     found = search.coarse_maxima(family)
-    if simpler := _yielded_to(search, family):
+    if simpler := _simpler_family_taken(search, family):
         return next(edge for edge in family.edges if edge.limit == simpler.key)
     point = found.solution.point[0]
     working = dict(zip(family.names, point, strict=True))
@@ -67,21 +70,22 @@ def _find_edge(search: Search, family: Family) -> Edge:
         elif edge.limit not in FAMILIES and distance > min(ORDINARY_RANGE, max(1.0, np.abs(point).max() / 4)):
             return edge
     if np.abs(point).max() <= ORDINARY_RANGE:
-        working = dict(zip(family.names, _open_side(search, family), strict=True))
+        working = dict(zip(family.names, _flat_direction(search, family), strict=True))
     farthest = max(working, key=lambda name: abs(working[name]))
     return Edge(farthest, int(np.sign(working[farthest])))
 
 
 @np.errstate(all="ignore")
-def _open_side(search: Search, family: Family) -> Floats:
+def _flat_direction(search: Search, family: Family) -> Floats:
     """For a search that stopped near its start: the way along the flattest axis in which the likelihood stays up."""
-    peak = search.coarse_maxima(family).solution
-    axis = np.linalg.eigh(peak.information[0])[1][:, 0]
-    ways = 2 * ORDINARY_RANGE * np.array([axis, -axis])
-    stays_up = Likelihood(family, search.coarse).values(peak.point + ways, np.zeros(2, dtype=int)) > peak.value - 1e-6
-    if stays_up.sum() != 1 or not np.isfinite(peak.value[0]):
+    solution = search.coarse_maxima(family).solution
+    axis = np.linalg.eigh(solution.information[0])[1][:, 0]
+    directions = 2 * ORDINARY_RANGE * np.array([axis, -axis])
+    loglik = Likelihood(family, search.coarse).values(solution.point + directions, np.zeros(2, dtype=int))
+    stays_up = loglik > solution.value - 1e-6
+    if stays_up.sum() != 1 or not np.isfinite(solution.value[0]):
         raise DataError(
             f"These data do not pin down the {family.prose_name}: its likelihood has no clear maximum. "
             "Use a family with fewer parameters."
         )
-    return ways[stays_up.argmax()]
+    return directions[stays_up.argmax()]

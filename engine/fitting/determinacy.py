@@ -16,7 +16,7 @@ def _faults(stack: Stack, parameters: int) -> Mask:
     last_alive = np.where(bounded, stack.lower, -np.inf).max(axis=1)
     no_failure = np.isinf(first_failure)
     no_survival = ~(bounded & (stack.lower != stack.entry)).any(axis=1)
-    # If one instant fits every row, a spike there beats every proper distribution.
+    # If one instant fits every row, a point mass there beats every proper distribution.
     one_instant = (last_alive <= first_failure + 1e-12 * np.abs(first_failure)) & (parameters > 1)
     few_times = np.zeros(len(stack), dtype=bool)
     inspected = ~(real & (stack.lower == stack.upper)).any(axis=1)

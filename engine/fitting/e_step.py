@@ -1,4 +1,4 @@
-"""EM's E-step, for a batch of samples: what the hidden data probably were, as weighted stand-ins for each row."""
+"""EM's E-step, for a batch of samples: each censored row becomes weighted quadrature nodes for its lifetime."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from engine.families.family import Family, Latent
 from engine.families.moments import FOREVER, never_fails
 from engine.families.quantiles import log_quantile
 from engine.fitting.likelihood import Likelihood, log_between
+from engine.fitting.newton import columns
 from engine.fitting.rows import CONDITIONS, Block, Rows
 from engine.support.arrays import Floats, Ints
 
@@ -20,10 +21,10 @@ NODES = 37
 
 
 @dataclass(frozen=True, eq=False)
-class Completion:
+class ExpectedLikelihood:
     """The expected complete log-likelihood under one point for each sample, as a function of the next.
 
-    The arrays have a row for each sample. The exact times come first, then `nodes` stand-ins for each censored row.
+    The arrays have a row for each sample. The exact times come first, then `nodes` times for each censored row.
     """
 
     family: Family
@@ -39,29 +40,36 @@ class Completion:
     count_variance: Floats
 
     @classmethod
-    def at(cls, likelihood: Likelihood, points: Floats, with_latent: bool = True, nodes: int = NODES) -> Completion:
-        family, free = likelihood.family, likelihood.chart.free(list(points.T[:, :, None]))
-        exact, (lower, upper, count), kept = _sorted_rows(likelihood.rows, family.has_threshold)
-        odds, weights = _rule(nodes)
+    def at(
+        cls, likelihood: Likelihood, points: Floats, with_latent: bool = True, nodes: int = NODES
+    ) -> ExpectedLikelihood:
+        family = likelihood.family
+        free = likelihood.chart.free(columns(points))
+        exact, (lower, upper, count), kept = _split_rows(likelihood.rows, family.has_threshold)
+        odds, weights = _tanh_sinh_rule(nodes)
         # A mixture's quantile can leap from one population to the other, so each gets nodes of its own.
         parts = family.parts(free)
         found = [_conditional_nodes(part, values, lower, upper, odds) for _, part, values in parts]
         masses = [log_share + mass for (log_share, _, _), (_, mass) in zip(parts, found, strict=True)]
-        log_mass = np.stack([*masses, np.where(np.isinf(upper), np.log(never_fails(family, free)), -np.inf)], axis=2)
-        units = (
-            np.nan_to_num(np.exp(log_mass - np.logaddexp.reduce(log_mass, axis=2, keepdims=True))) * count[..., None]
-        )
+        log_cured = np.where(np.isinf(upper), np.log(never_fails(family, free)), -np.inf)
+        log_mass = np.stack([*masses, log_cured], axis=2)
+        # Each row's units are shared among the populations, with the cured last.
+        shares = np.exp(log_mass - np.logaddexp.reduce(log_mass, axis=2, keepdims=True))
+        units = np.nan_to_num(shares) * count[..., None]
 
         size = len(points)
         time = np.hstack([exact.times[0], np.stack([times for times, _ in found], axis=2).reshape(size, -1)])
         weight = np.hstack([exact.weight, (units[..., :-1, None] * weights).reshape(size, -1)])
         real = (weight > 0) & np.isfinite(time) & (family.curve(time, *free).log_density > -1e299)
-        time = np.where(real, time, np.take_along_axis(time, (weight * real).argmax(axis=1)[:, None], axis=1))
+        # Nodes that carry no weight move to the heaviest one, where every term is finite.
+        heaviest = np.take_along_axis(time, (weight * real).argmax(axis=1)[:, None], axis=1)
+        time = np.where(real, time, heaviest)
         latent = family.latent if with_latent and family.latent and np.all(family.latent.exists(*free)) else None
         mean, variance = latent.moments(time, *free) if latent else (0 * time, 0 * time)
         if len(parts) > 1:
             first = exact.weight.shape[1]
-            mean[:, first:], variance[:, first:] = np.tile(np.repeat([0, 1], nodes), count.shape[1]), 0.0
+            mean[:, first:] = np.tile(np.repeat([0, 1], nodes), count.shape[1])
+            variance[:, first:] = 0.0
         return cls(family, kept, time, weight * real, nodes * len(parts), units[..., -1], latent, mean, variance)
 
     def __call__(self, points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
@@ -70,7 +78,9 @@ class Completion:
         total = weighted_sum(self._terms(free, members)[0], self.weight[members])
         if self.cured.any():
             total = total + self._log_cured(free) * self.cured[members].sum(axis=1, keepdims=True)
-        return unpack(total + Likelihood(self.family, self.kept).at(working, members) if self.kept.blocks else total)
+        if self.kept.blocks:
+            total = total + Likelihood(self.family, self.kept).at(working, members)
+        return unpack(total)
 
     def missing_information(self, points: Floats) -> Floats:
         """Louis: the variance of the complete-data score, given what was seen."""
@@ -103,19 +113,22 @@ class Completion:
         return terms.gradient + np.zeros(self.time.shape)
 
 
-def _sorted_rows(rows: Rows, threshold: bool) -> tuple[Block, list[Floats], Rows]:
+def _split_rows(rows: Rows, threshold: bool) -> tuple[Block, list[Floats], Rows]:
     """The exact rows; the lower and upper log bounds and the counts of those to fill in; and the rest."""
     nothing = np.empty((len(rows.jacobian), 0))
     exact = Block("exact", nothing, (nothing,))
     censored: list[tuple[Floats, Floats, Floats]] = [(nothing, nothing, nothing)]
     kept: list[Block] = []
     for block in (part for whole in rows.blocks for part in whole.apart()):
-        if block.kind in ("exact", *CONDITIONS):
-            exact, kept = (block, kept) if block.kind == "exact" else (exact, [*kept, block])
+        if block.kind == "exact":
+            exact = block
+            continue
+        if block.kind in CONDITIONS:
+            kept.append(block)
             continue
         lower = block.times[0] - (np.inf if block.kind == "left" else 0.0)
         upper = block.times[-1] + (np.inf if block.kind == "right" else 0.0)
-        # A stand-in just above the threshold would pin the threshold, so rows that reach below it stay as observed.
+        # A node just above the threshold would pin the threshold, so rows that reach below it stay as observed.
         stays = (lower < rows.frame.earliest) & threshold
         if stays.any():
             kept.append(Block(block.kind, block.weight * stays, block.times))
@@ -127,7 +140,7 @@ def _sorted_rows(rows: Rows, threshold: bool) -> tuple[Block, list[Floats], Rows
     )
 
 
-def _rule(nodes: int) -> tuple[Floats, Floats]:
+def _tanh_sinh_rule(nodes: int) -> tuple[Floats, Floats]:
     """The tanh-sinh rule, over the log-odds of a conditional probability."""
     steps = np.linspace(-3.1, 3.1, nodes)
     odds = np.pi * np.sinh(steps)

@@ -23,7 +23,7 @@ class Estimates:
     frame: Frame
     solution: Solution
     score_variance: Floats | None = None
-    """For a fit with sampling weights: the filling of the sandwich."""
+    """For a fit with sampling weights: the middle factor of the sandwich estimator."""
 
     @classmethod
     def joined(cls, batches: Sequence[Estimates]) -> Estimates:

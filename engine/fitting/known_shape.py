@@ -28,7 +28,7 @@ def log_scale_limits(sample: Sample, shape: float, confidence: float) -> Floats:
     end, start = shape * np.log(sample.lower[ran]), shape * np.log(sample.entry[ran])
     log_exposure = special.logsumexp(end + np.log(-np.expm1(start - end)), b=sample.count[ran])
     failures = sample.failures
-    # A test that was stopped by the clock might have been about to see one more failure.
+    # A test that was stopped at a fixed time might have been about to see one more failure.
     ends_at_a_failure = sample.lower[sample.is_exact].max(initial=0.0) >= sample.lower.max()
     most = special.gammaincinv(failures + (not ends_at_a_failure), confidence)
     fewest = special.gammainccinv(failures, confidence) if failures else 0.0

@@ -13,6 +13,7 @@ from engine.calculus.trace import differentiate
 from engine.families.curves import Curve
 from engine.families.family import Family
 from engine.families.parameters import Chart
+from engine.fitting.newton import columns
 from engine.fitting.rows import CONDITIONS, Block, Kind, Rows
 from engine.support.arrays import Floats, Ints
 
@@ -53,7 +54,7 @@ class Likelihood:
 
     def values(self, points: Floats, members: Ints) -> Floats:
         """The log-likelihood alone."""
-        parts = [self.at(list(points[part].T[:, :, None]), members[part]) for part in self._chunks(len(points), 4)]
+        parts = [self.at(columns(points[part]), members[part]) for part in self._chunks(len(points), 4)]
         return np.concatenate(parts)[:, 0]
 
     def at(self, working: Sequence[Number], members: Ints) -> Number:

@@ -24,7 +24,7 @@ _QUADRATIC_ZONE = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Where each search ended. `converged` means a vanishing gradient and positive definite information."""
+    """Where each run ended. `converged` means a vanishing gradient and positive definite information."""
 
     point: Floats
     value: Floats
@@ -49,10 +49,14 @@ def maximize(
     watch: Callable[[Floats, Floats, Ints, Floats], Mask | None] | None = None,
     tolerance: float = 1e-6,
 ) -> Solution:
-    """Climb from each row of `start`. A search also ends where the surface goes flat, or beyond `bounds`.
+    """Make one run of Newton's method from each row of `start`.
 
-    Before each step `watch` sees the active searches' points, values and positions, and where each is bound (its peak,
-    if that is in sight). It may mark some to abandon.
+    A run converges when its Newton step is shorter than `tolerance`. It ends without converging where the objective
+    goes flat, where a coordinate's absolute value passes `bounds`, or after `max_iterations`.
+
+    Before each step `watch` sees the active runs' points, values, positions in the batch and destinations. A run's
+    destination is the end of its Newton step if the trust region allows that step, and otherwise its present point.
+    `watch` may return a mask of runs to abandon.
     """
     point = np.array(start, dtype=float)
     active = np.arange(len(point))
@@ -60,26 +64,29 @@ def maximize(
     usable = _is_finite(value, gradient, hessian)
     radius = np.where(usable, 1.5, 0.0)
     if not usable.all():
-        value, gradient, hessian = np.where(usable, value, -np.inf), np.nan_to_num(gradient), hessian.copy()
+        value = np.where(usable, value, -np.inf)
+        gradient = np.nan_to_num(gradient)
+        hessian = hessian.copy()
         hessian[~usable] = 0.0
     result = Solution(point.copy(), value.copy(), -hessian, np.zeros_like(usable), np.zeros_like(active))
 
-    # The loop's arrays hold the active searches only; each is written to the result when it ends.
+    # The loop's arrays hold the active runs only; each is written to the result when it ends.
     for iteration in range(max_iterations + 1):
-        step, length, gain, is_newton, curved = _step(gradient, hessian, radius)
-        arrived = is_newton & (length < tolerance)
+        step, length, gain, is_newton, is_concave = _step(gradient, hessian, radius)
+        converged = is_newton & (length < tolerance)
         beyond = abs(point) > bounds
-        ended = arrived | beyond.any(axis=1) if np.count_nonzero(beyond) else arrived.copy()
+        ended = converged | beyond.any(axis=1) if np.count_nonzero(beyond) else converged.copy()
         if np.count_nonzero(is_newton) < len(active):
-            ended |= (~curved & (gain < _GAIN_TOLERANCE)) | (radius < 1e-9)
-        if watch and (abandoned := watch(point, value, active, point + step * is_newton[:, None])) is not None:
+            ended |= (~is_concave & (gain < _GAIN_TOLERANCE)) | (radius < 1e-9)
+        abandoned = watch(point, value, active, point + step * is_newton[:, None]) if watch else None
+        if abandoned is not None:
             ended |= abandoned
         if iteration == max_iterations:
             ended[:] = True
         if finished := np.count_nonzero(ended):
-            result.point[active] = point + step * arrived[:, None]
-            result.value[active] = np.where(arrived, value + gain, value)
-            result.information[active], result.converged[active] = -hessian, arrived
+            result.point[active] = point + step * converged[:, None]
+            result.value[active] = np.where(converged, value + gain, value)
+            result.information[active], result.converged[active] = -hessian, converged
             result.iterations[active] = iteration
             if finished == len(ended):
                 break
@@ -88,30 +95,33 @@ def maximize(
 
         trial = point + step
         new_value, new_gradient, new_hessian = objective(trial, active)
-        quality = (new_value - value) / gain
-        quality[is_newton & (length < _QUADRATIC_ZONE)] = 1.0
-        quality[~_is_finite(new_value, new_gradient, new_hessian)] = -1.0
+        # The actual gain over the predicted one decides whether the step stands, and the next radius.
+        gain_ratio = (new_value - value) / gain
+        gain_ratio[is_newton & (length < _QUADRATIC_ZONE)] = 1.0
+        gain_ratio[~_is_finite(new_value, new_gradient, new_hessian)] = -1.0
         wider = np.maximum(radius, np.minimum(2 * length, 4.0))
-        if np.count_nonzero(good := quality > 0.75) == len(good):
+        good = gain_ratio > 0.75
+        if np.count_nonzero(good) == len(good):
             radius = wider
         else:
-            radius, worse = np.where(good, wider, np.where(quality > 0.25, radius, length / 3)), ~(quality > 1e-4)
+            radius = np.where(good, wider, np.where(gain_ratio > 0.25, radius, length / 3))
+            worse = ~(gain_ratio > 1e-4)
             trial[worse], new_value[worse] = point[worse], value[worse]
             new_gradient[worse], new_hessian[worse] = gradient[worse], hessian[worse]
         point, value, gradient, hessian = trial, new_value, new_gradient, new_hessian
     return result
 
 
-def with_fixed(objective: Objective, held: Mask) -> Objective:
+def with_fixed(objective: Objective, fixed: Mask) -> Objective:
     """The same objective with some coordinates fixed."""
 
     def restricted(points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
         value, gradient, hessian = objective(points, members)
-        moving = ~held
+        is_free = ~fixed
         return (
             value,
-            gradient * moving,
-            np.where(moving[..., None] & moving[..., None, :], hessian, -np.eye(held.shape[-1])),
+            gradient * is_free,
+            np.where(is_free[..., None] & is_free[..., None, :], hessian, -np.eye(fixed.shape[-1])),
         )
 
     return restricted
@@ -136,24 +146,26 @@ def best_of_each(values: Floats, members: Ints) -> Ints:
 def _step(gradient: Floats, hessian: Floats, radius: Floats) -> tuple[Floats, Floats, Floats, Mask, Mask]:
     """The best step on the quadratic model within a box that is aligned with the Hessian's axes.
 
-    Also its length, its predicted gain, whether it is the plain Newton step, and whether the model has a peak.
+    Also its length, its predicted gain, whether it is the plain Newton step, and whether the model is concave.
     """
     curvature, axes = eigh(-hessian)
     slope = np.vecdot(axes.mT, gradient[:, None, :])
-    curved = curvature.min(axis=1) > FLAT + 1e-13 * curvature.max(axis=1)
+    is_concave = curvature.min(axis=1) > FLAT + 1e-13 * curvature.max(axis=1)
     move = slope / curvature
     size = abs(move)
     length = size.max(axis=1)
-    if np.count_nonzero(is_newton := curved & (length < radius)) == len(curved):
-        return np.vecdot(axes, move[:, None, :]), length, 0.5 * np.vecdot(move, slope), is_newton, curved
-    if np.count_nonzero(curved) < len(curved):
+    is_newton = is_concave & (length < radius)
+    if np.count_nonzero(is_newton) == len(is_newton):
+        return np.vecdot(axes, move[:, None, :]), length, 0.5 * np.vecdot(move, slope), is_newton, is_concave
+    if np.count_nonzero(is_concave) < len(is_concave):
         size[curvature <= 0] = np.inf
         # Moving along a direction in which nothing changes would only wander off.
         size[abs(slope) + abs(curvature) < 1e-10] = 0.0
     size = np.minimum(size, radius[:, None])
-    move, length = np.copysign(size, slope), size.max(axis=1)
+    move = np.copysign(size, slope)
+    length = size.max(axis=1)
     gain = np.vecdot(move, slope - 0.5 * curvature * move)
-    return np.vecdot(axes, move[:, None, :]), length, gain, curved & (length < radius), curved
+    return np.vecdot(axes, move[:, None, :]), length, gain, is_concave & (length < radius), is_concave
 
 
 def _is_finite(value: Floats, gradient: Floats, hessian: Floats) -> Mask:

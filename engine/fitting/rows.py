@@ -31,7 +31,7 @@ class Block:
     weight: Floats
     times: tuple[Floats, ...]
     running: Floats | None = None
-    """In a short sample the right-censored rows ride along in the exact block, with these weights."""
+    """In a short sample the right-censored rows share the exact block, with these weights."""
 
     def take(self, members: Ints | slice) -> Block:
         if len(self.weight) == 1:
@@ -72,23 +72,26 @@ class Rows:
 
     @classmethod
     def of_stack(cls, stack: Stack) -> Rows:
+        """Samples with fewer rows of a kind are padded with rows of weight 0."""
         # Padding stands at the earliest failure, where every term is finite.
-        harmless = np.where(stack.count > 0, stack.upper, np.inf).min(axis=1, keepdims=True)
-        harmless = np.where(np.isfinite(harmless), harmless, 1.0)
+        padding = np.where(stack.count > 0, stack.upper, np.inf).min(axis=1, keepdims=True)
+        padding = np.where(np.isfinite(padding), padding, 1.0)
         # Only draws from a family on the whole line can be negative.
-        signed = min(harmless.min(), stack.lower.min()) < 0
-        harmless, log = (np.abs(harmless), signed_log) if signed else (harmless, np.log)
+        signed = min(padding.min(), stack.lower.min()) < 0
+        if signed:
+            padding = np.abs(padding)
+        log = signed_log if signed else np.log
         blocks = []
         for kind, of_kind, times in kinds_of(stack):
             chosen = of_kind & (stack.count > 0)
             sizes = np.count_nonzero(chosen, axis=1)
             if width := sizes.max():
-                real, picked = np.arange(width) < sizes[:, None], np.flatnonzero(chosen)
-                weight, padded = (
-                    np.zeros(real.shape),
-                    np.log(harmless * np.arange(1, len(times) + 1)).T[..., None] + 0 * real,
-                )
+                real = np.arange(width) < sizes[:, None]
+                picked = np.flatnonzero(chosen)
+                weight = np.zeros(real.shape)
                 weight[real] = stack.count.ravel()[picked]
+                # A padding interval ends at twice the time at which it starts.
+                padded = np.log(padding * np.arange(1, len(times) + 1)).T[..., None] + 0 * real
                 for target, column in zip(padded, times, strict=True):
                     target[real] = log(column.ravel()[picked])
                 blocks.append(Block(kind, weight, tuple(np.ascontiguousarray(padded))))
@@ -230,9 +233,9 @@ def _frame(blocks: list[Block]) -> Frame:
     centre = np.vecdot(weight * is_failure, time)[:, None] / failures
     distance = time - centre
     # A unit withdrawn early says nothing about the spread; one that outlived the failures does.
-    telling = weight * (is_failure | (distance > 0))
-    square = distance * distance * (telling > 0)
-    variance = np.vecdot(telling, square)[:, None] / telling.sum(axis=1, keepdims=True)
+    informative = weight * (is_failure | (distance > 0))
+    square = distance * distance * (informative > 0)
+    variance = np.vecdot(informative, square)[:, None] / informative.sum(axis=1, keepdims=True)
     # No row starts more than 20 spreads out, where exponentials would swamp the rest.
     variance = np.maximum(variance, square.max(axis=1, keepdims=True) / 400)
     return Frame(

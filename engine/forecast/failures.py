@@ -1,4 +1,4 @@
-"""How many more will fail, and when?"""
+"""Forecasts of the number of failures in coming periods, with prediction limits."""
 
 from __future__ import annotations
 
@@ -15,9 +15,8 @@ from engine.families.distributions import Seed
 from engine.families.family import Family
 from engine.fitting.fit import Fit, require_maximum
 from engine.inference.bootstrap import generator
-from engine.inference.cautions import interval_cautions
 from engine.inference.posterior_draws import parameter_draws, posterior_draws
-from engine.inference.prediction import PLUG_IN_CAUTION, PREDICTION_METHODS
+from engine.inference.prediction import PREDICTION_METHODS, prediction_cautions
 from engine.inference.wald import normal_quantile
 from engine.modes.competing_risks import SystemFit
 from engine.support.arrays import Floats, Ints
@@ -25,7 +24,10 @@ from engine.support.errors import DataError
 from engine.text.formats import tidy
 
 MOST_PERIODS = 240
-_DRAWS, _FUTURES, _POOLED, _CELLS = 1000, 8, 48, 500_000
+_DRAWS = 1000
+_COUNTS_PER_DRAW = 8
+_POOLED_COHORTS = 48
+_CELLS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +48,10 @@ class Fleet:
 
     def pooled(self) -> Fleet:
         """With neighbouring cohorts joined, for the many draws that give only the spread."""
-        if len(self.count) <= 2 * _POOLED:
+        if len(self.count) <= 2 * _POOLED_COHORTS:
             return self
         since = self.age - self.delay
-        cuts = np.quantile(since, np.linspace(0, 1, _POOLED + 1)[1:-1])
+        cuts = np.quantile(since, np.linspace(0, 1, _POOLED_COHORTS + 1)[1:-1])
         cell = np.unique(2 * np.searchsorted(cuts, since) + (self.delay > 0), return_inverse=True)[1]
         total = np.bincount(cell, self.count)
         age, delay, last = (np.bincount(cell, self.count * part) / total for part in (self.age, self.delay, self.last))
@@ -59,7 +61,7 @@ class Fleet:
     def moments(self, family: Family, free: Sequence[Number], ends: Floats) -> Floats:
         """Of shape (2, 2, draws, periods): to date and in each period, the sums of the chances and of their squares."""
         draws = np.size(free[0])
-        sums, size = np.zeros((2, 2, draws, len(ends))), max(1, _CELLS // (draws * (len(ends) + 1)))
+        sums, size = np.zeros((2, 2, draws, len(ends))), max(1, _CELLS_AT_ONCE // (draws * (len(ends) + 1)))
         for start in range(0, len(self.count), size):
             age, delay, last, count = (
                 part[start : start + size] for part in (self.age, self.delay, self.last, self.count)
@@ -122,34 +124,32 @@ def forecast_for(
     normal_quantile(level)
     if not isinstance(fit, SystemFit):
         require_maximum(fit)
-    rng, best, few = generator(seed), fit.estimates.free, fleet.pooled()
+    rng = generator(seed)
+    best = fit.estimates.free
+    pooled = fleet.pooled()
     exact = fleet.moments(fit.family, best, ends)
     if method == "plug_in":
         drawn = np.repeat(exact, _DRAWS, axis=2)
     else:
-        drawn = few.moments(fit.family, _plausible(fit, rng), ends)
-        if few is not fleet:
-            drawn *= (exact + 1e-300) / (few.moments(fit.family, best, ends) + 1e-300)
+        drawn = pooled.moments(fit.family, _draw_parameters(fit, rng), ends)
+        if pooled is not fleet:
+            drawn *= (exact + 1e-300) / (pooled.moments(fit.family, best, ends) + 1e-300)
     shares = np.array([(1 - level) / 2, (1 + level) / 2, level])
     to_date, alone = (
-        np.quantile(_futures(sums[0], sums[1], rng), shares, axis=0, method="inverted_cdf") for sums in drawn
+        np.quantile(_draw_counts(sums[0], sums[1], rng), shares, axis=0, method="inverted_cdf") for sums in drawn
     )
     lower, upper, spares = np.maximum.accumulate(to_date, axis=1)
     columns = {"expected": exact[0, 0, 0], "lower": lower, "upper": upper, "spares": spares}
     columns |= {"in_period": exact[1, 0, 0], "in_period_lower": alone[0], "in_period_upper": alone[1]}
     table = pd.DataFrame(columns, pd.Index(ends, name="period"))
-    table.attrs["cautions"] = [
-        *filter(None, [fit.message]),
-        *interval_cautions(fit),
-        *[PLUG_IN_CAUTION] * (method == "plug_in"),
-    ]
+    table.attrs["cautions"] = prediction_cautions(fit, method)
     table.attrs.update(
         units=int(fleet.count.sum()), oldest=float(np.minimum(fleet.age + ends[-1] - fleet.delay, fleet.last).max())
     )
     return table
 
 
-def _plausible(fit: Fit, rng: np.random.Generator) -> list[Floats]:
+def _draw_parameters(fit: Fit, rng: np.random.Generator) -> list[Floats]:
     if not isinstance(fit, SystemFit):
         return parameter_draws(fit, _DRAWS, rng)
     if not fit.parts:
@@ -160,15 +160,15 @@ def _plausible(fit: Fit, rng: np.random.Generator) -> list[Floats]:
 
 
 @np.errstate(all="ignore")
-def _futures(mean: Floats, square: Floats, rng: np.random.Generator) -> Ints:
+def _draw_counts(mean: Floats, square: Floats, rng: np.random.Generator) -> Ints:
     """A sum of binomials is drawn as the one binomial with its mean and variance."""
     units = np.where(mean > 1e-100, np.maximum(np.rint(mean**2 / square), np.ceil(mean - 1e-9)), 0.0)
     units = np.nan_to_num(units).clip(0, 1e15)
     chance = (mean / np.maximum(units, 1)).clip(0, 1)
-    return rng.binomial(units.astype(np.int64), chance, (_FUTURES, *mean.shape)).reshape(-1, mean.shape[1])
+    return rng.binomial(units.astype(np.int64), chance, (_COUNTS_PER_DRAW, *mean.shape)).reshape(-1, mean.shape[1])
 
 
 def usual_period(sample: Sample, unit: str) -> float:
-    """About a twelfth of the data's span, or the whole unit of a triangle."""
+    """About a twelfth of the data's span, or the whole unit of a Nevada chart."""
     span = float(sample.last_seen.max())
     return 1.0 if unit in ("months", "periods") or (sample.has_intervals and 6 < span < 40) else tidy(span / 12, 1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.calculus.jet import unpack, variables
 from engine.fitting.likelihood import Likelihood
-from engine.fitting.newton import maximize
+from engine.fitting.newton import columns, maximize
 from engine.fitting.starts import ORDINARY_RANGE, ordinary_starts, working_bounds
 from engine.inference.priors import Priors
 from engine.support.arrays import Floats, Ints, Progress
@@ -30,44 +30,51 @@ def sample_posterior(
     Steps alternate between a random walk and an independent draw from a Student t. Both are shaped by the posterior's
     covariance, which is learnt during warm-up and then fixed.
     """
-    family, (size, p) = likelihood.family, near.shape
+    family = likelihood.family
+    size, p = near.shape
     members = np.repeat(np.arange(size), chains)
     chart, bounds = family.chart(likelihood.rows.frame.take(members)), working_bounds(family)
 
     def log_posterior(points: Floats) -> Floats:
         flat = points.reshape(-1, p)
-        value = likelihood.values(flat, members) + np.ravel(sum(priors.terms(chart, list(flat.T[:, :, None]))))
+        value = likelihood.values(flat, members) + np.ravel(sum(priors.terms(chart, columns(flat))))
         return np.where(np.isfinite(value) & (np.abs(flat) < bounds).all(axis=1), value, -np.inf).reshape(size, chains)
 
     centre, root = _laplace(likelihood, priors, near)
     point = centre + 1.5 * rng.standard_normal((size, chains, p)) @ root.mT
     point = np.where(np.isfinite(log_posterior(point))[..., None], point, centre)
-    height, stride = log_posterior(point), np.full((size, 1, 1), 2.38 / np.sqrt(p))
-    whiten, trail = np.linalg.inv(root), np.empty((warm_up + draws, size, chains, p))
+    density, step_size = log_posterior(point), np.full((size, 1, 1), 2.38 / np.sqrt(p))
+    whiten, path = np.linalg.inv(root), np.empty((warm_up + draws, size, chains, p))
     for step in range(warm_up + draws):
         if progress and step % 20 == 0:
-            progress(step / len(trail))
+            progress(step / len(path))
         noise = rng.standard_normal(point.shape)
         if step % 2:
             noise *= 1.15 * np.sqrt(_TAIL_DF / rng.chisquare(_TAIL_DF, (size, chains, 1)))
             trial = centre + noise @ root.mT
-            balance = _log_student((point - centre) @ whiten.mT / 1.15) - _log_student(noise / 1.15)
+            hastings_term = _log_student((point - centre) @ whiten.mT / 1.15) - _log_student(noise / 1.15)
         else:
-            trial, balance = point + stride * noise @ root.mT, np.zeros(1)
-        trial_height = log_posterior(trial)
-        accepted = -rng.exponential(size=height.shape) < trial_height - height + balance
-        point, height = np.where(accepted[..., None], trial, point), np.where(accepted, trial_height, height)
-        trail[step] = point
+            trial, hastings_term = point + step_size * noise @ root.mT, np.zeros(1)
+        trial_density = log_posterior(trial)
+        accepted = -rng.exponential(size=density.shape) < trial_density - density + hastings_term
+        point, density = np.where(accepted[..., None], trial, point), np.where(accepted, trial_density, density)
+        path[step] = point
         if step < warm_up and step % 2 == 0:
-            stride *= np.exp(0.3 * (accepted.mean(axis=1) - 0.3))[:, None, None] ** (1 - step / warm_up)
+            step_size *= np.exp(0.3 * (accepted.mean(axis=1) - 0.3))[:, None, None] ** (1 - step / warm_up)
         if step + 1 in (warm_up // 5, 2 * warm_up // 5, 3 * warm_up // 4):
-            recent = trail[step // 2 : step + 1].transpose(1, 0, 2, 3).reshape(size, -1, p)
-            centre = recent.mean(axis=1, keepdims=True)
-            spread = (recent - centre).mT @ (recent - centre) / recent.shape[1]
-            variance, axes = np.linalg.eigh(0.95 * spread + 0.05 * root @ root.mT)
-            root = axes * np.sqrt(variance.clip(min=1e-12))[:, None]
+            centre, root = _adapted_proposal(path[step // 2 : step + 1], root)
             whiten = np.linalg.inv(root)
-    return trail[warm_up:]
+    return path[warm_up:]
+
+
+def _adapted_proposal(recent: Floats, root: Floats) -> tuple[Floats, Floats]:
+    """The mean of some recent draws, and a square root of their covariance, shrunk a little towards the last one."""
+    _, size, _, p = recent.shape
+    pooled = recent.transpose(1, 0, 2, 3).reshape(size, -1, p)
+    centre = pooled.mean(axis=1, keepdims=True)
+    covariance = (pooled - centre).mT @ (pooled - centre) / pooled.shape[1]
+    variance, axes = np.linalg.eigh(0.95 * covariance + 0.05 * root @ root.mT)
+    return centre, axes * np.sqrt(variance.clip(min=1e-12))[:, None]
 
 
 def _log_student(z: Floats) -> Floats:

@@ -62,16 +62,21 @@ def predict(fit: Fit, level: float = 0.95, *, method: str = "posterior", seed: S
     table = pd.DataFrame(
         columns | {"bup": _mean(dist, start, order, outlive), "cmp": median, "lower": lower, "upper": upper}
     )
-    table.attrs["cautions"] = [
-        *filter(None, [fit.message]),
-        *interval_cautions(fit),
-        *[PLUG_IN_CAUTION] * (method == "plug_in"),
-    ]
+    table.attrs["cautions"] = prediction_cautions(fit, method)
     return table
 
 
+def prediction_cautions(fit: Fit, method: str) -> list[str]:
+    """What qualifies a prediction from this fit by one of `PREDICTION_METHODS`."""
+    cautions = [fit.message] if fit.message else []
+    cautions += interval_cautions(fit)
+    if method == "plug_in":
+        cautions.append(PLUG_IN_CAUTION)
+    return cautions
+
+
 def _limits(fit: Fit, time: Floats, order: Floats, outlive: Floats, shares: Floats, rng: np.random.Generator) -> Floats:
-    """Each plausible fit is paired with one draw of the hazard that a survivor has left to spend."""
+    """Each posterior draw is paired with one draw of the further cumulative hazard at which a survivor fails."""
     size = _DRAWS if len(time) <= 600 else _DRAWS // 2
     free, frame = parameter_draws(fit, size, rng), fit.estimates.frame
     # Log hazard against log time is close to straight, so a grid inverts it for every fit and survivor at once.
@@ -96,9 +101,9 @@ def _limits(fit: Fit, time: Floats, order: Floats, outlive: Floats, shares: Floa
     return np.maximum(np.exp(np.quantile(lives, shares, axis=0)), time)
 
 
-def with_true_values(table: pd.DataFrame, hidden: Sequence[tuple[float, float]]) -> pd.DataFrame:
+def with_true_values(table: pd.DataFrame, true_lives: Sequence[tuple[float, float]]) -> pd.DataFrame:
     """Adds "true" from a trial's (time of leaving, lifetime) pairs, if they are those of these survivors."""
-    truth = pd.DataFrame(sorted(hidden), columns=["time", "true"], dtype=float)
+    truth = pd.DataFrame(sorted(true_lives), columns=["time", "true"], dtype=float)
     joined = table.merge(truth.assign(order=truth.groupby("time").cumcount() + 1), how="left")
     return joined if joined["true"].notna().all() else table
 
@@ -146,11 +151,11 @@ def expected_failures(fit: Fit, period: float, level: float = 0.95, *, seed: See
         low, high = -1, units
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (
-                (low, middle)
-                if special.betaincc(middle + 1, units - middle, chances).mean() >= share
-                else (middle, high)
-            )
+            at_most_middle = special.betaincc(middle + 1, units - middle, chances).mean()
+            if at_most_middle >= share:
+                high = middle
+            else:
+                low = middle
         return high
 
     return Forecast(

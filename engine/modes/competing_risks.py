@@ -25,7 +25,7 @@ from engine.fitting.newton import maximize
 from engine.fitting.search import search_of
 from engine.fitting.starts import working_bounds
 from engine.modes.incidence import aalen_johansen
-from engine.modes.series_system import SeriesLikelihood, in_series, places_of
+from engine.modes.series_system import SeriesLikelihood, in_series, parameter_slices
 from engine.reading.lifetimes import read_with_notes
 from engine.reading.table.sources import Source
 from engine.support.arrays import Floats
@@ -70,7 +70,7 @@ class Modes:
 
     @lazy
     def distributions(self) -> dict[str, Distribution]:
-        free, places = self.system.distribution.free, places_of(self.system.model.modes)
+        free, places = self.system.distribution.free, parameter_slices(self.system.model.modes)
         return {name: Distribution(own.family, free[places[name]]) for name, own in self.alone.items()}
 
     @property

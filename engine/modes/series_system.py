@@ -60,19 +60,19 @@ class Series(Family):
         return max(len(mode.family.parameters) for mode in self.modes.values())
 
     def chart(self, frame: Frame) -> Chart:
-        charts = tuple((self.modes[name].chart, own) for name, own in places_of(self.modes).items())
+        charts = tuple((self.modes[name].chart, own) for name, own in parameter_slices(self.modes).items())
         return _JoinedChart(self.parameters, None, frame, charts)
 
 
-def places_of(modes: Mapping[str, Likelihood]) -> dict[str, slice]:
+def parameter_slices(modes: Mapping[str, Likelihood]) -> dict[str, slice]:
     ends = accumulate((len(mode.family.parameters) for mode in modes.values()), initial=0)
     return {name: slice(*pair) for name, pair in zip(modes, pairwise(ends), strict=True)}
 
 
 def in_series(modes: Mapping[str, Likelihood], acting: Sequence[str], start: Floats) -> Series:
     """Only the `acting` modes end a life."""
-    places = places_of(modes)
-    parts = [(modes[name].family, places[name]) for name in acting]
+    slices = parameter_slices(modes)
+    parts = [(modes[name].family, slices[name]) for name in acting]
 
     def tail_weight(*free: Number) -> Number:
         weights = [value_of(family.tail_weight(*free[own])) for family, own in parts if family.tail_weight]
@@ -103,7 +103,7 @@ class SeriesLikelihood(Likelihood):
     unknown_counts: Floats
 
     def at(self, working: Sequence[Number], members: Ints) -> Number:
-        parts = [(self.modes[name], working[own]) for name, own in places_of(self.modes).items()]
+        parts = [(self.modes[name], working[own]) for name, own in parameter_slices(self.modes).items()]
         total = reduce(add, (mode.at(own, members) for mode, own in parts))
         if not len(self.unknown_times):
             return total

@@ -51,20 +51,20 @@ def survival_summary(sample: Sample, level: float = 0.95, until: float | None = 
         "restricted mean": _restricted_mean(estimate, until, level),
     }
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "se", "lower", "upper"])
-    few = band is not None and sample.failures < FEW_FAILURES
-    table.attrs.update(
-        until=until,
-        cautions=[f"With under {FEW_FAILURES} failures these limits are rough, and can cover less than they say."]
-        * few,
-    )
+    cautions = []
+    if band is not None and sample.failures < FEW_FAILURES:
+        cautions.append(f"With under {FEW_FAILURES} failures these limits are rough, and can cover less than they say.")
+    table.attrs.update(until=until, cautions=cautions)
     return table
 
 
 def about_survival(summary: pd.DataFrame, level: float, unit: str) -> tuple[str, str]:
     def with_limits(row: pd.Series) -> str:
+        if np.isnan(row.lower):
+            return age(row.estimate, unit)
         upper = number(row.upper, 4) if np.isfinite(row.upper) else "beyond the data"
         limits = f" ({100 * level:g}% limits {number(row.lower, 4)} to {upper})"
-        return age(row.estimate, unit) + limits * (not np.isnan(row.lower))
+        return age(row.estimate, unit) + limits
 
     median, until = summary.loc["median"], timed(f"{summary.attrs['until']:g}", unit)
     mean = f"The mean life up to {until}, where the data end, is {with_limits(summary.loc['restricted mean'])}."

@@ -63,10 +63,11 @@ def notation(removals: Iterable[int]) -> str:
     pair = removals[:2]
     if len(removals) > 5 and pair[0] != pair[1] and removals == pair * (len(removals) // 2):
         return f"({pair[0]}, {pair[1]})*{len(removals) // 2}"
-    runs = [(value, len(list(run))) for value, run in groupby(removals)]
-    return (
-        f"({', '.join(f'{value}*{times}' if times > 2 else ', '.join([str(value)] * times) for value, times in runs)})"
-    )
+    terms = []
+    for value, run in groupby(removals):
+        repeats = [str(each) for each in run]
+        terms += [f"{value}*{len(repeats)}"] if len(repeats) > 2 else repeats
+    return f"({', '.join(terms)})"
 
 
 def as_removals(removals: str | Iterable[float]) -> tuple[int, ...]:

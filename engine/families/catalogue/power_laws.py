@@ -8,7 +8,7 @@ from engine.families.curves import NEVER, Extreme
 from engine.families.family import Family
 from engine.families.parameters import TRANSFORM, Parameter, Warp
 
-BELOW_THE_WALL = Warp(lambda v: -softplus(-v), lambda u: u - log1mexp(u), lambda v: -softplus(v))
+BELOW_THE_ORIGIN = Warp(lambda v: -softplus(-v), lambda u: u - log1mexp(u), lambda v: -softplus(v))
 """For a parameter that comes ever closer to its origin, from below, as its working value grows."""
 _GROUP = "Sharp ends"
 
@@ -25,7 +25,7 @@ def _end(name: str, symbol: str, side: int) -> Parameter:
         symbol,
         origin=lambda frame, _: frame.latest if side > 0 else frame.earliest,
         stride=lambda frame, _: -side * np.exp(frame.log_spread),
-        warp=BELOW_THE_WALL,
+        warp=BELOW_THE_ORIGIN,
         stage=TRANSFORM,
         bound=22.0,
     )

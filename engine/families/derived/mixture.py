@@ -153,7 +153,7 @@ def _frame(centre: float, spread: float) -> Frame:
 
 @np.errstate(all="ignore")
 def _typical(base: Family, frame: Frame) -> list[Floats]:
-    """The free values of a member that suits a sample with this frame."""
+    """The free values of a distribution that suits a sample with this frame."""
     start = base.starts[0] if base.starts else (0.0,) * len(base.parameters)
     return base.chart(frame).free([np.full((1, 1), value) for value in start])
 

@@ -1,4 +1,4 @@
-"""Power series C(θ), and the law of the last or the first of N hidden causes with P(N = n) ∝ aₙθⁿ."""
+"""Power series C(θ), and the law of the last or the first of N latent causes with P(N = n) ∝ aₙθⁿ."""
 
 from __future__ import annotations
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.calculus.functions import exp, log1mexp
 from engine.calculus.jet import Number, value_of, where
-from engine.families.catalogue.power_laws import BELOW_THE_WALL
+from engine.families.catalogue.power_laws import BELOW_THE_ORIGIN
 from engine.families.curves import NEVER, Curve
 from engine.families.family import Edge, Family, Nested
 from engine.families.parameters import FAR, TRANSFORM, Frame, Parameter
@@ -16,7 +16,7 @@ from engine.families.quantiles import log_quantile
 from engine.support.lazy import lazy
 
 _THRESHOLD = Parameter(
-    "threshold", r"\tau", origin=lambda frame, _: frame.earliest, warp=BELOW_THE_WALL, stage=TRANSFORM, bound=22.0
+    "threshold", r"\tau", origin=lambda frame, _: frame.earliest, warp=BELOW_THE_ORIGIN, stage=TRANSFORM, bound=22.0
 )
 
 

@@ -6,6 +6,7 @@ import math
 from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -57,7 +58,7 @@ def cheapest(
     search = _Search(dist, variance_for(factor, level), costs, b_life, limit, longest, progress or (lambda _: None))
     with np.errstate(all="ignore"):
         fewest = search.without_removals()
-        by_size = np.array([(n, found[0]) for n, found in sorted(search.found.items()) if np.isfinite(found[0])])
+        by_size = np.array([(n, found.cost) for n, found in sorted(search.found.items()) if np.isfinite(found.cost)])
         search.with_removals(fewest)
     n = search.best_size
     _, m, removals = search.found[n]
@@ -70,8 +71,14 @@ def cheapest(
     return Cheapest(scheme, outlook.cost(costs), outlook, by_size)
 
 
+class _Plan(NamedTuple):
+    cost: float
+    failures: int
+    removals: tuple[int, ...] = ()
+
+
 class _Search:
-    """`found` has, for each number of units that was tried, the least cost with its failures and any removals."""
+    """`found` has the cheapest plan for each number of units that was tried."""
 
     def __init__(
         self,
@@ -85,16 +92,16 @@ class _Search:
     ) -> None:
         self.dist, self.variance, self.costs, self.b_life = dist, variance, costs, b_life
         self.limit, self.longest, self.report = limit, longest, report
-        self.found: dict[int, tuple[float, int, tuple[int, ...]]] = {}
+        self.found: dict[int, _Plan] = {}
         self.axis = cache(lambda n: Axis.of(dist, n, (limit.stop,)))
 
     @property
     def best(self) -> float:
-        return min((found[0] for found in self.found.values()), default=np.inf)
+        return min((found.cost for found in self.found.values()), default=np.inf)
 
     @property
     def best_size(self) -> int:
-        return min(self.found, key=lambda n: (self.found[n][0], n))
+        return min(self.found, key=lambda n: (self.found[n].cost, n))
 
     def without_removals(self) -> int:
         """Gives the fewest units that can reach the precision at all."""
@@ -111,12 +118,12 @@ class _Search:
                 f"No test of up to {MAX_TEST_UNITS:,} units reaches that precision in the time. "
                 "Allow more time, or ask for less precision."
             )
-        # Few units run to failure and many stopped early can both be cheap, so every dip is followed down.
+        # Few units run to failure and many stopped early can both be cheap, so every local minimum is refined.
         tried = sorted(self.found)
         for low, n, high in zip([fewest, *tried], tried, [*tried[1:], tried[-1]], strict=False):
-            if self.found[n][0] <= min(self.found[low][0], self.found[high][0], 1.15 * self.best):
+            if self.found[n].cost <= min(self.found[low].cost, self.found[high].cost, 1.15 * self.best):
                 near = integer_argmin(self._cheapest_stop, low, high)
-                # Failures come in whole numbers, so the cost is a saw along n, whose lowest tooth can be a neighbour.
+                # Failures come in whole numbers, so the cost is jagged in n, and a neighbour can be cheaper.
                 for other in range(max(fewest, near - _NEIGHBOURS), min(near + _NEIGHBOURS, MAX_TEST_UNITS) + 1):
                     self._cheapest_stop(other)
         return fewest
@@ -150,9 +157,13 @@ class _Search:
         if n not in self.found:
             fewest = len(self.dist.free)
             m = fewest + bisect_left(range(fewest, n + 1), True, key=lambda m: self._stopped(n, m)[0] <= self.variance)
-            _, cost, duration = self._stopped(n, m) if m <= n else (np.inf,) * 3
-            self.found[n] = cost if m <= n and duration <= self.longest else np.inf, m, ()
-        return self.found[n][0]
+            cost = np.inf
+            if m <= n:
+                _, expected_cost, duration = self._stopped(n, m)
+                if duration <= self.longest:
+                    cost = expected_cost
+            self.found[n] = _Plan(cost, m)
+        return self.found[n].cost
 
     def _cheapest_removals(self, n: int) -> None:
         # Type II is the quickest scheme of its size, so removals can only pay with no more failures than these.
@@ -168,10 +179,11 @@ class _Search:
                     return
                 cost = self.costs.total(n, scores.failures, scores.duration)
                 cost = np.where(precise & (scores.duration <= self.longest), cost, np.inf)
-                own, is_close = self.found.get(n, (np.inf,))[0], cost.min() < 1.01 * self.best
+                own = self.found[n].cost if n in self.found else np.inf
+                is_close = cost.min() < 1.01 * self.best
                 if not cost.min() < own * (1 - 1e-4):
                     break
-                self.found[n] = float(cost.min()), m, tuple(pool[cost.argmin()].tolist())
+                self.found[n] = _Plan(float(cost.min()), m, tuple(pool[cost.argmin()].tolist()))
                 if not is_close:
                     break
                 pool = np.vstack([pool[cost.argmin()], moves(pool[cost.argmin()][None], rng, 100)])

@@ -96,16 +96,25 @@ def optimal(
     best = np.lexsort((imprecision, np.where(duration <= limit * (1 + 1e-9), value, np.inf)))[0]
     if criterion != "cost" and np.isinf(value[best]):
         raise DataError("No scheme of this size determines this model's parameters. Use a simpler family.")
-    order = np.lexsort((imprecision, duration))
-    front = order[imprecision[order] < np.minimum.accumulate(np.append(np.inf, imprecision[order]))[:-1] * (1 - 1e-9)]
-    front = front[np.unique(np.linspace(0, len(front) - 1, 200).round().astype(int))] if len(front) else front
+    front = _pareto_front(duration, imprecision)
     frontier = tuple((timed.scheme(removals[i]), float(duration[i]), float(imprecision[i])) for i in front)
-    others = np.column_stack([duration, imprecision])[np.random.default_rng(0).permutation(len(order))[:1500]]
+    others = np.column_stack([duration, imprecision])[np.random.default_rng(0).permutation(len(duration))[:1500]]
     figures = float(value[best]), float(duration[best]), float(imprecision[best])
-    return Optimum(timed.scheme(removals[best]), criterion, *figures, exhaustive, len(order), frontier, others)
+    return Optimum(timed.scheme(removals[best]), criterion, *figures, exhaustive, len(duration), frontier, others)
+
+
+def _pareto_front(duration: Floats, imprecision: Floats) -> Ints:
+    """Up to 200 of the schemes that no other beats on both figures, from the quickest to the slowest."""
+    order = np.lexsort((imprecision, duration))
+    best_of_quicker = np.minimum.accumulate(np.append(np.inf, imprecision[order]))[:-1]
+    front = order[imprecision[order] < best_of_quicker * (1 - 1e-9)]
+    if not len(front):
+        return front
+    return front[np.unique(np.linspace(0, len(front) - 1, 200).round().astype(int))]
 
 
 def _every_scheme(n: int, m: int) -> Iterator[Ints]:
+    """In batches, every way to share n - m removals among m failures, by stars and bars."""
     bars = combinations(range(n - 1), m - 1)
     while batch := list(islice(bars, _BATCH)):
         places = np.fromiter(concatenated.from_iterable(batch), int).reshape(len(batch), m - 1)
@@ -117,27 +126,31 @@ def _heuristic(scorer: SchemeScorer, n: int, m: int, limit: float, report: Progr
     rng = np.random.default_rng(0)
     scorer.look_up(np.vstack([two_stage(n, m, m, 12), preset("even", n, m)]))
 
-    def climb(weight: float, most: float, width: int, patience: int) -> None:
+    def beam_search(weight: float, longest: float, width: int, patience: int) -> None:
         pool, scores = scorer.everything()
-        best, idle = np.inf, 0
-        while idle < patience:
+        best, rounds_without_gain = np.inf, 0
+        while rounds_without_gain < patience:
             merit = np.log(scores.imprecision) + (weight * np.log(scores.duration) if weight else 0.0)
-            merit = np.where(scores.duration <= most, merit, np.inf)
+            merit = np.where(scores.duration <= longest, merit, np.inf)
             order = np.argsort(merit, kind="stable")[:width]
-            best, idle = (merit[order[0]], 0) if merit[order[0]] < best - 1e-5 else (best, idle + 1)
-            leaders = pool[order].astype(int)
-            once = moves(leaders, rng)
-            twice = moves(once[rng.integers(len(once), size=_MOST_MOVES)], rng) if np.isfinite(most) else once[:0]
-            pool = np.unique(np.vstack([leaders, once, twice]), axis=0)
+            if merit[order[0]] < best - 1e-5:
+                best = merit[order[0]]
+                rounds_without_gain = 0
+            else:
+                rounds_without_gain += 1
+            beam = pool[order].astype(int)
+            once = moves(beam, rng)
+            twice = moves(once[rng.integers(len(once), size=_MOST_MOVES)], rng) if np.isfinite(longest) else once[:0]
+            pool = np.unique(np.vstack([beam, once, twice]), axis=0)
             scores = scorer.look_up(pool)
 
-    rounds = len(_TRADE_OFFS) + 3 * np.isfinite(limit)
+    rounds = len(_TRADE_OFFS) + (3 if np.isfinite(limit) else 0)
     for done, weight in enumerate(_TRADE_OFFS):
         report(done / rounds)
-        climb(weight, np.inf, 2, 2 if weight == 0 else 1)
+        beam_search(weight, np.inf, 2, 2 if weight == 0 else 1)
     if np.isfinite(limit):
         report(len(_TRADE_OFFS) / rounds)
-        climb(0.0, limit, 6, 6)
+        beam_search(0.0, limit, 6, 6)
 
 
 def two_stage(n: int, m: int, stages: int, amounts: int) -> Ints:

@@ -27,11 +27,11 @@ class Proposal:
 
 def for_model(dist: Distribution, n: int = 30) -> Proposal:
     quantiles = working_at_start(dist).ppf(np.array([0.15, 0.35, 0.55, 0.8]) * (1 - dist.cured)).clip(1e-300, 1e300)
-    times = next(
-        found
-        for digits in range(2, 18)
-        if len(found := sorted({tidy(q, digits) for q in quantiles})) == 4 or digits == 17
-    )
+    # Round them as far as keeps them distinct.
+    for digits in range(2, 18):
+        times = sorted({tidy(quantile, digits) for quantile in quantiles})
+        if len(times) == len(quantiles):
+            break
     middle = times[len(times) // 2]
     return Proposal(
         n, max(1, n // 2), middle, tidy(2 * middle), tuple(times), n // 10, None, (n // 10,) * (len(times) - 1)
