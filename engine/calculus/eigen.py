@@ -18,7 +18,8 @@ def eigh(matrices: Floats) -> tuple[Floats, Floats]:
     a = matrices.transpose(1, 2, 0).copy()
     vectors = np.eye(size)[:, :, None].repeat(count, axis=2)
     for p, q in [*combinations(range(size), 2)] * _SWEEPS[size]:
-        off, gap = a[p, q], 0.5 * (a[q, q] - a[p, p])
+        off = a[p, q]
+        gap = 0.5 * (a[q, q] - a[p, p])
         tangent = off / (gap + np.copysign(np.sqrt(gap * gap + off * off) + 1e-300, gap))
         cosine = 1.0 / np.sqrt(1.0 + tangent * tangent)
         sine, change = tangent * cosine, tangent * off

@@ -91,7 +91,8 @@ def logaddexp(a: Number, b: Number) -> Number:
     if not isinstance(a, Jet):
         # Two equal infinities have no gap.
         return np.maximum(a, b) + np.log1p(np.fmin(small, 1.0))
-    value, (share, rest) = np.maximum(a.value, value_of(b)) + np.log1p(small), _shares(gap, small)
+    value = np.maximum(a.value, value_of(b)) + np.log1p(small)
+    share, rest = _shares(gap, small)
     return a.logaddexp(value, b, share, rest) if isinstance(b, Jet) else a.chain(value, share, share * rest)
 
 
@@ -109,7 +110,8 @@ def log_exprel(x: Number) -> Number:
     """log((e^x - 1)/x), smooth through 0."""
     z = value_of(x)
     size, square = np.abs(z), z * z
-    near, rest = size < 0.02, -np.expm1(-size)
+    near = size < 0.02
+    rest = -np.expm1(-size)
     parts = [np.maximum(z, 0.0) + np.log(rest / size)]
     if isinstance(x, Jet):
         tail = np.exp(-size) / rest

@@ -156,7 +156,8 @@ def _total(part: Floats, weights: Floats) -> Floats:
 def unpack(jet: Jet) -> tuple[Floats, Floats, Floats]:
     """A jet of shape (batch, 1) as arrays of shape (batch,), (batch, p) and (batch, p, p)."""
     batch, p = len(jet.value), len(jet.gradient)
-    gradient, hessian = np.empty((batch, p)), np.zeros((batch, p, p))
+    gradient = np.empty((batch, p))
+    hessian = np.zeros((batch, p, p))
     gradient[:] = jet.gradient[..., 0].T
     if jet.hessian is not None:
         hessian[:] = jet.hessian[..., 0].T

@@ -69,7 +69,8 @@ def log_tails(w: Number, q: Number) -> tuple[Number, Number]:
 @np.errstate(all="ignore")
 def rough_quantile(odds: Floats, q: Floats) -> Floats:
     """By SciPy where its result is in range; near the normal by Cornish and Fisher; else by the series' first term."""
-    a, below = 1.0 / (q * q), np.where(q < 0, -odds, odds)
+    a = 1.0 / (q * q)
+    below = np.where(q < 0, -odds, odds)
     share = special.expit(-np.abs(odds))
     x = np.where(below < 0, special.gammaincinv(a, share), special.gammainccinv(a, share))
     log_x = np.where(x > 1e-290, np.log(x), (special.log_expit(below) + special.gammaln(a + 1)) / a)
@@ -133,7 +134,8 @@ def _in_chunks(chosen: Number) -> list[Ints]:
 def _quadrature(w: Floats, q: Floats, above: Number) -> tuple[Floats, Floats, Floats]:
     """The tail's mass relative to the density at w, and what the kernel adds to its derivatives in q."""
     direction = np.where(above, 1.0, -1.0)
-    slope, curvature = direction * w * exprel(q * w), np.exp(q * w)
+    slope = direction * w * exprel(q * w)
+    curvature = np.exp(q * w)
     reach = 2 * _DROP / (slope + np.sqrt(slope * slope + 2 * _DROP * curvature))
     for _ in range(3):
         drop = reach * (slope + curvature * reach * _remainder(direction * q * reach, q, derivatives=False)[0])
@@ -162,10 +164,12 @@ def _series(w: Floats, q: Floats, of_gamma: Floats) -> tuple[Floats, Floats, Flo
     inverse = 1.0 / (a.value + _TERMS[:, None])
     terms, squares = _running(np.multiply, x * inverse), _running(np.add, inverse * inverse)
     harmonic = _running(np.add, inverse)
-    plain, weighted = _POWERS @ terms, _POWERS[:2] @ (terms * harmonic)
+    plain = _POWERS @ terms
+    weighted = _POWERS[:2] @ (terms * harmonic)
     squares += harmonic * harmonic
     total = 1.0 + plain[0]
-    by_x, by_a = plain[1] / total, -weighted[0] / total
+    by_x = plain[1] / total
+    by_a = -weighted[0] / total
     by_xx = plain[2] / total - by_x**2
     by_xa = -weighted[1] / total - by_x * by_a
     by_aa = np.einsum("kr,kr->r", terms, squares) / total - by_a**2

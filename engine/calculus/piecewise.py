@@ -17,9 +17,11 @@ _TOLERANCE = 3e-14
 def at_many(function: Callable[[Floats], Sequence[Floats]], points: Floats) -> list[Floats]:
     """Each of the function's results, to about rounding. It is asked for any block whose cubic misses its checks."""
     blocks = np.pad(points, (0, -len(points) % _BLOCK), "edge").reshape(-1, _BLOCK)
-    middle, half = (blocks[:, -1:] + blocks[:, :1]) / 2, (blocks[:, -1:] - blocks[:, :1]) / 2
+    middle = (blocks[:, -1:] + blocks[:, :1]) / 2
+    half = (blocks[:, -1:] - blocks[:, :1]) / 2
     place = (blocks - middle) / np.where(half > 0, half, 1.0)
-    results, is_smooth = [], np.ones(len(blocks), dtype=bool)
+    results = []
+    is_smooth = np.ones(len(blocks), dtype=bool)
     for values in function(middle + half * np.append(_NODES, _CHECKS)):
         known, checks = np.hsplit(values, [len(_NODES)])
         coefficients = known @ _TO_COEFFICIENTS

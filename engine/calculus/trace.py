@@ -27,7 +27,8 @@ class _Step:
 
     def __init__(self, value: Floats, inputs: Sequence[_Step], first: Sequence[Number], second: Number = ()) -> None:
         self.inputs, self.first, self.second = inputs, first, second
-        self.narrow, self.order = value.shape[-1] == 1, next(_CLOCK)
+        self.narrow = value.shape[-1] == 1
+        self.order = next(_CLOCK)
 
 
 class Traced(Jet):
@@ -104,7 +105,8 @@ def differentiate(function: Callable[[list[Traced]], Traced], points: Floats) ->
     leaves = [Traced(column, _Step(column, (), ())) for column in columns]
     total = function(leaves)
     sweep = _Sweep(total.step)
-    gradient, hessian = np.zeros(points.shape), np.zeros((*points.shape, points.shape[1]))
+    gradient = np.zeros(points.shape)
+    hessian = np.zeros((*points.shape, points.shape[1]))
     for i, leaf in enumerate(leaves):
         gradient[:, i : i + 1] = sweep.slopes.get(leaf.step, 0.0)
         for j, other in enumerate(leaves[: i + 1]):
@@ -133,7 +135,8 @@ class _Sweep:
 
     def _undo(self, step: _Step) -> None:
         slope, bends = self.slopes.pop(step), self.bends.pop(step)
-        own, pairs = bends.pop(step, None), list(zip(step.inputs, step.first, strict=True))
+        own = bends.pop(step, None)
+        pairs = list(zip(step.inputs, step.first, strict=True))
         for place, (source, first) in enumerate(pairs):
             more = _product(first, slope, source.narrow)
             self.slopes[source] = self.slopes[source] + more if source in self.slopes else more

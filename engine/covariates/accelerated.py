@@ -67,7 +67,8 @@ class AcceleratedTest:
     @lazy
     def conditions(self) -> dict[str, dict[str, float]]:
         """The levels that were tested, by label. With over 50 there are taken to be none."""
-        found, names = np.unique(self.values, axis=0), [stress.name for stress in self.stresses]
+        found = np.unique(self.values, axis=0)
+        names = [stress.name for stress in self.stresses]
         levels = found.tolist() if len(found) <= MAX_GROUPS else []
         return {label_of(level): dict(zip(names, level, strict=True)) for level in levels}
 
@@ -116,7 +117,8 @@ class AcceleratedTest:
         """How many times as fast each tested level ages a unit as the use condition does, with limits."""
         if self.family.whole_line:
             raise DataError(f"The {self.family.prose_name} is shifted in time, so it has no acceleration factor.")
-        (x, offset), size = self.predictors(use), self.fit.family.law_size
+        x, offset = self.predictors(use)
+        size = self.fit.family.law_size
 
         def factor(label: str, own: Floats, own_offset: float) -> Quantity:
             gaps = x - own
@@ -229,7 +231,8 @@ def _fitted(
     family: str | Family,
     notes: tuple[str, ...],
 ) -> AcceleratedTest:
-    design, failed = _design(stresses, values, starts), ~sample.is_right
+    design = _design(stresses, values, starts)
+    failed = ~sample.is_right
     failing = values[failed] if starts is None else values[design.step_at(sample.upper[failed])]
     for stress, tested, seen in zip(stresses, values.T, failing.T, strict=True):
         if np.ptp(tested) == 0:

@@ -62,8 +62,11 @@ class CovariateFit(Fit):
 
     def at(self, x: Floats, offset: float = 0.0) -> CovariateFit:
         """The same fit, with the family's parameters taken at another condition."""
-        model, point, size = self.model, self.estimates.solution.point.copy(), self.family.law_size
-        shift, frame = self._shift(x, offset), model.rows.frame
+        model = self.model
+        point = self.estimates.solution.point.copy()
+        size = self.family.law_size
+        shift = self._shift(x, offset)
+        frame = model.rows.frame
         if model.base.whole_line:
             mu, *rest = self.distribution.free
             point[:, :size] = model.base.chart(frame).working([mu + shift, *rest])
@@ -75,7 +78,8 @@ class CovariateFit(Fit):
         return _result(moved, replace(self.estimates.solution, point=point, value=value, information=-hessian))
 
     def distribution_at(self, x: Floats, offset: float = 0.0) -> Distribution:
-        base, shift = self.model.base, self._shift(x, offset)
+        base = self.model.base
+        shift = self._shift(x, offset)
         if base.whole_line:
             mu, *rest = self.distribution.free
             return Distribution(base, (mu + shift, *rest))
@@ -85,7 +89,8 @@ class CovariateFit(Fit):
 
     def residuals(self) -> tuple[Sample, Distribution]:
         """Every unit moved to one condition, and the model there. On the whole line that is the longest-lived."""
-        model, exponents = self.model, self.model.exponents(self.slopes)
+        model = self.model
+        exponents = self.model.exponents(self.slopes)
         if not model.base.whole_line:
             return equivalent(self.sample, model.design, exponents), self.distribution
         longest = exponents.argmax()
@@ -186,7 +191,8 @@ def _model(
     sample: Sample, design: CovariateDesign, base: Family, whitening: Floats, slopes: Floats, whole: CovariateDesign
 ) -> tuple[CovariateLikelihood, Floats]:
     """The likelihood, with its working scale suited to the residuals for these slopes; and the slopes on that scale."""
-    origin, offset = whole.x.mean(axis=0), float(whole.offset.mean())
+    origin = whole.x.mean(axis=0)
+    offset = float(whole.offset.mean())
     residuals = equivalent(sample, design, (design.x - origin) @ slopes + design.offset - offset, base.whole_line)
     rows = Rows.of_sample(residuals)
     spread = rows.frame.log_spread.item()
@@ -231,7 +237,8 @@ def _rough_slopes(sample: Sample, design: CovariateDesign, base: Family, whiteni
     if base.whole_line or design.starts is not None:
         return np.zeros(len(whitening))
     seen = sample.last_seen
-    z, y = (design.x[seen > 0] - design.x[seen > 0].mean(axis=0)) @ whitening, np.log(seen[seen > 0])
+    z = (design.x[seen > 0] - design.x[seen > 0].mean(axis=0)) @ whitening
+    y = np.log(seen[seen > 0])
     return whitening @ np.linalg.lstsq(z, y - design.offset[seen > 0], rcond=1e-3)[0]
 
 

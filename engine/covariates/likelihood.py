@@ -56,11 +56,9 @@ class CovariateLikelihood(Likelihood):
             return unpack(self.at(variables(points), members))
         size = len(self.base.parameters)
         batch, width = points.shape
-        value, gradient, hessian = (
-            np.full(batch, self._jacobian),
-            np.zeros(points.shape),
-            np.zeros((batch, width, width)),
-        )
+        value = np.full(batch, self._jacobian)
+        gradient = np.zeros(points.shape)
+        hessian = np.zeros((batch, width, width))
         for piece, terms in self._by_predictor(points):
             # Derivatives are taken by the one linear predictor, and finished with X'g and X'WX.
             total = weighted_sum(terms, piece.weight)
@@ -87,7 +85,8 @@ class CovariateLikelihood(Likelihood):
 
     def score_variance(self, point: Floats) -> Floats:
         """The middle factor of the sandwich estimator, for sampling weights."""
-        scores, sample = np.zeros((point.shape[1], len(self.sample.count))), self.sample
+        scores = np.zeros((point.shape[1], len(self.sample.count)))
+        sample = self.sample
         for piece, terms in self._by_parameter(variables(point)):
             scores[:, piece.places] += terms.gradient[:, 0]
         scores *= sample.weight * sample.weight_scale
@@ -137,14 +136,18 @@ class CovariateLikelihood(Likelihood):
         kinds, running = kinds_of(self.sample), None
         (_, exact, lower), (_, right, _), *others = kinds
         if len(count) <= _SHORT and self.design.starts is None and not self.base.whole_line and right.any():
-            kinds, running = [("exact", exact | right, lower), *others], right[exact | right]
+            kinds = [("exact", exact | right, lower), *others]
+            running = right[exact | right]
         for kind, chosen, columns in kinds:
             rows = np.flatnonzero(chosen)
             for start in range(0, len(rows), _CHUNK):
                 places = rows[start : start + _CHUNK]
-                design, times = self.design.take(places), [column[places] for column in columns]
-                z, offset = (design.x - self.origin) @ self.mixing, design.offset - self.origin_offset
-                logs, is_running = [np.log(t)[None] for t in times], running if kind == "exact" else None
+                design = self.design.take(places)
+                times = [column[places] for column in columns]
+                z = (design.x - self.origin) @ self.mixing
+                offset = design.offset - self.origin_offset
+                logs = [np.log(t)[None] for t in times]
+                is_running = running if kind == "exact" else None
                 pieces.append(_Piece(kind, places, count[places], times, logs, z, offset, is_running))
         return pieces
 

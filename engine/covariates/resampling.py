@@ -54,7 +54,8 @@ def _with_plan(level: Sample) -> Sample:
     """A level whose units only ever left at a failure was a progressive or Type II test."""
     if level.has_intervals or level.has_entry or level.is_truncated_above or not 0 < level.failures < level.n:
         return level
-    failures, left = np.sort(np.repeat(level.lower, (level.count * level.is_exact).astype(int))), level.is_right
+    failures = np.sort(np.repeat(level.lower, (level.count * level.is_exact).astype(int)))
+    left = level.is_right
     if not np.isin(level.lower[left], failures).all():
         return level
     stage = np.searchsorted(failures, level.lower[left], "right") - 1

@@ -92,7 +92,8 @@ def _flip(score: Number) -> tuple[Number, Number]:
     log_cdf = log_extreme_cdf(t)
     # `gap` is the flipped score plus the hazard: it vanishes in the upper tail, where those two cancel.
     gap = np.where(hazard > 40.0, 0.0, np.log(-log_cdf) + hazard)
-    value, log_slope = gap - hazard, t - log_cdf - gap
+    value = gap - hazard
+    log_slope = t - log_cdf - gap
     if not isinstance(score, Jet):
         return value, log_slope
     slope = np.exp(log_slope)
@@ -184,7 +185,8 @@ class Mixture(Curve):
 
     def __init__(self, odds: Number, first: Curve, second: Curve) -> None:
         self.first, self.second = first, second
-        self.log_share, self.log_rest = -softplus(-odds), -softplus(odds)
+        self.log_share = -softplus(-odds)
+        self.log_rest = -softplus(odds)
 
     @lazy
     def log_cdf(self) -> Number:

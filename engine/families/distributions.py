@@ -175,7 +175,8 @@ class Distribution:
         """The density of the k-th failure among n units."""
         if not 1 <= k <= n:
             raise DataError(f"The failure's number must be from 1 to n = {n}, not {k}.")
-        before, after = ((k - 1) * self.logcdf(x) if k > 1 else 0.0), ((n - k) * self.logsf(x) if k < n else 0.0)
+        before = (k - 1) * self.logcdf(x) if k > 1 else 0.0
+        after = (n - k) * self.logsf(x) if k < n else 0.0
         return np.exp(before + after + self.logpdf(x) - special.betaln(k, n - k + 1))
 
     @np.errstate(all="ignore")

@@ -129,7 +129,8 @@ def residual_life(family: Family, free: Sequence[float], times: Floats) -> Float
     """∫ S(u)/S(t) du beyond each time, summed in logs from the far end."""
     if not has_moment(family, free, 1):
         return np.full(len(times), np.inf)
-    y, cuts = np.log(times.clip(1e-300, 1e300)), knots(family, free)
+    y = np.log(times.clip(1e-300, 1e300))
+    cuts = knots(family, free)
     early_edges = np.arange(np.nanmin(y, initial=cuts[0]), cuts[0], 1.0)
     # Survival falls by a factor of e over each 1/hazard beyond a time, so that stretch needs edges of its own.
     near = y[:, None] + np.minimum(np.exp(-family.curve(y, *free).log_hazard), 1.0)[:, None] * [0, 2, 5, 10, 20, 35]

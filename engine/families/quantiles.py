@@ -44,7 +44,8 @@ def _implicit(family: Family, y: Floats, free: Sequence[Number]) -> Jet:
         for p in free
     ]
     odds = family.curve(time, *wide).log_odds
-    first, second = odds.gradient, np.zeros((size + 1, *odds.gradient.shape)) if odds.hessian is None else odds.hessian
+    first = odds.gradient
+    second = np.zeros((size + 1, *odds.gradient.shape)) if odds.hessian is None else odds.hessian
     gradient = -first[:size] / first[size]
     cross = (second[size, :size] + 0.5 * second[size, size] * gradient)[:, None] * gradient
     return Jet(y, gradient, -(second[:size, :size] + cross + cross.swapaxes(0, 1)) / first[size])
@@ -63,7 +64,10 @@ def _from_table(family: Family, odds: Floats, free: Sequence[Number]) -> Floats:
     y, slope = _table(family, tuple(map(float, free)))
     place = (np.clip(odds, _TABLE[0], _TABLE[-1]) - _TABLE[0]) / (_TABLE[1] - _TABLE[0])
     cell = np.nan_to_num(place).astype(int).clip(max=len(_TABLE) - 2)
-    t, start, start_slope, end_slope = place - cell, y[cell], slope[cell], slope[cell + 1]
+    t = place - cell
+    start = y[cell]
+    start_slope = slope[cell]
+    end_slope = slope[cell + 1]
     rise = y[cell + 1] - start
     quadratic = 3 * rise - 2 * start_slope - end_slope
     cubic = start_slope + end_slope - 2 * rise
@@ -86,7 +90,9 @@ def _solve(family: Family, odds: Number, free: Sequence[Number], guess: Number =
     result = np.where(np.isfinite(target), np.broadcast_to(guess, shape).ravel(), target)
     active = np.flatnonzero(np.isfinite(target))
     y = result[active]
-    low, high, last_step = np.full_like(y, -np.inf), np.full_like(y, np.inf), np.full_like(y, np.inf)
+    low = np.full_like(y, -np.inf)
+    high = np.full_like(y, np.inf)
+    last_step = np.full_like(y, np.inf)
     for _ in range(200):
         if not len(active):
             break

@@ -29,7 +29,8 @@ def _condensed(block: Block, bins: int) -> Block:
     real = block.weight > 0
     # A sample with no row of this kind keeps one of its padding.
     real[:, 0] |= ~real.any(axis=1)
-    sizes, padded = np.count_nonzero(real, axis=1), np.where(real, block.times[0], np.inf)
+    sizes = np.count_nonzero(real, axis=1)
+    padded = np.where(real, block.times[0], np.inf)
     kept = np.arange(real.shape[1]) < sizes[:, None]
     if np.ptp(weight := block.weight[real]) == 0:
         y = np.sort(padded, axis=1)[kept]
@@ -51,7 +52,8 @@ def _edges(sizes: Ints, bins: int, kind: Kind) -> Ints:
     those ends get none.
     """
     less = 1 - _NODES / bins
-    first, last = -less if kind in ("right", "entry") else -1, less if kind in ("left", "ceiling") else 1
+    first = -less if kind in ("right", "entry") else -1
+    last = less if kind in ("left", "ceiling") else 1
     farthest = np.log(np.maximum(sizes / _NODES - 1, 1.0))[:, None]
     inner = (sizes[:, None] / (1 + np.exp(-farthest * np.linspace(first, last, bins - 1)))).round().astype(int)
     return np.column_stack([0 * sizes, inner, sizes])
@@ -61,11 +63,15 @@ def _edges(sizes: Ints, bins: int, kind: Kind) -> Ints:
 def _gauss_rules(y: Floats, weight: Floats, counts: Ints) -> tuple[Floats, Floats]:
     """By the recurrence of each bin's orthogonal polynomials. A bin with fewer distinct rows has idle nodes."""
     starts = np.cumsum(counts) - counts
-    low, high = y[starts], y[starts + counts - 1]
+    low = y[starts]
+    high = y[starts + counts - 1]
     width = np.where(high > low, high - low, 1.0)
     x = (y - low.repeat(counts)) / width.repeat(counts)
-    matrix, total = np.zeros((len(counts), _NODES, _NODES)), np.add.reduceat(weight, starts)
-    before, current, size = np.zeros(1), np.ones(1), total
+    matrix = np.zeros((len(counts), _NODES, _NODES))
+    total = np.add.reduceat(weight, starts)
+    before = np.zeros(1)
+    current = np.ones(1)
+    size = total
     for k in range(_NODES):
         square = weight * current * current
         earlier, size = size, np.add.reduceat(square, starts)

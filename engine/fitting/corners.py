@@ -31,7 +31,7 @@ def is_at_corner(solution: Solution) -> Mask:
 
 @np.errstate(all="ignore")
 def corner_points(likelihood: Likelihood, near: Floats) -> tuple[Floats, Ints]:
-    """The working point `near`, with its endpoint moved to each of a sample's closest corners; and each one's sample."""
+    """The working point `near`, with its endpoint moved to each of a sample's closest corners; and their samples."""
     family, rows = likelihood.family, likelihood.rows
     endpoint = endpoint_index(family)
     if endpoint is None:

@@ -92,7 +92,8 @@ class ExpectedLikelihood:
         weight = self.weight[:, first:].reshape(size, rows, self.nodes)
         if self.cured.any():
             cured_score = self._log_cured(free).gradient[..., None] + np.zeros((size, rows, 1))
-            score, weight = np.concatenate([score, cured_score], axis=3), np.dstack([weight, self.cured])
+            score = np.concatenate([score, cured_score], axis=3)
+            weight = np.dstack([weight, self.cured])
         deviation = score - (np.vecdot(score, weight) / weight.sum(axis=2).clip(min=1e-300))[..., None]
         missing = np.einsum("ibrk,jbrk->bij", deviation * weight, deviation)
         if per_count is not None:

@@ -40,7 +40,8 @@ def run_em(
         iterations=np.zeros(size, dtype=int),
     )
     for steps_left in range(max_iterations, -1, -1):
-        point, every = end.point[active], np.arange(len(active))
+        point = end.point[active]
+        every = np.arange(len(active))
         if watch:
             watch(point, end.value[active], active)
         # The E-step.

@@ -113,7 +113,8 @@ def rank_regression(
         medians = special.betaincinv(orders, sample.n + 1 - orders, 0.5)
     else:
         medians = (orders - 0.3) / (sample.n + 0.4)
-    x, y = np.log(times) if paper.log_time else times, paper.height(medians)
+    x = np.log(times) if paper.log_time else times
+    y = paper.height(medians)
     if x[0] == x[-1]:
         raise DataError(f"Every failure is at the one time {times[0]:g}, which gives no line. {_USE_LIKELIHOOD}")
     # Squares of times could overflow.

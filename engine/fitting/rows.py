@@ -140,7 +140,9 @@ def _taken(array: Floats, members: Ints | slice) -> Floats:
 
 
 def kinds_of(data: Sample | Stack) -> list[tuple[Kind, Mask, tuple[Floats, ...]]]:
-    exact, running, from_start = data.lower == data.upper, np.isinf(data.upper), data.lower == 0
+    exact = data.lower == data.upper
+    running = np.isinf(data.upper)
+    from_start = data.lower == 0
     observed: list[tuple[Kind, Mask, tuple[Floats, ...]]] = [
         ("exact", exact, (data.lower,)),
         ("right", running & ~from_start, (data.lower,)),
@@ -164,7 +166,8 @@ def _merge_ties(weight: Floats, times: list[Floats]) -> tuple[Floats, list[Float
         times = [np.sort(times[0])]
     else:
         order = np.argsort(times[0]) if len(times) == 1 else np.lexsort(times[::-1])
-        weight, times = weight[order], [column[order] for column in times]
+        weight = weight[order]
+        times = [column[order] for column in times]
     fresh = (times[0][1:] != times[0][:-1]) | (times[-1][1:] != times[-1][:-1])
     if fresh.all():
         return weight, times

@@ -249,7 +249,8 @@ class Search:
         for converged, steps in ((True, _REFINING_STEPS), (False, _BOUNDARY_STEPS)):
             members = np.flatnonzero((coarse.limit < 0) & (coarse.solution.converged == converged))
             if len(members):
-                objective, starts = for_samples(likelihood, members), coarse.solution.point[members]
+                objective = for_samples(likelihood, members)
+                starts = coarse.solution.point[members]
                 found.solution.put(members, maximize(objective, starts, bounds, steps, tolerance=self.tolerance))
         if family in self._runners_up:
             self._promote_runners_up(likelihood, found)

@@ -61,7 +61,8 @@ class Fleet:
     def moments(self, family: Family, free: Sequence[Number], ends: Floats) -> Floats:
         """Of shape (2, 2, draws, periods): to date and in each period, the sums of the chances and of their squares."""
         draws = np.size(free[0])
-        sums, size = np.zeros((2, 2, draws, len(ends))), max(1, _CELLS_AT_ONCE // (draws * (len(ends) + 1)))
+        sums = np.zeros((2, 2, draws, len(ends)))
+        size = max(1, _CELLS_AT_ONCE // (draws * (len(ends) + 1)))
         for start in range(0, len(self.count), size):
             age, delay, last, count = (
                 part[start : start + size] for part in (self.age, self.delay, self.last, self.count)

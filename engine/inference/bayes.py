@@ -129,7 +129,8 @@ class Posterior:
 
 
 def about_means(table: pd.DataFrame) -> list[str]:
-    none, heavy = table["mean"].isna(), table["sd"] > 2 * (table["hpd_upper"] - table["hpd_lower"])
+    none = table["mean"].isna()
+    heavy = table["sd"] > 2 * (table["hpd_upper"] - table["hpd_lower"])
     sentences = (
         (none, "The posterior of {} has no mean or standard deviation: its tail is too long."),
         (heavy, "A few huge draws rule the mean of {}."),
@@ -156,7 +157,8 @@ def posterior(
     if not fit.sample.failures:
         raise DataError("Nothing failed, so the prior alone would place the posterior. Use the lower confidence bound.")
     chosen = Priors.of(fit.family, priors)
-    draws, chains = whole(draws, "The number of draws", 100, MAX_DRAWS), whole(chains, "The number of chains", 2, 64)
+    draws = whole(draws, "The number of draws", 100, MAX_DRAWS)
+    chains = whole(chains, "The number of chains", 2, 64)
     points = sample_posterior(
         fit.likelihood,
         chosen,

@@ -49,8 +49,10 @@ def refits(
 
     `known` holds the refits of the first batches, which are then only drawn again. Later ones are added to it.
     """
-    replicates, rng = whole(replicates, "The number of replicates", 19, MAX_REPLICATES), generator(seed)
-    dist, known = truth or original.distribution(), [] if known is None else known
+    replicates = whole(replicates, "The number of replicates", 19, MAX_REPLICATES)
+    rng = generator(seed)
+    dist = truth or original.distribution()
+    known = [] if known is None else known
     size = max(1, min(_ROWS_AT_ONCE // replay.width, replicates if has_one_maximum(dist.family) else _SEARCHES_AT_ONCE))
     sizes = [len(part) for part in np.array_split(np.arange(replicates), -(-replicates // size))]
 
@@ -77,7 +79,8 @@ def known_refits(fit: Fit, replicates: int, seed: Seed) -> list[_Batch]:
     """For `refits`, so that one set serves the test of fit, its envelopes and the intervals, and outlives a Stop."""
     if not isinstance(seed, int):
         return []
-    known, key = _KNOWN.setdefault(fit.sample, {}), (fit.family, fit.method, replicates, seed)
+    known = _KNOWN.setdefault(fit.sample, {})
+    key = (fit.family, fit.method, replicates, seed)
     known[key] = known.pop(key, [])
     for older in list(known)[:-_MOST_KNOWN]:
         known.pop(older, None)
@@ -153,7 +156,8 @@ def bootstrap(fit: Fit, replicates: int = 999, seed: Seed = None, progress: Prog
     if isinstance(fit, _RedrawsItself):
         return fit.resampled(replicates, seed, progress)
     require_maximum(fit)
-    replay, known = replay_of(fit.sample), known_refits(fit, replicates, seed)
+    replay = replay_of(fit.sample)
+    known = known_refits(fit, replicates, seed)
     batches = [estimates for _, estimates in refits(replay, fit.estimates, replicates, seed, progress, None, known)]
     return Bootstrap(fit.estimates, Estimates.joined(batches), replicates, replay.wording)
 

@@ -9,7 +9,8 @@ from engine.support.arrays import Floats
 
 def shortest_window(draws: Floats, level: float) -> Floats:
     """The highest-density interval of draws along the last axis: its two ends, along a new last axis."""
-    ordered, inside = np.sort(draws, axis=-1), int(level * draws.shape[-1])
+    ordered = np.sort(draws, axis=-1)
+    inside = int(level * draws.shape[-1])
     with np.errstate(invalid="ignore"):
         widths = np.nan_to_num(ordered[..., inside:] - ordered[..., : draws.shape[-1] - inside], nan=np.inf)
     first = widths.argmin(axis=-1)[..., None]

@@ -26,7 +26,8 @@ def lindley(likelihood: Likelihood, estimates: Estimates, priors: Priors) -> tup
     means, trusted = [], []
     for parameter, free in zip(estimates.family.parameters, estimates.free_jets, strict=True):
         value, gradient, hessian = unpack(free)
-        domain, leaning = parameter.domain, np.vecdot(covariance, gradient[:, None])
+        domain = parameter.domain
+        leaning = np.vecdot(covariance, gradient[:, None])
         variance = np.vecdot(leaning, gradient)
         # The second derivative of the natural value over its first.
         bend = {POSITIVE: 1.0, BELOW_ONE: -1.0, FRACTION: -np.tanh(value / 2)}.get(domain, 0.0)

@@ -33,7 +33,8 @@ def sample_posterior(
     family = likelihood.family
     size, p = near.shape
     members = np.repeat(np.arange(size), chains)
-    chart, bounds = family.chart(likelihood.rows.frame.take(members)), working_bounds(family)
+    chart = family.chart(likelihood.rows.frame.take(members))
+    bounds = working_bounds(family)
 
     def log_posterior(points: Floats) -> Floats:
         flat = points.reshape(-1, p)
@@ -43,8 +44,10 @@ def sample_posterior(
     centre, root = _laplace(likelihood, priors, near)
     point = centre + 1.5 * rng.standard_normal((size, chains, p)) @ root.mT
     point = np.where(np.isfinite(log_posterior(point))[..., None], point, centre)
-    density, step_size = log_posterior(point), np.full((size, 1, 1), 2.38 / np.sqrt(p))
-    whiten, path = np.linalg.inv(root), np.empty((warm_up + draws, size, chains, p))
+    density = log_posterior(point)
+    step_size = np.full((size, 1, 1), 2.38 / np.sqrt(p))
+    whiten = np.linalg.inv(root)
+    path = np.empty((warm_up + draws, size, chains, p))
     for step in range(warm_up + draws):
         if progress and step % 20 == 0:
             progress(step / len(path))
@@ -54,10 +57,12 @@ def sample_posterior(
             trial = centre + noise @ root.mT
             hastings_term = _log_student((point - centre) @ whiten.mT / 1.15) - _log_student(noise / 1.15)
         else:
-            trial, hastings_term = point + step_size * noise @ root.mT, np.zeros(1)
+            trial = point + step_size * noise @ root.mT
+            hastings_term = np.zeros(1)
         trial_density = log_posterior(trial)
         accepted = -rng.exponential(size=density.shape) < trial_density - density + hastings_term
-        point, density = np.where(accepted[..., None], trial, point), np.where(accepted, trial_density, density)
+        point = np.where(accepted[..., None], trial, point)
+        density = np.where(accepted, trial_density, density)
         path[step] = point
         if step < warm_up and step % 2 == 0:
             step_size *= np.exp(0.3 * (accepted.mean(axis=1) - 0.3))[:, None, None] ** (1 - step / warm_up)
@@ -85,14 +90,13 @@ def _laplace(likelihood: Likelihood, priors: Priors, near: Floats) -> tuple[Floa
     """The posterior's mode, of shape (batch, 1, p), and a square root of the covariance that its curvature gives."""
 
     def objective(points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
-        working, chart = variables(points), likelihood.family.chart(likelihood.rows.frame.take(members))
+        working = variables(points)
+        chart = likelihood.family.chart(likelihood.rows.frame.take(members))
         return unpack(likelihood.at(working, members) + sum(priors.terms(chart, working)))
 
     start = np.where(np.abs(near) < 4 * ORDINARY_RANGE, near, ORDINARY_RANGE * np.sign(near))
-    bounds, ordinary = (
-        0.9 * working_bounds(likelihood.family),
-        np.repeat(ordinary_starts(likelihood.family)[:1], len(near), 0),
-    )
+    bounds = 0.9 * working_bounds(likelihood.family)
+    ordinary = np.repeat(ordinary_starts(likelihood.family)[:1], len(near), 0)
     mode, other = (maximize(objective, points, bounds, 100, tolerance=1e-3) for points in (start, ordinary))
     # Where the prior all but rules out the likelihood's maximum, a search from there can stall far from the mode.
     better = np.flatnonzero((other.converged | np.isinf(mode.value)) & (other.value > mode.value + 0.01))

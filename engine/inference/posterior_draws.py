@@ -70,7 +70,8 @@ def _by_importance(
 ) -> list[Floats]:
     """Fit a Student t proposal to the posterior in a few rounds, and then resample its draws systematically."""
     estimate = fit.estimates.solution
-    centre, covariance = estimate.point[0], fit.estimates.covariance[0].copy()
+    centre = estimate.point[0]
+    covariance = fit.estimates.covariance[0].copy()
     if (at_corner := is_at_corner(estimate)[0]).any():
         centre = np.where(at_corner, np.minimum(centre, np.log(fit.sample.n)), centre)
         covariance += np.diag(1.0 * at_corner)

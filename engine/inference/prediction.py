@@ -46,7 +46,9 @@ def predict(fit: Fit, level: float = 0.95, *, method: str = "posterior", seed: S
     ends = np.cumsum(counts)
     unit = np.unique(np.linspace(1, ends[-1], int(min(ends[-1], MOST_PREDICTED))).round())
     group = np.searchsorted(ends, unit)
-    time, size, order = times[group], counts[group], unit - (ends - counts)[group]
+    time = times[group]
+    size = counts[group]
+    order = unit - (ends - counts)[group]
     dist, outlive = fit.distribution, size - order + 1
     start = dist.cumulative_hazard(time)
     shares = np.array([[0.5], [(1 - level) / 2], [(1 + level) / 2]])
@@ -78,9 +80,11 @@ def prediction_cautions(fit: Fit, method: str) -> list[str]:
 def _limits(fit: Fit, time: Floats, order: Floats, outlive: Floats, shares: Floats, rng: np.random.Generator) -> Floats:
     """Each posterior draw is paired with one draw of the further cumulative hazard at which a survivor fails."""
     size = _DRAWS if len(time) <= 600 else _DRAWS // 2
-    free, frame = parameter_draws(fit, size, rng), fit.estimates.frame
+    free = parameter_draws(fit, size, rng)
+    frame = fit.estimates.frame
     # Log hazard against log time is close to straight, so a grid inverts it for every fit and survivor at once.
-    centre, spread = frame.centre.item(), min(np.exp(frame.log_spread.item()), 3.0)
+    centre = frame.centre.item()
+    spread = min(np.exp(frame.log_spread.item()), 3.0)
     grid = centre + spread * np.sinh(np.linspace(-5.0, np.arcsinh((700 - centre) / spread), _GRID))
     log_hazard = np.log(-fit.family.curve(grid, *free).log_sf).clip(-1e3, 1e3)
     log_hazard = np.maximum.accumulate(np.nan_to_num(log_hazard, nan=-1e3), axis=1)
@@ -139,7 +143,9 @@ def expected_failures(fit: Fit, period: float, level: float = 0.95, *, seed: See
         raise DataError(f"The period must be a finite time above 0, not {period:g}.")
     times, counts = _survivors(fit)
     pooled = Rows.of_sample(Sample.right_censored(times.clip(1e-300), 0 * times, counts)).coarse().blocks[0]
-    units, y, share = int(counts.sum()), pooled.times[0], pooled.weight / counts.sum()
+    units = int(counts.sum())
+    y = pooled.times[0]
+    share = pooled.weight / counts.sum()
 
     def chance(free: Sequence[Number]) -> Floats:
         lasting = fit.family.curve(np.logaddexp(y, np.log(period)), *free).log_sf - fit.family.curve(y, *free).log_sf

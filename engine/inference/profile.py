@@ -71,7 +71,8 @@ def _limits_sought(estimates: Estimates, quantity: Quantity, roots: Floats) -> L
     spread = np.exp(estimates.frame.log_spread[:, 0])
     se = np.where(at_corner, np.maximum(se, 0.02 * spread), se)
 
-    size, count = len(estimates.solution.value), roots.shape[1]
+    size = len(estimates.solution.value)
+    count = roots.shape[1]
     member = np.repeat(np.arange(size), 2 * count)
     return Limits(
         member=member,
@@ -121,7 +122,8 @@ def _farthest_inside(profile: Profile, limits: Limits, distance: Floats, starts:
     `starts` has shape (limits, k, p). Each counts both as it is and when moved to just past the present `distance`.
     """
     count, k, p = starts.shape
-    runs, starts = limits.repeat(k), starts.reshape(-1, p)
+    runs = limits.repeat(k)
+    starts = starts.reshape(-1, p)
     candidates = (
         profile.evaluate(starts, runs.member),
         _moved_past_limit(profile, runs, np.repeat(distance, k), starts),
@@ -186,7 +188,8 @@ def profile_curve(
     fractions = np.linspace(0.0, 1.0, _CURVE_STAGES * _POINTS_PER_STAGE + 1)[1:]
     members = np.zeros(2 * _POINTS_PER_STAGE, dtype=int)
     outermost = np.repeat(estimates.solution.point, 2, axis=0)
-    values, logliks = [np.array([estimate])], [estimates.solution.value]
+    values = [np.array([estimate])]
+    logliks = [estimates.solution.value]
     for stage in fractions.reshape(_CURVE_STAGES, _POINTS_PER_STAGE):
         starts = np.repeat(outermost, _POINTS_PER_STAGE, axis=0)
         found = profile.maximize_penalised(starts, members, estimate + np.outer(spans, stage).ravel(), weight)

@@ -42,13 +42,17 @@ def _contour(fit: Fit, level: float) -> list[Floats]:
     """Free values where the log-likelihood has dropped enough, along rays from the estimate."""
     if weibayes.has_known_shape(fit):
         return [weibayes.scale_limits(fit, level)]
-    estimate, size = fit.estimates.solution, len(fit.family.parameters)
+    estimate = fit.estimates.solution
+    size = len(fit.family.parameters)
     angles = np.linspace(0, 2 * np.pi, _RAYS if size == 2 else 2, endpoint=False)
     circle = np.column_stack([np.cos(angles), np.sin(angles)])[:, :size]
     rays = circle @ np.linalg.cholesky(fit.estimates.covariance[0]).T
-    z, members = profile_roots(fit.sample, size, np.array(normal_quantile(level))), np.zeros(len(rays), dtype=int)
+    z = profile_roots(fit.sample, size, np.array(normal_quantile(level)))
+    members = np.zeros(len(rays), dtype=int)
     longest = ((working_bounds(fit.family) - np.sign(rays) * estimate.point) / np.abs(rays)).min(axis=1)
-    low, high, length = np.zeros(len(rays)), longest, np.minimum(z, longest)
+    low = np.zeros(len(rays))
+    high = longest
+    length = np.minimum(z, longest)
     for _ in range(12):
         loglik = fit.likelihood.values(estimate.point + length[:, None] * rays, members)
         root = np.sqrt(2 * np.maximum(estimate.value - loglik, 0))

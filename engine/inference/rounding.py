@@ -19,7 +19,8 @@ def coarse_step(fitted: Fit) -> float | None:
     if (step := step_of(np.repeat(times, sample.count[sample.is_exact].clip(max=2).astype(int)))) is None:
         return None
     probed = np.unique(times)[:2000]
-    cdf, seen = fitted.distribution.cdf, max(float(fitted.distribution.cdf(sample.lower.max())), 1e-300)
+    cdf = fitted.distribution.cdf
+    seen = max(float(fitted.distribution.cdf(sample.lower.max())), 1e-300)
     share = (cdf(probed) - cdf(probed - step)).max() / seen
     return step if share * np.sqrt(sample.failures) > _NOTICEABLE else None
 

@@ -38,7 +38,8 @@ def wald(estimates: Estimates, quantity: Quantity, level: float, on_free_scale: 
     """Log-Wald, or plain Wald cut off at the ends of the quantity's range."""
     z, domain = normal_quantile(level), quantity.domain
     free, free_se = free_estimate(estimates, quantity)
-    estimate, se = domain.natural(free), domain.slope(free) * free_se
+    estimate = domain.natural(free)
+    se = domain.slope(free) * free_se
     if on_free_scale:
         return Interval(estimate, se, domain.natural(free - z * free_se), domain.natural(free + z * free_se))
     return Interval(

@@ -49,9 +49,12 @@ def bounds_by_shape(
             "A bound from a known shape needs each unit's time on test, with no intervals, weights or right "
             'truncation. Use fit(sample, "weibull", fixed={"shape": ...}) and its profile limits.'
         )
-    b_lives, times, rows = np.atleast_1d(np.array(b_lives)), np.atleast_1d(np.array(times)), {}
+    b_lives = np.atleast_1d(np.array(b_lives))
+    times = np.atleast_1d(np.array(times))
+    rows = {}
     for shape in np.geomspace(0.5, 5, 46) if shapes is None else shapes:
-        family, lowest = hold("weibull", {"shape": shape}), log_scale_limits(sample, shape, level)[0]
+        family = hold("weibull", {"shape": shape})
+        lowest = log_scale_limits(sample, shape, level)[0]
         wanted = quantities.parameters(family) + quantities.requested(family, b_lives, times)
         rows[float(shape)] = {quantity.name: float(quantity.natural(quantity.free([lowest]))) for quantity in wanted}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("shape")

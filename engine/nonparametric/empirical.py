@@ -115,7 +115,8 @@ def _from_exact_times(sample: Sample) -> Empirical:
     steps = product_limit(Stack.of(sample))
     fell = steps.failed[0] > 0
     time, first = np.unique(steps.time[0, fell], return_index=True)
-    failed, at_risk = np.add.reduceat(steps.failed[0, fell], first), steps.at_risk[0, fell][first]
+    failed = np.add.reduceat(steps.failed[0, fell], first)
+    at_risk = steps.at_risk[0, fell][first]
     # Weights can leave a rounding error where nobody is left.
     at_risk = np.where(at_risk - failed < 1e-13 * at_risk, failed, at_risk)
     survival = np.cumprod(1.0 - failed / at_risk)
@@ -154,7 +155,8 @@ def _from_truncated(sample: Sample) -> Empirical:
 def _assemble(
     sample: Sample, method: str, start: Floats, time: Floats, survival: Floats, hazard: Floats, variance: Floats | None
 ) -> Empirical:
-    origin, end = float(sample.entry.min()), float(max(sample.lower.max(), time.max(initial=0.0)))
+    origin = float(sample.entry.min())
+    end = float(max(sample.lower.max(), time.max(initial=0.0)))
     note = ""
     if len(time) and survival[-1] == 0 and sample.entry.max() >= time[-1]:
         note = (

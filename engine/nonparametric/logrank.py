@@ -38,13 +38,15 @@ def log_rank(groups: Mapping[str, Sample], wilcoxon: bool = False) -> LogRank:
     failed = np.bincount(which, np.concatenate([s.count[s.is_exact] for s in samples]), len(times))
     watched = [(CumulativeCount(s.entry, s.count), CumulativeCount(s.lower, s.count)) for s in samples]
     fallen = [CumulativeCount(s.lower[s.is_exact], s.count[s.is_exact]) for s in samples]
-    expected, covariance = np.zeros(len(samples)), np.zeros((len(samples), len(samples)))
+    expected = np.zeros(len(samples))
+    covariance = np.zeros((len(samples), len(samples)))
     excess = np.zeros(len(samples))
     for start in range(0, len(times), 20_000):
         now, deaths = times[start : start + 20_000], failed[start : start + 20_000]
         at_risk = np.array([entries.before(now) - exits.before(now) for entries, exits in watched])
         total = at_risk.sum(axis=0)
-        share, spread = at_risk / total, deaths * (total - deaths) / np.maximum(total - 1, 1)
+        share = at_risk / total
+        spread = deaths * (total - deaths) / np.maximum(total - 1, 1)
         expected += share @ deaths
         weight = total / sum(sample.n for sample in samples) if wilcoxon else np.ones(len(now))
         excess += np.array([failures.at(now) for failures in fallen]) @ weight - share @ (deaths * weight)

@@ -52,11 +52,13 @@ def product_limit(stack: Stack) -> ProductLimit:
     """For exact and right-censored rows, with or without delayed entry."""
     real = stack.count > 0
     origin = np.where(real, stack.entry, np.inf).min(axis=1, keepdims=True)
-    time, leaving = np.where(real, stack.lower, origin), stack.count
+    time = np.where(real, stack.lower, origin)
+    leaving = stack.count
     failed = np.where(stack.lower == stack.upper, stack.count, 0.0)
     if stack.entry.any():
         time = np.hstack([time, np.where(real, stack.entry, origin)])
-        leaving, failed = np.hstack([leaving, -leaving]), np.hstack([failed, np.zeros_like(failed)])
+        leaving = np.hstack([leaving, -leaving])
+        failed = np.hstack([failed, np.zeros_like(failed)])
     if time.min() < 0:
         order = np.lexsort((failed == 0, time), axis=1)
     else:

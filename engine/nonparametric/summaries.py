@@ -66,7 +66,8 @@ def about_survival(summary: pd.DataFrame, level: float, unit: str) -> tuple[str,
         limits = f" ({100 * level:g}% limits {number(row.lower, 4)} to {upper})"
         return age(row.estimate, unit) + limits
 
-    median, until = summary.loc["median"], timed(f"{summary.attrs['until']:g}", unit)
+    median = summary.loc["median"]
+    until = timed(f"{summary.attrs['until']:g}", unit)
     mean = f"The mean life up to {until}, where the data end, is {with_limits(summary.loc['restricted mean'])}."
     return (
         f"Half have failed by {with_limits(median)}."

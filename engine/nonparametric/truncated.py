@@ -30,7 +30,8 @@ def under_truncation(sample: Sample) -> tuple[Floats, Floats, Floats]:
     )
     mass = np.full(len(end), 1 / len(end))
     for _ in range(_MOST_ROUNDS):
-        previous, mass = mass, np.nan_to_num(mass * seen.pull(mass) / possible.pull(mass), posinf=0.0).clip(min=0.0)
+        previous = mass
+        mass = np.nan_to_num(mass * seen.pull(mass) / possible.pull(mass), posinf=0.0).clip(min=0.0)
         mass /= mass.sum()
         if np.abs(mass - previous).sum() < 1e-11:
             break

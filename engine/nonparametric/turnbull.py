@@ -23,7 +23,8 @@ def turnbull(sample: Sample) -> tuple[Floats, Floats, Floats]:
     lower, upper, entry = on_grid(sample)
     # An exact time t is the interval (just below t, t].
     opening = np.where(lower == upper, np.nextafter(lower, 0), lower)
-    openings, closings = np.unique(opening), np.unique(np.concatenate([upper[np.isfinite(upper)], entry]))
+    openings = np.unique(opening)
+    closings = np.unique(np.concatenate([upper[np.isfinite(upper)], entry]))
     preceding = np.searchsorted(openings, closings) - 1
     innermost = np.diff(preceding, prepend=-1) > 0
     start, end = openings[preceding[innermost]], closings[innermost]
@@ -74,7 +75,8 @@ class _Problem:
         if not len(self.count):
             return 0.0 * hazard
         for _ in range(500):
-            previous, hazard = hazard, self._minorant_step(self._em_step(hazard))
+            previous = hazard
+            hazard = self._minorant_step(self._em_step(hazard))
             if np.abs(np.exp(-hazard) - np.exp(-previous)).max() < 1e-10:
                 break
         return hazard
@@ -95,11 +97,13 @@ class _Problem:
 
     def _minorant_step(self, hazard: Floats) -> Floats:
         odds = 1.0 / np.expm1(hazard[self.last] - hazard[self.first])
-        pull, bend = self.count * odds, self.count * odds * (1 + odds)
+        pull = self.count * odds
+        bend = self.count * odds * (1 + odds)
         gradient = (self._at(self.last, pull) - self._at(self.first, pull))[1:] + np.diff(self.survivors, append=0.0)
         weights = (self._at(self.last, bend) + self._at(self.first, bend))[1:] + 1e-3
         target = scipy.optimize.isotonic_regression(hazard[1:] + gradient / weights, weights=weights).x.clip(min=0.0)
-        step, current = np.concatenate([[0.0], target]) - hazard, self._loglik(hazard)
+        step = np.concatenate([[0.0], target]) - hazard
+        current = self._loglik(hazard)
         for halvings in range(12):
             trial = hazard + step / 2**halvings
             if self._loglik(trial) > current:

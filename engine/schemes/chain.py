@@ -19,11 +19,13 @@ def at_risk_by_stage(removals: Ints) -> Ints:
 
 def stage_chances(at_risk: Floats) -> Iterator[tuple[slice, Floats]]:
     """For k = 0..n-1: the stages that the test can be waiting at, and their chances. `at_risk` is (stages, schemes)."""
-    stages, units = len(at_risk), int(at_risk[0, 0])
+    stages = len(at_risk)
+    units = int(at_risk[0, 0])
     chance = np.zeros((stages + 1, at_risk.shape[1]))
     chance[0] = 1.0
     for k in range(units):
-        first, last = max(0, k - units + stages), min(k + 1, stages)
+        first = max(0, k - units + stages)
+        last = min(k + 1, stages)
         yield slice(first, last), chance[first:last]
         flow = chance[first:last] * (at_risk[first:last] / (units - k))
         chance[first:last] -= flow

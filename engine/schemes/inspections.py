@@ -35,7 +35,8 @@ def whole_grid(sample: Sample) -> Floats | None:
     grid = np.union1d(inspection_times(sample), listed[listed > 0])
     if not shares_a_grid(sample, grid):
         grid, listed = inspection_times(sample), listed[:0]
-    starts, widths = np.append(0.0, grid[:-1]), np.diff(grid, prepend=0.0)
+    starts = np.append(0.0, grid[:-1])
+    widths = np.diff(grid, prepend=0.0)
     known = np.isin(grid, sample.upper) | (np.isin(grid, listed[:, 1]) & np.isin(starts, listed[:, 0]))
     if known.all():
         return grid

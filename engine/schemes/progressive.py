@@ -182,7 +182,8 @@ class Adaptive(_Timed):
         return self.removals[stage] if time <= self.time else 0
 
     def _draw(self, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
-        gaps, stage = rng.exponential(size=(size, self.m)), np.arange(self.m)
+        gaps = rng.exponential(size=(size, self.m))
+        stage = np.arange(self.m)
         in_time = np.cumsum(gaps / self._at_risk, axis=1) <= dist.cumulative_hazard(self.time)
         withdrawn = in_time * np.array(self.removals, dtype=float)
         withdrawn[:, -1] += self.n - self.m - withdrawn.sum(axis=1)
@@ -191,7 +192,8 @@ class Adaptive(_Timed):
 
     def _occupancy(self, axis: Axis) -> tuple[Floats, Floats]:
         at_risk, running = super()._occupancy(axis)
-        late, limit = axis.time > self.time, axis.dist.cumulative_hazard(self.time)
+        late = axis.time > self.time
+        limit = axis.dist.cumulative_hazard(self.time)
         if not late.any():
             return at_risk, running
         # From the limit on it is a Type-II test of whatever is left.

@@ -97,7 +97,8 @@ def _censoring_times(
 
     A censored unit keeps its time. A failed one draws from the Kaplan-Meier estimate of censoring beyond it.
     """
-    last_seen, counts = sample.last_seen, sample.count.astype(int) * rows
+    last_seen = sample.last_seen
+    counts = sample.count.astype(int) * rows
     # At a tie the failures have already left, so they are moved to just before it.
     exits = np.where(sample.is_right, last_seen, np.nextafter(last_seen, 0))
     steps = product_limit(
@@ -106,7 +107,8 @@ def _censoring_times(
     censoring = steps.failed[0] > 0
     times = steps.time[0, censoring]
     hazard = np.cumsum(-np.log1p(-np.minimum(steps.failed[0, censoring] / steps.at_risk[0, censoring], 1 - 1e-16)))
-    own, failed = np.repeat(np.searchsorted(times, last_seen), counts), np.repeat(~sample.is_right, counts)
+    own = np.repeat(np.searchsorted(times, last_seen), counts)
+    failed = np.repeat(~sample.is_right, counts)
     which = np.tile(own, (size, 1))
     which[:, failed] = np.searchsorted(
         hazard, np.append(0.0, hazard)[own[failed]] + rng.exponential(size=(size, failed.sum()))
@@ -119,11 +121,13 @@ def _in_range(dist: Distribution, times: Floats) -> Floats:
 
 
 def _with_own_censoring(sample: Sample, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
-    (limits, which), entry = _censoring_times(sample, size, rng), np.repeat(sample.entry, sample.count.astype(int))
+    limits, which = _censoring_times(sample, size, rng)
+    entry = np.repeat(sample.entry, sample.count.astype(int))
     if dist.cured:
         limits = np.minimum(limits, sample.lower.max())
     hazard = dist.cumulative_hazard(dist.opened(entry)) + rng.exponential(size=which.shape)
-    time, failed = limits[which], hazard < dist.cumulative_hazard(limits)[which]
+    time = limits[which]
+    failed = hazard < dist.cumulative_hazard(limits)[which]
     time[failed] = _in_range(dist, dist.time_at_hazard(hazard[failed]))
     return Stack(
         time, np.where(failed, time, np.inf), np.broadcast_to(1.0, time.shape), np.broadcast_to(entry, time.shape)
@@ -153,12 +157,14 @@ def _with_survivors_merged(sample: Sample, dist: Distribution, size: int, rng: n
 
 
 def grid_stack(grid: Floats, count: Floats) -> Stack:
-    lower, upper = np.concatenate([[0.0], grid[:-1], grid]), np.append(grid, np.full(len(grid), np.inf))
+    lower = np.concatenate([[0.0], grid[:-1], grid])
+    upper = np.append(grid, np.full(len(grid), np.inf))
     return Stack(np.tile(lower, (len(count), 1)), np.tile(upper, (len(count), 1)), count, 0 * count)
 
 
 def _on_grid(sample: Sample, grid: Floats, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
-    cells, limit = len(grid), np.take(*_censoring_times(sample, size, rng))
+    cells = len(grid)
+    limit = np.take(*_censoring_times(sample, size, rng))
     last_look = np.searchsorted(grid, limit).clip(max=cells - 1)
     cell = np.searchsorted(dist.cumulative_hazard(grid), rng.exponential(size=limit.shape))
     outcome = np.where(cell <= last_look, cell, cells + last_look) + 2 * cells * np.arange(size)[:, None]
@@ -169,7 +175,8 @@ def _on_grid(sample: Sample, grid: Floats, dist: Distribution, size: int, rng: n
 def _inspected_once(sample: Sample, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
     times, failed, alive = inspected_counts(sample)
     found = rng.binomial((failed + alive).astype(int), dist.cdf(times), (size, len(times)))
-    lower, upper = np.append(0 * times, times), np.append(times, np.inf + times)
+    lower = np.append(0 * times, times)
+    upper = np.append(times, np.inf + times)
     count = np.hstack([found, failed + alive - found])
     return Stack(np.tile(lower, (size, 1)), np.tile(upper, (size, 1)), count, 0 * count)
 

@@ -60,7 +60,8 @@ class ProgressiveTypeI(_Scheduled):
     def __post_init__(self) -> None:
         super().__post_init__()
         none = isinstance(self.removals, tuple | list | str) and not self.removals
-        removals, stages = () if none else as_removals(self.removals), len(self.times) - 1
+        removals = () if none else as_removals(self.removals)
+        stages = len(self.times) - 1
         if len(removals) not in (stages, stages + 1):
             raise DataError(
                 f"{len(self.times)} times need {stages} removals, since the last time ends the test, "
@@ -98,7 +99,9 @@ class ProgressiveTypeI(_Scheduled):
         return lower, upper
 
     def _draw(self, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
-        alive, failures, withdrawn = np.full((size, 1), self.n), [], []
+        alive = np.full((size, 1), self.n)
+        failures = []
+        withdrawn = []
         hazards = self._hazards(dist)
         for (start, end), removed in zip(pairwise(hazards), (*self.removals, self.n), strict=True):
             failures.append(rng.binomial(alive, -np.expm1(start - end)))
@@ -117,7 +120,8 @@ class ProgressiveTypeI(_Scheduled):
 
     def _occupancy(self, axis: Axis) -> tuple[Floats, Floats]:
         at_risk, running = np.zeros((2, len(axis.time)))
-        alive, chance = np.array([self.n]), np.array([1.0])
+        alive = np.array([self.n])
+        chance = np.array([1.0])
         stage = np.searchsorted(self.times, axis.time)
         points = min(_MOST_POINTS, int(np.sqrt(_MOST_TERMS / len(self.times))))
         for index, (start, end) in enumerate(pairwise(self._hazards(axis.dist))):
@@ -147,7 +151,8 @@ def _survivors(alive: Ints, chance: Floats, hazard: float, removed: int, points:
     weight = possible * failures_among(failed * possible, alive[:, None], np.array(hazard))
     weight *= (chance / weight.sum(axis=1))[:, None]
     likely = weight > 1e-19
-    left, weight = (alive[:, None] - failed - removed)[likely].clip(min=0), weight[likely]
+    left = (alive[:, None] - failed - removed)[likely].clip(min=0)
+    weight = weight[likely]
     step = 1 + np.ptp(left) // points
     below, beyond = np.divmod(left - left.min(), step)
     size = below.max() + 2
@@ -196,6 +201,7 @@ class Inspection(_Scheduled):
     def _yield(self, axis: Axis, at_risk: Floats) -> tuple[float, Floats]:
         survival = axis.dist.sf(axis.dist.opened(self._edges))
         slopes = survival[1:-1, None] * gradients(curve_with_derivatives(axis.dist, np.log(self.times)).log_sf)
-        chance, change = -np.diff(survival), np.diff(slopes, axis=0, prepend=0.0, append=0.0)
+        chance = -np.diff(survival)
+        change = np.diff(slopes, axis=0, prepend=0.0, append=0.0)
         possible = chance > 1e-14
         return self.n * float(1 - survival[-2]), self.n * (change[possible].T / chance[possible]) @ change[possible]

@@ -45,7 +45,8 @@ class _Stopped(Scheme):
     def _record(self, lifetimes: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
         order = np.argsort(lifetimes, kind="stable")
         seen, on_time = self._seen(np.array(np.count_nonzero(lifetimes <= self._limit)))
-        lower, upper = np.full(self.n, self._limit if on_time else lifetimes[order[seen - 1]]), np.full(self.n, np.inf)
+        lower = np.full(self.n, self._limit if on_time else lifetimes[order[seen - 1]])
+        upper = np.full(self.n, np.inf)
         lower[order[:seen]] = upper[order[:seen]] = lifetimes[order[:seen]]
         return lower, upper
 

@@ -48,7 +48,8 @@ LINDLEY = Family(
 
 def _chen_shape(frame: Frame, _: Mapping[str, Number]) -> Number:
     """Past time 1 the hazard grows as exp(t^shape), so long lives need a small shape."""
-    spread, late = np.exp(frame.log_spread), np.maximum(frame.latest, 0.0)
+    spread = np.exp(frame.log_spread)
+    late = np.maximum(frame.latest, 0.0)
     return -np.log(spread + late / np.log(2 + late / spread))
 
 

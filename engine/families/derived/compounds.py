@@ -30,7 +30,8 @@ def _build(base: Family, series: type[Series], first: bool, size: int = DEFAULT_
 
     from_zero, counted = series.parameter.domain is POSITIVE, series is Binomial
     order, own, tail = ("first", "S", "(1 - G)") if first else ("last", "F", "G")
-    weight, most = base.tail_weight, 12.0 if series.parameter.domain is BELOW_ONE else 1e5
+    weight = base.tail_weight
+    most = 12.0 if series.parameter.domain is BELOW_ONE else 1e5
     size_note = rf",\ m = {size}" if counted else ""
     suffix = f" (m = {size})" if counted and size != DEFAULT_SIZE else ""
     return Family(
@@ -93,7 +94,8 @@ def _near_loglogistic(inverse: bool) -> Nested:
 def _near_other_extreme(inverse: bool) -> Nested:
     """The first of very many inverse Weibulls is a Weibull, and the reverse; the error falls only as 1/log|θ|."""
     log_count = 690.0
-    theta, stretch = -np.exp(log_count), np.log(log_count)
+    theta = -np.exp(log_count)
+    stretch = np.log(log_count)
     if inverse:
         return Nested("weibull", lambda k, scale: (stretch + exp(k - stretch) * scale, k - stretch, theta), "irregular")
     return Nested(
@@ -135,7 +137,8 @@ def _exp_exponential_binomial(size: int) -> Family:
     """The first of a binomial number of causes, with p = θ/(1 + θ) standing between alpha and the rate."""
     family = build(EXP_EXPONENTIAL, Binomial, True, size)
     alpha, rate, theta = family.parameters
-    latent, offset = family.latent, np.log(DEFAULT_SIZE / size)
+    latent = family.latent
+    offset = np.log(DEFAULT_SIZE / size)
     assert latent is not None
     return replace(
         family,

@@ -40,7 +40,8 @@ def failing_by(family: Family, time: float) -> Family:
 class _Floored(Curve):
     def __init__(self, whole: Curve, log_share: Number) -> None:
         self.log_sf = np.minimum(whole.log_sf - log_share, 0.0)
-        self.log_cdf, self.log_density = log1mexp(self.log_sf), whole.log_density - log_share
+        self.log_cdf = log1mexp(self.log_sf)
+        self.log_density = whole.log_density - log_share
 
 
 def working_at_start(dist: Distribution) -> Distribution:

@@ -76,7 +76,9 @@ class _Filler:
 @lru_cache(maxsize=256)
 def _build(base: Family, pairs: tuple[tuple[str, float], ...], find: Finder) -> Family:
     values = dict(pairs)
-    fill, gauge, resize = _Filler.of(base, values), base.gauge, base.with_size
+    fill = _Filler.of(base, values)
+    gauge = base.gauge
+    resize = base.with_size
     shown = {name: repr(value).removesuffix(".0") for name, value in pairs}
     nested = dict(_nested(base, values, fill, find))
     scan = {name: _finer(grid) for name, grid in base.scan.items() if name not in values}
@@ -130,7 +132,8 @@ def _nested(base: Family, values: Mapping[str, float], fill: _Filler, find: Find
         simpler = find(nested.key)
         if not set(values) < set(simpler.names):
             continue
-        inner, held = _Filler.of(simpler, values), holding(simpler, values, find)
+        inner = _Filler.of(simpler, values)
+        held = holding(simpler, values, find)
         example = [p.domain.free(value) + 0.1 for p, value in zip(held.parameters, held.example, strict=True)]
         with np.errstate(all="ignore"):
             embedded = dict(zip(base.names, nested.embed(*inner.full(example)), strict=True))

@@ -48,7 +48,8 @@ def _fault(cdf: Floats, of: str) -> str:
         y = _LOG_TIMES[place]
         return f"t = {np.exp(y):.4g}" if abs(y) < 700 else f"t = exp({y:.4g})"
 
-    ordinary, known = np.abs(_LOG_TIMES) < 8, ~np.isnan(cdf)
+    ordinary = np.abs(_LOG_TIMES) < 8
+    known = ~np.isnan(cdf)
     # Overflow is no fault once a tail has run out.
     spent = np.maximum.accumulate(np.abs(cdf - 1) < 1e-12) | np.maximum.accumulate(np.abs(cdf[::-1]) < 1e-12)[::-1]
     if (undefined := ~known & ordinary & ~spent).any() or not known.any():
@@ -77,7 +78,8 @@ def sensitivities(family: Family) -> list[tuple[Floats, Floats]]:
     """At a few mild points, how the log-odds at many quantiles move with each parameter, and with log time."""
     points = probes(len(family.parameters))[:8]
     y = log_quantile(family, np.linspace(-7.0, 7.0, 29), list(points.T[:, :, None]))
-    curve, plain = family.curve(y, *variables(points)), family.curve(y, *points.T[:, :, None])
+    curve = family.curve(y, *variables(points))
+    plain = family.curve(y, *points.T[:, :, None])
     moves = curve.log_odds.gradient if isinstance(curve.log_odds, Jet) else 0.0
     by_parameter = np.broadcast_to(moves, (points.shape[1], *y.shape)).transpose(1, 2, 0)
     by_time = np.exp(plain.log_density - plain.log_cdf - plain.log_sf)

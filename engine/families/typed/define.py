@@ -84,7 +84,8 @@ def _build(definition: Definition) -> Family:
 
 def _example(family: Family, start: Sequence[float], time: float) -> tuple[float, ...]:
     """Round values at which lifetimes are of about this size."""
-    centre, log_spread = np.log([[time]]), np.log([[0.6]])
+    centre = np.log([[time]])
+    log_spread = np.log([[0.6]])
     frame = Frame(centre, log_spread, centre - 1, centre + 1, centre)
     example = []
     for parameter, free in zip(family.parameters, family.chart(frame).free(start), strict=True):

@@ -131,7 +131,9 @@ def _unscaled(term: Term) -> tuple[Term, float]:
 
 def product(pairs: Iterable[tuple[Term, float]]) -> Term:
     """The powers are whole numbers. Every factor whose sign is known joins a single exp."""
-    scale, logs, merged = 1.0, [], dict[Term, float]()
+    scale = 1.0
+    logs = []
+    merged = dict[Term, float]()
     for whole, power in pairs:
         term, weight = _unscaled(whole)
         scale *= weight**power

@@ -102,7 +102,8 @@ class Values:
         if term.op == "expm1":
             x = self(term.parts[0])
             z = value_of(x)
-            digits, slope = -np.sign(z) * np.expm1(-np.abs(z)), np.exp(np.minimum(z, 0.0))
+            digits = -np.sign(z) * np.expm1(-np.abs(z))
+            slope = np.exp(np.minimum(z, 0.0))
             return x.chain(digits, slope, slope) if isinstance(x, Jet) else digits, np.maximum(z, 0.0)
         if term.op not in ("sum", "product") or term.is_constant:
             return self(term), 0.0

@@ -51,7 +51,8 @@ def cheapest(
     progress: Progress | None = None,
 ) -> Cheapest:
     """The least expected cost at which a B-life is expected to be known within × or ÷ `factor`."""
-    limit, longest = Limit(time, rule), np.inf if max_duration is None else max_duration
+    limit = Limit(time, rule)
+    longest = np.inf if max_duration is None else max_duration
     limit.scheme([0]).require_an_end(dist)
     if not (costs.per_unit or costs.per_failure or costs.per_time):
         raise DataError("Everything is free, so no test is the cheapest. Give a cost for units, failures or time.")
@@ -170,7 +171,8 @@ class _Search:
         most = bisect_left(range(1, n + 1), True, key=lambda m: not self._is_affordable(n, m))
         if most < len(self.dist.free):
             return
-        scorer, rng = SchemeScorer(self.dist, n, most, self.limit, "quantile", self.b_life), np.random.default_rng(0)
+        scorer = SchemeScorer(self.dist, n, most, self.limit, "quantile", self.b_life)
+        rng = np.random.default_rng(0)
         for m in range(most, len(self.dist.free) - 1, -1 - most // 40):
             pool = two_stage(n, m, 8, 8)
             while True:

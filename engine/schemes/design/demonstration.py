@@ -55,7 +55,8 @@ class Demonstration:
     @property
     def unrounded_n(self) -> float:
         """The units at which the confidence is met exactly. `n` is this, rounded up."""
-        failed, least = float(self._failed(1.0, 1.0)), self.failures + 1e-12
+        failed = float(self._failed(1.0, 1.0))
+        least = self.failures + 1e-12
 
         def surplus(log_extra: float) -> float:
             return float(special.betainc(self.failures + 1, math.exp(log_extra), failed)) - self.confidence

@@ -99,16 +99,19 @@ class _Grid:
 
     def exchanged(self, places: Ints) -> tuple[float, Ints]:
         """Each inspection in turn moves to the best time of all, until that gains next to nothing."""
-        value, last = np.inf, len(self.failed) - 1
+        value = np.inf
+        last = len(self.failed) - 1
         for _ in range(100):
             before = value
             for moving in range(len(places)):
                 edges = np.concatenate([[0], np.delete(places, moving), [last]])
                 free = np.setdiff1d(np.arange(last), edges, assume_unique=True)
-                cells, cell = self._cells(edges[:-1], edges[1:]), np.searchsorted(edges, free) - 1
+                cells = self._cells(edges[:-1], edges[1:])
+                cell = np.searchsorted(edges, free) - 1
                 split = self._cells(edges[cell], free) + self._cells(free, edges[cell + 1]) - cells[cell]
                 values = imprecision_of(self.dist, cells.sum(axis=0) + split, self.criterion, self.b_life)
-                value, places = float(values.min()), np.sort(np.append(edges[1:-1], free[values.argmin()]))
+                value = float(values.min())
+                places = np.sort(np.append(edges[1:-1], free[values.argmin()]))
             if not value < before * (1 - 2e-5):
                 break
         return value, places

@@ -14,4 +14,6 @@ def integer_argmin(cost: Callable[[int], float], low: int, high: int, grid_size:
         place = int(np.argmin([cost(point) for point in grid]))
         if len(grid) > high - low:
             return grid[place]
-        low, high, grid_size = grid[max(place - 1, 0)], grid[min(place + 1, len(grid) - 1)], 7
+        low = grid[max(place - 1, 0)]
+        high = grid[min(place + 1, len(grid) - 1)]
+        grid_size = 7

@@ -168,7 +168,8 @@ def moves(schemes: Ints, rng: np.random.Generator, most: int = _MOST_MOVES) -> I
     if len(choice) > most:
         choice = rng.choice(choice, most, replace=False)
     move, target = np.divmod(choice, stages)
-    result, row = schemes[which[move]], np.arange(len(move))
+    result = schemes[which[move]]
+    row = np.arange(len(move))
     amount = np.minimum(2 ** power[move], result[row, source[move]])
     result[row, source[move]] -= amount
     result[row, target] += amount

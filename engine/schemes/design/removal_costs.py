@@ -63,13 +63,15 @@ class SchemeScorer:
     def __post_init__(self) -> None:
         time = np.inf if self.limit.time is None else self.limit.time
         self.axis = axis = Axis.of(self.dist, self.n, (time,))
-        hazard, early = float(self.dist.cumulative_hazard(time)), axis.time < time
+        hazard = float(self.dist.cumulative_hazard(time))
+        early = axis.time < time
         self.integrands = np.column_stack([axis.products.reshape(len(early), -1), axis.hazard_step])
         left = self.n - np.arange(self.n, dtype=float)
         # Only a phase that no limit ends can wait for ever on a heavy tail.
         fewest = left if early.all() and np.isinf(self.limit.stop) else left + np.inf
         self.per_unit, self.waits = self._integrals(axis.binomial(self.n, np.arange(self.n)) * early, fewest)
-        self.over, self.afterwards = failures_among(np.arange(self.n), self.n, np.array(hazard)), None
+        self.over = failures_among(np.arange(self.n), self.n, np.array(hazard))
+        self.afterwards = None
         if np.isinf(self.limit.stop) and not early.all():
             self.afterwards = self._type_ii_figures(~early, hazard)
 
