@@ -136,13 +136,13 @@ def _quadrature(w: Floats, q: Floats, above: Number) -> tuple[Floats, Floats, Fl
     direction = np.where(above, 1.0, -1.0)
     slope = direction * w * exprel(q * w)
     curvature = np.exp(q * w)
-    reach = 2 * _DROP / (slope + np.sqrt(slope * slope + 2 * _DROP * curvature))
+    width = 2 * _DROP / (slope + np.sqrt(slope * slope + 2 * _DROP * curvature))
     for _ in range(3):
-        drop = reach * (slope + curvature * reach * _remainder(direction * q * reach, q, derivatives=False)[0])
-        rate = slope + curvature * reach * exprel(direction * q * reach)
-        reach = reach * (_DROP / drop) ** (drop / (reach * rate))
+        drop = width * (slope + curvature * width * _remainder(direction * q * width, q, derivatives=False)[0])
+        rate = slope + curvature * width * exprel(direction * q * width)
+        width = width * (_DROP / drop) ** (drop / (width * rate))
 
-    step = _NODES[:, None] * (direction * reach)
+    step = _NODES[:, None] * (direction * width)
     nodes = w + step
     inner = _remainder(q * step, q, derivatives=False)[0]
     mass = np.exp(step * (-direction * slope - curvature * step * inner))
@@ -152,7 +152,7 @@ def _quadrature(w: Floats, q: Floats, above: Number) -> tuple[Floats, Floats, Fl
     first *= cubes
     mean = _WEIGHTS @ (mass * first) / total
     first -= mean
-    return np.log(total * reach), -mean, _WEIGHTS @ (mass * (first * first - cubes * nodes * second)) / total
+    return np.log(total * width), -mean, _WEIGHTS @ (mass * (first * first - cubes * nodes * second)) / total
 
 
 def _series(w: Floats, q: Floats, of_gamma: Floats) -> tuple[Floats, Floats, Floats]:

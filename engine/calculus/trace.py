@@ -17,18 +17,18 @@ from engine.calculus.jet import Jet, Number
 from engine.support.arrays import Floats
 
 _ONE = 1.0
-_CLOCK = count()
+_STEP_NUMBERS = count()
 
 
 class _Step:
-    """`second` lists (input, input, partial derivative), each pair once. A `narrow` step is the same in every row."""
+    """One operation of a trace. `second` lists (input, input, partial derivative), each pair once."""
 
-    __slots__ = ("first", "inputs", "narrow", "order", "second")
+    __slots__ = ("first", "inputs", "order", "same_in_all_rows", "second")
 
     def __init__(self, value: Floats, inputs: Sequence[_Step], first: Sequence[Number], second: Number = ()) -> None:
         self.inputs, self.first, self.second = inputs, first, second
-        self.narrow = value.shape[-1] == 1
-        self.order = next(_CLOCK)
+        self.same_in_all_rows = value.shape[-1] == 1
+        self.order = next(_STEP_NUMBERS)
 
 
 class Traced(Jet):
@@ -73,14 +73,16 @@ class Traced(Jet):
     @staticmethod
     def combine(value: Floats, inputs: Sequence[Number], first: Number, second: Number) -> Traced:
         live = [(place, one.step) for place, one in enumerate(inputs) if isinstance(one, Traced)]
-        slopes: dict[_Step, Number] = {}
-        bends = []
+        first_derivatives: dict[_Step, Number] = {}
+        second_derivatives = []
         for later, (i, step) in enumerate(live):
-            slopes[step] = slopes[step] + first[i] if step in slopes else first[i]
+            first_derivatives[step] = first_derivatives[step] + first[i] if step in first_derivatives else first[i]
             for j, other in live[later:] if second else ():
-                if (bend := second[i][j]) is not None:
-                    bends.append((step, other, 2 * bend if other is step and i != j else bend))
-        return Traced(value, _Step(value, tuple(slopes), tuple(slopes.values()), bends))
+                if (curvature := second[i][j]) is not None:
+                    second_derivatives.append((step, other, 2 * curvature if other is step and i != j else curvature))
+        return Traced(
+            value, _Step(value, tuple(first_derivatives), tuple(first_derivatives.values()), second_derivatives)
+        )
 
     @staticmethod
     def where(condition: Number, chosen: Number, other: Number) -> Traced:
@@ -89,8 +91,8 @@ class Traced(Jet):
         return Traced.combine(np.where(condition, *values), (chosen, other), (taken, 1.0 - taken), None)
 
     def logaddexp(self, value: Floats, other: Jet, share: Floats, rest: Floats) -> Traced:
-        bend = share * rest
-        return self.combine(value, (self, other), (share, rest), ((bend, -bend), (None, bend)))
+        curvature = share * rest
+        return self.combine(value, (self, other), (share, rest), ((curvature, -curvature), (None, curvature)))
 
     def weighted_sum(self, weights: Floats) -> Traced:
         return self._linear(_product(self.value, weights, True), weights)
@@ -108,9 +110,10 @@ def differentiate(function: Callable[[list[Traced]], Traced], points: Floats) ->
     gradient = np.zeros(points.shape)
     hessian = np.zeros((*points.shape, points.shape[1]))
     for i, leaf in enumerate(leaves):
-        gradient[:, i : i + 1] = sweep.slopes.get(leaf.step, 0.0)
+        gradient[:, i : i + 1] = sweep.first_derivatives.get(leaf.step, 0.0)
         for j, other in enumerate(leaves[: i + 1]):
-            hessian[:, i, j : j + 1] = hessian[:, j, i : i + 1] = sweep.bends.get(leaf.step, {}).get(other.step, 0.0)
+            entry = sweep.second_derivatives.get(leaf.step, {}).get(other.step, 0.0)
+            hessian[:, i, j : j + 1] = hessian[:, j, i : i + 1] = entry
     return total.value[:, 0], gradient, hessian
 
 
@@ -121,50 +124,57 @@ class _Sweep:
     """
 
     def __init__(self, last: _Step) -> None:
-        self.slopes: dict[_Step, Number] = {last: _ONE}
-        self.bends: dict[_Step, dict[_Step, Number]] = {last: {}}
+        self.first_derivatives: dict[_Step, Number] = {last: _ONE}
+        self.second_derivatives: dict[_Step, dict[_Step, Number]] = {last: {}}
         waiting = [(-last.order, last)]
         while waiting:
             step = heappop(waiting)[1]
             for source in step.inputs:
-                if source not in self.bends:
-                    self.bends[source] = {}
+                if source not in self.second_derivatives:
+                    self.second_derivatives[source] = {}
                     heappush(waiting, (-source.order, source))
             if step.inputs:
                 self._undo(step)
 
     def _undo(self, step: _Step) -> None:
-        slope, bends = self.slopes.pop(step), self.bends.pop(step)
-        own = bends.pop(step, None)
+        slope, second_derivatives = self.first_derivatives.pop(step), self.second_derivatives.pop(step)
+        own = second_derivatives.pop(step, None)
         pairs = list(zip(step.inputs, step.first, strict=True))
         for place, (source, first) in enumerate(pairs):
-            more = _product(first, slope, source.narrow)
-            self.slopes[source] = self.slopes[source] + more if source in self.slopes else more
-            for other, bend in bends.items():
-                self._bend(source, other, 2 * first if other is source else first, bend)
+            more = _product(first, slope, source.same_in_all_rows)
+            self.first_derivatives[source] = (
+                self.first_derivatives[source] + more if source in self.first_derivatives else more
+            )
+            for other, curvature in second_derivatives.items():
+                self._add_second_derivative(source, other, 2 * first if other is source else first, curvature)
             if own is not None:
                 scaled = _product(first, own, False)
                 for other, other_first in pairs[place:]:
-                    self._bend(source, other, other_first, scaled)
+                    self._add_second_derivative(source, other, other_first, scaled)
         for source, other, second in step.second:
-            self._bend(source, other, second, slope)
+            self._add_second_derivative(source, other, second, slope)
 
-    def _bend(self, one: _Step, other: _Step, factor: Number, amount: Number) -> None:
-        kept, key = (self.bends[one], other) if one.order >= other.order else (self.bends[other], one)
-        more = _product(factor, amount, one.narrow and other.narrow)
-        kept[key] = kept[key] + more if key in kept else more
+    def _add_second_derivative(self, one: _Step, other: _Step, factor: Number, amount: Number) -> None:
+        later, earlier = (one, other) if one.order >= other.order else (other, one)
+        kept = self.second_derivatives[later]
+        more = _product(factor, amount, one.same_in_all_rows and other.same_in_all_rows)
+        kept[earlier] = kept[earlier] + more if earlier in kept else more
 
 
 def _product(a: Number, b: Number, summed: bool) -> Number:
     """If it is `summed` over the rows, a factor that is the same in every row is applied afterwards."""
     if summed:
-        a_is_wide, b_is_wide = _is_wide(a), _is_wide(b)
-        if a_is_wide and b_is_wide:
+        a_varies, b_varies = _varies_by_row(a), _varies_by_row(b)
+        if a_varies and b_varies:
             return np.einsum("br,br->b", np.atleast_2d(a), np.atleast_2d(b))[:, None]
-        if a_is_wide or b_is_wide:
-            a, b = (np.add.reduce(a, -1, keepdims=True), b) if a_is_wide else (a, np.add.reduce(b, -1, keepdims=True))
-    return b if a is _ONE else a if b is _ONE else a * b
+        if a_varies:
+            a = np.add.reduce(a, -1, keepdims=True)
+        elif b_varies:
+            b = np.add.reduce(b, -1, keepdims=True)
+    if a is _ONE:
+        return b
+    return a if b is _ONE else a * b
 
 
-def _is_wide(number: Number) -> bool:
+def _varies_by_row(number: Number) -> bool:
     return isinstance(number, np.ndarray) and number.ndim > 0 and number.shape[-1] > 1

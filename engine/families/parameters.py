@@ -114,7 +114,7 @@ class Parameter:
     warp: Warp | None = None
     stage: int = 0
     bound: float = 40.0
-    """A search whose working value passes this has run off to an edge."""
+    """A run whose absolute working value passes this has diverged to an edge."""
 
 
 def power(name: str, symbol: str) -> Parameter:
@@ -152,40 +152,40 @@ class Chart:
     frame: Frame
 
     def free(self, working: Sequence[Number]) -> list[Number]:
-        placed: dict[str, Number] = {}
+        named: dict[str, Number] = {}
         for parameter, value in sorted(zip(self.parameters, working, strict=True), key=lambda pair: pair[0].stage):
-            if self.gauge and parameter.stage > TRANSFORM and SHIFT not in placed:
-                placed[SHIFT], placed[GAIN] = self.gauge(placed)
+            if self.gauge and parameter.stage > TRANSFORM and SHIFT not in named:
+                named[SHIFT], named[GAIN] = self.gauge(named)
             free = parameter.warp.forward(value) if parameter.warp else value
             if parameter.stride:
-                free = free * parameter.stride(self.frame, placed)
-            placed[parameter.name] = free + parameter.origin(self.frame, placed) if parameter.origin else free
-        return [placed[parameter.name] for parameter in self.parameters]
+                free = free * parameter.stride(self.frame, named)
+            named[parameter.name] = free + parameter.origin(self.frame, named) if parameter.origin else free
+        return [named[parameter.name] for parameter in self.parameters]
 
     def log_slopes(self, working: Sequence[Number], free: Sequence[Number]) -> list[Number]:
         """log |d free/d working| for each parameter. The map is triangular, so their sum is its log Jacobian."""
-        placed = self.placed(free)
+        named = self.by_name(free)
         return [
-            (_log_size(p.stride(self.frame, placed)) if p.stride else 0.0)
-            + (p.warp.log_slope(value) if p.warp else 0.0)
+            (_log_size(p.stride(self.frame, named)) if p.stride else 0.0) + (p.warp.log_slope(value) if p.warp else 0.0)
             for p, value in zip(self.parameters, working, strict=True)
         ]
 
-    def placed(self, free: Sequence[Number]) -> dict[str, Number]:
-        placed = {parameter.name: value for parameter, value in zip(self.parameters, free, strict=True)}
+    def by_name(self, free: Sequence[Number]) -> dict[str, Number]:
+        """Free values as anchors take them: by name, and with the gauge's SHIFT and GAIN."""
+        named = {parameter.name: value for parameter, value in zip(self.parameters, free, strict=True)}
         if self.gauge:
-            placed[SHIFT], placed[GAIN] = self.gauge(placed)
-        return placed
+            named[SHIFT], named[GAIN] = self.gauge(named)
+        return named
 
     def working(self, free: Sequence[Number]) -> Floats:
         """The inverse of `free`, as a (batch, p) array."""
-        placed = self.placed(free)
+        named = self.by_name(free)
         columns = []
         for parameter in self.parameters:
-            value = placed[parameter.name] + np.zeros_like(self.frame.centre)
+            value = named[parameter.name] + np.zeros_like(self.frame.centre)
             if parameter.origin:
-                value = value - parameter.origin(self.frame, placed)
+                value = value - parameter.origin(self.frame, named)
             if parameter.stride:
-                value = value / parameter.stride(self.frame, placed)
+                value = value / parameter.stride(self.frame, named)
             columns.append(parameter.warp.inverse(value) if parameter.warp else value)
         return np.hstack(np.broadcast_arrays(*columns))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
@@ -53,8 +54,9 @@ def refits(
     rng = generator(seed)
     dist = truth or original.distribution()
     known = [] if known is None else known
-    size = max(1, min(_ROWS_AT_ONCE // replay.width, replicates if has_one_maximum(dist.family) else _SEARCHES_AT_ONCE))
-    sizes = [len(part) for part in np.array_split(np.arange(replicates), -(-replicates // size))]
+    most_searches = replicates if has_one_maximum(dist.family) else _SEARCHES_AT_ONCE
+    largest_batch = max(1, min(_ROWS_AT_ONCE // replay.width, most_searches))
+    sizes = [len(part) for part in np.array_split(np.arange(replicates), math.ceil(replicates / largest_batch))]
 
     def refit(numbered: tuple[int, Stack]) -> tuple[Stack, _Batch]:
         place, stack = numbered
@@ -93,10 +95,10 @@ def is_known(fit: Fit, replicates: int, seed: Seed) -> bool:
 
 def seconds_for_a_refit(family: Family, rows: int) -> float:
     """Roughly, on an ordinary core, with its test statistics. It is no measurement, so what follows from it repeats."""
-    dear = 1 if family.log_quantile else 2.5
+    cost_factor = 1 if family.log_quantile else 2.5
     if has_one_maximum(family):
-        return 1e-6 * dear * (10 + 0.6 * rows)
-    return 1e-6 * dear * (200 * max(len(family.parameters) - 1, 2) + 0.9 * rows)
+        return 1e-6 * cost_factor * (10 + 0.6 * rows)
+    return 1e-6 * cost_factor * (200 * max(len(family.parameters) - 1, 2) + 0.9 * rows)
 
 
 def generator(seed: Seed) -> np.random.Generator:
@@ -148,12 +150,12 @@ class Bootstrap:
 
 
 @runtime_checkable
-class _RedrawsItself(Protocol):
+class _HasOwnBootstrap(Protocol):
     def resampled(self, replicates: int, seed: Seed, progress: Progress | None) -> Bootstrap: ...
 
 
 def bootstrap(fit: Fit, replicates: int = 999, seed: Seed = None, progress: Progress | None = None) -> Bootstrap:
-    if isinstance(fit, _RedrawsItself):
+    if isinstance(fit, _HasOwnBootstrap):
         return fit.resampled(replicates, seed, progress)
     require_maximum(fit)
     replay = replay_of(fit.sample)

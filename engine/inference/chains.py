@@ -24,15 +24,15 @@ def mixing(draws: Floats) -> tuple[float, float]:
     split = np.hstack([draws[:half], draws[half : 2 * half]])
     scores = _normal_scores(split)
     within, pooled = _variances(scores)
-    folded = _variances(_normal_scores(np.abs(split - np.median(split))))
+    folded_within, folded_pooled = _variances(_normal_scores(np.abs(split - np.median(split))))
     spectrum = np.abs(scipy.fft.rfft(scores - scores.mean(axis=0), 2 * half, axis=0)) ** 2
     autocovariance = scipy.fft.irfft(spectrum.mean(axis=1))[:half] / (half - 1)
     correlation = 1 - (within - autocovariance) / pooled
     # Geyer: add the lags in pairs for as long as those stay positive and falling.
     pairs = np.minimum.accumulate(correlation[: half // 2 * 2].reshape(-1, 2).sum(axis=1)).clip(min=0.0)
-    return float(np.sqrt(max(pooled / within, folded[1] / folded[0]))), float(
-        split.size / max(2 * pairs.sum() - 1, 0.5)
-    )
+    r_hat = np.sqrt(max(pooled / within, folded_pooled / folded_within))
+    effective_size = split.size / max(2 * pairs.sum() - 1, 0.5)
+    return float(r_hat), float(effective_size)
 
 
 def _normal_scores(values: Floats) -> Floats:

@@ -90,17 +90,20 @@ def _limits(fit: Fit, time: Floats, order: Floats, outlive: Floats, shares: Floa
     log_hazard = np.maximum.accumulate(np.nan_to_num(log_hazard, nan=-1e3), axis=1)
     nodes = np.linspace(-4.0, 4.0, 33)
     pairs, which = np.unique(np.stack([order, outlive]), axis=1, return_inverse=True)
-    spent = np.log(-np.log(special.betaincinv(pairs[1], pairs[0], special.ndtr(-nodes)[:, None]).clip(max=1 - 1e-16)))
+    # An order statistic's conditional survival is a beta variable. Its quantiles are tabled by normal score.
+    survival = special.betaincinv(pairs[1], pairs[0], special.ndtr(-nodes)[:, None]).clip(max=1 - 1e-16)
+    log_further_hazard = np.log(-np.log(survival))
     # The golden ratio spreads the draws evenly, whatever order the fits are in.
     place = np.interp(special.ndtri((rng.random() + np.arange(size) * 0.6180339887498949) % 1), nodes, range(33))
     below = place.astype(int).clip(max=31)
-    more = (spent[below] + (place - below)[:, None] * (spent[below + 1] - spent[below]))[:, which]
+    low, high = log_further_hazard[below], log_further_hazard[below + 1]
+    further = (low + (place - below)[:, None] * (high - low))[:, which]
     cell = np.interp(np.log(time), grid, np.arange(_GRID)).clip(max=_GRID - 1 - 1e-9)
     before, share = cell.astype(int), cell % 1
     start = np.where(time > 0, log_hazard[:, before] * (1 - share) + log_hazard[:, before + 1] * share, -np.inf)
     lives = [
         np.interp(wanted, curve, grid, right=1e3)
-        for wanted, curve in zip(np.logaddexp(start, more), log_hazard, strict=True)
+        for wanted, curve in zip(np.logaddexp(start, further), log_hazard, strict=True)
     ]
     return np.maximum(np.exp(np.quantile(lives, shares, axis=0)), time)
 

@@ -66,30 +66,7 @@ class Empirical:
 
     def binned(self) -> tuple[Floats, Floats, Floats]:
         """Bin edges with the density and the hazard in each bin, over the observed range."""
-        bins = int(np.clip(2 * np.cbrt(self.failures) + 2, 3, 40))
-        if (self.start == self.time).all() and 1 < len(self.time) <= min(bins, 0.7 * self.failures):
-            # A few rounded times: each one's failures belong to the step that ends at it.
-            edges = np.append(max(self.origin, self.time[0] - np.diff(self.time).min()), self.time)
-        elif (self.start == self.time).all():
-            final = min(int(np.searchsorted(-self.survival, -0.002)), len(self.time) - 1)
-            last = self.time[final] if self.survival[-1] < 0.002 else self.end
-            first = self.origin if self.time[0] - self.origin < last - self.time[0] else self.time[0] * (1 - 1e-12)
-            # Halfway between bins of equal width and bins with equal shares of the failures.
-            corners = np.concatenate([[first], self.time[: final + 1], [last]])
-            failed = np.concatenate(
-                [[0.0], 1 - (self.before + self.survival)[: final + 1] / 2, [1 - self.survival[final]]]
-            )
-            ruler = (corners - first) / (last - first) + failed / failed[-1] * (len(self.time) > bins)
-            edges = np.interp(np.linspace(0, ruler[-1], bins + 1), ruler, corners)
-            if bins < len(self.time) < 0.7 * self.failures:
-                # Rounded times: an edge between two of them gives each bar its fair share.
-                between = (self.time[1:] + self.time[:-1]) / 2
-                nearest = np.interp(edges[1:-1], between, np.arange(len(between))).round().astype(int)
-                edges = np.unique([first, *between[nearest], last])
-        else:
-            # Edges may only stand where the estimate is known, which is outside every interval.
-            chosen = np.searchsorted(self.time, np.linspace(self.origin, self.time[-1], bins + 1)[1:] * (1 - 1e-12))
-            edges = np.concatenate([[self.origin], self.time[np.unique(chosen)]])
+        edges = self._bin_edges()
         passed = np.searchsorted(self.time, edges, side="right")
         survival = np.concatenate([[1.0], self.survival])[passed]
         since = edges - np.concatenate([[self.origin], self.time])[passed]
@@ -97,6 +74,34 @@ class Empirical:
         mass = -np.diff(survival)
         with np.errstate(all="ignore"):
             return edges, mass / np.diff(edges), mass / np.diff(area)
+
+    def _bin_edges(self) -> Floats:
+        bins = int(np.clip(2 * np.cbrt(self.failures) + 2, 3, 40))
+        if not (self.start == self.time).all():
+            # Edges may only stand where the estimate is known, which is outside every interval.
+            chosen = np.searchsorted(self.time, np.linspace(self.origin, self.time[-1], bins + 1)[1:] * (1 - 1e-12))
+            return np.concatenate([[self.origin], self.time[np.unique(chosen)]])
+        if 1 < len(self.time) <= min(bins, 0.7 * self.failures):
+            # A few rounded times: each one's failures belong to the step that ends at it.
+            return np.append(max(self.origin, self.time[0] - np.diff(self.time).min()), self.time)
+
+        final = min(int(np.searchsorted(-self.survival, -0.002)), len(self.time) - 1)
+        last = self.time[final] if self.survival[-1] < 0.002 else self.end
+        first = self.origin if self.time[0] - self.origin < last - self.time[0] else self.time[0] * (1 - 1e-12)
+        knots = np.concatenate([[first], self.time[: final + 1], [last]])
+        position = (knots - first) / (last - first)
+        if len(self.time) > bins:
+            # Halfway between bins of equal width and bins with equal shares of the failures.
+            mid_step = 1 - (self.before + self.survival)[: final + 1] / 2
+            failed = np.concatenate([[0.0], mid_step, [1 - self.survival[final]]])
+            position = position + failed / failed[-1]
+        edges = np.interp(np.linspace(0, position[-1], bins + 1), position, knots)
+        if bins < len(self.time) < 0.7 * self.failures:
+            # Rounded times: an edge between two of them gives each bar its fair share.
+            between = (self.time[1:] + self.time[:-1]) / 2
+            nearest = np.interp(edges[1:-1], between, np.arange(len(between))).round().astype(int)
+            edges = np.unique([first, *between[nearest], last])
+        return edges
 
 
 _ESTIMATES: WeakKeyDictionary[Sample, Empirical] = WeakKeyDictionary()

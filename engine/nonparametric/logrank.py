@@ -23,7 +23,7 @@ class LogRank:
 def log_rank(groups: Mapping[str, Sample], wilcoxon: bool = False) -> LogRank:
     """Written here, since lifelines' version leaves delayed entry out of the risk sets.
 
-    Gehan's Wilcoxon test weights each failure by the units at risk, and so looks hardest at the early ones.
+    Gehan's Wilcoxon test weights each failure by the units at risk, and so gives most weight to the early ones.
     """
     samples = list(groups.values())
     for sample in samples:
@@ -36,29 +36,31 @@ def log_rank(groups: Mapping[str, Sample], wilcoxon: bool = False) -> LogRank:
     times, which = np.unique(np.concatenate([s.lower[s.is_exact] for s in samples]), return_inverse=True)
     observed = np.array([float(sample.failures) for sample in samples])
     failed = np.bincount(which, np.concatenate([s.count[s.is_exact] for s in samples]), len(times))
-    watched = [(CumulativeCount(s.entry, s.count), CumulativeCount(s.lower, s.count)) for s in samples]
-    fallen = [CumulativeCount(s.lower[s.is_exact], s.count[s.is_exact]) for s in samples]
+    entries_and_exits = [(CumulativeCount(s.entry, s.count), CumulativeCount(s.lower, s.count)) for s in samples]
+    failures_by_group = [CumulativeCount(s.lower[s.is_exact], s.count[s.is_exact]) for s in samples]
     expected = np.zeros(len(samples))
     covariance = np.zeros((len(samples), len(samples)))
-    excess = np.zeros(len(samples))
+    observed_minus_expected = np.zeros(len(samples))
     for start in range(0, len(times), 20_000):
         now, deaths = times[start : start + 20_000], failed[start : start + 20_000]
-        at_risk = np.array([entries.before(now) - exits.before(now) for entries, exits in watched])
+        at_risk = np.array([entries.before(now) - exits.before(now) for entries, exits in entries_and_exits])
         total = at_risk.sum(axis=0)
         share = at_risk / total
-        spread = deaths * (total - deaths) / np.maximum(total - 1, 1)
+        variance = deaths * (total - deaths) / np.maximum(total - 1, 1)
         expected += share @ deaths
         weight = total / sum(sample.n for sample in samples) if wilcoxon else np.ones(len(now))
-        excess += np.array([failures.at(now) for failures in fallen]) @ weight - share @ (deaths * weight)
-        spread = spread * weight**2
-        covariance += np.diag(share @ spread) - (share * spread) @ share.T
-    sizes, axes = np.linalg.eigh(covariance)
-    informative = sizes > 1e-10 * max(sizes.max(), 1.0)
+        observed_minus_expected += np.array([failures.at(now) for failures in failures_by_group]) @ weight - share @ (
+            deaths * weight
+        )
+        variance = variance * weight**2
+        covariance += np.diag(share @ variance) - (share * variance) @ share.T
+    eigenvalues, axes = np.linalg.eigh(covariance)
+    informative = eigenvalues > 1e-10 * max(eigenvalues.max(), 1.0)
     if not informative.any():
         raise DataError(
             "The log-rank test needs a failure while two or more groups were under watch, and there is none."
         )
-    statistic = float(np.sum((excess @ axes[:, informative]) ** 2 / sizes[informative]))
+    statistic = float(np.sum((observed_minus_expected @ axes[:, informative]) ** 2 / eigenvalues[informative]))
     df = int(informative.sum())
     return LogRank(
         statistic,

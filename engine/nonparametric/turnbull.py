@@ -85,22 +85,27 @@ class _Problem:
         inside = np.log(-np.expm1(hazard[self.first] - hazard[self.last]))
         return float(self.count @ inside - self.survivors @ np.diff(hazard))
 
-    def _at(self, index: Ints, values: Floats) -> Floats:
+    def _sum_by_index(self, index: Ints, values: Floats) -> Floats:
         return np.bincount(index, values, len(self.survivors) + 1).astype(float)
 
     def _em_step(self, hazard: Floats) -> Floats:
         survival = np.exp(-hazard)
         share = self.count / (survival[self.first] - survival[self.last])
-        deaths = -np.diff(survival) * np.cumsum(self._at(self.first, share) - self._at(self.last, share))[:-1]
-        outlived = self.survivors + np.cumsum(self._at(self.first, self.count)[:-1] - deaths).clip(min=0.0)
+        deaths = (
+            -np.diff(survival)
+            * np.cumsum(self._sum_by_index(self.first, share) - self._sum_by_index(self.last, share))[:-1]
+        )
+        outlived = self.survivors + np.cumsum(self._sum_by_index(self.first, self.count)[:-1] - deaths).clip(min=0.0)
         return np.concatenate([[0.0], np.cumsum(np.log1p(deaths.clip(min=0.0) / outlived))])
 
     def _minorant_step(self, hazard: Floats) -> Floats:
         odds = 1.0 / np.expm1(hazard[self.last] - hazard[self.first])
-        pull = self.count * odds
-        bend = self.count * odds * (1 + odds)
-        gradient = (self._at(self.last, pull) - self._at(self.first, pull))[1:] + np.diff(self.survivors, append=0.0)
-        weights = (self._at(self.last, bend) + self._at(self.first, bend))[1:] + 1e-3
+        slope = self.count * odds
+        curvature = self.count * odds * (1 + odds)
+        gradient = (self._sum_by_index(self.last, slope) - self._sum_by_index(self.first, slope))[1:] + np.diff(
+            self.survivors, append=0.0
+        )
+        weights = (self._sum_by_index(self.last, curvature) + self._sum_by_index(self.first, curvature))[1:] + 1e-3
         target = scipy.optimize.isotonic_regression(hazard[1:] + gradient / weights, weights=weights).x.clip(min=0.0)
         step = np.concatenate([[0.0], target]) - hazard
         current = self._loglik(hazard)

@@ -34,6 +34,7 @@ class Replay:
 
 
 def replay_of(sample: Sample) -> Replay:
+    """How a bootstrap draws samples like this one: under its scheme, under its own censoring, or by resampling."""
     sample.refuse("The bootstrap", "Use the profile or Wald intervals.", weights=True)
     if sample.is_truncated_above:
         return Replay("rows", "by resampling the units", len(sample.count), partial(_resampled, sample))
@@ -42,17 +43,26 @@ def replay_of(sample: Sample) -> Replay:
         width = min(sample.n, 4 * sample.failures + 10)
         _check_size(width)
         return Replay("times", f"under the sample's own {scheme.title} scheme", width, scheme.draw)
-    if not sample.has_intervals:
-        wording = "as complete samples" if sample.is_complete else "with censoring like the sample's own"
-        merged = len(np.unique(sample.lower[sample.is_right])) + 2 * sample.failures + 10
-        _check_size(sample.n if sample.has_entry else min(merged, sample.n))
-        if sample.has_entry or 2 * merged > sample.n or not sample.failures:
-            return Replay("times", wording, sample.n, partial(_with_own_censoring, sample))
-        return Replay("times", wording, merged, partial(_with_survivors_merged, sample))
+    return _replay_of_inspections(sample, scheme) if sample.has_intervals else _replay_of_times(sample)
+
+
+def _replay_of_times(sample: Sample) -> Replay:
+    """For exact and right-censored times whose scheme is not known."""
+    wording = "as complete samples" if sample.is_complete else "with censoring like the sample's own"
+    merged = len(np.unique(sample.lower[sample.is_right])) + 2 * sample.failures + 10
+    _check_size(sample.n if sample.has_entry else min(merged, sample.n))
+    if sample.has_entry or 2 * merged > sample.n or not sample.failures:
+        return Replay("times", wording, sample.n, partial(_with_own_censoring, sample))
+    return Replay("times", wording, merged, partial(_with_survivors_merged, sample))
+
+
+def _replay_of_inspections(sample: Sample, scheme: Inspection | None) -> Replay:
+    """For interval-censored rows: the same inspections if they are known, and otherwise resampling."""
     unknown = "the rows do not show when each unit would have been inspected"
     if not sample.has_entry and not sample.is_exact.any():
         if scheme or shares_a_grid(sample, inspection_times(sample)):
-            if (grid := np.array(scheme.times) if scheme else whole_grid(sample)) is not None:
+            grid = np.array(scheme.times) if scheme else whole_grid(sample)
+            if grid is not None:
                 _check_size(sample.n)
                 return Replay(
                     "grid", _grid_wording(sample, grid), sample.n + 2 * len(grid), partial(_on_grid, sample, grid), grid
@@ -165,9 +175,9 @@ def grid_stack(grid: Floats, count: Floats) -> Stack:
 def _on_grid(sample: Sample, grid: Floats, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
     cells = len(grid)
     limit = np.take(*_censoring_times(sample, size, rng))
-    last_look = np.searchsorted(grid, limit).clip(max=cells - 1)
+    last_inspection = np.searchsorted(grid, limit).clip(max=cells - 1)
     cell = np.searchsorted(dist.cumulative_hazard(grid), rng.exponential(size=limit.shape))
-    outcome = np.where(cell <= last_look, cell, cells + last_look) + 2 * cells * np.arange(size)[:, None]
+    outcome = np.where(cell <= last_inspection, cell, cells + last_inspection) + 2 * cells * np.arange(size)[:, None]
     count = np.bincount(outcome.ravel(), (limit > 0).ravel(), 2 * cells * size)
     return grid_stack(grid, count.reshape(size, -1).astype(float))
 

@@ -144,8 +144,8 @@ def _survivors(alive: Ints, chance: Floats, hazard: float, removed: int, points:
     It is exact while it fits on so many points. Beyond, it is kept on an even lattice of them, with its mean.
     """
     failing = -np.expm1(-hazard)
-    reach = int(8 * np.sqrt(alive.max() * failing * (1 - failing))) + 20
-    offsets = np.arange(-reach, reach + 1, 1 + 2 * reach // points)
+    half_width = int(8 * np.sqrt(alive.max() * failing * (1 - failing))) + 20
+    offsets = np.arange(-half_width, half_width + 1, 1 + 2 * half_width // points)
     failed = np.round(alive * failing).astype(int)[:, None] + offsets
     possible = (failed >= 0) & (failed <= alive[:, None])
     weight = possible * failures_among(failed * possible, alive[:, None], np.array(hazard))

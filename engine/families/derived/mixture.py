@@ -122,7 +122,7 @@ def _steady(base: Family) -> tuple[Parameter, ...]:
 
         def at_the_origin(frame: Frame, _: Mapping[str, Number]) -> Number:
             chart = base.chart(frame)
-            return stride(frame, chart.placed(chart.free([0.0] * len(base.parameters))))
+            return stride(frame, chart.by_name(chart.free([0.0] * len(base.parameters))))
 
         return replace(parameter, stride=at_the_origin)
 

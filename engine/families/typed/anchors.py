@@ -25,20 +25,20 @@ _LARGEST_LOG = 1e8
 
 def anchored(parameters: Sequence[Parameter], typed: Term, uses: Sequence[int]) -> tuple[list[Parameter], list[str]]:
     """Also the names of those that change the shape, beyond a place and a spread. `uses` counts their mentions."""
-    placer = _Placer(parameters, uses, typed)
+    finder = _AnchorFinder(parameters, uses, typed)
     for term in typed.walk():
         if term.op not in ("sum", "product") and term.parts and TIME in term.parts[-1].variables:
             for argument in term.parts:
-                placer.visit(argument)
-    placed = [placer.placed.get(index, parameter) for index, parameter in enumerate(parameters)]
-    basic = {*placer.powers[:1], *placer.shifts[-1:]}
+                finder.visit(argument)
+    placed = [finder.anchored.get(index, parameter) for index, parameter in enumerate(parameters)]
+    basic = {*finder.powers[:1], *finder.shifts[-1:]}
     return placed, [parameter.name for index, parameter in enumerate(parameters) if index not in basic]
 
 
-class _Placer:
+class _AnchorFinder:
     def __init__(self, parameters: Sequence[Parameter], uses: Sequence[int], typed: Term) -> None:
         self.parameters, self.uses, self.typed = parameters, uses, typed
-        self.placed: dict[int, Parameter] = {}
+        self.anchored: dict[int, Parameter] = {}
         self.powers: list[int] = []
         self.shifts: list[int] = []
 
@@ -48,18 +48,18 @@ class _Placer:
         shifting = [index for index in self._open(argument) if _coefficient(argument, index) is not None]
         gain, level = _magnified(self.typed, argument, shifting[0]) if shifting else (ONE, 0.0)
         for index in self._open(gain):
-            self.placed[index] = replace(self.parameters[index], bound=_MOST_GAIN)
+            self.anchored[index] = replace(self.parameters[index], bound=_MOST_GAIN)
         for part in argument.parts if argument.op == "sum" else [argument]:
             speed = _coefficient(part, TIME)
             if speed is not None and speed.sign:
                 for index in self._open(speed)[:1]:
                     self._as_power(index, (speed * gain).log_size, can_shift=bool(shifting))
-        for index in [index for index in shifting if index not in self.placed][:1]:
+        for index in [index for index in shifting if index not in self.anchored][:1]:
             self._as_shift(index, (argument - constant(level)) * gain)
 
     def _open(self, term: Term) -> list[int]:
         """The parameters that are not yet placed. One that is mentioned less often has fewer other jobs."""
-        return sorted(term.variables - {TIME, *self.placed}, key=lambda index: (self.uses[index], index))
+        return sorted(term.variables - {TIME, *self.anchored}, key=lambda index: (self.uses[index], index))
 
     def _as_power(self, index: int, log_speed: Term, can_shift: bool) -> None:
         weight = _coefficient(log_speed, index)
@@ -82,7 +82,7 @@ class _Placer:
         multiplies = self.parameters[index].domain is REAL and TIME in weight.variables
         if multiplies and weight.variables & set(self.shifts):
             # It multiplies a chance, and so has no unit.
-            self.placed[index] = replace(self.parameters[index], warp=WIDE)
+            self.anchored[index] = replace(self.parameters[index], warp=WIDE)
             return
         stride = self._at_centre(ONE / weight, index)
         rest = self._at_centre(argument, index)
@@ -98,9 +98,9 @@ class _Placer:
 
     def _place(self, index: int, within: Term, origin: Anchor, stride: Anchor | None) -> None:
         for other in self._open(within):
-            self.placed[other] = self.parameters[other]
-        stage = 1 + max(parameter.stage for parameter in self.placed.values())
-        self.placed[index] = replace(self.parameters[index], origin=origin, stride=stride, stage=stage)
+            self.anchored[other] = self.parameters[other]
+        stage = 1 + max(parameter.stage for parameter in self.anchored.values())
+        self.anchored[index] = replace(self.parameters[index], origin=origin, stride=stride, stage=stage)
 
     def _at_centre(self, term: Term, without: int) -> Anchor:
         others = {index: self.parameters[index].name for index in term.variables - {TIME, without}}
