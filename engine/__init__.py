@@ -49,12 +49,16 @@ __all__ = [
 
 if TYPE_CHECKING:
     from engine import planning, schemes, simulation, tables
+    from engine.analyses.registry import analyse
     from engine.api import *
 else:
 
     def __getattr__(name: str) -> object:
         if name in ("planning", "schemes", "simulation", "tables"):
             return import_module(f"engine.{name}")
+        if name == "analyse":
+            # It brings Plotly, which the other functions do not need.
+            return import_module("engine.analyses.registry").analyse
         if name in __all__:
             return getattr(import_module("engine.api"), name)
         raise AttributeError(f"module 'engine' has no attribute {name!r}")

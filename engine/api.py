@@ -1,6 +1,5 @@
 """Where each of the public functions and classes comes from. The functions leave here with their arguments checked."""
 
-from engine.analyses.registry import analyse
 from engine.covariates.accelerated import fit_accelerated
 from engine.covariates.groups import fit_groups
 from engine.data.sample import Sample

@@ -106,8 +106,8 @@ def _answer(modes: Modes, data: Lifetimes, time: float, options: ModesOptions) -
         details.append(f"That is by the models. With no model, {quote(seen.idxmax())} is ahead at that age.")
     return (
         (
-            f"By the age of {timed(as_given(time), data.unit)}, {quote(leader)} matters most: it causes {share:.0%} of the "
-            f"{words.failures}."
+            f"By the age of {timed(as_given(time), data.unit)}, {quote(leader)} matters most: it causes "
+            f"{share:.0%} of the {words.failures}."
         ),
         joined(*details, words.fill(_INDEPENDENCE)),
     )

@@ -13,7 +13,7 @@ from engine.calculus.functions import log
 from engine.calculus.jet import Number
 from engine.covariates.levels import Levels
 from engine.covariates.resampling import joined
-from engine.data.labels import ByLabel, find_label, with_labels
+from engine.data.labels import ByLabel, find_label
 from engine.data.sample import Sample
 from engine.families import find_families, find_family
 from engine.families.distributions import Distribution
@@ -176,7 +176,7 @@ def fit_groups(
         )
     whole = joined(list(samples.values()))
     pooled = fit(whole, find_family(family))
-    return Groups(Levels(ByLabel(with_labels(samples)), pooled.family), pooled)
+    return Groups(Levels(ByLabel(samples), pooled.family), pooled)
 
 
 def split_by(sample: Sample, column: str | None) -> dict[str, Sample]:

@@ -12,12 +12,13 @@ from engine.text.phrases import label_of_value, quote
 Value = TypeVar("Value")
 
 
-def find_label(value: object, labels: Collection[str]) -> str:
+def find_label(value: Any, labels: Collection[str]) -> Any:
     """The label that a value asks for, which the caller must still look for among `labels`.
 
     Text stands for itself. The number 1 finds "1", or else the only label that equals it, such as "1.0" or "01".
     """
-    if isinstance(value, str):
+    # Samples that were given under the keys 1 and 2 keep those keys.
+    if isinstance(value, str) or (isinstance(value, Real) and value in list(labels)):
         return value
     for spelling in (str(value), label_of_value(value)):
         if spelling in labels:

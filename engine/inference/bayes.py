@@ -158,7 +158,8 @@ def posterior(
     if not fit.sample.failures:
         raise DataError("Nothing failed, so the prior alone would place the posterior. Use the lower confidence bound.")
     chosen = Priors.of(fit.family, priors)
-    draws, chains = whole(draws, "The number of draws", 100, MAX_DRAWS), whole(chains, "The number of chains", 2, 64)
+    draws = whole(draws, "The number of draws", 100, MAX_DRAWS)
+    chains = whole(chains, "The number of chains", 2, 64)
     points = sample_posterior(
         fit.likelihood,
         chosen,

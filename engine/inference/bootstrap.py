@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
@@ -49,10 +50,13 @@ def refits(
 
     `known` holds the refits of the first batches, which are then only drawn again. Later ones are added to it.
     """
-    replicates, rng = whole(replicates, "The number of replicates", 19, MAX_REPLICATES), generator(seed)
-    dist, known = truth or original.distribution(), [] if known is None else known
-    size = max(1, min(_ROWS_AT_ONCE // replay.width, replicates if has_one_maximum(dist.family) else _SEARCHES_AT_ONCE))
-    sizes = [len(part) for part in np.array_split(np.arange(replicates), -(-replicates // size))]
+    replicates = whole(replicates, "The number of replicates", 19, MAX_REPLICATES)
+    rng = generator(seed)
+    dist = truth or original.distribution()
+    known = [] if known is None else known
+    most_searches = replicates if has_one_maximum(dist.family) else _SEARCHES_AT_ONCE
+    largest_batch = max(1, min(_ROWS_AT_ONCE // replay.width, most_searches))
+    sizes = [len(part) for part in np.array_split(np.arange(replicates), math.ceil(replicates / largest_batch))]
 
     def refit(numbered: tuple[int, Stack]) -> tuple[Stack, _Batch]:
         place, stack = numbered
@@ -77,7 +81,8 @@ def known_refits(fit: Fit, replicates: int, seed: Seed) -> list[_Batch]:
     """For `refits`, so that one set serves the test of fit, its envelopes and the intervals, and outlives a Stop."""
     if not isinstance(seed, int):
         return []
-    known, key = _KNOWN.setdefault(fit.sample, {}), (fit.family, fit.method, replicates, seed)
+    known = _KNOWN.setdefault(fit.sample, {})
+    key = (fit.family, fit.method, replicates, seed)
     known[key] = known.pop(key, [])
     for older in list(known)[:-_MOST_KNOWN]:
         known.pop(older, None)
@@ -86,10 +91,10 @@ def known_refits(fit: Fit, replicates: int, seed: Seed) -> list[_Batch]:
 
 def seconds_for_a_refit(family: Family, rows: int) -> float:
     """Roughly, on an ordinary core, with its test statistics. It is no measurement, so what follows from it repeats."""
-    dear = 1 if family.log_quantile else 2.5
+    cost_factor = 1 if family.log_quantile else 2.5
     if has_one_maximum(family):
-        return 1e-6 * dear * (10 + 0.6 * rows)
-    return 1e-6 * dear * (200 * max(len(family.parameters) - 1, 2) + 0.9 * rows)
+        return 1e-6 * cost_factor * (10 + 0.6 * rows)
+    return 1e-6 * cost_factor * (200 * max(len(family.parameters) - 1, 2) + 0.9 * rows)
 
 
 def generator(seed: Seed) -> np.random.Generator:
@@ -141,15 +146,16 @@ class Bootstrap:
 
 
 @runtime_checkable
-class _RedrawsItself(Protocol):
+class _HasOwnBootstrap(Protocol):
     def resampled(self, replicates: int, seed: Seed, progress: Progress | None) -> Bootstrap: ...
 
 
 def bootstrap(fit: Fit, replicates: int = 999, seed: Seed = None, progress: Progress | None = None) -> Bootstrap:
-    if isinstance(fit, _RedrawsItself):
+    if isinstance(fit, _HasOwnBootstrap):
         return fit.resampled(replicates, seed, progress)
     require_maximum(fit)
-    replay, known = replay_of(fit.sample), known_refits(fit, replicates, seed)
+    replay = replay_of(fit.sample)
+    known = known_refits(fit, replicates, seed)
     batches = [estimates for _, estimates in refits(replay, fit.estimates, replicates, seed, progress, None, known)]
     return Bootstrap(fit.estimates, Estimates.joined(batches), replicates, replay.wording)
 

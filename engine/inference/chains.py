@@ -9,7 +9,8 @@ from engine.support.arrays import Floats
 
 def shortest_window(draws: Floats, level: float) -> Floats:
     """The highest-density interval of draws along the last axis: its two ends, along a new last axis."""
-    ordered, inside = np.sort(draws, axis=-1), int(level * draws.shape[-1])
+    ordered = np.sort(draws, axis=-1)
+    inside = int(level * draws.shape[-1])
     with np.errstate(invalid="ignore"):
         widths = np.nan_to_num(ordered[..., inside:] - ordered[..., : draws.shape[-1] - inside], nan=np.inf)
     first = widths.argmin(axis=-1)[..., None]
@@ -23,15 +24,15 @@ def mixing(draws: Floats) -> tuple[float, float]:
     split = np.hstack([draws[:half], draws[half : 2 * half]])
     scores = _normal_scores(split)
     within, pooled = _variances(scores)
-    folded = _variances(_normal_scores(np.abs(split - np.median(split))))
+    folded_within, folded_pooled = _variances(_normal_scores(np.abs(split - np.median(split))))
     spectrum = np.abs(scipy.fft.rfft(scores - scores.mean(axis=0), 2 * half, axis=0)) ** 2
     autocovariance = scipy.fft.irfft(spectrum.mean(axis=1))[:half] / (half - 1)
     correlation = 1 - (within - autocovariance) / pooled
     # Geyer: add the lags in pairs for as long as those stay positive and falling.
     pairs = np.minimum.accumulate(correlation[: half // 2 * 2].reshape(-1, 2).sum(axis=1)).clip(min=0.0)
-    return float(np.sqrt(max(pooled / within, folded[1] / folded[0]))), float(
-        split.size / max(2 * pairs.sum() - 1, 0.5)
-    )
+    r_hat = np.sqrt(max(pooled / within, folded_pooled / folded_within))
+    effective_size = split.size / max(2 * pairs.sum() - 1, 0.5)
+    return float(r_hat), float(effective_size)
 
 
 def _normal_scores(values: Floats) -> Floats:

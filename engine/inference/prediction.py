@@ -46,7 +46,9 @@ def predict(fit: Fit, level: float = 0.95, *, method: str = "posterior", seed: S
     ends = np.cumsum(counts)
     unit = np.unique(np.linspace(1, ends[-1], int(min(ends[-1], MOST_PREDICTED))).round())
     group = np.searchsorted(ends, unit)
-    time, size, order = times[group], counts[group], unit - (ends - counts)[group]
+    time = times[group]
+    size = counts[group]
+    order = unit - (ends - counts)[group]
     dist, outlive = fit.distribution, size - order + 1
     start = dist.cumulative_hazard(time)
     shares = np.array([[0.5], [(1 - level) / 2], [(1 + level) / 2]])
@@ -67,34 +69,39 @@ def predict(fit: Fit, level: float = 0.95, *, method: str = "posterior", seed: S
 
 
 def _limits(fit: Fit, time: Floats, order: Floats, outlive: Floats, shares: Floats, rng: np.random.Generator) -> Floats:
-    """Each plausible fit is paired with one draw of the hazard that a survivor has left to spend."""
+    """Each posterior draw is paired with one draw of the further cumulative hazard at which a survivor fails."""
     size = _DRAWS if len(time) <= 600 else _DRAWS // 2
-    free, frame = parameter_draws(fit, size, rng), fit.estimates.frame
+    free = parameter_draws(fit, size, rng)
+    frame = fit.estimates.frame
     # Log hazard against log time is close to straight, so a grid inverts it for every fit and survivor at once.
-    centre, spread = frame.centre.item(), min(np.exp(frame.log_spread.item()), 3.0)
+    centre = frame.centre.item()
+    spread = min(np.exp(frame.log_spread.item()), 3.0)
     grid = centre + spread * np.sinh(np.linspace(-5.0, np.arcsinh((700 - centre) / spread), _GRID))
     log_hazard = np.log(-fit.family.curve(grid, *free).log_sf).clip(-1e3, 1e3)
     log_hazard = np.maximum.accumulate(np.nan_to_num(log_hazard, nan=-1e3), axis=1)
     nodes = np.linspace(-4.0, 4.0, 33)
     pairs, which = np.unique(np.stack([order, outlive]), axis=1, return_inverse=True)
-    spent = np.log(-np.log(special.betaincinv(pairs[1], pairs[0], special.ndtr(-nodes)[:, None]).clip(max=1 - 1e-16)))
+    # An order statistic's conditional survival is a beta variable. Its quantiles are tabled by normal score.
+    survival = special.betaincinv(pairs[1], pairs[0], special.ndtr(-nodes)[:, None]).clip(max=1 - 1e-16)
+    log_further_hazard = np.log(-np.log(survival))
     # The golden ratio spreads the draws evenly, whatever order the fits are in.
     place = np.interp(special.ndtri((rng.random() + np.arange(size) * 0.6180339887498949) % 1), nodes, range(33))
     below = place.astype(int).clip(max=31)
-    more = (spent[below] + (place - below)[:, None] * (spent[below + 1] - spent[below]))[:, which]
+    low, high = log_further_hazard[below], log_further_hazard[below + 1]
+    further = (low + (place - below)[:, None] * (high - low))[:, which]
     cell = np.interp(np.log(time), grid, np.arange(_GRID)).clip(max=_GRID - 1 - 1e-9)
     before, share = cell.astype(int), cell % 1
     start = np.where(time > 0, log_hazard[:, before] * (1 - share) + log_hazard[:, before + 1] * share, -np.inf)
     lives = [
         np.interp(wanted, curve, grid, right=1e3)
-        for wanted, curve in zip(np.logaddexp(start, more), log_hazard, strict=True)
+        for wanted, curve in zip(np.logaddexp(start, further), log_hazard, strict=True)
     ]
     return np.maximum(np.exp(np.quantile(lives, shares, axis=0)), time)
 
 
-def with_true_values(table: pd.DataFrame, hidden: Sequence[tuple[float, float]]) -> pd.DataFrame:
+def with_true_values(table: pd.DataFrame, true_lives: Sequence[tuple[float, float]]) -> pd.DataFrame:
     """Adds "true" from a trial's (time of leaving, lifetime) pairs, if they are those of these survivors."""
-    truth = pd.DataFrame(sorted(hidden), columns=["time", "true"], dtype=float)
+    truth = pd.DataFrame(sorted(true_lives), columns=["time", "true"], dtype=float)
     joined = table.merge(truth.assign(order=truth.groupby("time").cumcount() + 1), how="left")
     return joined if joined["true"].notna().all() else table
 
@@ -130,7 +137,9 @@ def expected_failures(fit: Fit, period: float, level: float = 0.95, *, seed: See
         raise DataError(f"The period must be a finite time above 0, not {period:g}.")
     times, counts = _survivors(fit)
     pooled = Rows.of_sample(Sample.right_censored(times.clip(1e-300), 0 * times, counts)).coarse().blocks[0]
-    units, y, share = int(counts.sum()), pooled.times[0], pooled.weight / counts.sum()
+    units = int(counts.sum())
+    y = pooled.times[0]
+    share = pooled.weight / counts.sum()
 
     def chance(free: Sequence[Number]) -> Floats:
         lasting = fit.family.curve(np.logaddexp(y, np.log(period)), *free).log_sf - fit.family.curve(y, *free).log_sf
@@ -142,11 +151,11 @@ def expected_failures(fit: Fit, period: float, level: float = 0.95, *, seed: See
         low, high = -1, units
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (
-                (low, middle)
-                if special.betaincc(middle + 1, units - middle, chances).mean() >= share
-                else (middle, high)
-            )
+            at_most_middle = special.betaincc(middle + 1, units - middle, chances).mean()
+            if at_most_middle >= share:
+                high = middle
+            else:
+                low = middle
         return high
 
     return Forecast(

@@ -23,7 +23,8 @@ def turnbull(sample: Sample) -> tuple[Floats, Floats, Floats]:
     lower, upper, entry = on_grid(sample)
     # An exact time t is the interval (just below t, t].
     opening = np.where(lower == upper, np.nextafter(lower, 0), lower)
-    openings, closings = np.unique(opening), np.unique(np.concatenate([upper[np.isfinite(upper)], entry]))
+    openings = np.unique(opening)
+    closings = np.unique(np.concatenate([upper[np.isfinite(upper)], entry]))
     preceding = np.searchsorted(openings, closings) - 1
     innermost = np.diff(preceding, prepend=-1) > 0
     start, end = openings[preceding[innermost]], closings[innermost]
@@ -74,7 +75,8 @@ class _Problem:
         if not len(self.count):
             return 0.0 * hazard
         for _ in range(500):
-            previous, hazard = hazard, self._minorant_step(self._em_step(hazard))
+            previous = hazard
+            hazard = self._minorant_step(self._em_step(hazard))
             if np.abs(np.exp(-hazard) - np.exp(-previous)).max() < 1e-10:
                 break
         return hazard
@@ -83,23 +85,30 @@ class _Problem:
         inside = np.log(-np.expm1(hazard[self.first] - hazard[self.last]))
         return float(self.count @ inside - self.survivors @ np.diff(hazard))
 
-    def _at(self, index: Ints, values: Floats) -> Floats:
+    def _sum_by_index(self, index: Ints, values: Floats) -> Floats:
         return np.bincount(index, values, len(self.survivors) + 1).astype(float)
 
     def _em_step(self, hazard: Floats) -> Floats:
         survival = np.exp(-hazard)
         share = self.count / (survival[self.first] - survival[self.last])
-        deaths = -np.diff(survival) * np.cumsum(self._at(self.first, share) - self._at(self.last, share))[:-1]
-        outlived = self.survivors + np.cumsum(self._at(self.first, self.count)[:-1] - deaths).clip(min=0.0)
+        deaths = (
+            -np.diff(survival)
+            * np.cumsum(self._sum_by_index(self.first, share) - self._sum_by_index(self.last, share))[:-1]
+        )
+        outlived = self.survivors + np.cumsum(self._sum_by_index(self.first, self.count)[:-1] - deaths).clip(min=0.0)
         return np.concatenate([[0.0], np.cumsum(np.log1p(deaths.clip(min=0.0) / outlived))])
 
     def _minorant_step(self, hazard: Floats) -> Floats:
         odds = 1.0 / np.expm1(hazard[self.last] - hazard[self.first])
-        pull, bend = self.count * odds, self.count * odds * (1 + odds)
-        gradient = (self._at(self.last, pull) - self._at(self.first, pull))[1:] + np.diff(self.survivors, append=0.0)
-        weights = (self._at(self.last, bend) + self._at(self.first, bend))[1:] + 1e-3
+        slope = self.count * odds
+        curvature = self.count * odds * (1 + odds)
+        gradient = (self._sum_by_index(self.last, slope) - self._sum_by_index(self.first, slope))[1:] + np.diff(
+            self.survivors, append=0.0
+        )
+        weights = (self._sum_by_index(self.last, curvature) + self._sum_by_index(self.first, curvature))[1:] + 1e-3
         target = scipy.optimize.isotonic_regression(hazard[1:] + gradient / weights, weights=weights).x.clip(min=0.0)
-        step, current = np.concatenate([[0.0], target]) - hazard, self._loglik(hazard)
+        step = np.concatenate([[0.0], target]) - hazard
+        current = self._loglik(hazard)
         for halvings in range(12):
             trial = hazard + step / 2**halvings
             if self._loglik(trial) > current:

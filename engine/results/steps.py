@@ -19,6 +19,7 @@ import numpy as np
 from engine.support.arrays import Progress
 
 Value = TypeVar("Value")
+Computed = TypeVar("Computed", covariant=True)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _USUALLY_KEPT = 6
@@ -156,15 +157,15 @@ class _Identity:
         return isinstance(other, _Identity) and other.value is self.value
 
 
-class Deferred(Generic[Value]):
+class Deferred(Generic[Computed]):
     """A value that is computed when it is first called for, with the cache that was in use when it was made."""
 
-    def __init__(self, compute: Callable[[], Value]) -> None:
+    def __init__(self, compute: Callable[[], Computed]) -> None:
         self._compute = compute
         self._cache = _CACHE.get()
-        self._values: list[Value] = []
+        self._values: list[Computed] = []
 
-    def __call__(self) -> Value:
+    def __call__(self) -> Computed:
         if not self._values:
             with caching(self._cache):
                 self._values.append(self._compute())

@@ -17,6 +17,7 @@ from engine import schemes
 from engine.data.sample import Plan
 from engine.families import find_family
 from engine.saving.workspace_v1 import settings_from_version_one
+from engine.saving.workspace_v2 import settings_from_version_two
 from engine.schemes.scheme import Scheme
 from engine.simulation.results import Results
 from engine.simulation.study import Study
@@ -27,7 +28,7 @@ from engine.support.limits import MAX_BYTES, MAX_SAVED_SCHEMES, MAX_SAVED_STAGES
 from engine.support.version import VERSION as APP_VERSION
 from engine.tables.reading import CountTable
 
-FORMAT, VERSION = "lifebench-workspace", 2
+FORMAT, VERSION = "lifebench-workspace", 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,14 @@ class SavedData:
 
 
 @dataclass(frozen=True, eq=False)
+class SetAside:
+    """The visitor's own data, or none, with the settings that belong to them, while other data stand in."""
+
+    data: SavedData | None
+    settings: Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
 class Workspace:
     """Inputs and choices, and the one result that is slow to get again."""
 
@@ -57,6 +66,7 @@ class Workspace:
     compounds: Sequence[str] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     results: Results | None = None
+    set_aside: SetAside | None = None
 
     def to_json(self) -> str:
         content = {
@@ -70,6 +80,7 @@ class Workspace:
             "counts": self.counts and _write_counts(self.counts),
             "data": self.data and _write_data(self.data),
             "results": self.results and _write_results(self.results),
+            "set_aside": self.set_aside and _write_set_aside(self.set_aside),
         }
         lines = (
             f"{json.dumps(key)}: {strict_json.dumps(value, indent=1 if key == 'settings' else None)}"
@@ -88,14 +99,19 @@ class Workspace:
                 raise DataError("This workspace was saved by a newer Lifebench. Upgrade to open it.")
             pinned, listed = (_read_schemes(content[key]) for key in ("pinned", "study_schemes"))
             settings = _of(dict, content["settings"])
+            if content["version"] < 2:
+                settings = settings_from_version_one(settings)
+            if content["version"] < 3:
+                settings = settings_from_version_two(settings)
             return cls(
                 None if content["data"] is None else _read_data(content["data"]),
                 None if content["counts"] is None else _read_counts(content["counts"]),
                 pinned,
                 listed,
                 [find_family(key).key for key in content["compounds"]],
-                settings_from_version_one(settings) if content["version"] == 1 else settings,
+                settings,
                 None if content.get("results") is None else _read_results(content["results"]),
+                None if content.get("set_aside") is None else _read_set_aside(content["set_aside"]),
             )
         except DataError:
             raise
@@ -187,6 +203,14 @@ def _read_data(saved: dict[str, Any]) -> SavedData:
         _of(str | None, saved["time_label"]),
         tuple((float(left), float(failed)) for left, failed in saved["hidden"]),
     )
+
+
+def _write_set_aside(own: SetAside) -> dict[str, Any]:
+    return {"settings": dict(sorted(own.settings.items())), "data": own.data and _write_data(own.data)}
+
+
+def _read_set_aside(saved: dict[str, Any]) -> SetAside:
+    return SetAside(None if saved["data"] is None else _read_data(saved["data"]), _of(dict, saved["settings"]))
 
 
 def _write_counts(counts: CountTable) -> dict[str, Any]:

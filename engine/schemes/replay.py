@@ -34,6 +34,7 @@ class Replay:
 
 
 def replay_of(sample: Sample) -> Replay:
+    """How a bootstrap draws samples like this one: under its scheme, under its own censoring, or by resampling."""
     sample.refuse("The bootstrap", "Use the profile or Wald intervals.", weights=True)
     if sample.is_truncated_above:
         return Replay("rows", "by resampling the units", len(sample.count), partial(_resampled, sample))
@@ -42,17 +43,26 @@ def replay_of(sample: Sample) -> Replay:
         width = min(sample.n, 4 * sample.failures + 10)
         _check_size(width)
         return Replay("times", f"under the sample's own {scheme.title} scheme", width, scheme.draw)
-    if not sample.has_intervals:
-        wording = "as complete samples" if sample.is_complete else "with censoring like the sample's own"
-        merged = len(np.unique(sample.lower[sample.is_right])) + 2 * sample.failures + 10
-        _check_size(sample.n if sample.has_entry else min(merged, sample.n))
-        if sample.has_entry or 2 * merged > sample.n or not sample.failures:
-            return Replay("times", wording, sample.n, partial(_with_own_censoring, sample))
-        return Replay("times", wording, merged, partial(_with_survivors_merged, sample))
+    return _replay_of_inspections(sample, scheme) if sample.has_intervals else _replay_of_times(sample)
+
+
+def _replay_of_times(sample: Sample) -> Replay:
+    """For exact and right-censored times whose scheme is not known."""
+    wording = "as complete samples" if sample.is_complete else "with censoring like the sample's own"
+    merged = len(np.unique(sample.lower[sample.is_right])) + 2 * sample.failures + 10
+    _check_size(sample.n if sample.has_entry else min(merged, sample.n))
+    if sample.has_entry or 2 * merged > sample.n or not sample.failures:
+        return Replay("times", wording, sample.n, partial(_with_own_censoring, sample))
+    return Replay("times", wording, merged, partial(_with_survivors_merged, sample))
+
+
+def _replay_of_inspections(sample: Sample, scheme: Inspection | None) -> Replay:
+    """For interval-censored rows: the same inspections if they are known, and otherwise resampling."""
     unknown = "the rows do not show when each unit would have been inspected"
     if not sample.has_entry and not sample.is_exact.any():
         if scheme or shares_a_grid(sample, inspection_times(sample)):
-            if (grid := np.array(scheme.times) if scheme else whole_grid(sample)) is not None:
+            grid = np.array(scheme.times) if scheme else whole_grid(sample)
+            if grid is not None:
                 _check_size(sample.n)
                 return Replay(
                     "grid", _grid_wording(sample, grid), sample.n + 2 * len(grid), partial(_on_grid, sample, grid), grid
@@ -97,7 +107,8 @@ def _censoring_times(
 
     A censored unit keeps its time. A failed one draws from the Kaplan-Meier estimate of censoring beyond it.
     """
-    last_seen, counts = sample.last_seen, sample.count.astype(int) * rows
+    last_seen = sample.last_seen
+    counts = sample.count.astype(int) * rows
     # At a tie the failures have already left, so they are moved to just before it.
     exits = np.where(sample.is_right, last_seen, np.nextafter(last_seen, 0))
     steps = product_limit(
@@ -106,7 +117,8 @@ def _censoring_times(
     censoring = steps.failed[0] > 0
     times = steps.time[0, censoring]
     hazard = np.cumsum(-np.log1p(-np.minimum(steps.failed[0, censoring] / steps.at_risk[0, censoring], 1 - 1e-16)))
-    own, failed = np.repeat(np.searchsorted(times, last_seen), counts), np.repeat(~sample.is_right, counts)
+    own = np.repeat(np.searchsorted(times, last_seen), counts)
+    failed = np.repeat(~sample.is_right, counts)
     which = np.tile(own, (size, 1))
     which[:, failed] = np.searchsorted(
         hazard, np.append(0.0, hazard)[own[failed]] + rng.exponential(size=(size, failed.sum()))
@@ -119,11 +131,13 @@ def _in_range(dist: Distribution, times: Floats) -> Floats:
 
 
 def _with_own_censoring(sample: Sample, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
-    (limits, which), entry = _censoring_times(sample, size, rng), np.repeat(sample.entry, sample.count.astype(int))
+    limits, which = _censoring_times(sample, size, rng)
+    entry = np.repeat(sample.entry, sample.count.astype(int))
     if dist.cured:
         limits = np.minimum(limits, sample.lower.max())
     hazard = dist.cumulative_hazard(dist.opened(entry)) + rng.exponential(size=which.shape)
-    time, failed = limits[which], hazard < dist.cumulative_hazard(limits)[which]
+    time = limits[which]
+    failed = hazard < dist.cumulative_hazard(limits)[which]
     time[failed] = _in_range(dist, dist.time_at_hazard(hazard[failed]))
     return Stack(
         time, np.where(failed, time, np.inf), np.broadcast_to(1.0, time.shape), np.broadcast_to(entry, time.shape)
@@ -153,15 +167,17 @@ def _with_survivors_merged(sample: Sample, dist: Distribution, size: int, rng: n
 
 
 def grid_stack(grid: Floats, count: Floats) -> Stack:
-    lower, upper = np.concatenate([[0.0], grid[:-1], grid]), np.append(grid, np.full(len(grid), np.inf))
+    lower = np.concatenate([[0.0], grid[:-1], grid])
+    upper = np.append(grid, np.full(len(grid), np.inf))
     return Stack(np.tile(lower, (len(count), 1)), np.tile(upper, (len(count), 1)), count, 0 * count)
 
 
 def _on_grid(sample: Sample, grid: Floats, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
-    cells, limit = len(grid), np.take(*_censoring_times(sample, size, rng))
-    last_look = np.searchsorted(grid, limit).clip(max=cells - 1)
+    cells = len(grid)
+    limit = np.take(*_censoring_times(sample, size, rng))
+    last_inspection = np.searchsorted(grid, limit).clip(max=cells - 1)
     cell = np.searchsorted(dist.cumulative_hazard(grid), rng.exponential(size=limit.shape))
-    outcome = np.where(cell <= last_look, cell, cells + last_look) + 2 * cells * np.arange(size)[:, None]
+    outcome = np.where(cell <= last_inspection, cell, cells + last_inspection) + 2 * cells * np.arange(size)[:, None]
     count = np.bincount(outcome.ravel(), (limit > 0).ravel(), 2 * cells * size)
     return grid_stack(grid, count.reshape(size, -1).astype(float))
 
@@ -169,7 +185,8 @@ def _on_grid(sample: Sample, grid: Floats, dist: Distribution, size: int, rng: n
 def _inspected_once(sample: Sample, dist: Distribution, size: int, rng: np.random.Generator) -> Stack:
     times, failed, alive = inspected_counts(sample)
     found = rng.binomial((failed + alive).astype(int), dist.cdf(times), (size, len(times)))
-    lower, upper = np.append(0 * times, times), np.append(times, np.inf + times)
+    lower = np.append(0 * times, times)
+    upper = np.append(times, np.inf + times)
     count = np.hstack([found, failed + alive - found])
     return Stack(np.tile(lower, (size, 1)), np.tile(upper, (size, 1)), count, 0 * count)
 

@@ -51,8 +51,8 @@ def require_sample(example: str | None = None) -> tuple[Sample, Dataset]:
             )
         sample = working_sample() or reading.sample
         st.caption(words().say(sample.describe()))
-        for own in filter(None, visit().set_aside):
-            st.button(f"Back to {plain(own.name)}", on_click=take_back, icon=":material/undo:", type="tertiary")
+        if (own := visit().set_aside) and own.dataset:
+            st.button(f"Back to {plain(own.dataset.name)}", on_click=take_back, icon=":material/undo:", type="tertiary")
     return sample, dataset
 
 

@@ -1,13 +1,13 @@
 """Three short lessons. Each step sets the controls, opens a page and says what to look at."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 
-from pages.state import dataset
+from pages.state import common, dataset
 from pages.state.visit import Lesson, visit
 
 _ARRIVING = "passing lesson page"
@@ -149,26 +149,26 @@ def banner() -> None:
 
 def _go_to(title: str, place: int) -> None:
     step = LESSONS[title][place]
+    own = visit()
+    # What the lesson shows must not stay in the visitor's report.
+    names = [*step.settings, common.SHOWN.name]
+    replaced = {name: copy.deepcopy(own.settings.get(name)) for name in names}
     if step.example:
         dataset.borrow_example(step.example, step.reading)
-    own = visit()
-    replaced = {name: own.settings.get(name) for name in step.settings} | (own.lesson.replaced if own.lesson else {})
-    own.lesson = Lesson(title, place, replaced)
-    _apply(step.settings)
+    own.lesson = Lesson(title, place, replaced | (own.lesson.replaced if own.lesson else {}))
+    _apply(own.settings | copy.deepcopy(dict(step.settings)), step.settings)
     st.session_state.update({_ARRIVING: step.page, "menu Lessons": False})
 
 
 def _end() -> None:
     if lesson := visit().lesson:
-        _apply(lesson.replaced)
+        _apply(lesson.undone(visit().settings), lesson.replaced)
     visit().lesson = None
     dataset.take_back()
 
 
-def _apply(settings: Mapping[str, Any]) -> None:
-    """None returns a setting to its default."""
+def _apply(settings: dict[str, Any], changed: Iterable[str]) -> None:
     own = visit()
-    for name, value in settings.items():
-        own.settings.pop(name, None)
-        own.settings |= {} if value is None else {name: copy.deepcopy(value)}
+    own.settings = settings
+    for name in changed:
         own.renew(name)

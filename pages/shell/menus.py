@@ -9,7 +9,7 @@ from pages.shell import lessons
 from pages.shell.reporting import report_menu
 from pages.shell.resuming import start_afresh
 from pages.state.visit import begin, visit
-from pages.state.workspace import opened, workspace_of
+from pages.state.workspace import opened, to_save
 
 _OUTCOME = "workspace_outcome"
 
@@ -32,7 +32,9 @@ def menus() -> None:
 
 def _workspace() -> None:
     st.caption("Your data, every choice and any study's results, in one file.")
-    save = workspace_of(visit()).to_json
+    if visit().lesson:
+        st.caption("The lesson is not saved. The file holds your own data and choices, as they were before it.")
+    save = to_save(visit()).to_json
     st.download_button(
         "Save the workspace", save, "workspace.json", "application/json", on_click="ignore", type="primary"
     )

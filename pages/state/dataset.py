@@ -21,7 +21,7 @@ from engine.support.errors import DataError
 from engine.text.vocabulary import PRODUCTS, VOCABULARIES, Words
 from pages.state import settings
 from pages.state.settings import Choice
-from pages.state.visit import Dataset, visit
+from pages.state.visit import Dataset, OwnData, visit
 
 ALL_GROUPS = ""
 GROUP = Choice("group", "Group", ALL_GROUPS, scope="data")
@@ -132,8 +132,8 @@ def borrow_example(key: str, changes: Mapping[str, Any]) -> None:
 
 def take_back() -> None:
     """End a stand-in: return to the visitor's own data, or to none."""
-    for own in visit().set_aside:
-        _replace(own)
+    if own := visit().set_aside:
+        _replace(own.dataset, own.settings)
 
 
 def amend(changes: Mapping[str, Any]) -> None:
@@ -183,15 +183,15 @@ def _saved_fields(data: SavedData) -> dict[str, Any]:
 
 
 def stand_in(dataset: Dataset) -> None:
-    """Load data that the visitor did not choose. Their own stay one click away."""
-    own = visit().set_aside or (current(),)
+    """Load data that the visitor did not choose. Their own, and what they set for them, stay one click away."""
+    own = visit().set_aside or OwnData(current(), settings.split(visit().settings, "data")[0])
     load(dataset)
     visit().set_aside = own
 
 
-def _replace(dataset: Dataset | None) -> None:
-    settings.forget("data")
-    visit().set_aside = ()
+def _replace(dataset: Dataset | None, its_settings: Mapping[str, Any] | None = None) -> None:
+    settings.forget("data", its_settings)
+    visit().set_aside = None
     _keep(dataset)
 
 

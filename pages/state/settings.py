@@ -161,17 +161,36 @@ def is_place(value: Any) -> bool:
     return type(value) is int and 0 <= value <= 10**6
 
 
-def forget(scope: Scope) -> None:
+def split(values: Mapping[str, Any], scope: Scope) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The settings that belong to the loaded data or counts, and the others."""
+    inside: dict[str, Any] = {}
+    outside: dict[str, Any] = {}
+    for name, value in values.items():
+        setting = DECLARED.get(name)
+        if setting is None or setting.scope != scope:
+            outside[name] = value
+        elif setting.parts:
+            inside[name] = {part: own for part, own in value.items() if part.partition(" / ")[0] == LOADED}
+            outside[name] = {part: own for part, own in value.items() if part not in inside[name]}
+        else:
+            inside[name] = value
+    return inside, outside
+
+
+def exchanged(values: Mapping[str, Any], scope: Scope, incoming: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings, with `incoming` in place of those that belong to the loaded data or counts."""
+    result = split(values, scope)[1]
+    for name, value in incoming.items():
+        result[name] = result.get(name, {}) | value if DECLARED[name].parts else value
+    return result
+
+
+def forget(scope: Scope, incoming: Mapping[str, Any] | None = None) -> None:
+    """`incoming` are the settings that belong to what is being loaded, if it has been here before."""
     current = visit()
+    current.settings = exchanged(current.settings, scope, incoming or {})
     for setting in DECLARED.values():
         if setting.scope == scope:
-            if setting.parts:
-                held = current.settings.get(setting.name, {})
-                current.settings[setting.name] = {
-                    part: held[part] for part in held if part.partition(" / ")[0] != LOADED
-                }
-            else:
-                current.settings.pop(setting.name, None)
             current.renew(setting.name)
     current.renew(scope)
 

@@ -10,8 +10,7 @@ import time
 from collections import OrderedDict
 from dataclasses import dataclass, field
 
-from engine.saving.workspace import SavedData, Workspace
-from pages.state import dataset
+from engine.saving.workspace import Workspace
 from pages.state.visit import Lesson, Visit
 from pages.state.workspace import visit_of, workspace_of
 
@@ -23,25 +22,24 @@ MOST_BYTES = 500_000_000
 @dataclass(frozen=True)
 class Shelved:
     workspace: Workspace
-    set_aside: tuple[SavedData | None, ...]
     lesson: Lesson | None
     session: str
     since: float = field(default_factory=time.time)
 
     @classmethod
     def of(cls, visit: Visit, session: str) -> Shelved:
-        return cls(workspace_of(visit), tuple(map(dataset.saved, visit.set_aside)), visit.lesson, session)
+        return cls(workspace_of(visit), visit.lesson, session)
 
     def visit(self) -> Visit:
         visit = visit_of(self.workspace)
-        visit.set_aside, visit.lesson = tuple(map(dataset.reopened, self.set_aside)), self.lesson
+        visit.lesson = self.lesson
         return visit
 
     @property
     def size(self) -> int:
-        return sum(
-            len(data.content) + 100 * len(data.hidden) for data in (self.workspace.data, *self.set_aside) if data
-        )
+        own = self.workspace.set_aside
+        files = self.workspace.data, own and own.data
+        return sum(len(data.content) + 100 * len(data.hidden) for data in files if data)
 
 
 class Shelf:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import secrets
 from dataclasses import dataclass, field
 from typing import Any
@@ -41,11 +42,24 @@ class Dataset(SavedData):
 
 
 @dataclass(frozen=True)
+class OwnData:
+    """The visitor's own data, or none, with the settings that belong to them, while other data stand in."""
+
+    dataset: Dataset | None
+    settings: dict[str, Any]
+
+
+@dataclass(frozen=True)
 class Lesson:
     title: str
     step: int
     replaced: dict[str, Any]
-    """The visitor's own settings, which come back at the end."""
+    """The visitor's own settings, which come back at the end. None is one that they had not set."""
+
+    def undone(self, settings: dict[str, Any]) -> dict[str, Any]:
+        """The settings with the visitor's own in place of the lesson's."""
+        others = {name: value for name, value in settings.items() if name not in self.replaced}
+        return others | {name: copy.deepcopy(value) for name, value in self.replaced.items() if value is not None}
 
 
 @dataclass(eq=False)
@@ -55,8 +69,7 @@ class Visit:
     dataset: Dataset | None = None
     previous: Dataset | None = None
     """The last data that could be read, while the current data cannot."""
-    set_aside: tuple[Dataset | None, ...] = ()
-    """While data that the visitor did not choose stand in: their own, or None."""
+    set_aside: OwnData | None = None
     counts: CountTable | None = None
     pinned: list[Scheme] = field(default_factory=list)
     study_schemes: list[Scheme] = field(default_factory=list)
@@ -89,6 +102,6 @@ def visit() -> Visit:
 
 def begin(fresh: Visit) -> None:
     """Replace all the visitor's work."""
-    for key in [key for key in st.session_state if str(key).startswith(("results ", "wish ", "passing "))]:
+    for key in [key for key in st.session_state if str(key).startswith(("wish ", "passing "))]:
         del st.session_state[key]
     st.session_state[KEY] = fresh

@@ -6,15 +6,17 @@ import contextlib
 import copy
 import importlib
 import pkgutil
+from dataclasses import replace
 
-from engine.saving.workspace import Workspace
+from engine.saving.workspace import SetAside, Workspace
 from engine.support.errors import DataError
 from pages.state import dataset, settings
-from pages.state.visit import Visit
+from pages.state.visit import OwnData, Visit
 
 
 def workspace_of(visit: Visit) -> Workspace:
     """It shares the data's bytes, and holds nothing that was worked out from them."""
+    own = visit.set_aside
     return Workspace(
         dataset.saved(visit.dataset),
         visit.counts,
@@ -23,13 +25,29 @@ def workspace_of(visit: Visit) -> Workspace:
         [*visit.built],
         copy.deepcopy(visit.settings),
         visit.results,
+        SetAside(dataset.saved(own.dataset), copy.deepcopy(own.settings)) if own else None,
+    )
+
+
+def to_save(visit: Visit) -> Workspace:
+    """A lesson is not the visitor's work. What is saved during one is what ending it would bring back."""
+    workspace = workspace_of(visit)
+    if visit.lesson is None:
+        return workspace
+    own_settings = visit.lesson.undone(dict(workspace.settings))
+    if (own := workspace.set_aside) is None:
+        return replace(workspace, settings=own_settings)
+    return replace(
+        workspace, data=own.data, settings=settings.exchanged(own_settings, "data", own.settings), set_aside=None
     )
 
 
 def visit_of(workspace: Workspace) -> Visit:
+    own = workspace.set_aside
     return Visit(
         copy.deepcopy(dict(workspace.settings)),
         dataset.reopened(workspace.data),
+        set_aside=OwnData(dataset.reopened(own.data), copy.deepcopy(dict(own.settings))) if own else None,
         counts=workspace.counts,
         pinned=[*workspace.pinned],
         study_schemes=[*workspace.study_schemes],
@@ -44,6 +62,7 @@ def opened(content: bytes) -> Visit:
     declare_all()
     try:
         settings.require_sound(workspace.settings)
+        settings.require_sound(workspace.set_aside.settings if workspace.set_aside else {})
     except DataError as fault:
         raise DataError(f"This workspace file is damaged. {fault} Use another copy.") from None
     return visit_of(workspace)

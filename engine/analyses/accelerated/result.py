@@ -79,11 +79,11 @@ def _answer(test: AcceleratedTest, data: Lifetimes, options: AcceleratedOptions)
     details = [
         (
             f"With {confidence(options.confidence)} confidence {life} lies {between(lower, upper, data.unit)} "
-            f"({method_name(there, best_method(there))} limits), provided that the {test.family.prose_name} model and the "
-            f"{relations} {'relations' if len(use) > 1 else 'relation'} hold."
+            f"({method_name(there, best_method(there))} limits), provided that the {test.family.prose_name} model "
+            f"and the {relations} {'relations' if len(use) > 1 else 'relation'} hold."
         )
     ]
-    for name, widths in extrapolation.distance_outside(test, use).items():
+    for name, widths in extrapolation.extrapolation_distances(test, use).items():
         if widths:
             details.append(
                 f"This is an extrapolation in {quote(name)}, by {number(widths, 2)} times the range over which "

@@ -11,9 +11,10 @@ import pandas as pd
 from engine import schemes
 from engine.analyses.core.model_options import CensoringScheme
 from engine.analyses.core.options import Choice, Name, Options, Text, option, require_among
+from engine.api import read_with_notes
 from engine.covariates.groups import split_by
 from engine.data.sample import Sample
-from engine.reading.lifetimes import ROLE_OPTIONS, TABLE_OPTIONS, Reading, read_with_notes
+from engine.reading.lifetimes import ROLE_OPTIONS, TABLE_OPTIONS, Reading
 from engine.reading.roles.roles import COLUMN_ROLES, DESCRIPTIVE_ROLES, Roles
 from engine.reading.table.sources import file_name
 from engine.schemes.scheme import Scheme

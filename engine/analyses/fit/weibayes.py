@@ -25,8 +25,8 @@ def answer(fitted: Fitted) -> tuple[str, str]:
     also = "".join(f", and {name} is at least {probability(row[name])}" for name in reliability)
     return (
         (
-            f"{sentence(words.none_failed)}. If lifetimes are Weibull with shape {as_given(shape)} (Weibayes), then with "
-            f"{confidence(fitted.options.confidence)} confidence {life} is at least "
+            f"{sentence(words.none_failed)}. If lifetimes are Weibull with shape {as_given(shape)} (Weibayes), "
+            f"then with {confidence(fitted.options.confidence)} confidence {life} is at least "
             f"{age(row[life], fitted.data.unit)}{also}."
         ),
         (

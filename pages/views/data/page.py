@@ -43,7 +43,7 @@ def draw() -> None:
 
 def _remedies(data: Lifetimes) -> None:
     """A button for each way of answering the warnings."""
-    changes = {}
+    changes: dict[str, dict[str, str]] = {}
     if reused(rounding_caution, data.sample):
         changes |= {label: {"rounded": way} for way, label in _ROUNDINGS.items()}
     for column in pooled_columns(data):

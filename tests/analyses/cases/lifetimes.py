@@ -1,0 +1,149 @@
+"""Data, Fit, Compare, Groups, Failure modes, Accelerated test and Forecast."""
+
+import numpy as np
+
+from tests.analyses.case import Case, Change
+
+TOYS = "toy_prices_progressive"
+_RNG = np.random.default_rng(5)
+LARGE = "\n".join(["hours", *(f"{time:.6f}" for time in 100 * _RNG.weibull(1.5, 6000))]).encode()
+"""Its 999 refits would take more than the time that is allowed, unless they are asked for."""
+STEPPED = b"hours,failed\n" + b"".join(b"%d,%d\n" % (time, time < 430) for time in range(170, 470, 15))
+
+
+def on_tab(value, tab, section, settings=None, given=None, **keywords):
+    return Change(value, settings, {"fit.tab": tab, **(given or {})}, {"include": [section], **keywords})
+
+
+def on_paper(value):
+    return on_tab(value, "Probability plot", "probability_plot")
+
+
+def on_paths(value, settings):
+    given = {"family": "exp_weibull", "fit.across": "power", "fit.up": "scale"}
+    keywords = {"family": "exp_weibull", "x_axis": "power", "y_axis": "scale"}
+    return on_tab(value, "Newton-Raphson and EM", "convergence", settings, given, **keywords)
+
+
+FIT = {
+    "b_life": Change(25.0),
+    "family": Change("lognormal"),
+    "fix": Change({"shape": 2.0}, {"held": {"loaded / weibull / shape": 2.0}}),
+    "method": Change("em"),
+    "confidence": Change(0.9),
+    "side": Change("lower"),
+    "reliability_at": Change(7.0),
+    "replicates": Change(199),
+    "seed": Change(5),
+    "full_bootstrap": Change(True, example=LARGE),
+    "paper": on_paper("lognormal"),
+    "rank_regression": on_paper("y"),
+    "ranks": on_paper("benard"),
+    "draws": on_tab(500, "Bayes", "bayes"),
+    "prior": on_tab(
+        {"shape": (3.0, 1.0)},
+        "Bayes",
+        "bayes",
+        {"fit.own_prior": {"weibull / shape": True}, "fit.prior_first": {"weibull / shape": 3.0}},
+    ),
+    "period": on_tab(5.0, "Prediction", "prediction"),
+    "prediction": on_tab("plug_in", "Prediction", "prediction"),
+    "x_axis": on_paths("shape", {"fit.across": "shape"}),
+    "y_axis": on_paths("shape", {"fit.up": "shape"}),
+    "far_start": on_tab(True, "Newton-Raphson and EM", "convergence"),
+}
+FEW = ["weibull", "lognormal", "gamma"]
+COMPARE = {
+    "criterion": Change("bic"),
+    "families": Change(["weibull", "exponential"], {"compare.families": ["weibull", "exponential"]}),
+    "b_life": Change(1.0),
+    "reliability_at": Change(3.0, {"compare.quantity": "Reliability", "reliability_time": 3.0}),
+    "confidence": Change(0.8),
+    "plotted": Change(["gamma"], {"compare.plotted": ["gamma"]}),
+    "replicates": Change(199),
+    "seed": Change(5),
+    "full_bootstrap": Change(True, example=LARGE),
+}
+GROUPS = {
+    "reference": Change("male", {"groups.reference": "male"}),
+    "family": Change("lognormal"),
+    "common_shape": Change(True),
+    "b_life": Change(25.0),
+    "confidence": Change(0.8),
+}
+MERGE = {"modes.merged_into": {"loaded / impeller": "seal"}}
+OWN_FAMILY = {"modes.family": {"loaded / seal": "gamma"}}
+MODES = {
+    "merge": Change({"impeller": "seal"}, MERGE),
+    "mode_family": Change({"seal": "gamma"}, OWN_FAMILY),
+    "family": Change("lognormal"),
+    "age": Change(5000.0),
+    "remove": Change(["impeller"], {"modes.remove": ["impeller"]}),
+    "b_life": Change(25.0),
+    "confidence": Change(0.8),
+}
+ACCELERATED = {
+    "use": Change({"celsius": 120.0}, {"accelerated.use": {"loaded / celsius": 120.0}}),
+    "stress": Change({"celsius": "eyring"}, {"accelerated.relation": {"loaded / celsius": "eyring"}}),
+    "without": Change([220], {"accelerated.left_out": ["220"]}),
+    "temperature": Change("F", {"accelerated.scale": "F"}),
+    "steps": Change(
+        {"start": [0, 200, 350], "stress": [2, 3, 4]},
+        {"accelerated.steps": "0, 2\n200, 3\n350, 4"},
+        {
+            "accelerated.steps": "0, 2\n250, 3\n350, 4",
+            "accelerated.relation": {"loaded / stress": "inverse_power"},
+            "accelerated.use": {"loaded / stress": 1.5},
+        },
+        {
+            "steps": {"start": [0, 250, 350], "stress": [2, 3, 4]},
+            "stress": {"stress": "inverse_power"},
+            "use": {"stress": 1.5},
+            "temperature": None,
+        },
+        STEPPED,
+    ),
+    "family": Change("lognormal"),
+    "b_life": Change(25.0),
+    "confidence": Change(0.8),
+}
+BY_MODES = {"given": {"forecast.by_modes": True}, "keywords": {"by_modes": True}, "example": "pumps"}
+FORECAST = {
+    "merge": Change({"impeller": "seal"}, MERGE, **BY_MODES),
+    "mode_family": Change({"seal": "gamma"}, OWN_FAMILY, **BY_MODES),
+    "by_modes": Change(True, {"forecast.by_modes": True}, example="pumps"),
+    "family": Change("lognormal", {"family": "lognormal"}),
+    "fix": Change({"shape": 2.0}, {"held": {"loaded / weibull / shape": 2.0}}),
+    "period": Change(2.0),
+    "periods": Change(4),
+    "shipments": Change([100, 200], {"forecast.shipments": "100 200"}),
+    "warranty": Change(14.0),
+    "cost": Change(80.0),
+    "hide": Change(2),
+    "confidence": Change(0.8),
+    "seed": Change(5),
+}
+
+CASES = [
+    Case("data", "data", {"confidence": Change(0.8)}, "lung"),
+    Case("fit", "fit", FIT, TOYS, {"reliability_time": 3.0}, {"reliability_at": 3.0}),
+    Case(
+        "compare",
+        "compare",
+        COMPARE,
+        TOYS,
+        {"compare.set": "My own choice", "compare.families": FEW},
+        {"families": FEW},
+    ),
+    Case("groups", "groups", GROUPS, "lung"),
+    Case("modes", "modes", MODES, "pumps"),
+    Case(
+        "accelerated",
+        "accelerated",
+        ACCELERATED,
+        "insulation",
+        {"accelerated.use": {"loaded / celsius": 130.0}},
+        {"stress": {"celsius": "arrhenius"}, "use": {"celsius": 130}},
+    ),
+    Case("forecast", "forecast", FORECAST, "returns"),
+]
