@@ -20,8 +20,8 @@ def on_paper(value):
 
 
 def on_paths(value, settings):
-    given = {"family": "exp_weibull", "fit.across": "power", "fit.up": "scale"}
-    keywords = {"family": "exp_weibull", "x_axis": "power", "y_axis": "scale"}
+    given = {"family": "exp_weibull", "fit.across": "alpha", "fit.up": "rate"}
+    keywords = {"family": "exp_weibull", "x_axis": "alpha", "y_axis": "rate"}
     return on_tab(value, "Newton-Raphson and EM", "convergence", settings, given, **keywords)
 
 
@@ -71,21 +71,21 @@ GROUPS = {
     "b_life": Change(25.0),
     "confidence": Change(0.8),
 }
-MERGE = {"modes.merged_into": {"loaded / impeller": "seal"}}
-OWN_FAMILY = {"modes.family": {"loaded / seal": "gamma"}}
+MERGE = {"modes.merged_into": {"loaded / Impeller": "Seal"}}
+OWN_FAMILY = {"modes.family": {"loaded / Seal": "gamma"}}
 MODES = {
-    "merge": Change({"impeller": "seal"}, MERGE),
-    "mode_family": Change({"seal": "gamma"}, OWN_FAMILY),
+    "merge": Change({"Impeller": "Seal"}, MERGE),
+    "mode_family": Change({"Seal": "gamma"}, OWN_FAMILY),
     "family": Change("lognormal"),
     "age": Change(5000.0),
-    "remove": Change(["impeller"], {"modes.remove": ["impeller"]}),
+    "remove": Change(["Impeller"], {"modes.remove": ["Impeller"]}),
     "b_life": Change(25.0),
     "confidence": Change(0.8),
 }
 ACCELERATED = {
-    "use": Change({"celsius": 120.0}, {"accelerated.use": {"loaded / celsius": 120.0}}),
+    "use": Change({"celsius": 60.0}, {"accelerated.use": {"loaded / celsius": 60.0}}),
     "stress": Change({"celsius": "eyring"}, {"accelerated.relation": {"loaded / celsius": "eyring"}}),
-    "without": Change([220], {"accelerated.left_out": ["220"]}),
+    "without": Change([150], {"accelerated.left_out": ["150"]}),
     "temperature": Change("F", {"accelerated.scale": "F"}),
     "steps": Change(
         {"start": [0, 200, 350], "stress": [2, 3, 4]},
@@ -109,8 +109,8 @@ ACCELERATED = {
 }
 BY_MODES = {"given": {"forecast.by_modes": True}, "keywords": {"by_modes": True}, "example": "pumps"}
 FORECAST = {
-    "merge": Change({"impeller": "seal"}, MERGE, **BY_MODES),
-    "mode_family": Change({"seal": "gamma"}, OWN_FAMILY, **BY_MODES),
+    "merge": Change({"Impeller": "Seal"}, MERGE, **BY_MODES),
+    "mode_family": Change({"Seal": "gamma"}, OWN_FAMILY, **BY_MODES),
     "by_modes": Change(True, {"forecast.by_modes": True}, example="pumps"),
     "family": Change("lognormal", {"family": "lognormal"}),
     "fix": Change({"shape": 2.0}, {"held": {"loaded / weibull / shape": 2.0}}),
@@ -142,8 +142,8 @@ CASES = [
         "accelerated",
         ACCELERATED,
         "insulation",
-        {"accelerated.use": {"loaded / celsius": 130.0}},
-        {"stress": {"celsius": "arrhenius"}, "use": {"celsius": 130}},
+        {"accelerated.use": {"loaded / celsius": 50.0}},
+        {"stress": {"celsius": "arrhenius"}, "use": {"celsius": 50}},
     ),
     Case("forecast", "forecast", FORECAST, "returns"),
 ]
