@@ -10,7 +10,6 @@ import numpy as np
 import engine
 from benchmarks.measure import PEERS, censored_weibull, seconds
 from engine.examples import EXAMPLES
-from engine.export.report import report
 from tests.known import INFERENCE
 
 MIXTURE = "weibull_mixture"
@@ -39,6 +38,10 @@ def drawn(key: str, units: int) -> engine.Sample:
 
 def tested(key: str, sample: engine.Sample) -> object:
     return engine.goodness_of_fit(engine.fit(sample, key), 999, seed=1)
+
+
+def report(sample: engine.Sample, family: str | None = None) -> str:
+    return engine.analyse("report", sample, family=family).to_html()
 
 
 def main() -> None:

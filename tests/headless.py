@@ -84,6 +84,13 @@ def labelled(widgets, label):
     return next(widget for widget in widgets if widget.label == label)
 
 
+def click(app, label):
+    labelled(app.button, label).click().run()
+    assert not app.exception, app.exception[0].stack_trace
+    assert not app.error
+    return app
+
+
 def words(elements):
     """What they show, without the marks that keep users' text literal."""
     return " ".join(element.value for element in elements).replace("\\", "").replace("\u2060", "")

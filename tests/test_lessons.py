@@ -7,16 +7,10 @@ from pages.shell.lessons import LESSONS
 from pages.state.settings import require_sound
 from pages.state.workspace import declare_all
 from pages.views.regression import teaching
-from tests.headless import labelled
+from tests.headless import click
 from tests.known import ROOT
 
 LAST_WORDS = ["where the truth is 3", "over 80 by EM", "The best found for n = 30"]
-
-
-def click(app, label):
-    labelled(app.button, label).click().run()
-    assert not app.exception
-    assert not app.error
 
 
 @pytest.mark.parametrize(("title", "last_words"), list(zip(LESSONS, LAST_WORDS, strict=True)))

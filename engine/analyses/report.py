@@ -33,6 +33,7 @@ class ReportOptions(StressOptions):
     confidence: float = option(shared.CONFIDENCE)
     side: str = option(shared.SIDE)
     b_life: float = option(shared.B_LIFE)
+    replicates: int = option(shared.REPLICATES)
     seed: int = option(shared.SEED)
 
 

@@ -8,7 +8,6 @@ from scipy import stats
 
 import engine
 from engine import DataError, Sample
-from engine.covariates.findings import about_groups
 from engine.examples import example
 
 RNG = np.random.default_rng(2)
@@ -51,7 +50,9 @@ def test_a_group_without_failures_counts_in_the_test_but_gets_no_estimate():
     groups = engine.fit_groups(LOGNORMAL | {"C": Sample.right_censored([200], [0], [10])})
     assert list(groups.models["df"][1:]) == [1, 2]
     assert np.isnan(groups.lives()["estimate"]["C"])
-    assert "“C” cannot be fitted" in about_groups(groups, 10, 0.95, False)[1]
+    rows = [sample.to_frame().assign(lot=name) for name, sample in groups.samples.items()]
+    frame = pd.concat(rows).drop(columns="entry")
+    assert "“C” cannot be fitted" in engine.analyse("groups", frame, group="lot").details
 
 
 def test_weights_that_are_counts_give_the_same_estimates_but_no_test():

@@ -30,7 +30,7 @@ def test_each_page_answers_or_says_why_for_every_example(page, key, tmp_path, mo
 @pytest.mark.parametrize("family", ["exponential", "normal", "gen_gamma", "weibull_cure", "burr3", "weibull3"])
 @pytest.mark.parametrize(("page", "key"), [("groups", "bearings"), ("accelerated", "insulation")])
 def test_other_families_give_an_answer_or_a_reason(page, key, family):
-    app = run(page, key, {f"{page}.family": family, "groups.shapes": "Common"})
+    app = run(page, key, {f"{page}.family": family, "groups.common_shape": True})
     assert any(
         text in words([*app.markdown, *app.error]) for text in ("B10", "Choose another family", "cannot", "no maximum")
     )

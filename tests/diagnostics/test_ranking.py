@@ -3,8 +3,8 @@ import pytest
 
 import engine
 from engine import Sample
+from engine.analyses.compare.verdict import verdict
 from engine.diagnostics.ranking import fit_candidates
-from engine.diagnostics.verdict import verdict
 from engine.nonparametric.empirical import empirical
 from tests import known
 

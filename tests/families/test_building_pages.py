@@ -5,7 +5,6 @@ import pytest
 from scipy import stats
 
 import engine
-from engine.export.report import report
 from tests.headless import run, words
 
 TYPED = engine.define_family("1 - exp(-lambda * t^b)", "F", {"lambda": "positive", "b": (0.5, 9)}).key
@@ -49,7 +48,7 @@ def test_rank_regression_stands_beside_the_likelihood_on_the_page_and_in_the_rep
     line = np.polyfit(np.log(-np.log1p(-ranks)), np.log(times), 1)
     b10 = np.exp(np.polyval(line, np.log(-np.log(0.9))))
     assert f"Rank regression puts B10 at {b10:.2f}" in words(run("fit", SIX, {"fit.tab": "Probability plot"}).markdown)
-    assert f"<td>{b10:.3f}</td>" in report(engine.read_sample(SIX), family="weibull", replicates=19)
+    assert f"<td>{b10:.3f}</td>" in engine.analyse("report", SIX, family="weibull").to_html()
 
 
 @pytest.mark.parametrize("page", ["design", "distributions", "simulation"])

@@ -7,7 +7,6 @@ import engine
 from benchmarks.typed import typed_form
 from engine import schemes, simulation
 from engine.examples import EXAMPLES
-from engine.export.report import report
 
 SAMPLE = EXAMPLES["toy_prices_progressive"].read().sample
 TYPED = typed_form("weibull")
@@ -55,7 +54,10 @@ def test_goodness_of_fit():
 def test_compare_and_report():
     table = engine.compare(SAMPLE, [TYPED, "weibull"])
     assert np.ptp(table["loglik"]) < 1e-6
-    assert TYPED.name in report(SAMPLE, families=[TYPED.key, "lognormal"], family=TYPED.key, replicates=99)
+    assert (
+        TYPED.name
+        in engine.analyse("report", SAMPLE, families=[TYPED, "lognormal"], family=TYPED, replicates=99).to_html()
+    )
 
 
 def test_outlook():

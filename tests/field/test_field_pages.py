@@ -11,7 +11,7 @@ from tests.headless import run, words
 @pytest.mark.parametrize(
     ("page", "key", "settings", "said"),
     [
-        ("modes", "pumps", {"modes.acting": {"loaded / Seal": False}}, "matters most"),
+        ("modes", "pumps", {"modes.remove": ["Seal"]}, "matters most"),
         (
             "modes",
             "pumps",

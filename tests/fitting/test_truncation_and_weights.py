@@ -7,7 +7,6 @@ from scipy import stats
 
 import engine
 from engine import DataError, Sample
-from engine.export.report import report
 from engine.nonparametric.empirical import empirical
 
 TIMES, EVENTS, WEIGHTS = (
@@ -95,4 +94,4 @@ def test_a_method_that_cannot_honour_them_says_so(sample, method, named):
 @pytest.mark.parametrize(("sample", "word"), [(WEIGHTED, "weighted"), (TRUNCATED, "right-truncated")])
 def test_they_are_saved_and_reported(sample, word):
     assert engine.read_sample(engine.sample_to_csv(sample).encode()).digest == sample.digest
-    assert word in report(sample, families=["weibull", "lognormal"], replicates=19)
+    assert word in engine.analyse("report", sample, families=["weibull", "lognormal"], replicates=19).to_html()

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import engine
-from engine.inference.summary import summary
 from engine.nonparametric.empirical import empirical
 
 MONTHLY = engine.Sample.right_censored([1, 2, 3, 4, 4], [1, 1, 1, 1, 0], counts=[40, 30, 20, 10, 9900])
@@ -12,10 +11,10 @@ SPREAD = engine.distribution("weibull", shape=2, scale=3000).ppf(np.arange(0.5, 
 
 
 def test_a_headline_owns_up_to_extrapolation_and_rounding():
-    details = summary(engine.fit(MONTHLY, "weibull"))[1]
+    details = engine.analyse("fit", MONTHLY).details
     assert "The data end at 4, so these figures rest on the model alone." in details
     assert "look rounded" in " ".join(engine.confidence_intervals(engine.fit(MONTHLY, "weibull")).attrs["cautions"])
-    assert summary(engine.fit(engine.Sample.exact(SPREAD), "weibull"))[1].endswith("the model is right.")
+    assert engine.analyse("fit", engine.Sample.exact(SPREAD)).details.endswith("the model is right.")
 
 
 def test_bars_for_a_few_rounded_times_are_the_life_tables():

@@ -12,9 +12,9 @@ from scipy import stats
 import engine
 from benchmarks.calibration import calibrate
 from engine import DataError, Sample, schemes
+from engine.analyses.compare.verdict import verdict
 from engine.cli import main
-from engine.diagnostics.ranking import fit_candidates
-from engine.diagnostics.verdict import recommended, verdict
+from engine.diagnostics.ranking import fit_candidates, recommended
 from engine.inference import quantities
 from engine.inference.region import Bands
 from tests import known
@@ -148,7 +148,7 @@ def test_a_plots_band_is_the_interval_beside_it():
 
 def test_the_command_prints_the_best_interval_and_its_json_keeps_log_wald(outside, capsys):
     main(["fit", str(outside / "bearing_cage.csv")])
-    assert "2094.28" in capsys.readouterr().out
+    assert "2,094.3" in capsys.readouterr().out
     main(["fit", str(outside / "bearing_cage.csv"), "--json"])
     printed = json.loads(capsys.readouterr().out)
     assert [round(part["intervals"]["B10"]["lower"]) for part in (printed, printed["recommended"])] == [1489, 2094]

@@ -8,7 +8,8 @@ import pytest
 
 import engine
 from engine import DataError, Question, read_sample, read_with_notes
-from engine.diagnostics.pooling import pooling_doubts
+from engine.analyses.common.pooling import pooled_columns
+from engine.analyses.core.data import LifetimeChoices, Lifetimes
 from tests.known import LAYOUTS
 from tests.reading.answers import readings
 
@@ -201,7 +202,11 @@ def test_other_columns_stay_with_their_rows():
     assert reading.groups["y"].covariates["id"].tolist() == ["c", "d"]
     assert reading.columns.keys() == {"id", "hours", "mode", "count", "celsius", "lot"}
     assert reading.understood == ("2 failed at 5", "no units", "3 still running at 8", "1 failed at 9")
-    assert [doubt.column for doubt in pooling_doubts(reading)] == ["celsius", "mode"]
+    assert pooled(reading) == ["celsius", "mode"]
+
+
+def pooled(reading):
+    return [column.name for column in pooled_columns(Lifetimes.of(reading, "", {}, LifetimeChoices()))]
 
 
 def test_pooling_is_doubted_where_survival_differs_and_seldom_otherwise():
@@ -210,7 +215,7 @@ def test_pooling_is_doubted_where_survival_differs_and_seldom_otherwise():
     def doubted(ratio):
         maker = rng.integers(3, size=90)
         lines = (f"{t},m{m}" for t, m in zip(rng.exponential(ratio**maker), maker, strict=True))
-        return bool(pooling_doubts(read_with_notes("\n".join(["time,maker", *lines]).encode())))
+        return bool(pooled(read_with_notes("\n".join(["time,maker", *lines]).encode())))
 
     assert doubted(3.0)
     assert sum(doubted(1.0) for _ in range(60)) <= 3

@@ -229,6 +229,8 @@ class Pairs(Option):
     def checked(self, value: Any) -> dict[str, Any]:
         if not isinstance(value, Mapping):
             texts = [value] if isinstance(value, str) else list(value)
+            if not all(isinstance(text, str) for text in texts):
+                raise TypeError
             value = dict(self.split(text, "=")[::2] for text in texts)
         if "" in value:
             raise ValueError

@@ -1,11 +1,10 @@
-from functools import partial
-
 import pandas as pd
 import pytest
 
+import engine
 from engine.cli import main
-from engine.export.report import report
-from engine.export.shown import Heading, Shown
+from engine.results.parts import Column, Heading, Note, Section, Table
+from engine.results.result import Result
 from tests.known import EXAMPLES, INPUTS
 
 
@@ -22,12 +21,12 @@ def test_the_report_holds_the_whole_analysis(tmp_path):
         "-52.3648",
         "95% small-sample profile limits",
         "Averaged over the models",
-        "The mean life up to",
+        "The restricted mean (RMST) up to",
         "The seed is 7",
         "Lifebench 0.",
     ):
         assert part in page
-    assert page.count("<figure>") == 9
+    assert page.count("<figure>") == 18
 
 
 @pytest.mark.slow
@@ -52,7 +51,19 @@ def test_the_report_never_replaces_the_data(tmp_path):
 
 
 def test_a_note_stays_beside_its_own_table():
-    tables = [partial(pd.DataFrame, {name: [1.5]}) for name in ("log time", "log hazard")]
-    page = report(None, [Shown("Regression", [], [tables[0], Heading("Cox"), "It raises the <hazard>", tables[1]])])
+    first, second = (Table("t", pd.DataFrame({"x": [1.5]}), {"x": Column(name)}) for name in ("log time", "log hazard"))
+    parts = [first, Heading("Cox"), Note("It raises the <hazard>"), second]
+    page = Result("Answer", sections=[Section("all", "Regression", list, parts)]).to_html()
     places = [page.index(text) for text in ("<th>log time", "<h3>Cox", "raises the &lt;hazard&gt;", "<th>log hazard")]
     assert places == sorted(places)
+
+
+def test_the_reports_options_reach_every_analysis_that_has_them():
+    given = {"family": "lognormal", "confidence": 0.9, "b_life": 5, "side": "lower", "seed": 3, "replicates": 199}
+    report = engine.analyse("report", EXAMPLES / "bearings.csv", families=["weibull", "gamma"], **given)
+    fit = engine.analyse("fit", EXAMPLES / "bearings.csv", **given)
+    groups = engine.analyse("groups", EXAMPLES / "bearings.csv", family="lognormal", confidence=0.9, b_life=5)
+    assert report.tables["fit.life"].equals(fit.tables["life"])
+    assert report.tables["fit.goodness_of_fit"].equals(fit.tables["goodness_of_fit"])
+    assert report.tables["groups.lives"].equals(groups.tables["lives"])
+    assert set(report.tables["compare.ranking"].index) == {"weibull", "gamma"}

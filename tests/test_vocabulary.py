@@ -1,28 +1,47 @@
 """Sentences follow the reader's field, and give times with their unit."""
 
+import pickle
 import re
 
 import pytest
 
 import engine
-from engine.text.formats import timed
-from engine.text.rewording import Field
+from engine.text.formats import number, p_equals, timed
+from engine.text.vocabulary import VOCABULARIES, Sentence, paragraph
 from tests import headless
 
 
 @pytest.mark.parametrize(
-    ("key", "text", "said"),
+    ("key", "said"),
     [
-        ("deaths", "12 units: 5 failed, 7 still running", "12 patients: 5 died, 7 still alive"),
-        ("events", "Units that fail. A failure.", "Patients that have the event. An event."),
-        ("animals", "a unit fails", "an animal dies"),
-        ("deaths", "“failed” is in this unit of time.", "“failed” is in this unit of time."),
-        ("deaths", "In Unit 2, one unit failed.", "In Unit 2, one patient died."),
-        ("products", "5 units failed", "5 units failed"),
+        ("products", "Units in Unit 2 {failed}: a unit fails"),
+        ("deaths", "Patients in Unit 2 {failed}: a patient dies"),
+        ("events", "Patients in Unit 2 {failed}: a patient has the event"),
+        ("animals", "Animals in Unit 2 {failed}: an animal dies"),
     ],
 )
-def test_our_words_change_and_the_users_do_not(key, text, said):
-    assert Field(key, ["Unit 2"]).say(text) == said
+def test_our_words_change_and_the_users_do_not(key, said):
+    sentence = Sentence("{Units} in {name}: {a_unit} {fails}", name="Unit 2 {failed}")
+    assert VOCABULARIES[key].say(sentence) == said
+    assert VOCABULARIES[key].say(pickle.loads(pickle.dumps(paragraph([sentence, ""])))) == said
+    assert VOCABULARIES[key].say("5 units failed") == "5 units failed"
+
+
+@pytest.mark.parametrize(
+    ("written", "expected"),
+    [
+        (number(314_770, 4), "314,800"),
+        (number(186_013, 3), "186,000"),
+        (number(0.012345, 3), "0.0123"),
+        (number(999.96, 4), "1,000"),
+        (number(3e71, 2), "3.0e+71"),
+        (p_equals(3.54e-10), "p < 0.001"),
+        (p_equals(0.001), "p = 0.001"),
+        (p_equals(0.4), "p = 0.400"),
+    ],
+)
+def test_numbers_read_as_the_manual_has_them(written, expected):
+    assert written == expected
 
 
 @pytest.mark.parametrize(
