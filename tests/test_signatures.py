@@ -70,7 +70,7 @@ def help_of(capsys, *command):
 
 @pytest.mark.parametrize("command", re.findall(r"^\| `lifebench (\w+) FILE`", MANUAL, re.MULTILINE))
 def test_a_commands_flags_are_documented(capsys, command):
-    of_the_reader = {"--failed", "--set", *(f"--{name.replace('_', '-')}" for name in COLUMN_ROLES)}
+    of_the_reader = {"--json", "--output", "--level", "--unit", "--wording", "--scheme", "--failed", "--set", *(f"--{name.replace('_', '-')}" for name in COLUMN_ROLES)}
     documented = documented_flags(f" {command} FILE")
     assert documented <= help_of(capsys, command) <= documented | of_the_reader
 
