@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from engine.cli import main
-from tests.known import EXAMPLES, INPUTS
+from tests.known import EXAMPLES, INPUTS, ROOT
 
 
 def run(capsys, *arguments):
@@ -63,6 +63,37 @@ def test_output_survives_any_encoding(monkeypatch, tmp_path, encoding, command):
 def test_a_report_shows_its_progress_in_a_terminal(monkeypatch, capsys, tmp_path):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     _, _, err = run(capsys, "report", INPUTS / "clean.csv", "--output", tmp_path / "report.html")
-    shares = [int(share) for share in re.findall(r"(\d+)%", err)]
+    shares = [int(share) for share in re.findall(r"Write the report (\d+)%", err)]
     assert shares == sorted(shares)
     assert len(set(shares)) > 5
+
+
+RELEASED = json.loads((ROOT / "tests" / "fixtures" / "released_json.json").read_text(encoding="utf-8"))
+"""What commit c760e17 printed for each command line, without its sentences."""
+
+
+def assert_still_there(released, now, path):
+    if isinstance(released, dict):
+        for key, value in released.items():
+            assert key in now, f"{path}/{key}"
+            assert_still_there(value, now[key], f"{path}/{key}")
+    elif isinstance(released, list):
+        rows = [item for item in now if not isinstance(item, str)]
+        for place, (old, new) in enumerate(zip(released, rows, strict=True)):
+            assert_still_there(old, new, f"{path}/{place}")
+    elif released == "(sentence)":
+        assert now.endswith("."), path
+    elif path.endswith("/parameters") and isinstance(released, str):
+        assert now.replace(",", "") == released.replace(",", ""), path
+    elif isinstance(released, float):
+        assert now == pytest.approx(released, rel=1e-7), path
+    else:
+        assert now == released, path
+
+
+@pytest.mark.parametrize("command", RELEASED)
+def test_released_flags_give_the_released_json_fields(command, capsys, monkeypatch):
+    monkeypatch.chdir(EXAMPLES)
+    status, out, _ = run(capsys, *shlex.split(command), "--json")
+    assert status == 0
+    assert_still_there(RELEASED[command], json.loads(out), "")

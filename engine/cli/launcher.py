@@ -53,18 +53,16 @@ def serve(
         ("browser.gatherUsageStats", "false"),
         ("logger.hideWelcomeMessage", "true"),
         *(("server.allowedHosts", name) for name in _allowed(names, allowed_hosts, ip.is_loopback)),
-        *[("server.headless", "true")] * (not open_browser),
     ]
+    if not open_browser:
+        options.append(("server.headless", "true"))
     scheme = "https" if _setting("server.sslCertFile", "SERVER_SSL_CERT_FILE") else "http"
     urls = [
         f"{scheme}://{f'[{name}]' if ':' in name else name}:{free_port}{f'/{path}' if path else ''}" for name in names
     ]
-    print(
-        f"Lifebench is at {' and '.join(urls)} (Ctrl+C stops it)",
-        *[_NO_ACCOUNTS] * (host != HOST),
-        sep="\n",
-        flush=True,
-    )
+    print(f"Lifebench is at {' and '.join(urls)} (Ctrl+C stops it)", flush=True)
+    if host != HOST:
+        print(_NO_ACCOUNTS, flush=True)
     allocator.share_one_heap()
     # The engine loads while the browser fetches the page.
     Thread(target=import_module, args=("engine.api",), daemon=True).start()

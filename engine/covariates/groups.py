@@ -127,7 +127,7 @@ class Groups:
     def _fitted(self, common_shape: bool) -> Mapping[str, Fit]:
         if not common_shape:
             return self.fits
-        return {name: self.at(name) for name in self.levels.placed} if self.levels.common else {}
+        return {name: self.at(name) for name in self.levels.estimable} if self.levels.common else {}
 
     def _limits(self, own: Fit, quantity: Quantity, level: float) -> Any:
         method = "log_wald" if own.is_composite and len(self.samples) > _MOST_PROFILED else best_method(own)
@@ -135,7 +135,7 @@ class Groups:
 
     def _ratio(self, own: Fit, b_life: float, name: str, reference: str) -> Quantity:
         size, life = own.family.law_size, _life(own, b_life)
-        ours, theirs = self.levels.placed.index(name), self.levels.placed.index(reference)
+        ours, theirs = self.levels.estimable.index(name), self.levels.estimable.index(reference)
 
         def free(parameters: Any) -> Number:
             slopes = [0.0, *parameters[size:]]

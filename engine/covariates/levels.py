@@ -30,7 +30,7 @@ class Levels:
     family: Family
 
     @lazy
-    def placed(self) -> list[str]:
+    def estimable(self) -> list[str]:
         """The levels whose scale has an estimate. Any other is fitted best by a life of 0 or of infinity."""
         return [name for name, sample in self.samples.items() if sample.failures and sample.lower.any()]
 
@@ -38,7 +38,7 @@ class Levels:
     def fits(self) -> dict[str, Fit]:
         """Of the levels that can be fitted alone."""
         found = {}
-        for name in self.placed:
+        for name in self.estimable:
             try:
                 found[name] = fit(self.samples[name], self.family)
             except DataError:
@@ -48,28 +48,28 @@ class Levels:
     @lazy
     def common(self) -> CovariateFit | None:
         """None if it has no maximum."""
-        return self._common_to(self.placed)
+        return self._common_to(self.estimable)
 
     def at(self, name: str) -> CovariateFit:
         """One level under the common shape."""
-        if name not in self.placed or self.common is None:
+        if name not in self.estimable or self.common is None:
             raise DataError(f"Even with a common shape, {quote(name)} has too few failures or survivors for a fit.")
-        return self.common.at(np.eye(len(self.placed))[self.placed.index(name), 1:])
+        return self.common.at(np.eye(len(self.estimable))[self.estimable.index(name), 1:])
 
     def table(self, pooled: Fit, relation: CovariateFit | None = None) -> pd.DataFrame:
         """Each model's `loglik`, `parameters` and `aic`, and its likelihood-ratio test against the one above it."""
-        size, placed = len(self.family.parameters), len(self.placed)
+        size, estimable = len(self.family.parameters), len(self.estimable)
         separate, common = sum(own.loglik for own in self.fits.values()), _loglik(self.common)
-        among_fitted = common if len(self.fits) == placed else _loglik(self._common_to(list(self.fits)))
+        among_fitted = common if len(self.fits) == estimable else _loglik(self._common_to(list(self.fits)))
         rows = {
-            "separate": (separate if len(self.fits) == placed else np.nan, size * placed, np.nan, 0),
-            "common_shape": (common, size + placed - 1, separate - among_fitted, (size - 1) * (len(self.fits) - 1)),
+            "separate": (separate if len(self.fits) == estimable else np.nan, size * estimable, np.nan, 0),
+            "common_shape": (common, size + estimable - 1, separate - among_fitted, (size - 1) * (len(self.fits) - 1)),
         }
         if relation is None:
             rows["pooled"] = (pooled.loglik, size, common - pooled.loglik, len(self.samples) - 1)
         else:
             slopes = len(relation.slopes)
-            rows["relation"] = (relation.loglik, size + slopes, common - relation.loglik, placed - 1 - slopes)
+            rows["relation"] = (relation.loglik, size + slopes, common - relation.loglik, estimable - 1 - slopes)
             rows["pooled"] = (pooled.loglik, size, relation.loglik - pooled.loglik, slopes)
         table = pd.DataFrame.from_dict(rows, orient="index", columns=["loglik", "parameters", "statistic", "df"])
         tested = (table["df"] > 0) & (not pooled.sample.is_weighted)
@@ -89,9 +89,9 @@ class Levels:
 
         A level that was cut off early at a set time spends no degree of freedom on its scale.
         """
-        failures = {name: self.samples[name].failures for name in self.placed}
-        ended = {name: int(is_ended_by_failures(self.samples[name])) for name in self.placed}
-        total, placed = sum(failures.values()), len(failures)
+        failures = {name: self.samples[name].failures for name in self.estimable}
+        ended = {name: int(is_ended_by_failures(self.samples[name])) for name in self.estimable}
+        total, estimable = sum(failures.values()), len(failures)
         if self.family.law_size == 1 or not total:
             return pd.Series(1.0, list(MODELS))
         share = sum(failures[name] * ended[name] for name in failures) / total
@@ -101,9 +101,9 @@ class Levels:
 
         alone = [(failures[name], ended[name]) for name in self.fits] or [(1, 0)]
         apart = sum(_mean_gain(*level) for level in alone) - _mean_gain(*map(sum, zip(*alone, strict=True)))
-        factors = {"common_shape": apart / max(len(alone) - 1, 1), "pooled": nested(placed, 1)}
+        factors = {"common_shape": apart / max(len(alone) - 1, 1), "pooled": nested(estimable, 1)}
         if slopes is not None:
-            factors |= {"relation": nested(placed, 1 + slopes), "pooled": nested(1 + slopes, 1)}
+            factors |= {"relation": nested(estimable, 1 + slopes), "pooled": nested(1 + slopes, 1)}
         return pd.Series(factors).clip(lower=1.0)
 
     def _common_to(self, names: list[str]) -> CovariateFit | None:

@@ -141,18 +141,18 @@ def fit(
         return _without_failures(sample, chosen, method)
     require_determined(sample, chosen)
     search = search_of(sample)
-    summit = search.maxima(chosen)
-    peak = summit.solution
-    if method == "em" and is_at_corner(peak).any():
+    maxima = search.maxima(chosen)
+    solution = maxima.solution
+    if method == "em" and is_at_corner(solution).any():
         raise DataError(
             f"The {chosen.prose_name}'s maximum lies at a corner, which EM cannot reach. Use method='newton'."
         )
-    if method == "em" and peak.converged[0]:
-        peak = run_em(Likelihood(chosen, search.rows), summit.start)
-        if not (peak.converged[0] and peak.value[0] > summit.solution.value[0] - 1e-4):
+    if method == "em" and solution.converged[0]:
+        solution = run_em(Likelihood(chosen, search.rows), maxima.start)
+        if not (solution.converged[0] and solution.value[0] > maxima.solution.value[0] - 1e-4):
             raise DataError(f"EM strayed from the {chosen.prose_name}'s highest maximum. Use method='newton'.")
-    estimates, loglik = Estimates(chosen, search.rows.frame, peak), float(peak.value[0]) / sample.weight_scale
-    if not peak.converged[0]:
+    estimates, loglik = Estimates(chosen, search.rows.frame, solution), float(solution.value[0]) / sample.weight_scale
+    if not solution.converged[0]:
         reason = cautions.NO_MAXIMUM(reason=explain_boundary(search, chosen))
         message = paragraph([reason, cautions.TRUNCATION_HIDES_SCALE() if sample.is_truncated_above else ""])
         return Fit(sample, estimates, loglik, "boundary", message, method)
@@ -163,9 +163,9 @@ def fit(
 
 def _without_failures(sample: Sample, family: Family, method: str) -> Fit:
     """The likelihood rises to 1 as the scale grows, which still leaves a lower bound."""
-    peak = Solution(np.full((1, 1), np.inf), np.zeros(1), np.zeros((1, 1, 1)), np.array([False]), np.array([0]))
+    solution = Solution(np.full((1, 1), np.inf), np.zeros(1), np.zeros((1, 1, 1)), np.array([False]), np.array([0]))
     message = cautions.NOTHING_FAILED()
-    return Fit(sample, Estimates(family, search_of(sample).rows.frame, peak), 0.0, "boundary", message, method)
+    return Fit(sample, Estimates(family, search_of(sample).rows.frame, solution), 0.0, "boundary", message, method)
 
 
 def require_plain(result: Fit) -> None:

@@ -168,7 +168,8 @@ class ModelPlots:
 
     def _envelope_look(self) -> tuple[str, str]:
         family = self.fits[0].family
-        return "95% envelope" + f" ({family.name})" * (len(self.fits) > 1), style.family_line(family)["color"]
+        name = f"95% envelope ({family.name})" if len(self.fits) > 1 else "95% envelope"
+        return name, style.family_line(family)["color"]
 
     def _positions(self) -> tuple[Floats, Floats]:
         seen, failed = self.estimate.plotting_positions()

@@ -1,5 +1,6 @@
 """`engine.analyse`, and the result that it returns."""
 
+import html
 import json
 import pickle
 import subprocess
@@ -25,7 +26,7 @@ def test_a_result_has_frames_and_figures_by_name():
     assert result.tables["lives"].equals(engine.fit_groups(BEARINGS, "supplier").lives(10))
     assert all(isinstance(table, pd.DataFrame) for table in result.tables.values())
     assert [type(figure) for figure in result.figures.values()] == [go.Figure] * 2
-    assert result.headline in result.to_html().replace("&#39;", "'")
+    assert result.headline in html.unescape(result.to_html())
 
 
 @pytest.mark.parametrize(
@@ -69,7 +70,7 @@ def test_groups_called_by_number_are_found():
     [
         ("fits", BEARINGS, {}, "no analysis called “fits”"),
         ("fit", None, {}, "needs data"),
-        ("fit", 3, {}, "int"),
+        ("fit", 3, {}, "must be a path"),
         ("fit", BEARINGS, {"blife": 5}, "no option “blife”"),
         ("fit", BEARINGS, {"b_life": "early"}, "“b_life” must be a number between 0 and 100"),
         ("fit", BEARINGS, {"confidence": 95}, "“confidence” must be a number between 0 and 1"),

@@ -13,7 +13,7 @@ TOYS = "toy_prices_progressive"
 @pytest.mark.parametrize(
     ("page", "example", "state", "printed"),
     [
-        ("data", "lung", {"group": "female"}, "90 units: 53 failed"),
+        ("data", "lung", {"group": "female"}, "90 patients: 53 died"),
         ("fit", TOYS, {}, "-52.3648"),
         ("fit", TOYS, {"fit.tab": "Intervals", "replicates": 199}, "0.80973"),
         (

@@ -68,22 +68,23 @@ def _renamed(part: Part, analysis: str) -> Part:
 
 
 class _Meter:
-    """One bar for all the chapters. It never goes back, though each slow step starts again from 0."""
+    """One bar for all the chapters. Each slow step takes half of what is left of its chapter's share."""
 
     def __init__(self, progress: Progress | None, chapters: int) -> None:
         self._progress = progress
         self._chapters = chapters
         self._place = 0
-        self._reached = 0.0
+        self._left = 1.0
 
     def start(self, place: int) -> None:
-        self._place = place
+        self._place, self._left = place, 1.0
         self._report(0.0)
 
     def watch(self, _: SlowStep) -> AbstractContextManager[Progress]:
-        return nullcontext(self._report)
+        first, size = 1 - self._left, self._left / 2
+        self._left = size
+        return nullcontext(lambda share: self._report(first + size * min(share, 1.0)))
 
-    def _report(self, share: float) -> None:
-        self._reached = max(self._reached, (self._place + min(share, 1.0)) / self._chapters)
+    def _report(self, share_of_chapter: float) -> None:
         if self._progress:
-            self._progress(self._reached)
+            self._progress((self._place + share_of_chapter) / self._chapters)

@@ -18,6 +18,7 @@ from engine.results.parts import Card, Column, Formula, Note, Part, Table, digit
 from engine.text.formats import confidence, decimals, number, probability, timed
 from engine.text.phrases import joined, sentence
 
+_WEIBULL_TERMS = {"scale": "scale (characteristic life)"}
 _OPEN_END = {"lower": "upper", "upper": "lower"}
 
 
@@ -47,7 +48,9 @@ def estimates(fitted: Fitted) -> Iterator[Part]:
             f"{decimals(fit.bic, 4)}.",
         )
     )
-    yield Formula(fit.family.formula, {parameter.name: parameter.symbol for parameter in fit.family.parameters})
+    known_as = _WEIBULL_TERMS if fit.family.key.partition("@")[0] == "weibull" else {}
+    symbols = {known_as.get(parameter.name, parameter.name): parameter.symbol for parameter in fit.family.parameters}
+    yield Formula(fit.family.formula, symbols)
 
 
 def life(fitted: Fitted) -> Iterator[Part]:

@@ -145,7 +145,7 @@ def _choose_failed(table: Table, roles: Roles, name: str) -> None:
         for value in values:
             select_option(
                 f"{plain(column.show([value]))} means",
-                KINDS,
+                {kind: data.words().say(label) for kind, label in KINDS.items()},
                 coding.get(value),
                 partial(_recoded, dict.fromkeys(values, "right") | coding, value),
             )
