@@ -94,7 +94,9 @@ def _run(analysis: Analysis, arguments: argparse.Namespace) -> None:
     with monitoring(lambda step: progress_line(step.label)):
         result = request.result()
         if output:
-            output.write_text(_file_content(result, output.suffix, is_report), encoding="utf-8", errors="replace")
+            write = analysis.writers.get(output.suffix)
+            content = write(result) if write else _file_content(result, output.suffix, is_report)
+            output.write_text(content, encoding="utf-8", errors="replace")
         if arguments.json:
             print(result.to_json())
         elif is_report:
@@ -135,7 +137,9 @@ def _file_content(result: Result, suffix: str, is_report: bool) -> str:
         raise DataError("This result has no table to write. Name a file that ends in .html.")
     if suffix == ".tex":
         return to_latex(table.printed())
-    return to_csv(table.frame.reset_index(names=table.index.label) if table.index else table.frame)
+    if table.index:
+        return to_csv(table.frame.reset_index(names=table.index.label, allow_duplicates=True))
+    return to_csv(table.frame)
 
 
 def _ask(question: Question) -> None:

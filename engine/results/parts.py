@@ -132,17 +132,24 @@ class Table:
     """The index holds keys for programs, which people do not see. JSON has the rows under them."""
     cards: Sequence[Card] = ()
     """If there are any, people get these in place of the frame."""
+    display: pd.DataFrame | None = None
+    """People get the `columns` of this in place of the frame's. It is for cells that join two numbers as text."""
     visible_rows: int = 15
     """On a page, more rows than this scroll."""
 
     @property
+    def _for_people(self) -> pd.DataFrame:
+        return self.frame if self.display is None else self.display
+
+    @property
     def shown_columns(self) -> dict[str, Column]:
-        present = {key: column for key, column in self.columns.items() if key in self.frame}
+        present = {key: column for key, column in self.columns.items() if key in self._for_people}
         return {_INDEX: self.index, **present} if self.index else present
 
     def shown(self) -> pd.DataFrame:
         """The columns that people see, still as numbers."""
-        frame = self.frame.reset_index(names=_INDEX) if self.index else self.frame.reset_index(drop=True)
+        frame = self._for_people
+        frame = frame.reset_index(names=_INDEX) if self.index else frame.reset_index(drop=True)
         return frame[list(self.shown_columns)]
 
     def labelled(self) -> pd.DataFrame:

@@ -88,7 +88,7 @@ def placed(form: Form, lead: DeltaGenerator | None = None) -> Iterator[PlacedRes
         page.warnings()
     yield page
     form.note_shown(page.extras_shown)
-    _code_panel(form, page.extras_shown)
+    code_panel(form, page.extras_shown)
     page.warnings()
 
 
@@ -149,7 +149,8 @@ def _formula(formula: Formula) -> None:
     st.caption(f"{plain(formula.label)} {symbols}", text_alignment="center")
 
 
-def _code_panel(form: Form, extras: Sequence[str]) -> None:
+def code_panel(form: Form, extras: Sequence[str] = ()) -> None:
+    """`placed` draws it. A page that has no result yet may draw it alone."""
     panel = st.expander("Show the code", icon=":material/code:", key="code_panel", on_change="rerun")
     if not panel.open:
         return

@@ -1,6 +1,6 @@
 """How the generic test is told to change each option of an analysis."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,3 +32,5 @@ class Case:
     """What `engine.analyse` needs to give what the page opens with. An example's own roles are added."""
     prepare: Any = None
     """Called with the AppTest before it is read, for a page that waits for a click."""
+    same_result: Sequence[str] = ()
+    """Options that only say where the work is done, and so have no `Change`. The analysis's own tests try them."""

@@ -34,7 +34,7 @@ CHANGES = [
 
 
 def test_every_option_of_every_analysis_is_changed():
-    changed = {(case.analysis, name) for case in CASES for name in case.changes}
+    changed = {(case.analysis, name) for case in CASES for name in (*case.changes, *case.same_result)}
     # The report has no page of its own. Its options only pass on to the others', and tests/results tries them.
     paged = {name: analysis for name, analysis in analyses().items() if name != "report"}
     assert changed == {(name, option) for name, analysis in paged.items() for option in analysis.options.declared()}

@@ -32,6 +32,8 @@ class Analysis:
     """Whether a report on these lifetimes holds it unasked."""
     uses_every_group: bool = False
     """If so its headline is about all the rows, even when one group was chosen."""
+    writers: Mapping[str, Callable[[Result], str]] = field(default_factory=dict)
+    """By suffix, for a file of --output whose released form is not that of the first table."""
 
     @property
     def include(self) -> Several:
