@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from engine.plots import style
 from engine.simulation.results import Results
+from engine.simulation.study import method_label
 
 
 def sampling_distributions(results: Results, cell: int, parameter: str) -> go.Figure:
@@ -33,7 +34,7 @@ def sampling_distributions(results: Results, cell: int, parameter: str) -> go.Fi
         for index, (method, (errors, below)) in enumerate(curves.items()):
             density = np.diff(np.interp(edges, errors, below)) / np.diff(edges)
             line = style.nth_line(index) | {"shape": "hv", "dash": style.DASHES[index % 4]}
-            traces.append(style.line(value + edges, np.append(density, density[-1]), method, line))
+            traces.append(style.line(value + edges, np.append(density, density[-1]), method_label(method), line))
     marks = {"shapes": [style.upright(value)], "annotations": [style.top_note(value, " true", "left")]}
     return style.figure(
         traces,
@@ -62,11 +63,12 @@ def against_size(results: Results, table: pd.DataFrame, cell: int, parameter: st
         line = style.nth_line(index) | {"dash": style.DASHES[index % 4]}
         bars = {"array": part[f"{figure}_mce"].to_numpy(), "color": style.faded(line["color"], 0.5), "thickness": 1.2}
         extra = {"error_y": bars, "text": part["scheme"].tolist(), "hovertemplate": "%{y:.4~g}<br>%{text}"}
-        traces.append(style.line(part["n"].to_numpy(), part[figure], method, line, **extra) | {"mode": "lines+markers"})
+        trace = style.line(part["n"].to_numpy(), part[figure], method_label(method), line, **extra)
+        traces.append(trace | {"mode": "lines+markers"})
     sizes = rows.drop_duplicates("cell")
     if figure == "mse":
         traces.append(
-            style.guide(sizes["n"].to_numpy(), sizes["bound"], "Information bound") | {"mode": "lines+markers"}
+            style.guide(sizes["n"].to_numpy(), sizes["bound"], "Cramér-Rao bound") | {"mode": "lines+markers"}
         )
         y_axis = style.axis(f"MSE of {parameter}", type="log")
         if len(rows):
@@ -77,4 +79,4 @@ def against_size(results: Results, table: pd.DataFrame, cell: int, parameter: st
     else:
         traces.append(style.guide(sizes["n"].to_numpy(), np.full(len(sizes), results.study.level), "Nominal"))
         y_axis = style.axis(f"Coverage for {parameter}", tickformat=".0%")
-    return style.figure(traces, style.axis("Units, n"), y_axis, showlegend=True)
+    return style.figure(traces, style.axis("Sample size, n"), y_axis, showlegend=True)

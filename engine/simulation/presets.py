@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 from engine import schemes
 from engine.data.sample import Plan
@@ -27,21 +28,22 @@ def scheme_grid(
         if len(size) not in (1, 2):
             raise DataError("A size is n and m, as in 20, 15. Put each size on a line of its own.")
         n, m = size[0], size[-1]
-        settings = (
-            {"removals": schemes.preset(pattern, n, m)}
-            if pattern
-            else {"n": n}
-            if kind == "type1"
-            else {"n": n, "m": m}
-        )
-        grid.append(schemes.from_plan(Plan(kind, {**settings, **({"time": time} if kind in WITH_TIME else {})})))
+        settings: dict[str, Any]
+        if pattern:
+            settings = {"removals": schemes.preset(pattern, n, m)}
+        elif kind == "type1":
+            settings = {"n": n}
+        else:
+            settings = {"n": n, "m": m}
+        if kind in WITH_TIME:
+            settings["time"] = time
+        grid.append(schemes.from_plan(Plan(kind, settings)))
     return grid
 
 
 @dataclass(frozen=True)
 class Preset:
     title: str
-    note: str
     family: str
     truths: Sequence[Mapping[str, float]]
     kind: str
@@ -67,9 +69,6 @@ class Preset:
 PRESETS = {
     "burr3": Preset(
         title="Burr III: Newton-Raphson against EM",
-        note="After Gürünlü Alma and Aray (2020), who print EM as far better. Here the two agree in every replicate, "
-        "since they maximise one likelihood; the paper's Newton-Raphson has log F where log S belongs. Its EM "
-        "mean squared errors often lie far under the information bound: 0.013 against 0.13 at beta = 3, n = 60.",
         family="burr3",
         truths=[{"alpha": a, "beta": b} for a, b in ((0.5, 1), (0.5, 1.5), (1, 2), (1, 2.5), (2, 2.5), (2, 3))],
         kind="progressive",
@@ -83,11 +82,6 @@ PRESETS = {
     ),
     "weibull_weibull": Preset(
         title="Weibull-Weibull: an adaptive scheme",
-        note="After Beiranvand et al. (2023), who print small mean squared errors. Here a large share of samples, "
-        "about a quarter at n = 40, m = 20, run off to the Weibull limit and have no finite estimate. "
-        "They are counted under Boundary. Most of the rest peak at a tiny alpha and a vast gamma, which swamps the "
-        "means, so read the median error. With a = b = 0 the posterior is improper, and chains that drift off count "
-        "as failed.",
         family="weibull_weibull",
         truths=[{"alpha": 3, "gamma": 2, "theta": 2}],
         kind="adaptive",

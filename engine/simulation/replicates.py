@@ -41,13 +41,12 @@ class _Outcome:
 
 def method_names(study: Study) -> list[str]:
     """In the order of the table."""
-    return [
-        name
-        for chosen, labels in ((study.estimators, ESTIMATORS), (study.intervals, INTERVALS))
-        for key in labels
-        if key in chosen
-        for name in ([_under(key, prior) for prior in study.priors] if key in BAYESIAN else [labels[key]])
-    ]
+    names = []
+    for chosen, labels in ((study.estimators, ESTIMATORS), (study.intervals, INTERVALS)):
+        for key, label in labels.items():
+            if key in chosen:
+                names += [_name_with_prior(key, prior) for prior in study.priors] if key in BAYESIAN else [label]
+    return names
 
 
 @np.errstate(all="ignore")
@@ -110,9 +109,11 @@ def _bootstrap(study: Study, cell: Cell, fits: Fits, key: list[int]) -> Iterator
         return
     regular, wanted = fits.estimates.solution.converged, quantities.parameters(cell.truth.family)
     limits = {method: np.full((len(regular), len(wanted), 2), np.nan) for method in ("boot_p", "boot_t")}
-    doubtful, replay = np.zeros(len(regular), dtype=bool), Replay("times", "", cell.scheme.n, cell.scheme.draw)
+    doubtful = np.zeros(len(regular), dtype=bool)
+    replay = Replay("times", "", cell.scheme.n, cell.scheme.draw)
     for member in np.flatnonzero(regular):
-        original, rng = fits.estimates.take(np.array([member])), np.random.default_rng([*key, 1, int(member)])
+        original = fits.estimates.take(np.array([member]))
+        rng = np.random.default_rng([*key, 1, int(member)])
         try:
             batches = [estimates for _, estimates in refits(replay, original, study.resamples, rng)]
         except DataError:
@@ -132,7 +133,9 @@ def _bayesian(study: Study, fits: Fits, key: list[int]) -> Iterator[_Outcome]:
         priors = study.prior_for(prior)
         if "lindley" in study.estimators:
             means, trusted = lindley(fits.likelihood, estimates, priors)
-            yield _Outcome(_under("lindley", prior), means, at_boundary, np.count_nonzero(~trusted, axis=1) > 0)
+            yield _Outcome(
+                _name_with_prior("lindley", prior), means, at_boundary, np.count_nonzero(~trusted, axis=1) > 0
+            )
         if "mcmc" in study.estimators or "hpd" in study.intervals:
             rng = np.random.default_rng([*key, 2])
             points = sample_posterior(
@@ -145,18 +148,20 @@ def _bayesian(study: Study, fits: Fits, key: list[int]) -> Iterator[_Outcome]:
             draws = np.stack(
                 [p.domain.natural(values) for p, values in zip(family.parameters, free, strict=True)], axis=1
             )
-            unmixed = (points.mean(axis=0).var(axis=1, ddof=1) > 0.21 * points.var(axis=0).mean(axis=1)).any(axis=1)
+            between_chains = points.mean(axis=0).var(axis=1, ddof=1)
+            within_chains = points.var(axis=0).mean(axis=1)
+            # R-hat is over 1.1, since 1.1² = 1.21.
+            unmixed = (between_chains > 0.21 * within_chains).any(axis=1)
             # Under an improper prior, chains that drift off to an edge have no posterior to sample.
             improper = at_boundary & bool(priors.improper)
             for edge in family.edges if priors.improper else ():
                 drift = edge.direction * points[..., family.names.index(edge.parameter)]
                 draws[drift.max(axis=(0, 2)) > 2 * ORDINARY_RANGE] = np.nan
             draws[improper] = np.nan
-            yield _Outcome(_under("mcmc", prior), draws.mean(axis=2), improper, unmixed)
-            yield _Outcome(_under("hpd", prior), shortest_window(draws, study.level), improper, unmixed)
+            yield _Outcome(_name_with_prior("mcmc", prior), draws.mean(axis=2), improper, unmixed)
+            yield _Outcome(_name_with_prior("hpd", prior), shortest_window(draws, study.level), improper, unmixed)
 
 
-def _under(key: str, prior: Prior) -> str:
-    return (
-        f"{(ESTIMATORS | INTERVALS)[key]}, {'default prior' if prior is None else f'gamma({prior[0]:g}, {prior[1]:g})'}"
-    )
+def _name_with_prior(key: str, prior: Prior) -> str:
+    prior_name = "default prior" if prior is None else f"gamma({prior[0]:g}, {prior[1]:g})"
+    return f"{(ESTIMATORS | INTERVALS)[key]}, {prior_name}"

@@ -81,7 +81,8 @@ def blocks(
 
 def _resumed(study: Study, checkpoint: Path) -> Results:
     """The file is the study's digest, then a line for each block. Another study's file is started afresh."""
-    results, heading = Results(study), f"lifebench-progress 1 {study.digest}\n".encode()
+    results = Results(study)
+    heading = f"lifebench-progress 1 {study.digest}\n".encode()
     with checkpoint.open("a+b") as file:
         file.seek(0)
         if (first := file.readline()) != heading:
@@ -90,7 +91,7 @@ def _resumed(study: Study, checkpoint: Path) -> Results:
             file.truncate(0)
             file.write(heading)
             return results
-        sound = file.tell()
+        end_of_whole_lines = file.tell()
         # An interruption can leave half a line.
         while (line := file.readline()).endswith(b"\n") and results.share < 1:
             try:
@@ -99,8 +100,8 @@ def _resumed(study: Study, checkpoint: Path) -> Results:
                 )
             except (ValueError, TypeError, KeyError, AttributeError):
                 break
-            sound = file.tell()
-        file.truncate(sound)
+            end_of_whole_lines = file.tell()
+        file.truncate(end_of_whole_lines)
     return results
 
 
@@ -120,11 +121,8 @@ def estimated_seconds(study: Study) -> float:
     total = per_replicate(size, chosen & {"em", "lindley"}, chosen & {"wald", "log_wald", "profile"})
     if chosen & {"boot_p", "boot_t"}:
         few = min(study.resamples, 400)
-        total += (
-            max(per_replicate(5, set(), {"boot_t"}, resamples=few) - per_replicate(5, set(), set()), 0.0)
-            * study.resamples
-            / few
-        )
+        bootstrap = per_replicate(5, set(), {"boot_t"}, resamples=few) - per_replicate(5, set(), set())
+        total += max(bootstrap, 0.0) * study.resamples / few
     if chosen & {"mcmc", "hpd"}:
         brief, longer = (
             per_replicate(size, {"mcmc"}, set(), draws=draws, priors=study.priors[-1:]) for draws in (20, 100)

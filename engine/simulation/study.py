@@ -38,6 +38,7 @@ from engine.text.phrases import counted, quote
 
 FORMAT, VERSION = "lifebench-study", 1
 ESTIMATORS = {"newton": "Newton-Raphson", "em": "EM", "lindley": "Lindley", "mcmc": "MCMC"}
+"""The names in a study's table and progress file. People see `method_label` of them."""
 INTERVALS = METHODS | {"hpd": "HPD"}
 BAYESIAN = ("lindley", "mcmc", "hpd")
 _KEY_OR_FAMILY = Rule.accepting(
@@ -46,6 +47,11 @@ _KEY_OR_FAMILY = Rule.accepting(
 
 Prior = tuple[float, float] | None
 """A gamma's shape and rate for every positive parameter, or None for the default prior."""
+
+
+def method_label(method: str) -> str:
+    """Newton-Raphson and EM are algorithms. The estimator that both compute is the MLE."""
+    return f"MLE ({method})" if method in (ESTIMATORS["newton"], ESTIMATORS["em"]) else method
 
 
 @dataclass(frozen=True)

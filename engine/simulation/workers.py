@@ -32,7 +32,7 @@ class Pool:
 def on_cores(workers: int) -> Iterator[Pool]:
     # Unlike multiprocessing, loky does not run the calling script again in each worker.
     one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "LIFEBENCH_THREADS"), "1")
-    pool = loky.ProcessPoolExecutor(workers, env=one_thread, initializer=_give_way)
+    pool = loky.ProcessPoolExecutor(workers, env=one_thread, initializer=_lower_priority)
     try:
         yield Pool(lambda study, task: pool.submit(run_task, study, task), 3 * workers)
     except BrokenExecutor:
@@ -41,8 +41,8 @@ def on_cores(workers: int) -> Iterator[Pool]:
         pool.shutdown(kill_workers=True)
 
 
-def _give_way() -> None:
-    """To the dashboard, and to whatever else the machine is for."""
+def _lower_priority() -> None:
+    """The dashboard, and whatever else the machine is for, come first."""
     if hasattr(os, "nice"):
         os.nice(10)
 
@@ -57,7 +57,8 @@ def on_dask(address: str) -> Iterator[Pool]:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError):
         raise DataError(f"No Dask scheduler answers at {address}. Start one with 'dask scheduler'.") from None
-    checked, watch = _checked(versions()), _WorkerWatch(client, address)
+    checked = _checked(versions())
+    watch = _WorkerWatch(client, address)
     try:
         while not watch():
             time.sleep(0.25)
@@ -103,8 +104,10 @@ class _WorkerWatch:
 
     def __call__(self) -> int:
         """The workers' threads. It raises once there have been none for a while."""
-        threads, self.asked = sum(self.client.nthreads().values()), time.monotonic()
-        self.seen = self.asked if threads else self.seen
+        threads = sum(self.client.nthreads().values())
+        self.asked = time.monotonic()
+        if threads:
+            self.seen = self.asked
         if self.asked > self.seen + WAIT_FOR_A_WORKER:
             raise DataError(
                 f"The Dask scheduler at {self.address} has no workers. Start some with 'dask worker {self.address}'. "

@@ -55,10 +55,11 @@ def test_rank_regression_stands_beside_the_likelihood_on_the_page_and_in_the_rep
 def test_a_typed_family_works_on_the_pages_that_need_no_data(page):
     settings = {"design.family": TYPED, "distributions.family": {"a": TYPED}, "study.family": TYPED}
     settings |= {"study.sizes": "20", "study.patterns": ["first"], "study.estimators": ["newton"]}
-    app = run(page, None, settings, code=True)
+    app = run(page, None, settings, code=True, report="simulate" if page == "simulation" else None)
     assert not app.error, words(app.error)
     compile(app.code[0].value, "script", "exec")
-    assert "typed[" in app.code[0].value
+    # A study's script reads the family from the study's file.
+    assert "typed[" in (app.session_state["file"][1].decode() if page == "simulation" else app.code[0].value)
 
 
 def test_a_prior_on_a_range_of_its_own_is_a_stretched_beta():

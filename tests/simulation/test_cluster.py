@@ -10,6 +10,7 @@ import pandas as pd
 import psutil
 import pytest
 
+import engine
 from engine import DataError, schemes, simulation
 from engine.simulation import workers
 from engine.simulation.results import Results
@@ -131,3 +132,11 @@ def test_tasks_are_made_as_they_are_needed():
 def test_an_address_that_is_no_scheduler_is_named():
     with pytest.raises(DataError, match="No Dask scheduler answers"):
         simulation.run(simulation.PRESETS["burr3"].study(), scheduler="nonsense://127.0.0.1:1")
+
+
+@pytest.mark.slow
+def test_the_analysis_runs_on_the_scheduler_that_it_is_given(cluster, table, monkeypatch):
+    cluster.workers(1)
+    monkeypatch.delattr("engine.simulation.runner.on_cores")
+    monkeypatch.delattr("engine.simulation.runner.run_block")
+    assert engine.analyse("simulate", STUDY, scheduler=cluster.address).tables["table"].equals(table)

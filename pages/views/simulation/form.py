@@ -6,11 +6,12 @@ from typing import Any
 
 import streamlit as st
 
+from engine.families import find_family
 from engine.reading.values.typed_numbers import typed_numbers
 from engine.schemes.removals import PRESETS as PATTERNS
 from engine.schemes.scheme import Scheme
 from engine.simulation.presets import GRID_KINDS, PRESETS, WITH_REMOVALS, WITH_TIME, Preset, scheme_grid
-from engine.simulation.study import BAYESIAN, ESTIMATORS, INTERVALS, Prior, Study
+from engine.simulation.study import BAYESIAN, ESTIMATORS, INTERVALS, Prior, Study, method_label
 from engine.support.errors import DataError
 from engine.support.limits import MAX_REPLICATES
 from engine.text.phrases import quote
@@ -32,7 +33,9 @@ SIZES = Text("study.sizes", "Sizes: n, m", "", height=125, help="One on each lin
 REMOVALS = Choices("study.patterns", "Removals", [], PATTERNS)
 TIMES = Text("study.times", "Time limits, T", "")
 FURTHER = Choices("study.further", "Further schemes", [])
-ESTIMATED_BY = Choices("study.estimators", "Estimators", [], ESTIMATORS)
+ESTIMATED_BY = Choices(
+    "study.estimators", "Estimators", [], {key: method_label(name) for key, name in ESTIMATORS.items()}
+)
 INTERVALS_BY = Choices("study.intervals", "Intervals", [], INTERVALS)
 PRIORS = Choices("study.priors", "Gamma priors: a, b", [_DEFAULT], help="For every positive parameter.")
 NUMBERS = {
@@ -53,25 +56,27 @@ def start_with(preset: Preset) -> None:
     TIMES.set(_lines([preset.times]))
 
 
-def study_form() -> Study:
+def study_controls() -> None:
     if not FAMILY.is_set:
         start_with(_FIRST)
     left, middle, right = st.columns(3, border=True)
     with left:
         family = choose_family(FAMILY)
-        truths = control(
+        control(
             TRUTHS.at(family.key), start=_lines([family.example]), label=f"{TRUTHS.label}: {', '.join(family.names)}"
         )
         st.file_uploader("Or open a saved study", ["json"], key="study_file", max_upload_size=2, on_change=_open_file)
     with middle:
         kind = control(KIND)
-        sizes = control(SIZES, label="Sizes: n" if kind == "type1" else SIZES.label)
-        patterns = control(REMOVALS) if kind in WITH_REMOVALS else []
-        times = control(TIMES, placeholder="0.9, 1.5") if kind in WITH_TIME else ""
-        listed = {scheme.label(): scheme for scheme in (*visit().study_schemes, *visit().pinned)}
-        further = control(FURTHER, list(listed), placeholder="Pin some on Design")
+        control(SIZES, label="Sizes: n" if kind == "type1" else SIZES.label)
+        if kind in WITH_REMOVALS:
+            control(REMOVALS)
+        if kind in WITH_TIME:
+            control(TIMES, placeholder="0.9, 1.5")
+        control(FURTHER, list(_further_schemes()), placeholder="Pin some on Design")
     with right:
-        estimators, intervals = control(ESTIMATED_BY), control(INTERVALS_BY)
+        estimators = control(ESTIMATED_BY)
+        intervals = control(INTERVALS_BY)
         if set(BAYESIAN) & {*estimators, *intervals}:
             control(
                 PRIORS, list(dict.fromkeys([_DEFAULT, "0, 0", "1, 1", "2, 2", *PRIORS.get()])), accept_new_options=True
@@ -83,20 +88,33 @@ def study_form() -> Study:
             for name in ("level", "resamples", "draws"):
                 control(NUMBERS[name])
 
-    if wrong := [row for row in _rows(truths) if len(row) != len(family.names)]:
+
+def chosen_study() -> Study:
+    """From the settings alone."""
+    family = find_family(FAMILY.get())
+    truths = _rows(TRUTHS.at(family.key).get())
+    if wrong := [row for row in truths if len(row) != len(family.names)]:
         raise DataError(f"Each line of true values needs {len(family.names)} numbers, but one has {len(wrong[0])}.")
-    if kind in WITH_TIME and _rows(sizes) and not _rows(times):
+    kind = KIND.get()
+    sizes = _rows(SIZES.get())
+    times = [time for row in _rows(TIMES.get()) for time in row] if kind in WITH_TIME else []
+    if kind in WITH_TIME and sizes and not times:
         raise DataError(f"The {SCHEME_TITLES[kind]} scheme needs at least one time limit, T.")
-    grid = scheme_grid(kind, _rows(sizes), patterns, [time for row in _rows(times) for time in row])
+    listed = _further_schemes()
+    further = [listed[label] for label in FURTHER.get() if label in listed]
     return Study(
         family.key,
-        [dict(zip(family.names, row, strict=True)) for row in _rows(truths)],
-        [*grid, *(listed[label] for label in further)],
-        estimators=estimators,
-        intervals=intervals,
+        [dict(zip(family.names, row, strict=True)) for row in truths],
+        [*scheme_grid(kind, sizes, REMOVALS.get(), times), *further],
+        estimators=[*ESTIMATED_BY.get()],
+        intervals=[*INTERVALS_BY.get()],
         priors=[_prior(text) for text in PRIORS.get()],
         **{name: setting.get() for name, setting in NUMBERS.items()},
     )
+
+
+def _further_schemes() -> dict[str, Scheme]:
+    return {scheme.label(): scheme for scheme in (*visit().study_schemes, *visit().pinned)}
 
 
 def _fill(study: Study, listed: Sequence[Scheme]) -> None:
@@ -130,7 +148,9 @@ def _rows(text: str) -> list[list[Any]]:
 
 
 def _prior(text: str) -> Prior:
-    values = [value for row in _rows(text) for value in row] if text != _DEFAULT else None
-    if values is not None and len(values) != 2:
+    if text == _DEFAULT:
+        return None
+    values = [value for row in _rows(text) for value in row]
+    if len(values) != 2:
         raise DataError(f"The prior {quote(text)} needs two numbers, a and b, as in 1, 1.")
-    return None if values is None else (values[0], values[1])
+    return values[0], values[1]

@@ -1,0 +1,193 @@
+"""Runs a study, unless its results are given, and describes them."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+
+from engine.analyses.core.analysis import Analysis
+from engine.analyses.core.options import Name, Number, Options, Text, option, require_among
+from engine.analyses.simulation.data import STUDY, StudyData
+from engine.analyses.simulation.tables import full_table, latex_file, narrow_table
+from engine.plots import simulation as plots
+from engine.results.parts import Figure, Heading, Note, Part, Section
+from engine.results.result import Result
+from engine.results.steps import keep, reused, slow
+from engine.simulation.results import Results
+from engine.simulation.runner import run
+from engine.simulation.study import Cell, method_label
+from engine.support.errors import DataError
+from engine.text.formats import confidence, number, percent, whole_number
+from engine.text.phrases import joined, sentence
+
+KINDS = {"estimator": "estimators", "interval": "intervals"}
+"""The values of the table's column "kind", each with the name of its own table."""
+_FEW_REPLICATES = 100
+_MOST_COLUMNS = 8
+"""With more, only one scheme's rows fit the window."""
+_IN_BRACKETS = "Monte Carlo standard errors are in brackets."
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulateOptions(Options):
+    cell: int = option(
+        Number("Cell", 0, 0, whole=True, help="The plots show this cell. The table numbers the cells from 0.")
+    )
+    parameter: str | None = option(Name("Parameter", None, help="The plots show this one, or else the first."))
+    workers: int | None = option(
+        Number("Local processes", None, 1, 1024, whole=True, help="There is one for each core unless this is given.")
+    )
+    scheduler: str | None = option(Text("The address of a Dask scheduler to run on", None))
+
+
+def analyse_study(data: StudyData, options: SimulateOptions) -> Result:
+    names = data.study.cells[0].truth.family.names
+    parameter = options.parameter or names[0]
+    require_among([parameter], names, "parameter")
+    _require_cell(options.cell, data.results.finished_cells if data.results else len(data.study.cells))
+    results = data.results or _run(data, options)
+    table = reused(table_of, results)
+    sections = [
+        Section("plots", "", _plots, results, table, options.cell, parameter),
+        Section("table", "Every cell", _every_cell, table, folded=True),
+        Section("cell", "", _one_cell, table, results.study.cells[options.cell]),
+    ]
+    return Result(*_answer(results, table), sections=sections)
+
+
+@keep(1)
+def table_of(results: Results) -> pd.DataFrame:
+    return results.table()
+
+
+def _require_cell(cell: int, count: int) -> None:
+    if count == 0:
+        raise DataError("No cell of the study is finished yet. Run the study first.")
+    if cell >= count:
+        raise DataError(f"There are no results for cell {cell}. Choose a cell from 0 to {count - 1}.")
+
+
+def _run(data: StudyData, options: SimulateOptions) -> Results:
+    study, checkpoint = data.study, data.checkpoint
+    if checkpoint:
+        size = f"{len(study.cells)} cells of {whole_number(study.replicates)} replicates"
+        print(f"{size}. Progress is kept in {checkpoint}.", file=sys.stderr)
+    try:
+        return slow("Running the study", run, study, options.workers, options.scheduler, checkpoint)
+    except KeyboardInterrupt as stop:
+        if checkpoint:
+            stop.add_note("Run the same command to resume.")
+        raise
+
+
+def _answer(results: Results, table: pd.DataFrame) -> tuple[str, str]:
+    study = results.study
+    replicates = whole_number(study.replicates)
+    size = f"The study has one cell of {replicates} replicates."
+    if len(study.cells) > 1:
+        size = f"{results.finished_cells} of {len(study.cells)} cells are finished, with {replicates} replicates each."
+    details = _lost_replicates(results, table)
+    if study.replicates < _FEW_REPLICATES:
+        details = joined(details, "With so few replicates these figures are mostly noise.")
+    findings = [clause for clause in (_efficiency(table), _coverage(table, study.level)) if clause]
+    if not findings:
+        return size, details
+    return sentence(f"{', and '.join(findings)}."), joined(size, details)
+
+
+def _efficiency(table: pd.DataFrame) -> str:
+    """A clause on the first estimator, over every cell and parameter."""
+    estimators = table[table["kind"] == "estimator"]
+    if estimators.empty:
+        return ""
+    method = estimators["method"].iloc[0]
+    rows = estimators[estimators["method"] == method]
+    ratios = (rows["mse"] / rows["bound"]).dropna()
+    if ratios.empty:
+        return ""
+    least, most = (number(end, 2) if end < 1000 else "over 1,000" for end in (ratios.min(), ratios.max()))
+    return f"for {method_label(method)} the MSE is {_span(least, most)} times the Cramér-Rao bound"
+
+
+def _coverage(table: pd.DataFrame, level: float) -> str:
+    """The same on the first kind of interval."""
+    intervals = table[table["coverage"].notna()]
+    if intervals.empty:
+        return ""
+    method = intervals["method"].iloc[0]
+    coverage = intervals["coverage"][intervals["method"] == method]
+    span = _span(percent(coverage.min()), percent(coverage.max()))
+    return f"the coverage of {confidence(level)} {method} intervals is {span}"
+
+
+def _span(least: str, most: str) -> str:
+    return least if least == most else f"{least} to {most}"
+
+
+def _lost_replicates(results: Results, table: pd.DataFrame) -> str:
+    lost = table.groupby("cell")[["boundary", "failed"]].max().sum()
+    if not lost.any():
+        return "Every replicate gave an estimate."
+    return (
+        f"Of {whole_number(results.finished_cells * results.study.replicates)} replicates, "
+        f"{whole_number(lost['boundary'])} reached a boundary and {whole_number(lost['failed'])} failed for some "
+        "method. The means, MSEs and coverage come from the others."
+    )
+
+
+def _plots(results: Results, table: pd.DataFrame, cell: int, parameter: str) -> Iterator[Part]:
+    against_size = partial(plots.against_size, results, table, cell, parameter)
+    bars = "The bars are one Monte Carlo standard error."
+    if results.study.estimators:
+        yield Figure(
+            "sampling_distributions",
+            "Sampling distributions",
+            partial(plots.sampling_distributions, results, cell, parameter),
+            "Extreme estimates lie outside the plot.",
+        )
+        yield Figure("mse", "MSE against sample size", partial(against_size, "mse"), bars)
+    if results.study.intervals:
+        yield Figure("coverage", "Coverage against sample size", partial(against_size, "coverage"), bars)
+
+
+def _every_cell(table: pd.DataFrame) -> Iterator[Part]:
+    yield full_table("table", table)
+    yield Note(_IN_BRACKETS)
+
+
+def _one_cell(table: pd.DataFrame, cell: Cell) -> Iterator[Part]:
+    """The rows for the cell's true values or, where those are too wide, for the cell alone."""
+    for kind, name in KINDS.items():
+        rows = table[(table["kind"] == kind) & (table["truth"] == cell.truth_label)]
+        if rows.empty:
+            continue
+        shown = narrow_table(name, rows, without=("truth",))
+        about = cell.truth_label
+        if len(shown.shown_columns) > _MOST_COLUMNS:
+            shown = narrow_table(name, rows[rows["scheme"] == cell.scheme.label()], without=("truth", "scheme"))
+            about = f"{about} · {cell.scheme.label()}"
+        yield Heading(sentence(name))
+        yield Note(about)
+        yield shown
+    yield Note(
+        f"These tables follow the chosen cell. {_IN_BRACKETS} The Cramér-Rao bound is the least variance of an "
+        "unbiased estimator. The median error counts boundary replicates too. Doubtful replicates are included: in "
+        "them Lindley's approximation broke down, the chains disagreed, or over a tenth of the bootstrap's refits had "
+        "no maximum."
+    )
+
+
+SIMULATE = Analysis(
+    "simulate",
+    "Simulation",
+    "Run a simulation study, or resume it.",
+    SimulateOptions,
+    analyse_study,
+    reads=STUDY,
+    extras={"cell": "the rows of the chosen cell, in tables of their own"},
+    writers={".tex": latex_file},
+)
