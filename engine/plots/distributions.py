@@ -31,13 +31,16 @@ def time_grid(dists: Mapping[str, Distribution], share: float = 0.98) -> Floats:
 
 def overlay(dists: Mapping[str, Distribution], view: str, time: Floats) -> go.Figure:
     families = [dist.family.key for dist in dists.values()]
-    traces, tallest = [], 0.0
+    has_repeats = len(set(families)) < len(families)
+    traces = []
+    tallest = 0.0
     for place, (name, dist) in enumerate(dists.items()):
-        line = style.family_line(dist.family) | {
-            "dash": style.DASHES[place if len(set(families)) < len(families) else 0]
-        }
-        traces.append(style.line(time, VIEWS[view](dist, time), name, line))
-        tallest = max(tallest, np.nanmax(traces[-1]["y"][time > min(time[-1] / 40, dist.median())], initial=0.0))
+        line = style.family_line(dist.family) | {"dash": style.DASHES[place if has_repeats else 0]}
+        trace = style.line(time, VIEWS[view](dist, time), name, line)
+        traces.append(trace)
+        # A curve that is infinite at 0 must not set the scale.
+        away_from_zero = time > min(time[-1] / 40, dist.median())
+        tallest = max(tallest, np.nanmax(trace["y"][away_from_zero], initial=0.0))
     top = 1.02 if view == "Survival" else 1.15 * tallest or 1.0
     notes = []
     if all(np.isnan(trace["y"]).all() for trace in traces):
@@ -47,12 +50,11 @@ def overlay(dists: Mapping[str, Distribution], view: str, time: Floats) -> go.Fi
 
 
 def order_statistic(dist: Distribution, k: int, n: int) -> go.Figure:
-    reach = max(0.98, 1 - 0.05 * (n - k + 1) / n)
-    end = min(1.15 * dist.ppf(reach * (1 - dist.cured)), 1e290)
-    near = dist.ppf(
-        (1 - dist.cured)
-        * np.clip(k / (n + 1) + np.linspace(-5, 5, 120) * np.sqrt(k * (n - k + 1) / n**3), 1e-4 / n, reach)
-    )
+    last_share = max(0.98, 1 - 0.05 * (n - k + 1) / n)
+    end = min(1.15 * dist.ppf(last_share * (1 - dist.cured)), 1e290)
+    # F at the k-th failure has a beta distribution. More points go within five standard deviations of its mean.
+    shares = k / (n + 1) + np.linspace(-5, 5, 120) * np.sqrt(k * (n - k + 1) / n**3)
+    near = dist.ppf((1 - dist.cured) * np.clip(shares, 1e-4 / n, last_share))
     start = min(end / 500, near.min(), dist.ppf(0.002)) if dist.family.whole_line else end / 500
     time = np.union1d(np.linspace(start, end, 200), near)
     line = style.family_line(dist.family, alone=True)

@@ -1,11 +1,12 @@
 """The Distributions page's choices. The page's address holds them, as ?a=weibull:2,100&b=lognormal:4.5,0.6."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
 
-from engine.families import FAMILIES, find_family
+from engine.families import FAMILIES, distribution, find_family
 from engine.families.distributions import Distribution
 from engine.support.errors import DataError
 from pages.parts import show
@@ -25,13 +26,30 @@ PARAMETERS = Numbers("distributions.parameters", "Parameters", {}, parts=True)
 
 
 def chosen_distributions() -> dict[str, Distribution]:
-    shown, dists = list(dict.fromkeys(SHOWN.get())) or ["a"], {}
+    """By slot, from the settings alone. One with a parameter out of range is left out, and its own box says why."""
+    dists = {}
+    for slot in _shown_slots():
+        family = find_family(FAMILY.at(slot).get() if FAMILY.at(slot).is_set else _first_family(slot))
+        with suppress(DataError):
+            dists[slot] = distribution(family, None, **slider_values(family, PARAMETERS.at(slot, family.key)))
+    return dists
+
+
+def _shown_slots() -> list[str]:
+    return list(dict.fromkeys(SHOWN.get())) or ["a"]
+
+
+def _first_family(slot: str) -> str:
+    return list(FAMILIES)[SLOTS.index(slot)]
+
+
+def distribution_controls() -> None:
+    shown = _shown_slots()
     for slot in shown:
         box = st.container(border=True)
         with box, show.showing_data_errors():
-            first = list(FAMILIES)[SLOTS.index(slot)]
-            family = choose_family(FAMILY.at(slot), label=f"{FAMILY.label} {slot.upper()}", start=first)
-            dists[slot] = parameter_sliders(family, PARAMETERS.at(slot, family.key))
+            family = choose_family(FAMILY.at(slot), label=f"{FAMILY.label} {slot.upper()}", start=_first_family(slot))
+            parameter_sliders(family, PARAMETERS.at(slot, family.key))
         if len(shown) > 1:
             others = [other for other in shown if other != slot]
             box.button(
@@ -41,7 +59,6 @@ def chosen_distributions() -> dict[str, Distribution]:
         if spare := [slot for slot in SLOTS if slot not in shown]:
             st.button("Add another", on_click=SHOWN.set, args=([*shown, spare[0]],), icon=":material/add:")
         model_builder(FAMILY.at(shown[-1]))
-    return dists
 
 
 def follow_the_address(others: Mapping[str, Setting[Any]]) -> None:
@@ -51,7 +68,9 @@ def follow_the_address(others: Mapping[str, Setting[Any]]) -> None:
         SHOWN.set(slots)
     for name, setting in others.items():
         text = address.get(name, "")
-        if setting.accepts(value := int(text) if text.isascii() and text.isdigit() and len(text) < 9 else text):
+        is_whole_number = text.isascii() and text.isdigit() and len(text) < 9
+        value = int(text) if is_whole_number else text
+        if setting.accepts(value):
             setting.set(value)
 
 
