@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from engine.plots import style
 from engine.support.arrays import Floats
 from engine.tables.ignorable import Ignorable
+from engine.tables.missingness import CAUSES
 from engine.tables.reading import CountTable
 
 
@@ -64,22 +65,26 @@ def residuals(table: CountTable, values: Floats) -> go.Figure:
 
 
 def iterations(fits: Mapping[str, Ignorable]) -> go.Figure:
-    top, traces = max(fit.logliks[-1] for fit in fits.values()), []
+    top = max(fit.logliks[-1] for fit in fits.values())
+    traces = []
     for index, (name, fit) in enumerate(fits.items()):
         steps = style.thin(len(fit.logliks))
         line = style.line(steps, np.maximum(top - fit.logliks[steps], 1e-12), name, style.nth_line(index))
         traces.append(line | {"mode": "lines+markers"})
-    y_axis = style.axis("Log-likelihood short of the maximum", type="log", minexponent=3, autorange="reversed")
-    return style.figure(traces, style.axis("Step"), y_axis, 300)
+    y_axis = style.axis("Log-likelihood below the maximum", type="log", minexponent=3, autorange="reversed")
+    return style.figure(traces, style.axis("Iteration"), y_axis, 300)
 
 
 def sensitivity(models: pd.DataFrame, bounds: tuple[float, float], title: str, is_ratio: bool) -> go.Figure:
-    names = [f"a: {row.a}, b: {row.b}" for row in models.itertuples()]
+    names = [
+        f"Missing row depends on {CAUSES[row.a]}, missing column on {CAUSES[row.b]}" for row in models.itertuples()
+    ]
     seen = np.concatenate([models[["estimate", "lower", "upper"]].to_numpy().ravel(), bounds])
     seen = seen[np.isfinite(seen) & (seen > 0)]
-    low, high = (
-        (max(seen.min(initial=0.5), 1e-4) / 1.3, min(seen.max(initial=2.0), 1e4) * 1.3) if is_ratio else (0.0, 1.0)
-    )
+    low, high = 0.0, 1.0
+    if is_ratio:
+        low = max(seen.min(initial=0.5), 1e-4) / 1.3
+        high = min(seen.max(initial=2.0), 1e4) * 1.3
     traces = []
     for name, row in zip(names, models.itertuples(), strict=True):
         ends = np.clip([row.lower, row.upper], low, high)
@@ -87,8 +92,9 @@ def sensitivity(models: pd.DataFrame, bounds: tuple[float, float], title: str, i
             style.line(ends, [], name, {"color": style.BLUE, "width": 2}, showlegend=False, hoverinfo="skip")
             | {"y": [name, name]}
         )
-    for on_edge, label, symbol in ((False, "Estimate", "circle"), (True, "Boundary solution", "diamond-open")):
-        if (rows := (models["boundary"] == on_edge) & models["exists"]).any():
+    for at_boundary, label, symbol in ((False, "Estimate", "circle"), (True, "Boundary solution", "diamond-open")):
+        rows = (models["boundary"] == at_boundary) & models["exists"]
+        if rows.any():
             hover = {
                 "text": models["description"][rows].tolist(),
                 "hovertemplate": "%{x:.4~g}<br>%{text}<extra></extra>",

@@ -71,8 +71,8 @@ class Ignorable:
         """The likelihood ratio against independent rows and columns, using every case."""
         data = self.margins
         rows, columns = data.counts.sum(axis=1) + data.row_only, data.counts.sum(axis=0) + data.column_only
-        apart = _loglik(data, np.outer(rows / rows.sum(), columns / columns.sum()))
-        return Test(max(2 * (self.logliks[-1] - apart), 0.0), (len(rows) - 1) * (len(columns) - 1))
+        under_independence = _loglik(data, np.outer(rows / rows.sum(), columns / columns.sum()))
+        return Test(max(2 * (self.logliks[-1] - under_independence), 0.0), (len(rows) - 1) * (len(columns) - 1))
 
     @property
     def complete_cases(self) -> Test:
@@ -102,23 +102,27 @@ def ignorable(data: Margins, method: str = "newton") -> Ignorable:
     if method not in ("newton", "em"):
         raise DataError(f"There is no method called {method!r}. Use 'newton' or 'em'.")
     p = np.full(data.counts.shape, 1 / data.counts.size)
-    total, logliks = data.total - data.neither, [_loglik(data, p)]
+    total = data.total - data.neither
+    logliks = [_loglik(data, p)]
     for _ in range(_MOST_EM_STEPS if method == "em" else 200):
-        slack = _score(data, p) / total - 1
+        relative_score = _score(data, p) / total - 1
         # At the maximum no cell gains from more probability, and none that has some gains from less.
-        if converged := bool(max(slack.max(), np.abs(np.where(data.counts > 0, 1.0, p) * slack).max()) < 1e-10):
+        weighted_score = np.where(data.counts > 0, 1.0, p) * relative_score
+        converged = bool(max(relative_score.max(), np.abs(weighted_score).max()) < 1e-10)
+        if converged:
             break
-        p = p * (1 + slack) if method == "em" else _newton_step(data, p, total * slack)
+        p = p * (1 + relative_score) if method == "em" else _newton_step(data, p, total * relative_score)
         logliks.append(_loglik(data, p))
-    live = (data.counts > 0) | (p > 1e-7)
-    p, errors = p * live / p[live].sum(), np.full(p.shape, np.nan)
-    information = _information(data, p, live) * np.outer(p[live], p[live])
-    if not (data.counts > 0)[live].all() and np.linalg.eigvalsh(information)[0] < 1e-12:
+    support = (data.counts > 0) | (p > 1e-7)
+    p = p * support / p[support].sum()
+    errors = np.full(p.shape, np.nan)
+    information = _information(data, p, support) * np.outer(p[support], p[support])
+    if not (data.counts > 0)[support].all() and np.linalg.eigvalsh(information)[0] < 1e-12:
         raise DataError(
             "The estimates are not unique: partly classified cases can move among the empty cells with no change "
             "in the likelihood. Merge some categories."
         )
-    errors[live] = p[live] * np.sqrt(np.maximum(np.linalg.inv(information).diagonal() - 1 / total, 0.0))
+    errors[support] = p[support] * np.sqrt(np.maximum(np.linalg.inv(information).diagonal() - 1 / total, 0.0))
     return Ignorable(data, p, errors, np.array(logliks), converged)
 
 
@@ -130,22 +134,22 @@ def _score(data: Margins, p: Floats) -> Floats:
     return ratio(data.counts, p) + (data.row_only / p.sum(axis=1))[:, None] + data.column_only / p.sum(axis=0)
 
 
-def _information(data: Margins, p: Floats, live: Mask) -> Floats:
-    row, column = np.nonzero(live)
+def _information(data: Margins, p: Floats, support: Mask) -> Floats:
+    row, column = np.nonzero(support)
     by_row, by_column = data.row_only / p.sum(axis=1) ** 2, data.column_only / p.sum(axis=0) ** 2
     shared = (row[:, None] == row) * by_row[row] + (column[:, None] == column) * by_column[column]
-    return shared + np.diag(ratio(data.counts, p * p)[live])
+    return shared + np.diag(ratio(data.counts, p * p)[support])
 
 
 def _newton_step(data: Margins, p: Floats, gradient: Floats) -> Floats:
     """In the Poisson form the probabilities need not be made to sum to 1: at the maximum they do."""
     empty = data.counts == 0
-    live = ~empty | (p > 0) | (gradient > 0)
+    support = ~empty | (p > 0) | (gradient > 0)
     # An empty cell has no curvature of its own. This much takes one that wants to shrink just past 0, where it stops.
     damping = np.where(empty, np.abs(gradient) / np.maximum(p, 1e-3 / p.size) / 2 + 1e-9, 0.0)
     step = np.zeros(p.shape)
-    step[live] = scipy.linalg.cho_solve(
-        scipy.linalg.cho_factor(_information(data, p, live) + np.diag(damping[live])), gradient[live]
+    step[support] = scipy.linalg.cho_solve(
+        scipy.linalg.cho_factor(_information(data, p, support) + np.diag(damping[support])), gradient[support]
     )
     for halvings in range(30):
         trial = np.maximum(p + step / 2**halvings, np.where(empty, 0.0, p / 10))

@@ -19,10 +19,11 @@ from engine.support.errors import DataError
 from engine.support.lazy import lazy
 from engine.tables.counts import Margins, deviance, p_value, pearson, ratio
 from engine.tables.ignorable import ignorable
-from engine.tables.scoring import Shape, maximise
+from engine.tables.scoring import Mechanism, maximise
 
-DEPENDS = ("const", "row", "column")
-MODELS = tuple(product(DEPENDS, DEPENDS))
+CAUSES = {"const": "nothing", "row": "the row", "column": "the column"}
+"""What being missing can depend on, in words."""
+MODELS = tuple(product(CAUSES, CAUSES))
 
 
 def describe(a: str, b: str) -> str:
@@ -37,7 +38,7 @@ def describe(a: str, b: str) -> str:
 @dataclass(frozen=True, eq=False)
 class MarginsFit:
     margins: Margins
-    shape: Shape
+    mechanism: Mechanism
     m: Floats
     a: Floats
     """One value, or one for each row or column. So too is `b`."""
@@ -46,7 +47,7 @@ class MarginsFit:
 
     @property
     def description(self) -> str:
-        return describe(self.shape.a, self.shape.b)
+        return describe(self.mechanism.a, self.mechanism.b)
 
     @property
     def boundary(self) -> bool:
@@ -55,11 +56,11 @@ class MarginsFit:
 
     @property
     def g2(self) -> float:
-        return deviance(self.margins.observed, self.shape.expected(self.m, self.a, self.b))
+        return deviance(self.margins.observed, self.mechanism.expected(self.m, self.a, self.b))
 
     @property
     def x2(self) -> float:
-        return pearson(self.margins.observed, self.shape.expected(self.m, self.a, self.b))
+        return pearson(self.margins.observed, self.mechanism.expected(self.m, self.a, self.b))
 
     @property
     def df(self) -> int:
@@ -104,7 +105,7 @@ class MarginsFit:
 
     def _parts(self, point: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         m, a, b, neither = np.split(point, np.cumsum([self.m.size, len(self.a), len(self.b)]), axis=-1)
-        return m.reshape(*point.shape[:-1], *self.m.shape), *self.shape.on_cells(a, b), neither[..., None]
+        return m.reshape(*point.shape[:-1], *self.m.shape), *self.mechanism.on_cells(a, b), neither[..., None]
 
     def _g(self, point: Floats) -> Floats:
         m, a, b, neither = self._parts(point)
@@ -114,29 +115,32 @@ class MarginsFit:
         m, a, b, neither = self._parts(point)
         # A constant factor cancels in the sharing out of the doubly missing, even when it is 0.
         shares = m * (a if len(self.a) > 1 else 1.0) * (b if len(self.b) > 1 else 1.0)
-        cells = m * (1 + a + b) + (
-            neither * shares / shares.sum(axis=(-2, -1), keepdims=True) if self.margins.neither else 0.0
-        )
+        cells = m * (1 + a + b)
+        if self.margins.neither:
+            cells = cells + neither * shares / shares.sum(axis=(-2, -1), keepdims=True)
         return cells / cells.sum(axis=(-2, -1), keepdims=True)
 
     @np.errstate(all="ignore")
     def _limits(self, function: Callable[[Floats], Floats], level: float) -> Floats:
-        point, (free, covariance) = self._point, self._log_covariance
+        point = self._point
+        free, covariance = self._log_covariance
         # A complex step in each log parameter gives its derivative to full precision.
-        nudged = np.tile(point.astype(complex), (len(free), 1))
-        nudged[np.arange(len(free)), free] *= 1 + 1e-20j
-        gradient = function(nudged).imag / 1e-20
+        stepped = np.tile(point.astype(complex), (len(free), 1))
+        stepped[np.arange(len(free)), free] *= 1 + 1e-20j
+        gradient = function(stepped).imag / 1e-20
         return function(point) + np.array([-1, 1]) * normal_quantile(level) * np.sqrt(gradient @ covariance @ gradient)
 
     @lazy
     def _log_covariance(self) -> tuple[Ints, Floats]:
         """Which parameters are above 0, and the inverse expected information for their logarithms."""
-        point, expected = self._point, np.append(self.shape.expected(self.m, self.a, self.b), self.margins.neither)
-        slopes = np.zeros((len(expected), len(point)))
-        slopes[: self.m.size, : self.m.size], slopes[-1, -1] = np.eye(self.m.size), 1.0
-        slopes[self.m.size : -1, :-1] = np.hstack(self.shape.margin_slopes(self.m, self.a, self.b))
+        point = self._point
+        expected = np.append(self.mechanism.expected(self.m, self.a, self.b), self.margins.neither)
+        jacobian = np.zeros((len(expected), len(point)))
+        jacobian[: self.m.size, : self.m.size] = np.eye(self.m.size)
+        jacobian[-1, -1] = 1.0
+        jacobian[self.m.size : -1, :-1] = np.hstack(self.mechanism.margin_jacobian(self.m, self.a, self.b))
         free = np.flatnonzero(point > 1e-9)
-        weighted = (slopes * point)[expected > 1e-9][:, free] / np.sqrt(expected[expected > 1e-9, None])
+        weighted = (jacobian * point)[expected > 1e-9][:, free] / np.sqrt(expected[expected > 1e-9, None])
         return free, np.linalg.inv(weighted.T @ weighted + 1e-12 * np.eye(len(free)))
 
     def __repr__(self) -> str:
@@ -160,7 +164,8 @@ def fit_margins(
 def missingness(data: Margins, a: str, b: str) -> MarginsFit:
     if (a, b) not in MODELS:
         raise DataError(f"a and b must each be 'const', 'row' or 'column', not {a!r} and {b!r}.")
-    name = f"The model with a = {a} and b = {b} cannot be identified"
+    model = f"a missing row depends on {CAUSES[a]} and a missing column on {CAUSES[b]}"
+    name = f"The model in which {model} cannot be identified"
     for side, on, missing, other in ((data, a, "row", "column"), (data.transposed(), b, "column", "row")):
         if on != "const" and not side.column_only.any():
             raise DataError(f"{name}: no case lacks only its {missing}, so nothing shows what that depends on.")
@@ -171,26 +176,25 @@ def missingness(data: Margins, a: str, b: str) -> MarginsFit:
             )
         if on == missing and np.linalg.matrix_rank(side.counts) < len(side.counts):
             raise DataError(f"{name}: some {missing}s are in exact proportion, so the {other} cannot tell them apart.")
-    shape = Shape(a, b, *data.counts.shape)
-    closed = _closed_form(data, shape)
-    fit = MarginsFit(
-        data, shape, *(closed or maximise(data, shape)), closed_form=closed is not None and (a, b) != MODELS[0]
-    )
+    mechanism = Mechanism(a, b, *data.counts.shape)
+    closed = _closed_form(data, mechanism)
+    estimates = closed or maximise(data, mechanism)
+    fit = MarginsFit(data, mechanism, *estimates, closed_form=closed is not None and (a, b) != MODELS[0])
     if not np.isfinite(fit.probabilities).all():
         raise DataError(f"{name}: at its best fit no cell can lack both its row and its column, yet some cases do.")
     return fit
 
 
-def _closed_form(data: Margins, shape: Shape) -> tuple[Floats, Floats, Floats] | None:
+def _closed_form(data: Margins, mechanism: Mechanism) -> tuple[Floats, Floats, Floats] | None:
     z, seen = data.counts, data.counts.sum()
     m = z
-    if shape.a == shape.b == "const":
+    if mechanism.a == mechanism.b == "const":
         m = seen * ignorable(data).probabilities
-    elif shape.a == "const":
+    elif mechanism.a == "const":
         m = z * (1 + data.column_only / z.sum(axis=0)) * seen / (seen + data.column_only.sum())
-    elif shape.b == "const":
+    elif mechanism.b == "const":
         m = z * (1 + data.row_only / z.sum(axis=1))[:, None] * seen / (seen + data.row_only.sum())
-    a, b = _odds(m, data.column_only, shape.a, "row"), _odds(m.T, data.row_only, shape.b, "column")
+    a, b = _odds(m, data.column_only, mechanism.a, "row"), _odds(m.T, data.row_only, mechanism.b, "column")
     return None if a is None or b is None else (m, a, b)
 
 

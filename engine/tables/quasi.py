@@ -63,14 +63,15 @@ def quasi_independence(counts: ArrayLike) -> QuasiIndependence:
         raise DataError("Every possible cell is empty, so there is nothing to fit. Enter some counts.")
     rows, columns = observed.sum(axis=1), observed.sum(axis=0)
     # An empty cell can take a share only if a loop of occupied cells can give it up and keep the margins.
-    row_part, column_part = _parts(possible, observed > 0)
-    live = possible & (row_part[:, None] == column_part)
+    row_part, column_part = _strong_components(possible, observed > 0)
+    support = possible & (row_part[:, None] == column_part)
     blocks = tuple(
         (tuple(np.flatnonzero(row_part == part).tolist()), tuple(np.flatnonzero(column_part == part).tolist()))
         for part in dict.fromkeys(row_part[rows > 0].tolist())
     )
-    df = int(live.sum() - np.count_nonzero(rows) - np.count_nonzero(columns) + len(blocks))
-    (expected, sweeps), direct = _proportional_fitting(live, rows, columns), _direct(live, rows, columns)
+    df = int(support.sum() - np.count_nonzero(rows) - np.count_nonzero(columns) + len(blocks))
+    expected, sweeps = _proportional_fitting(support, rows, columns)
+    direct = _direct(support, rows, columns)
     blank = np.where(possible, 0.0, np.nan)
     return QuasiIndependence(
         table,
@@ -79,12 +80,12 @@ def quasi_independence(counts: ArrayLike) -> QuasiIndependence:
         sweeps,
         df,
         blocks,
-        _bridges(live),
-        possible & ~live,
+        _isolated_cells(support),
+        possible & ~support,
     )
 
 
-def _parts(forward: Mask, back: Mask) -> tuple[Ints, Ints]:
+def _strong_components(forward: Mask, back: Mask) -> tuple[Ints, Ints]:
     height, width = forward.shape
     graph = np.block([[np.zeros((height, height)), forward], [back.T, np.zeros((width, width))]])
     labels = scipy.sparse.csgraph.connected_components(graph, connection="strong")[1]
@@ -95,16 +96,17 @@ def _laplacian(weights: Floats) -> Floats:
     return np.block([[np.diag(weights.sum(axis=1)), -weights], [-weights.T, np.diag(weights.sum(axis=0))]])
 
 
-def _bridges(live: Mask) -> Mask:
-    """With a unit resistor for each cell between its row and its column, these carry all of their own current."""
-    inverse, height = np.linalg.pinv(_laplacian(live.astype(float)), 1e-10, hermitian=True), len(live)
+def _isolated_cells(support: Mask) -> Mask:
+    """The bridges of the graph whose edges, the cells, join rows to columns. A bridge's effective resistance is 1."""
+    height = len(support)
+    inverse = np.linalg.pinv(_laplacian(support.astype(float)), 1e-10, hermitian=True)
     resistance = inverse.diagonal()[:height, None] + inverse.diagonal()[height:] - 2 * inverse[:height, height:]
-    return live & (resistance > 1 - 1e-7)
+    return support & (resistance > 1 - 1e-7)
 
 
-def _proportional_fitting(live: Mask, rows: Floats, columns: Floats) -> tuple[Floats, int]:
+def _proportional_fitting(support: Mask, rows: Floats, columns: Floats) -> tuple[Floats, int]:
     """Deming and Stephan: scale the rows, then the columns, until both match."""
-    expected = live.astype(float)
+    expected = support.astype(float)
     for sweep in range(1, _SWEEPS + 200):
         expected *= ratio(rows, expected.sum(axis=1))[:, None]
         expected *= ratio(columns, expected.sum(axis=0))
@@ -114,18 +116,18 @@ def _proportional_fitting(live: Mask, rows: Floats, columns: Floats) -> tuple[Fl
         if sweep >= _SWEEPS:
             # Sweeps crawl where large blocks hang together by small counts, so Newton's steps finish the job.
             step = np.linalg.lstsq(_laplacian(expected), np.append(gap, 0 * columns), 1e-15)[0]
-            change = (step[: len(rows), None] - step[len(rows) :]) * live
+            change = (step[: len(rows), None] - step[len(rows) :]) * support
             expected *= np.exp(change / max(1.0, np.abs(change).max()))
             if np.abs(change).max() < 1e-6:
                 break
     return expected, sweep
 
 
-def _direct(live: Mask, rows: Floats, columns: Floats) -> Floats | None:
+def _direct(support: Mask, rows: Floats, columns: Floats) -> Floats | None:
     """Bishop and Fienberg's rules come down to two: settle a line's only cell, and pool lines with one pattern."""
-    if not live.any():
-        return np.zeros(live.shape)
-    for turned, (cells, own, other) in enumerate(((live, rows, columns), (live.T, columns, rows))):
+    if not support.any():
+        return np.zeros(support.shape)
+    for turned, (cells, own, other) in enumerate(((support, rows, columns), (support.T, columns, rows))):
         sizes = cells.sum(axis=1)
         _, first, which = np.unique(cells, axis=0, return_index=True, return_inverse=True)
         if (sizes == 1).any():

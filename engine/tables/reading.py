@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -70,13 +71,17 @@ def read_counts(
     row: ColumnName | None = None,
     column: ColumnName | None = None,
     empty_rows: str | None = None,
+    keep_totals: bool = False,
     **reading: Any,
 ) -> CountTable:
-    """A label that is blank, NA, "missing" or "unknown" means unknown. `reading` holds the format keywords."""
+    """A label that is blank, NA, "missing" or "unknown" means unknown. `reading` holds the format keywords.
+
+    With `keep_totals`, a label such as "Total" in a list of counts is a category like any other.
+    """
     known = ["name", *(field.name for field in fields(Format))]
     if unknown := [key for key in reading if key not in known]:
         raise DataError(f"There is no option {quote_all(unknown)}. Use {', '.join(known)}.")
-    return counts_of(read_table(source, **reading), layout, row, column, empty_rows)
+    return counts_of(read_table(source, **reading), layout, row, column, empty_rows, keep_totals)
 
 
 def counts_of(
@@ -85,6 +90,7 @@ def counts_of(
     row: str | None = None,
     column: str | None = None,
     empty_rows: str | None = None,
+    keep_totals: bool = False,
 ) -> CountTable:
     if len(table.columns) < 2:
         raise DataError("A two-way table needs at least two columns in the file. Check the separator.")
@@ -92,13 +98,16 @@ def counts_of(
     if layout not in LAYOUTS:
         raise DataError(f"There is no layout called {quote(layout)}. Choose from {', '.join(LAYOUTS)}.")
     check_header(table, layout)
-    found = (
-        _from_grid(table, layout == "grid")
-        if layout in ("grid", "matrix")
-        else _from_rows(table, layout, row, column, empty_rows)
-    )
+    if layout in ("grid", "matrix"):
+        found = _from_grid(table, layout == "grid")
+    else:
+        found = _from_rows(table, layout, row, column, empty_rows, keep_totals)
     two_way(found.counts)
     return replace(found, layout=layout, notes=(*table.notes, f"Read as: {LAYOUTS[layout].lower()}.", *found.notes))
+
+
+def is_total(label: str) -> bool:
+    return bool(re.fullmatch(_TOTAL, label, re.IGNORECASE))
 
 
 def _numbers(table: Table, name: str) -> Floats:
@@ -145,19 +154,17 @@ def _from_grid(table: Table, labelled: bool) -> CountTable:
         names[-1] = ""
     if len(set(map(category_key, rows))) < len(rows):
         raise DataError("Two rows have the same label. Merge them, or say that the file is a list of counts.")
-    (row_labels, row_codes), (column_labels, column_codes) = _coded(rows), _coded(names)
-    grid = _summed(
-        row_codes[:, None] + 0 * column_codes,
-        0 * row_codes[:, None] + column_codes,
-        values,
-        len(row_labels),
-        len(column_labels),
-    )
+    row_labels, row_codes = _coded(rows)
+    column_labels, column_codes = _coded(names)
+    row_of_cell, column_of_cell = np.meshgrid(row_codes, column_codes, indexing="ij")
+    grid = _summed(row_of_cell, column_of_cell, values, len(row_labels), len(column_labels))
     row_name = stub if stub and not stub.startswith("Column ") else "row"
     return CountTable(row_labels, column_labels, grid, row_name, notes=tuple(notes))
 
 
-def _from_rows(table: Table, layout: str, row: str | None, column: str | None, empty_rows: str | None) -> CountTable:
+def _from_rows(
+    table: Table, layout: str, row: str | None, column: str | None, empty_rows: str | None, keep_totals: bool
+) -> CountTable:
     count = (count_column(table) or table.columns[-1]) if layout == "list" else None
     chosen = [table.find(name) for name in (row, column) if name]
     free = [name for name in table.columns if name != count and name not in chosen]
@@ -168,7 +175,9 @@ def _from_rows(table: Table, layout: str, row: str | None, column: str | None, e
     row = table.find(row) if row else free.pop(0)
     column = table.find(column) if column else free.pop(0)
     notes = [f"Rows are {quote(row)} and columns {quote(column)}."]
-    totals = (matches(table.cells[row], _TOTAL) | matches(table.cells[column], _TOTAL)) & (layout == "list")
+    totals = np.zeros(len(table), dtype=bool)
+    if layout == "list" and not keep_totals:
+        totals = matches(table.cells[row], _TOTAL) | matches(table.cells[column], _TOTAL)
     if totals.any():
         notes.append(f"Left out the totals in {name_rows(table.rows[totals].tolist())}.")
     coded = []
@@ -180,7 +189,8 @@ def _from_rows(table: Table, layout: str, row: str | None, column: str | None, e
         coded.append((labels, places[codes]))
         notes += merged
     weights = (_numbers(table, count) if count else np.ones(len(table)))[~totals]
-    grid = _summed(coded[0][1], coded[1][1], weights, len(coded[0][0]), len(coded[1][0]))
+    (row_labels, row_codes), (column_labels, column_codes) = coded
+    grid = _summed(row_codes, column_codes, weights, len(row_labels), len(column_labels))
     if unused := [name for name in table.columns if name not in (row, column, count)]:
         notes.append(f"Not used: {quote_all(unused)}.")
     if layout == "cases":
@@ -198,7 +208,7 @@ def _from_rows(table: Table, layout: str, row: str | None, column: str | None, e
         if table.blank_rows and empty_rows == "unknown":
             grid[-1, -1] += len(table.blank_rows)
             notes.append(f"The {len(table.blank_rows):,} blank rows count as cases with both unknown.")
-    return CountTable(coded[0][0], coded[1][0], checked(grid, "in the table"), row, column, notes=tuple(notes))
+    return CountTable(row_labels, column_labels, checked(grid, "in the table"), row, column, notes=tuple(notes))
 
 
 def _coded(labels: list[str]) -> tuple[tuple[str, ...], Ints]:
@@ -208,14 +218,14 @@ def _coded(labels: list[str]) -> tuple[tuple[str, ...], Ints]:
         if not is_unknown(label):
             known.setdefault(category_key(label), label)
     order = list(known)
-    return tuple(known.values()), np.array(
-        [len(order) if is_unknown(label) else order.index(category_key(label)) for label in labels], dtype=np.int64
-    )
+    codes = [len(order) if is_unknown(label) else order.index(category_key(label)) for label in labels]
+    return tuple(known.values()), np.array(codes, dtype=np.int64)
 
 
 def _summed(rows: Ints, columns: Ints, values: Floats, height: int, width: int) -> Floats:
-    given, size = ~np.isnan(values), (height + 1) * (width + 1)
+    """The grid of sums, with NaN in a cell that was given no value."""
+    given = ~np.isnan(values)
+    size = (height + 1) * (width + 1)
     cell = (rows * (width + 1) + columns)[given]
-    return np.where(np.bincount(cell, minlength=size), np.bincount(cell, values[given], size), np.nan).reshape(
-        height + 1, -1
-    )
+    sums = np.bincount(cell, values[given], size)
+    return np.where(np.bincount(cell, minlength=size), sums, np.nan).reshape(height + 1, -1)

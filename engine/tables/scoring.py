@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import product
+from operator import itemgetter
 
 import numpy as np
 import scipy
@@ -16,7 +17,7 @@ _Point = tuple[Floats, Floats, Floats]
 
 
 @dataclass(frozen=True)
-class Shape:
+class Mechanism:
     """What the odds a and b depend on, in a table of this size."""
 
     a: str
@@ -25,16 +26,17 @@ class Shape:
     columns: int
 
     def on_cells(self, a: Floats, b: Floats) -> tuple[Floats, Floats]:
-        return (a[..., None] if self.a == "row" else a[..., None, :]), (
-            b[..., None] if self.b == "row" else b[..., None, :]
-        )
+        """The odds, with the axes that let them multiply the table."""
+        cell_a = a[..., None] if self.a == "row" else a[..., None, :]
+        cell_b = b[..., None] if self.b == "row" else b[..., None, :]
+        return cell_a, cell_b
 
     def expected(self, m: Floats, a: Floats, b: Floats) -> Floats:
         """In the order of `Margins.observed`."""
         a, b = self.on_cells(a, b)
         return np.concatenate([m.ravel(), (m * b).sum(axis=1), (m * a).sum(axis=0)])
 
-    def margin_slopes(self, m: Floats, a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    def margin_jacobian(self, m: Floats, a: Floats, b: Floats) -> tuple[Floats, Floats]:
         """The derivatives of the two expected margins: in m, and in a and b."""
         cell_a, cell_b = self.on_cells(a, b)
         by_m = np.vstack(
@@ -48,60 +50,65 @@ class Shape:
 
 
 @one_thread
-def maximise(data: Margins, shape: Shape) -> _Point:
+def maximise(data: Margins, mechanism: Mechanism) -> _Point:
     """The best of several starts, since maxima can sit at different corners."""
-    # A speck in each empty cell lets it grow if the margins ask for that.
-    m, few = data.counts + 0.1 * (data.counts == 0), data.counts.size > 36
-    a_starts = _starts(m, data.column_only, shape.a, "row", few)
-    b_starts = _starts(m.T, data.row_only, shape.b, "column", few)
-    pairs = list(product(a_starts, b_starts))[
-        :: max(len(a_starts), len(b_starts)) + 1 if few and len(a_starts) * len(b_starts) > 4 else 1
-    ]
-    rough = sorted((_climb(data, shape, (m, a, b), 12) for a, b in pairs), key=lambda run: run[0])
-    _, (m, a, b) = min(
-        (_climb(data, shape, point, 400) for _, point in rough[: 1 if few else 3]), key=lambda run: run[0]
-    )
+    # A small count in each empty cell lets it grow if the margins ask for that.
+    m = data.counts + 0.1 * (data.counts == 0)
+    is_large = data.counts.size > 36
+    a_starts = _starts(m, data.column_only, mechanism.a, "row", is_large)
+    b_starts = _starts(m.T, data.row_only, mechanism.b, "column", is_large)
+    pairs = list(product(a_starts, b_starts))
+    if is_large and len(pairs) > 4:
+        # Only the pairs of like rank: the first with the first, and so on.
+        pairs = pairs[:: max(len(a_starts), len(b_starts)) + 1]
+    brief_runs = sorted((_fisher_scoring(data, mechanism, (m, a, b), 12) for a, b in pairs), key=itemgetter(0))
+    full_runs = [_fisher_scoring(data, mechanism, point, 400) for _, point in brief_runs[: 1 if is_large else 3]]
+    _, (m, a, b) = min(full_runs, key=itemgetter(0))
     return np.where(m > 1e-9, m, 0.0), np.where(a > 1e-9, a, 0.0), np.where(b > 1e-9, b, 0.0)
 
 
-def _starts(m: Floats, margin: Floats, on: str, missing: str, few: bool) -> list[Floats]:
+def _starts(m: Floats, margin: Floats, on: str, missing: str, is_large: bool) -> list[Floats]:
     """Equal odds; and where they depend on the missing variable, nearly all on each of its likeliest categories."""
     even = np.full(1 if on == "const" else m.shape[on != missing], margin.sum() / m.sum())
     if on != missing:
         return [even]
-    likeliest = np.argsort(-np.log(m / m.sum(axis=1, keepdims=True)) @ margin)[: 2 if few else 6]
+    likeliest = np.argsort(-np.log(m / m.sum(axis=1, keepdims=True)) @ margin)[: 2 if is_large else 6]
     return [even, *(0.02 * even + np.eye(len(m))[i] * margin.sum() / m[i].sum() for i in likeliest)]
 
 
-def _climb(data: Margins, shape: Shape, point: _Point, steps: int) -> tuple[float, _Point]:
+def _fisher_scoring(data: Margins, mechanism: Mechanism, point: _Point, steps: int) -> tuple[float, _Point]:
     """Fisher scoring. With m eliminated, each step is a small non-negative least-squares problem in the odds."""
     observed, cells = data.observed, data.counts.size
-    loss = deviance(observed, shape.expected(*point))
+    loss = deviance(observed, mechanism.expected(*point))
     for _ in range(steps):
         m, a, b = point
-        expected, odds = shape.expected(m, a, b), np.append(a, b)
-        (by_m, by_odds), gap = shape.margin_slopes(m, a, b), observed - expected
-        root = scipy.linalg.cholesky(
+        odds = np.append(a, b)
+        expected = mechanism.expected(m, a, b)
+        residuals = observed - expected
+        by_m, by_odds = mechanism.margin_jacobian(m, a, b)
+        cholesky = scipy.linalg.cholesky(
             (by_m * m.ravel()) @ by_m.T + np.diag(expected[cells:] + 1e-10), lower=True, check_finite=False
         )
-        target = gap[cells:] - by_m @ gap[:cells] + by_odds @ odds
+        target = residuals[cells:] - by_m @ residuals[:cells] + by_odds @ odds
         whitened = scipy.linalg.solve_triangular(
-            root, np.column_stack([by_odds, target]), lower=True, check_finite=False
+            cholesky, np.column_stack([by_odds, target]), lower=True, check_finite=False
         )
         new_odds = scipy.optimize.nnls(whitened[:, :-1], whitened[:, -1], maxiter=100 * len(odds))[0]
-        pull = scipy.linalg.cho_solve((root, True), target - by_odds @ new_odds, check_finite=False)
-        growth = ratio(data.counts, m) - 1 + (pull @ by_m).reshape(m.shape)
+        multipliers = scipy.linalg.cho_solve((cholesky, True), target - by_odds @ new_odds, check_finite=False)
+        growth = ratio(data.counts, m) - 1 + (multipliers @ by_m).reshape(m.shape)
         trials = []
         for size in 0.5 ** np.arange(25):
             moved = odds + size * (new_odds - odds)
-            trial = m * np.where(growth > 0, 1 + size * growth, np.exp(size * growth)), moved[: len(a)], moved[len(a) :]
-            trials.append((deviance(observed, shape.expected(*trial)), trial))
+            new_m = m * np.where(growth > 0, 1 + size * growth, np.exp(size * growth))
+            trial = new_m, moved[: len(a)], moved[len(a) :]
+            trials.append((deviance(observed, mechanism.expected(*trial)), trial))
             if len(trials) > 1 and trials[-2][0] < min(loss, trials[-1][0] + 1e-13):
                 break
-        new_loss, trial = min(trials, key=lambda run: run[0])
+        new_loss, trial = min(trials, key=itemgetter(0))
         if not new_loss < loss:
             break
-        point, loss, gain = trial, new_loss, loss - new_loss
+        gain = loss - new_loss
+        point, loss = trial, new_loss
         if gain < 1e-12 * (1 + loss):
             break
     return loss, point

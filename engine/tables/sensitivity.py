@@ -39,20 +39,23 @@ class Target:
         """The least and the most that it could be in this sample, wherever the unclassified cases belong."""
         z = data.counts
 
-        def fullest(row: int, column: int) -> float:
+        def largest_count(row: int, column: int) -> float:
             return z[row, column] + data.row_only[row] + data.column_only[column]
 
         if self.against is None:
-            return z[self.row, self.column] / data.total, (fullest(self.row, self.column) + data.neither) / data.total
+            least = z[self.row, self.column] / data.total
+            most = (largest_count(self.row, self.column) + data.neither) / data.total
+            return least, most
 
         def largest_product(first: float, second: float) -> float:
             extra = np.clip(np.floor((second - first + data.neither) / 2), 0, data.neither)
             return (first + extra) * (second + data.neither - extra)
 
-        (i, j), (k, n) = (self.row, self.column), self.against
-        return z[i, j] * z[k, n] / largest_product(fullest(i, n), fullest(k, j)), largest_product(
-            fullest(i, j), fullest(k, n)
-        ) / (z[i, n] * z[k, j])
+        i, j = self.row, self.column
+        k, n = self.against
+        least = z[i, j] * z[k, n] / largest_product(largest_count(i, n), largest_count(k, j))
+        most = largest_product(largest_count(i, j), largest_count(k, n)) / (z[i, n] * z[k, j])
+        return least, most
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,8 @@ CODES = {
     "pooled": "One fit covers stresses, modes or groups that differ.",
     "subset_ignored": "One group was chosen, but this analysis uses them all.",
     "scheme_mismatch": "The declared censoring scheme cannot have produced the data.",
+    "blank_cells": "A two-way table has blank cells, which were counted as 0.",
+    "cases_left_out": "Some cases in the data cannot be used by this analysis.",
     "rounded_times": "The failure times look rounded or tied, enough to bias the fit.",
     "prior": "The prior has a large say in the posterior.",
     "irregular_model": "The usual theory of intervals does not hold for this model.",

@@ -55,7 +55,7 @@ PAGES = [
     Page("design", "Design", "Look ahead", "science", "How should I run my test?"),
     Page("simulation", "Simulation", "Study", "casino", "How do the estimators behave under this scheme?"),
     Page("distributions", "Distributions", "Study", "ssid_chart", "What does this family look like?"),
-    Page("tables", "Tables", "Study", "grid_on", "What does a partly observed two-way table say?"),
+    Page("tables", "Contingency tables", "Study", "grid_on", "What does a partly observed two-way table say?"),
 ]
 BY_KEY = {page.key: page for page in PAGES}
 

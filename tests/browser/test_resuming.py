@@ -34,7 +34,7 @@ def test_a_reload_brings_back_every_page_and_a_second_visitor_sees_none_of_it(da
     dashboard.click("Run the study")
     dashboard.go("Distributions")
     dashboard.set_parameter("scale", 77)
-    dashboard.go("Tables")
+    dashboard.go("Contingency tables")
     dashboard.tab("Structural zeros")
 
     dashboard.reload()

@@ -33,7 +33,7 @@ def test_a_saved_workspace_comes_back_and_a_damaged_one_changes_nothing(dashboar
     for page, words in (
         ("Data", "Progressive Type I"),
         ("Design", "by time 89"),
-        ("Tables", "Quasi-independence fits"),
+        ("Contingency tables", "Quasi-independence fits"),
         ("Simulation", "× 250 replicates"),
     ):
         dashboard.go(page)

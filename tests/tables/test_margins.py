@@ -91,7 +91,8 @@ def test_closed_forms_and_searches_match_a_general_optimiser(seed, shape):
     w, h = rng.poisson(6, shape[0]) + 0.0, rng.poisson(6, shape[1]) + 0.0
     for a, b in MODELS:
         if (a == "row" and shape[0] > shape[1]) or (b == "column" and shape[1] > shape[0]):
-            with pytest.raises(DataError, match=f"a = {a} and b = {b} cannot be identified"):
+            model = f"row depends on (the )?{a} and a missing column on (the )?{b}".replace("const", "nothing")
+            with pytest.raises(DataError, match=f"{model} cannot be identified"):
                 tables.fit_margins(z, w, h, 3, a, b)
             continue
         fit = tables.fit_margins(z, w, h, 3, a, b)

@@ -1,1 +1,1 @@
-"""What only the Tables page draws."""
+"""What only the Contingency tables page draws."""

@@ -1,4 +1,4 @@
-"""The Tables page's counts: from an example, a file or the grid."""
+"""The Contingency tables page's counts: from an example, a file or the grid."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -81,10 +81,9 @@ def _use_example(key: str) -> None:
 
 
 def _use_empty(rows: int, columns: int) -> None:
-    labels = (
-        tuple(f"{name} {number + 1}" for number in range(size)) for name, size in (("Row", rows), ("Column", columns))
-    )
-    start_afresh(CountTable(next(labels), next(labels), np.zeros((rows + 1, columns + 1))))
+    row_labels = tuple(f"Row {number + 1}" for number in range(rows))
+    column_labels = tuple(f"Column {number + 1}" for number in range(columns))
+    start_afresh(CountTable(row_labels, column_labels, np.zeros((rows + 1, columns + 1))))
 
 
 def _take_file() -> None:
@@ -134,10 +133,8 @@ def _show_upload(upload: _Upload) -> None:
             choices["row"] = ("Rows", names, counts.row_name if counts else upload.options.get("row"))
             choices["column"] = ("Columns", names, counts.column_name if counts else upload.options.get("column"))
         for option, (label, labels, value) in choices.items():
-            key, start = (
-                f"tables {option} {version()} {value}",
-                list(labels).index(value) if value and value in labels else None,
-            )
+            key = f"tables {option} {version()} {value}"
+            start = list(labels).index(value) if value and value in labels else None
             st.selectbox(
                 label, list(labels), start, labels.__getitem__, key, on_change=_take_choice, args=(option, key)
             )
@@ -180,5 +177,9 @@ def _edited() -> CountTable:
     st.caption(
         plain(" ".join([*counts.notes, "Edit any count. The last row and column hold the partly classified cases."]))
     )
-    visit().counts = counts = replace(counts, grid=edited.to_numpy(dtype=float, na_value=np.nan))
-    return counts
+    grid = edited.to_numpy(dtype=float, na_value=np.nan)
+    # Results are reused for as long as the counts are the same object.
+    current = visit().counts
+    if current is None or not np.array_equal(grid, current.grid, equal_nan=True):
+        current = visit().counts = replace(counts, grid=grid)
+    return current

@@ -1,4 +1,4 @@
-"""The Tables page."""
+"""The Contingency tables page."""
 
 import numpy as np
 import streamlit as st
@@ -12,6 +12,6 @@ def draw() -> None:
     with st.container(border=True):
         counts = chosen_counts()
     if np.nan_to_num(counts.grid).any():
-        show.tabs(TAB, TABS, counts)
+        show.tabs(TAB, TABS)
     else:
         st.info("Type the counts into the grid, and the results will appear here.", icon=":material/edit:")
