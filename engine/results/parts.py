@@ -133,7 +133,7 @@ class Table:
     cards: Sequence[Card] = ()
     """If there are any, people get these in place of the frame."""
     display: pd.DataFrame | None = None
-    """People get the `columns` of this in place of the frame's. It is for cells that join two numbers as text."""
+    """People get the `columns` of this in place of the frame's. It is for cells that are put into words."""
     visible_rows: int = 15
     """On a page, more rows than this scroll."""
 

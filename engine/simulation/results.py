@@ -44,12 +44,15 @@ class Results:
     @np.errstate(all="ignore")
     def table(self) -> pd.DataFrame:
         """A row for each finished cell, parameter and method."""
-        rows = []
+        rows: list[dict[str, object]] = []
         for index in range(self.finished_cells):
             rows += _rows(index, self.study.cells[index], self.tallies[index])
         labels = ["cell", "truth", "scheme", "n", "parameter", "true", "kind", "method"]
         figures = [f"{name}{suffix}" for name in FIGURES for suffix in ("", "_mce")]
         return pd.DataFrame(rows, columns=[*labels, *figures, "bound", "open_ended", *_COUNTS])
+
+    def __repr__(self) -> str:
+        return f"<Results of {self.study!r}, {self.share:.0%} done; see .table()>"
 
 
 def _rows(index: int, cell: Cell, tallies: Mapping[str, Tally]) -> Iterator[dict[str, object]]:
@@ -64,9 +67,6 @@ def _rows(index: int, cell: Cell, tallies: Mapping[str, Tally]) -> Iterator[dict
                 figures = _interval(tally, place)
             counts = dict(zip(_COUNTS, tally.counts.tolist(), strict=True))
             yield {**labels, "parameter": name, "true": truth, "kind": kind, "method": method, **figures, **counts}
-
-    def __repr__(self) -> str:
-        return f"<Results of {self.study!r}, {self.share:.0%} done; see .table()>"
 
 
 @lru_cache(maxsize=1000)

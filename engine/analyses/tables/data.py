@@ -41,7 +41,7 @@ class Counts(Data):
 
     def about(self) -> list[str]:
         rows, columns = self.table.counts.shape
-        cases = whole_number(np.nansum(self.table.grid))
+        cases = whole_number(float(np.nansum(self.table.grid)))
         return [f"The table has {rows} rows, {columns} columns and {cases} cases.", *self.table.notes]
 
     def json_fields(self) -> dict[str, Any]:

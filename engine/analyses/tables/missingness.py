@@ -113,24 +113,16 @@ def _plot(
     yield Note(definition)
 
 
-def _cause(key: str) -> str:
-    return CAUSES[key]
-
-
-def _solution(at_boundary: bool) -> str:
-    return "boundary" if at_boundary else "interior"
-
-
 _MODEL_COLUMNS = {
-    "a": Column("Missing row: depends on", _cause, "What the chance that a case's row is unknown depends on."),
-    "b": Column("Missing column: on", _cause, "What the chance that a case's column is unknown depends on."),
+    "a": Column("Missing row: depends on", str, "What the chance that a case's row is unknown depends on."),
+    "b": Column("Missing column: on", str, "What the chance that a case's column is unknown depends on."),
     "g2": Column("G²", decimals(4), "The likelihood ratio statistic, or deviance."),
     "x2": Column("X²", decimals(4), "Pearson's statistic."),
     "df": Column("df", str),
     "p_value": Column("p-value", p_value, "A small one is evidence against the model. With 0 df there is no test."),
     "aic": Column("AIC", decimals(2)),
     "boundary": Column(
-        "Solution", _solution, "At a boundary some category is estimated never to be missing, and p-values are rough."
+        "Solution", str, "At a boundary some category is estimated never to be missing, and p-values are rough."
     ),
     "g": Column("g", digits(4), "This odds ratio is above 1 if the row and the column tend to be missing together."),
     "g_lower": Column("g, lower", digits(3)),
@@ -141,7 +133,12 @@ _MODEL_COLUMNS = {
 
 def _models(table: pd.DataFrame, models: AllModels) -> Iterator[Part]:
     yield Paragraph("These tests are about why values are missing. They do not test the independence of the variables.")
-    yield Table("models", table, _MODEL_COLUMNS)
+    in_words = table.assign(
+        a=table["a"].map(CAUSES),
+        b=table["b"].map(CAUSES),
+        boundary=table["boundary"].map({True: "boundary", False: "interior"}),
+    )
+    yield Table("models", table, _MODEL_COLUMNS, display=in_words)
     for reason in models.refusals.values():
         yield Note(reason)
 
