@@ -83,8 +83,6 @@ def assert_still_there(released, now, path):
             assert_still_there(old, new, f"{path}/{place}")
     elif released == "(sentence)":
         assert now.endswith("."), path
-    elif path.endswith("/parameters") and isinstance(released, str):
-        assert now.replace(",", "") == released.replace(",", ""), path
     elif isinstance(released, float):
         assert now == pytest.approx(released, rel=1e-7), path
     else:

@@ -7,6 +7,7 @@ import pytest
 
 import engine
 from engine import planning, schemes, simulation, tables
+from engine.analyses.registry import analyses
 from engine.cli import main
 from engine.covariates.accelerated import AcceleratedTest
 from engine.covariates.groups import Groups
@@ -68,11 +69,12 @@ def help_of(capsys, *command):
     return flags_in(capsys.readouterr().out.partition("\n\n")[0])
 
 
-@pytest.mark.parametrize("command", re.findall(r"^\| `lifebench (\w+) FILE`", MANUAL, re.MULTILINE))
+@pytest.mark.parametrize("command", analyses())
 def test_a_commands_flags_are_documented(capsys, command):
-    of_the_reader = {"--json", "--output", "--level", "--unit", "--wording", "--scheme", "--failed", "--set", *(f"--{name.replace('_', '-')}" for name in COLUMN_ROLES)}
-    documented = documented_flags(f" {command} FILE")
-    assert documented <= help_of(capsys, command) <= documented | of_the_reader
+    of_every_command = flags_in(MANUAL.partition("Every command takes")[2].partition("Bad input")[0])
+    of_the_reader = {f"--{name.replace('_', '-')}" for name in COLUMN_ROLES}
+    documented = documented_flags(f" {command}(?: \\[?FILE]?)?")
+    assert documented <= help_of(capsys, command) <= documented | of_every_command | of_the_reader
 
 
 def test_the_servers_flags_are_documented(capsys):

@@ -193,7 +193,7 @@ def _by_mode(modes: Modes, time: float, b_life: float, level: float) -> pd.DataF
         rows[name] = {
             "failures": modes.failures[name],
             "family": dist.family.name,
-            "parameters": ", ".join(f"{key} {number(value, 4)}" for key, value in dist.params.items()),
+            "parameters": ", ".join(f"{key} {number(value, 4, grouped=False)}" for key, value in dist.params.items()),
             **_limits(fit, level, [b_life], []).iloc[0],
             "incidence": incidence[name],
             "observed": observed["estimate"],

@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from engine.results.parts import Caution, Finding, Heading, Note, Paragraph, Part, Section, Table
 from engine.text.phrases import joined
 
-_MOST_ROWS = 400
-
 
 def text_of(about_data: Sequence[str], answer: Sequence[Part], sections: Sequence[Section]) -> str:
     """The answer comes last, since the end of the output is what stays on the screen."""
@@ -33,13 +31,11 @@ def _written(part: Part) -> str:
 
 
 def _table(table: Table) -> str:
-    cells = table.printed(_MOST_ROWS)
+    cells = table.printed()
     rows = [list(cells.columns), *cells.itertuples(index=False)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [table.title] if table.title else []
     for first, *others in rows:
         aligned = (cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True))
         lines.append("  ".join([first.ljust(widths[0]), *aligned]).rstrip())
-    if len(table.frame) > _MOST_ROWS:
-        lines.append(f"These are the first {_MOST_ROWS} of {len(table.frame):,} rows. The JSON has them all.")
     return "\n".join(lines)

@@ -9,8 +9,11 @@ _UNIT = re.compile(
 _NO_UNIT = re.compile(r"(?i)times|lives|values|lengths|strengths|durations|ages\b|^(?:os|pfs|dfs|obs)$")
 
 
-def number(value: float, digits: int = 5) -> str:
-    """To so many significant digits, with thousands separators. Only a very large or small one has an exponent."""
+def number(value: float, digits: int = 5, *, grouped: bool = True) -> str:
+    """To so many significant digits. Only a very large or small one has an exponent.
+
+    Unless it is `grouped` by thousands it keeps all its whole digits, as suits a list that has commas of its own.
+    """
     if math.isnan(value):
         return "–"
     if math.isinf(value):
@@ -21,7 +24,8 @@ def number(value: float, digits: int = 5) -> str:
     exponent = int(scientific.partition("e")[2])
     if not -4 <= exponent < 10:
         return scientific
-    return f"{float(scientific):,.{max(digits - 1 - exponent, 0)}f}"
+    places = max(digits - 1 - exponent, 0)
+    return f"{float(scientific):,.{places}f}" if grouped else f"{value:.{places}f}"
 
 
 def as_given(value: float) -> str:
