@@ -15,7 +15,7 @@ from engine.families.distributions import Distribution
 from engine.inference.bayes import Posterior
 from engine.modes.competing_risks import Modes
 from engine.planning.accelerated import AcceleratedOutlook
-from engine.planning.simulated_runs import Rehearsal
+from engine.planning.simulated_runs import SimulatedRuns
 from engine.reading.roles.roles import COLUMN_ROLES
 from engine.regression.regress import Regression
 from engine.schemes.design.demonstration import Demonstration
@@ -30,7 +30,7 @@ MANUAL, DESIGN = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in
 MODULES = (engine, schemes, planning, simulation, tables)
 CLASSES = (
     *(engine.Sample, Distribution, Posterior, Groups, AcceleratedTest, Modes, Scheme, Outlook, Demonstration),
-    *(planning.StressModel, planning.AcceleratedPlan, AcceleratedOutlook, Rehearsal, simulation.Study, Preset),
+    *(planning.StressModel, planning.AcceleratedPlan, AcceleratedOutlook, SimulatedRuns, simulation.Study, Preset),
     *(Results, Regression, MarginsFit),
 )
 _TABLES = "\n".join(re.findall(r"^\| `.*", MANUAL, re.MULTILINE) + re.findall(r"^\| `[A-Z].*?\|", DESIGN, re.MULTILINE))

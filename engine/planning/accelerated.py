@@ -27,7 +27,7 @@ from engine.text.notebook import some_names
 from engine.text.phrases import listing, quote
 
 _COLUMNS = {"C": "celsius", "F": "fahrenheit", "K": "kelvin"}
-_FARTHEST = 100.0
+_LARGEST_LOG_LIFE_RATIO = 100.0
 
 
 @constructor_checked
@@ -46,7 +46,7 @@ class StressModel:
             raise DataError("A distribution is needed: use engine.distribution(...) or fit.distribution.")
         require_scale(self.dist.family)
         if self.dist.family.whole_line:
-            raise DataError("Stress stretches time here, so choose a family of positive times, such as the Weibull.")
+            raise DataError("Stress rescales time here, so choose a family of positive times, such as the Weibull.")
         _finite(self.effect, "The effect of stress")
         self.stress.x(np.array(_finite(self.use, "The stress in use")))
 
@@ -59,38 +59,40 @@ class StressModel:
         """From the use condition, on the relation's own scale."""
         return float(np.diff(self.stress.x(np.array([self.use, level], dtype=float)))[0])
 
-    def log_stretch(self, level: float) -> float:
-        """The log of life at this level over life in use."""
+    def log_life_ratio(self, level: float) -> float:
+        """The log of life at this level over life in use, which is minus the log of the acceleration factor."""
         offset = np.diff(self.stress.offset(np.array([self.use, level], dtype=float)))[0]
-        stretch = float(self.effect * self.stress.effect[1] * self.distance(level) + offset)
-        if not abs(stretch) < _FARTHEST:
-            raise DataError(f"Life at {level:g} would differ from that in use beyond all reason. Check the effect.")
-        return stretch
+        log_ratio = float(self.effect * self.stress.effect[1] * self.distance(level) + offset)
+        if not abs(log_ratio) < _LARGEST_LOG_LIFE_RATIO:
+            raise DataError(f"The acceleration factor at {level:g} is too extreme. Check the effect of stress.")
+        return log_ratio
 
     @type_checked
     def at(self, level: Numeral) -> Distribution:
-        return stretched(self.dist, np.exp(self.log_stretch(level)))
+        """The distribution of life at this level of stress."""
+        return stretched(self.dist, np.exp(self.log_life_ratio(level)))
 
     def information(self, level: float, own: Floats) -> Floats:
         """A level's information for its own free parameters, as that for those in use and the slope."""
-        chain = np.column_stack([self._by_working(level) @ self._from_use, self._by_stretch(level)])
-        chain[:, -1] *= self.distance(level)
-        return chain.T @ own @ chain
+        by_parameters_in_use = self._jacobian_by_working(level) @ self._inverse_jacobian_in_use
+        by_slope = self._derivative_by_log_ratio(level) * self.distance(level)
+        jacobian = np.column_stack([by_parameters_in_use, by_slope])
+        return jacobian.T @ own @ jacobian
 
     @lazy
     def working(self) -> Floats:
         return self.dist.family.chart(frame_of(self.dist)).working(self.dist.free)
 
     @lazy
-    def _from_use(self) -> Floats:
-        return np.linalg.inv(self._by_working(self.use))
+    def _inverse_jacobian_in_use(self) -> Floats:
+        return np.linalg.inv(self._jacobian_by_working(self.use))
 
-    def _by_working(self, level: float) -> Floats:
-        chart = self.dist.family.chart(frame_of(self.dist).moved(self.log_stretch(level)))
+    def _jacobian_by_working(self, level: float) -> Floats:
+        chart = self.dist.family.chart(frame_of(self.dist).moved(self.log_life_ratio(level)))
         return np.vstack([unpack(free)[1] for free in chart.free(variables(self.working))])
 
-    def _by_stretch(self, level: float, step: float = 1e-5) -> Floats:
-        frame = frame_of(self.dist).moved(self.log_stretch(level) + np.array([[-step], [step]]))
+    def _derivative_by_log_ratio(self, level: float, step: float = 1e-5) -> Floats:
+        frame = frame_of(self.dist).moved(self.log_life_ratio(level) + np.array([[-step], [step]]))
         free = self.dist.family.chart(frame).free(list(self.working.T[:, :, None] + np.zeros((2, 1))))
         return np.diff(np.hstack(free), axis=0)[0] / (2 * step)
 
@@ -151,7 +153,8 @@ class AcceleratedPlan:
         """What to expect if this model is true. Nothing is simulated."""
         levels = {level: scheme.outlook(model.at(level)) for level, scheme in self._pairs}
         total = np.sum([model.information(level, own.free_information) for level, own in levels.items()], axis=0)
-        return AcceleratedOutlook(model.dist, without_slope(total), float(np.sqrt(covariance(total)[-1, -1])), levels)
+        effect_se = float(np.sqrt(covariance(total)[-1, -1]))
+        return AcceleratedOutlook(model.dist, without_slope(total), effect_se, levels)
 
     @type_checked
     def sample(self, model: StressModel, seed: Seed = None) -> Sample:
@@ -182,12 +185,13 @@ class AcceleratedPlan:
 @np.errstate(all="ignore")
 def without_slope(information: Floats) -> Floats:
     """What is left for the other parameters once the last is estimated too, for one matrix or a stack."""
-    shared, slope = information[..., :-1, -1:], information[..., -1:, -1:]
     own = information[..., :-1, :-1]
-    left = np.nan_to_num(own - shared * shared.mT / slope)
+    cross = information[..., :-1, -1:]
+    slope = information[..., -1:, -1:]
+    schur_complement = np.nan_to_num(own - cross * cross.mT / slope)
     # With failures at one level only, all that is left is rounding.
-    sound = np.isfinite(covariance(information)).all(axis=(-2, -1), keepdims=True)
-    return np.where(sound, left, 0.0)
+    is_regular = np.isfinite(covariance(information)).all(axis=(-2, -1), keepdims=True)
+    return np.where(is_regular, schur_complement, 0.0)
 
 
 def _finite(value: object, name: str) -> float:

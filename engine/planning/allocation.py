@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from engine.text.phrases import quote
 _MIDDLE_SHARE = 0.2
 """Meeker and Escobar's: enough to see a relation that bends, at a small loss of precision."""
 _LEAST_SHARE = 0.05
-_SHARES = 500
+_SIZES_TRIED = 500
 
 
 @np.errstate(all="ignore")
@@ -36,14 +36,37 @@ def accelerated_plan(
     scheme: Scheme | None = None,
     progress: Progress | None = None,
 ) -> AcceleratedPlan:
-    """The optimum with two levels, or the best compromise with three, whose middle one has a fifth of the units.
+    """The levels of stress, and the units at each, that minimise the variance of a log B-life in use.
 
-    Each level runs `scheme` in proportion, by default Type I to `time`, and is expected to end by `time`.
+    Parameters
+    ----------
+    model
+        The planning model: life in use, and how stress changes it.
+    highest
+        The highest stress that may be used. It is always one of the levels.
+    n, time
+        The number of units, and the time by which every level must be expected to end.
+    b_life
+        The percent failed, such as 10 for B10.
+    levels
+        2 gives the optimum. 3 gives the best compromise, whose middle level has a fifth of the units.
+    scheme
+        Each level runs it in proportion. The default is Type I censoring at `time`.
+    progress
+        Called with the share of the work that is done.
+
+    References
+    ----------
+    Meeker and Escobar (1998), Statistical Methods for Reliability Data, chapter 20.
     """
-    levels, time = whole(levels, "The number of levels", 2, 3), positive_time(time, "The test's time")
+    levels = whole(levels, "The number of levels", 2, 3)
+    time = positive_time(time, "The test's time")
     n = whole(n, "The number of units", 2 * levels)
     template = scheme or TypeI(n, time)
-    grid = _levels_to_try(model, highest, 500)
+    at_middle = [round(_MIDDLE_SHARE * n)] if levels == 3 else []
+    at_ends = n - sum(at_middle)
+    fewest = max(2, round(_LEAST_SHARE * n))
+    low_sizes: Ints = np.unique(np.linspace(fewest, at_ends - fewest, _SIZES_TRIED).round().astype(int))
 
     @cache
     def information(level: float, units: int) -> Floats:
@@ -57,37 +80,51 @@ def accelerated_plan(
     def variance(total: Floats) -> Floats:
         return life_variance(model.dist, without_slope(np.nan_to_num(total)), b_life)
 
-    middle = [round(_MIDDLE_SHARE * n)] if levels == 3 else []
-    shared, fewest = n - sum(middle), max(2, round(_LEAST_SHARE * n))
-    at_low: Ints = np.unique(np.linspace(fewest, shared - fewest, _SHARES).round().astype(int))
+    def approximate_variances(stresses: list[float]) -> Floats:
+        """For each of `low_sizes`, taking a level's information to be proportional to its units."""
+        typical = [at_ends - at_ends // 3, *at_middle, max(2, at_ends // 3)]
+        per_unit = [information(level, units) / units for level, units in zip(stresses, typical, strict=True)]
+        allocations = np.column_stack(np.broadcast_arrays(low_sizes, *at_middle, at_ends - low_sizes))
+        return variance(np.tensordot(allocations, per_unit, 1))
 
-    def tested(place: int) -> list[float]:
-        x = model.stress.x(np.array(grid[place:]))
-        halfway = [grid[place + 1 + int(np.abs(x[1:-1] - (x[0] + x[-1]) / 2).argmin())]] if middle else []
-        return [grid[place], *halfway, grid[-1]]
+    def allocation(at_low: int) -> list[int]:
+        return [at_low, *at_middle, at_ends - at_low]
 
-    def in_proportion(place: int) -> Floats:
-        """The variance for each allocation, taking information to grow in step with the units."""
-        usual = [shared - shared // 3, *middle, max(2, shared // 3)]
-        each = [information(level, units) / units for level, units in zip(tested(place), usual, strict=True)]
-        units = np.column_stack(np.broadcast_arrays(at_low, *middle, shared - at_low))
-        return variance(np.tensordot(units, each, 1))
+    def exact_variance(stresses: list[float], at_low: int) -> float:
+        each = [information(level, units) for level, units in zip(stresses, allocation(at_low), strict=True)]
+        return float(variance(np.sum(each, axis=0)))
 
-    def exactly(place: int, low: int) -> float:
-        parts = zip(tested(place), [low, *middle, shared - low], strict=True)
-        return float(variance(np.sum([information(level, units) for level, units in parts], axis=0)))
+    fine = _levels_to_try(model, highest, 500)
 
-    place = integer_argmin(lambda place: float(in_proportion(place).min()), 0, len(grid) - levels, 12)
-    low, reach = int(at_low[in_proportion(place).argmin()]), 2 + n // _SHARES
-    low = integer_argmin(lambda low: exactly(place, low), max(fewest, low - reach), min(shared - fewest, low + reach))
+    def least_variance_from(lowest: int) -> float:
+        return float(approximate_variances(_stresses_over(fine[lowest:], model, levels)).min())
+
+    lowest = integer_argmin(least_variance_from, 0, len(fine) - levels, 12)
+    best = _stresses_over(fine[lowest:], model, levels)
+    guess = int(low_sizes[approximate_variances(best).argmin()])
+    reach = 2 + n // _SIZES_TRIED
+    at_low = integer_argmin(
+        partial(exact_variance, best), max(fewest, guess - reach), min(at_ends - fewest, guess + reach)
+    )
+
     # No oven is set to five digits, so the optimum's levels are rounded, upwards where time would run out.
-    lowest, grid = grid[place], _levels_to_try(model, highest)
-    last = len(grid) - levels
-    place = min(int(np.abs(np.subtract(grid, lowest)).argmin()), last)
-    place = next((higher for higher in range(place, last + 1) if np.isfinite(exactly(higher, low))), -1)
-    if place < 0:
-        raise DataError(_why_not(model, template.resized(max(2, n // 3)), grid[-1], time))
-    return AcceleratedPlan(tested(place), [template.resized(units) for units in (low, *middle, shared - low)])
+    coarse = _levels_to_try(model, highest)
+    last = len(coarse) - levels
+    nearest = int(np.abs(np.subtract(coarse, best[0])).argmin())
+    for lowest in range(min(nearest, last), last + 1):
+        stresses = _stresses_over(coarse[lowest:], model, levels)
+        if np.isfinite(exact_variance(stresses, at_low)):
+            return AcceleratedPlan(stresses, [template.resized(units) for units in allocation(at_low)])
+    raise DataError(_why_no_plan(model, template.resized(max(2, n // 3)), coarse[-1], time))
+
+
+def _stresses_over(grid: list[float], model: StressModel, levels: int) -> list[float]:
+    """The grid's two ends and, for three levels, its point nearest halfway on the relation's own scale."""
+    if levels == 2:
+        return [grid[0], grid[-1]]
+    x = model.stress.x(np.array(grid))
+    from_halfway = np.abs(x[1:-1] - (x[0] + x[-1]) / 2)
+    return [grid[0], grid[1 + int(from_halfway.argmin())], grid[-1]]
 
 
 def evenly_spread(
@@ -104,7 +141,7 @@ def _levels_to_try(model: StressModel, highest: float, fewest: int = 50) -> list
     """Round figures from the use condition to the highest."""
     if not (isinstance(highest, int | float | np.number) and np.isfinite(highest)):
         raise DataError(f"The highest stress must be a finite number, not {quote(highest)}.")
-    if not model.log_stretch(highest) < -1e-6:
+    if not model.log_life_ratio(highest) < -1e-6:
         raise DataError(
             f"Life at {highest:g} is no shorter than in use at {model.use:g}, so that level accelerates nothing. "
             "Check the two stresses, and the sign of the effect."
@@ -115,9 +152,12 @@ def _levels_to_try(model: StressModel, highest: float, fewest: int = 50) -> list
     return [model.use, *(inner if highest > model.use else inner[::-1]), float(highest)]
 
 
-def _why_not(model: StressModel, scheme: Scheme, highest: float, time: float) -> str:
+def _why_no_plan(model: StressModel, scheme: Scheme, highest: float, time: float) -> str:
     outlook = scheme.outlook(model.at(highest))
-    if outlook.duration > time * (1 - 1e-9) and (outlook.duration > time * (1 + 1e-9) or outlook.duration_sd):
+    is_over_time = outlook.duration > time * (1 + 1e-9)
+    # A scheme that always stops at the time takes no longer at a lower level, but one of random duration does.
+    has_no_time_to_spare = outlook.duration > time * (1 - 1e-9) and outlook.duration_sd != 0
+    if is_over_time or has_no_time_to_spare:
         return (
             f"This scheme is expected to take {number(outlook.duration, 3)} even at the highest stress, so no lower "
             f"level ends by {time:g}. Allow more time, wait for fewer failures, or use a scheme with a time limit."

@@ -1,11 +1,10 @@
-"""How a plan fares when its planning model is off by a plausible amount."""
+"""The sensitivity of a plan to errors in its planning model."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +15,7 @@ from engine.planning.accelerated import AcceleratedPlan, StressModel
 from engine.planning.simulated_runs import require_pair
 from engine.schemes.scheme import Scheme
 from engine.support.errors import DataError
+from engine.text.formats import as_given, tidy
 
 AS_PLANNED = "As planned"
 
@@ -30,37 +30,58 @@ def when_wrong(
     spread: float = 1.3,
     effect: float = 1.15,
 ) -> pd.DataFrame:
-    """The expected `failures`, `duration` and B-life `factor`, with each part of the model in turn multiplied and
-    divided by these amounts. A change that the family cannot make, such as an exponential's spread, is left out."""
+    """A sensitivity analysis: the same plan, with each part of the model in turn divided and multiplied.
+
+    Parameters
+    ----------
+    plan, model
+        A scheme with a distribution, or an accelerated plan with a `StressModel`.
+    b_life, level
+        The percent failed, and the confidence level of that B-life's interval.
+    life, spread, effect
+        The factors by which the lifetimes, the spread of log life and the effect of stress are changed.
+
+    Returns
+    -------
+    DataFrame
+        A row for each change, with the `model`'s parameters, the expected `failures` and `duration`, and the B-life's
+        precision `factor`. A change that the family cannot make, such as an exponential's spread, is left out.
+    """
     if not all(1 < amount < np.inf for amount in (life, spread, effect)):
         raise DataError("Each amount by which the model may be off is a factor above 1, such as 2.")
-    planned = plan.outlook(require_pair(plan, model))
-    changes: dict[str, Callable[[], Distribution]] = {
-        f"Life {sign} {life:g}": partial(stretched, planned.dist, life**power) for sign, power in (("÷", -1), ("×", 1))
-    } | {
-        f"Spread {sign} {spread:g}": partial(widened, planned.dist, spread**power)
-        for sign, power in (("÷", -1), ("×", 1))
-    }
-    outlooks = {AS_PLANNED: (_values(model), planned)}
-
-    def judge(name: str, other: Distribution | StressModel) -> None:
-        if _values(other) != _values(model):
-            outlooks[name] = _values(other), plan.outlook(require_pair(plan, other))
-
-    for name, change in changes.items():
-        with suppress(DataError):
-            judge(name, replace(model, dist=change()) if isinstance(model, StressModel) else change())
+    outlooks = {AS_PLANNED: (_parameters(model), plan.outlook(require_pair(plan, model)))}
+    changes = [("Life", life, _with_life), ("Spread", spread, _with_spread)]
     if isinstance(model, StressModel):
-        for sign, power in (("÷", -1), ("×", 1)):
+        changes.append(("Effect of stress", effect, _with_effect))
+    for part, amount, change in changes:
+        for sign, factor in (("÷", amount**-1), ("×", amount)):
             with suppress(DataError):
-                judge(f"Effect of stress {sign} {effect:g}", replace(model, effect=model.effect * effect**power))
+                changed = change(model, factor)
+                if _parameters(changed) != _parameters(model):
+                    outlooks[f"{part} {sign} {amount:g}"] = _parameters(changed), plan.outlook(changed)
     rows = {}
-    for name, (values, outlook) in outlooks.items():
+    for name, (parameters, outlook) in outlooks.items():
         with suppress(DataError):
-            rows[name] = values, outlook.failures, outlook.duration, outlook.life_factor(b_life, level)
+            rows[name] = parameters, outlook.failures, outlook.duration, outlook.life_factor(b_life, level)
     return pd.DataFrame.from_dict(rows, orient="index", columns=["model", "failures", "duration", "factor"])
 
 
-def _values(model: Distribution | StressModel) -> str:
+def _with_life(model: Any, factor: float) -> Any:
+    if isinstance(model, StressModel):
+        return replace(model, dist=stretched(model.dist, factor))
+    return stretched(model, factor)
+
+
+def _with_spread(model: Any, factor: float) -> Any:
+    if isinstance(model, StressModel):
+        return replace(model, dist=widened(model.dist, factor))
+    return widened(model, factor)
+
+
+def _with_effect(model: Any, factor: float) -> Any:
+    return replace(model, effect=model.effect * factor)
+
+
+def _parameters(model: Distribution | StressModel) -> str:
     values = model.dist.params | {"effect": model.effect} if isinstance(model, StressModel) else model.params
-    return ", ".join(f"{name} {value:.4g}" for name, value in values.items())
+    return ", ".join(f"{name} {as_given(tidy(value, 4))}" for name, value in values.items())

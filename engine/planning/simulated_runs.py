@@ -1,4 +1,4 @@
-"""A plan run many times by simulation, to see what its large-sample figures are worth."""
+"""A plan run many times by simulation, to check its large-sample figures."""
 
 from __future__ import annotations
 
@@ -28,14 +28,14 @@ from engine.schemes.scheme import Scheme
 from engine.support.arguments import type_checked
 from engine.support.arrays import Floats, Ints, Progress
 from engine.support.errors import DataError
-from engine.support.limits import MAX_REHEARSED_UNITS, MAX_REPLICATES, check_limit
+from engine.support.limits import MAX_REPLICATES, MAX_UNITS_IN_ALL_RUNS, check_limit
 
 _UNITS_AT_ONCE = 30_000
 _RUNS_AT_ONCE = 250
 
 
 @dataclass(frozen=True, eq=False)
-class Rehearsal:
+class SimulatedRuns:
     """`runs` has each run's `failures`, its B-life `estimate`, and the `factor` of its interval on the log scale.
 
     The last two are NaN where there was no fit.
@@ -48,6 +48,7 @@ class Rehearsal:
 
     @property
     def no_fit(self) -> float:
+        """The share of the runs whose fit failed."""
         return float(self.runs["factor"].isna().mean())
 
     @property
@@ -73,7 +74,7 @@ class Rehearsal:
 
     def __repr__(self) -> str:
         figures = f"promised={self.promised:.4g}, no_fit={self.no_fit:.3g}"
-        return f"<Rehearsal of {len(self.runs):,} simulated tests: {figures}>"
+        return f"<SimulatedRuns of {len(self.runs):,} tests: {figures}>"
 
 
 @np.errstate(all="ignore")
@@ -85,33 +86,58 @@ def rehearse(
     runs: int = 1000,
     seed: Seed = None,
     progress: Progress | None = None,
-) -> Rehearsal:
-    """Run the plan, and fit the planning model's family, so many times."""
-    runs, rng = whole(runs, "The number of runs", 20, MAX_REPLICATES), generator(seed)
+) -> SimulatedRuns:
+    """A Monte Carlo check: simulate the test many times, and fit the planning model's family to each run.
+
+    Parameters
+    ----------
+    plan, model
+        A scheme with a distribution, or an accelerated plan with a `StressModel`.
+    b_life, level
+        The percent failed, and the confidence level of that B-life's Wald interval.
+    runs, seed
+        The number of simulated tests, and what makes them repeatable.
+    progress
+        Called with the share of the runs that are done.
+    """
+    runs = whole(runs, "The number of runs", 20, MAX_REPLICATES)
+    rng = generator(seed)
     check_limit(
-        plan.n * runs, MAX_REHEARSED_UNITS, "units in all the runs together", "Use fewer runs, or a smaller plan."
+        plan.n * runs, MAX_UNITS_IN_ALL_RUNS, "units in all the runs together", "Use fewer runs, or a smaller plan."
     )
     outlook = plan.outlook(require_pair(plan, model))
-    dist, promised, rows = outlook.dist, outlook.life_factor(b_life, level), []
-    size = int(np.clip(_UNITS_AT_ONCE // plan.n, 1, _RUNS_AT_ONCE))
-    for done in range(0, runs, size):
+    dist = outlook.dist
+    large_sample_factor = outlook.life_factor(b_life, level)
+    batch_size = int(np.clip(_UNITS_AT_ONCE // plan.n, 1, _RUNS_AT_ONCE))
+    batches = []
+    for done in range(0, runs, batch_size):
         if progress:
             progress(done / runs)
-        count = min(size, runs - done)
-        if isinstance(plan, AcceleratedPlan) and isinstance(model, StressModel):
-            stacks = [own.draw(model.at(at), count, rng) for at, own in zip(plan.levels, plan.schemes, strict=True)]
-            fitted = _fit_levels(stacks, plan.levels, model)
-        else:
-            assert isinstance(plan, Scheme)
-            stacks = [plan.draw(dist, count, rng)]
-            fitted = (fits.members, fits.estimates) if (fits := fit_stack(stacks[0], dist.family)) else None
-        found = np.full((count, 3), np.nan)
-        found[:, 0] = np.sum([_failures(stack) for stack in stacks], axis=0)
+        count = min(batch_size, runs - done)
+        stacks, fitted = _simulate_and_fit(plan, model, count, rng)
+        batch = np.full((count, 3), np.nan)
+        batch[:, 0] = np.sum([_failures(stack) for stack in stacks], axis=0)
         if fitted:
-            found[fitted[0], 1:] = _lives(fitted[1], dist, b_life, level)
-        rows.append(found)
-    table = pd.DataFrame(np.vstack(rows), columns=["failures", "estimate", "factor"]).astype({"failures": int})
-    return Rehearsal(table, float(dist.ppf(b_life / 100)), promised)
+            fitted_runs, estimates = fitted
+            batch[fitted_runs, 1:] = _lives(estimates, dist, b_life, level)
+        batches.append(batch)
+    table = pd.DataFrame(np.vstack(batches), columns=["failures", "estimate", "factor"]).astype({"failures": int})
+    return SimulatedRuns(table, float(dist.ppf(b_life / 100)), large_sample_factor)
+
+
+def _simulate_and_fit(
+    plan: Scheme | AcceleratedPlan, model: Distribution | StressModel, count: int, rng: np.random.Generator
+) -> tuple[list[Stack], tuple[Ints, Estimates] | None]:
+    """The samples at each level, and then which of the runs could be fitted, with their estimates."""
+    if isinstance(plan, AcceleratedPlan) and isinstance(model, StressModel):
+        pairs = zip(plan.levels, plan.schemes, strict=True)
+        stacks = [scheme.draw(model.at(level), count, rng) for level, scheme in pairs]
+        return stacks, _fit_levels(stacks, plan.levels, model)
+    assert isinstance(plan, Scheme)
+    assert isinstance(model, Distribution)
+    stack = plan.draw(model, count, rng)
+    fits = fit_stack(stack, model.family)
+    return [stack], (fits.members, fits.estimates) if fits else None
 
 
 def require_pair(plan: object, model: object) -> Number:
@@ -126,7 +152,9 @@ def _failures(stack: Stack) -> Floats:
 
 
 def _lives(estimates: Estimates, dist: Distribution, b_life: float, level: float) -> Floats:
-    own, size = life(dist.family, b_life / 100), len(dist.free)
+    """A row for each run: its B-life, and the precision factor of its Wald interval."""
+    own = life(dist.family, b_life / 100)
+    size = len(dist.free)
     value, error = free_estimate(estimates, replace(own, free=lambda free: own.free(free[:size])))
     estimate = own.natural(value)
     factor = np.exp(normal_quantile(level) * (error / estimate if dist.family.whole_line else error))
@@ -135,23 +163,25 @@ def _lives(estimates: Estimates, dist: Distribution, b_life: float, level: float
 
 
 def _fit_levels(stacks: Sequence[Stack], levels: Sequence[float], model: StressModel) -> tuple[Ints, Estimates] | None:
-    """All the runs at once, each climbing from the truth. As in a real fit, two levels must have failures."""
-    members = np.flatnonzero(np.sum([_failures(stack) > 0 for stack in stacks], axis=0) >= 2)
+    """All the runs at once, each started at the true values. As in a real fit, two levels must have failures."""
+    levels_with_failures = np.sum([_failures(stack) > 0 for stack in stacks], axis=0)
+    members = np.flatnonzero(levels_with_failures >= 2)
     if not len(members):
         return None
-    base, frame = model.dist.family, frame_of(model.dist)
+    base = model.dist.family
+    frame = frame_of(model.dist)
     distances = np.array([model.distance(level) for level in levels])
     distances *= np.exp(frame.log_spread.item()) / np.abs(distances).max()
     rows = [Rows.of_stack(stack.take(members)) for stack in stacks]
-    stretches = [model.log_stretch(level) for level in levels]
+    log_ratios = [model.log_life_ratio(level) for level in levels]
 
     def objective(points: Floats, runs: Ints) -> tuple[Floats, Floats, Floats]:
         *working, error_in_slope = variables(points)
         free = base.chart(frame).free(working)
         total: Number = 0.0
-        for own, distance, stretch in zip(rows, distances, stretches, strict=True):
+        for own, distance, log_ratio in zip(rows, distances, log_ratios, strict=True):
             for block in own.take(runs).blocks:
-                times = [y - (error_in_slope * distance + stretch) for y in block.times]
+                times = [y - (error_in_slope * distance + log_ratio) for y in block.times]
                 total = weighted_sum(row_terms(base, block.kind, times, free), block.weight) + total
         return unpack(total)
 

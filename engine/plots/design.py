@@ -1,4 +1,4 @@
-"""Pictures for planning a test."""
+"""Plots for planning a test."""
 
 from collections.abc import Mapping, Sequence
 
@@ -17,30 +17,33 @@ from engine.text.phrases import shortened
 
 
 def trial_timeline(trial: Trial, unit: str) -> go.Figure:
-    """One run, unit by unit, with the lives that the test never saw dotted in."""
-    left = np.isinf(trial.upper)
-    seen = np.where(left, trial.lower, trial.upper)
-    order = np.lexsort((trial.lifetimes, left, seen))
+    """One run, unit by unit, with a dotted line for the life that each censored unit had left."""
+    is_censored = np.isinf(trial.upper)
+    seen = np.where(is_censored, trial.lower, trial.upper)
+    order = np.lexsort((trial.lifetimes, is_censored, seen))
     shown = order[np.unique(np.linspace(0, len(order) - 1, MOST_ROWS).round().astype(int))]
-    lower, end, life, left = trial.lower[shown], seen[shown], trial.lifetimes[shown], left[shown]
-    row, size = np.arange(1.0, len(shown) + 1), 8 if len(shown) <= 45 else 5
+    lower, end = trial.lower[shown], seen[shown]
+    life = trial.lifetimes[shown]
+    censored = is_censored[shown]
+    row = np.arange(1.0, len(shown) + 1)
+    size = 8 if len(shown) <= 45 else 5
     limits = () if isinstance(trial.scheme, Random) else [t for t in trial.scheme.breaks if 0 < t < 3 * seen.max()]
     right = 1.25 * max(seen.max(), *limits, 0.0)
     quiet: Trace = {"showlegend": False, "hoverinfo": "skip"}
-    unseen = {"color": style.faded(style.BLUE, 0.75), "width": 1, "dash": "2px,3px"}
+    unobserved = segments(end[censored], np.minimum(life[censored], 2 * right), row[censored])
+    dotted = {"color": style.faded(style.BLUE, 0.75), "width": 1, "dash": "2px,3px"}
     traces = [
         style.line(*segments(0 * row, lower, row), "", {"color": style.faded(style.GREY, 0.6), "width": 1.3}, **quiet),
-        style.line(
-            *segments(end[left], np.minimum(life[left], 2 * right), row[left]), "Life not seen", unseen, legendrank=2000
-        ),
+        style.line(*unobserved, "Unobserved life", dotted, legendrank=2000),
     ]
-    exact = ~left & (lower == end)
-    if (within := ~left & ~exact).any():
-        stretch = {"color": style.ORANGE, "width": size / 2}
-        traces.append(style.line(*segments(lower[within], end[within], row[within]), "Failed in this stretch", stretch))
+    exact = ~censored & (lower == end)
+    within = ~censored & ~exact
+    if within.any():
+        thick = {"color": style.ORANGE, "width": size / 2}
+        traces.append(style.line(*segments(lower[within], end[within], row[within]), "Failed in this interval", thick))
     for rows, name, colour, symbol in (
         (exact, "Failed", style.RED, "x-thin"),
-        (left, "Withdrawn", style.BLUE, "triangle-right"),
+        (censored, "Withdrawn", style.BLUE, "triangle-right"),
     ):
         if rows.any():
             traces.append(style.points(end[rows], row[rows], name, colour, symbol, size, hovertemplate="%{x:.5~g}"))
@@ -50,7 +53,7 @@ def trial_timeline(trial: Trial, unit: str) -> go.Figure:
     if isinstance(trial.scheme, Adaptive) and trial.scheme.time < seen.max():
         shade = {"x1": seen.max(), "type": "rect", "fillcolor": style.faded(style.ORANGE, 0.12), "line": {"width": 0}}
         shapes.append(style.upright(trial.scheme.time) | shade)
-        notes.append(style.top_note(trial.scheme.time, " the adaptive rule takes over", "left"))
+        notes.append(style.top_note(trial.scheme.time, " no removals until the last failure", "left"))
     title = "Units" if len(shown) == len(order) else f"{len(shown)} of {len(order):,} units"
     y_axis = style.axis(
         title, showticklabels=False, showgrid=False, range=[len(shown) * 1.02 + 0.5, 0.5 - len(shown) * 0.06]
@@ -86,8 +89,8 @@ def trade_off(
     return style.figure(traces, x_axis, style.axis(measure), shapes=[style.upright(limit)] if limit else [])
 
 
-def side_by_side(points: Mapping[str, tuple[float, float, float]], unit: str, life: str) -> go.Figure:
-    """Each scheme's (duration, its spread, relative error of the B-life)."""
+def duration_against_error(points: Mapping[str, tuple[float, float, float]], unit: str, life: str) -> go.Figure:
+    """Each scheme's (duration, its standard deviation, relative error of the B-life)."""
     traces = []
     for index, (name, (duration, spread, error)) in enumerate(points.items()):
         colour = style.nth_line(index)["color"]
@@ -95,8 +98,8 @@ def side_by_side(points: Mapping[str, tuple[float, float, float]], unit: str, li
         traces.append(
             style.points([duration], [100 * error], style.literal(shortened(name, 60)), colour, size=11, error_x=bar)
         )
-    x_axis = style.axis(f"Expected duration ± its spread ({style.literal(unit)})")
-    return style.figure(traces, x_axis, style.axis(f"Relative error of {life} (%)"), showlegend=True)
+    x_axis = style.axis(f"Expected duration ± SD ({style.literal(unit)})")
+    return style.figure(traces, x_axis, style.axis(f"Relative standard error of {life} (%)"), showlegend=True)
 
 
 def removal_bars(removals: Sequence[int]) -> go.Figure:

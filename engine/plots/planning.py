@@ -1,4 +1,4 @@
-"""Pictures for demonstration tests, accelerated plans, and checks on a plan."""
+"""Plots for demonstration tests, accelerated plans, and checks on a plan."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from engine.families.distributions import Distribution
 from engine.planning.accelerated import AcceleratedPlan, StressModel
-from engine.planning.simulated_runs import Rehearsal
+from engine.planning.simulated_runs import SimulatedRuns
 from engine.plots import style
 from engine.plots.style import Trace
 from engine.schemes.design.demonstration import Demonstration, demonstration
@@ -17,15 +17,17 @@ from engine.text.phrases import counted
 _PERCENT: Trace = {"tickformat": ".0%", "hoverformat": ".1%"}
 
 
-def _yours(x: float, y: float, name: str = "This plan") -> Trace:
+def _star(x: float, y: float, name: str = "This plan") -> Trace:
     return style.points([x], [y], name, style.ORANGE, "star", 15)
 
 
 @np.errstate(all="ignore")
 def units_against_time(plan: Demonstration, unit: str) -> go.Figure:
-    allowed = range(max(plan.failures - 1, 0), max(plan.failures - 1, 0) + 3)
+    fewest_allowed = max(plan.failures - 1, 0)
+    allowed = range(fewest_allowed, fewest_allowed + 3)
     units = np.unique(np.geomspace(max(1.0, plan.n / 8), max(30.0, 8.0 * plan.n), 150).round())
-    traces, times = [], [plan.time]
+    traces = []
+    times = [plan.time]
     for place, failures in enumerate(allowed):
         own = demonstration(plan.dist, plan.reliability, plan.at, plan.confidence, failures, time=plan.time)
         time = own.time_for(units[units > failures])
@@ -35,23 +37,25 @@ def units_against_time(plan: Demonstration, unit: str) -> go.Figure:
         traces.append(style.line(time[shown], units[units > failures][shown], name, style.nth_line((0, 2, 3)[place])))
     x_axis = style.log_axis(f"Test time ({style.literal(unit)})", 0.9 * min(times), 1.1 * max(times))
     y_axis = style.log_axis("Units on test", 0.9 * units[0], 1.1 * units[-1])
-    return style.figure([*traces, _yours(plan.time, plan.n)], x_axis, y_axis, height=340)
+    return style.figure([*traces, _star(plan.time, plan.n)], x_axis, y_axis, height=340)
 
 
 def chance_of_passing(plan: Demonstration, life: str) -> go.Figure:
     ends = [plan.needed_to_pass(chance) for chance in (0.01, 0.98)]
-    low, high = max(min(ends[0], 0.9), 0.05), float(np.clip(ends[1], 1.1, 1000))
+    low = float(np.clip(ends[0], 0.05, 0.9))
+    high = float(np.clip(ends[1], 1.1, 1000))
     better = np.geomspace(low, high, 200)
     traces = [
         style.line(better, plan.pass_chance(better), "Chance of passing", style.nth_line(0), showlegend=False),
-        _yours(1.0, float(plan.pass_chance()), "Just meets the requirement"),
+        _star(1.0, float(plan.pass_chance()), "Just meets the requirement"),
     ]
     x_axis = style.log_axis(f"True {life} ÷ the required one", low, high)
     return style.figure(traces, x_axis, style.axis("Chance of passing", range=[0, 1.02], **_PERCENT), showlegend=True)
 
 
 def under_other_shapes(plan: Demonstration) -> go.Figure:
-    steeper, params = np.geomspace(0.5, 2, 101), plan.dist.params
+    steeper = np.geomspace(0.5, 2, 101)
+    params = plan.dist.params
     if plan.dist.family.key in ("weibull", "loglogistic", "exponential"):
         title, values = "True shape", params.get("shape", 1.0) * steeper
     elif "sigma" in params and len(params) == 2:
@@ -59,17 +63,18 @@ def under_other_shapes(plan: Demonstration) -> go.Figure:
     else:
         title, values = "True spread of log life ÷ the assumed one", 1 / steeper
     traces = [
-        style.line(values, plan.confidence_reached(steeper), "Reached", style.nth_line(0), showlegend=False),
-        style.guide(values[[0, -1]], [plan.confidence] * 2, "Wanted"),
-        _yours(values[50], float(plan.confidence_reached()), "Assumed"),
+        style.line(values, plan.confidence_reached(steeper), "Actual", style.nth_line(0), showlegend=False),
+        style.guide(values[[0, -1]], [plan.confidence] * 2, "Required"),
+        _star(values[50], float(plan.confidence_reached()), "Assumed"),
     ]
     x_axis = style.log_axis(title, values.min(), values.max())
-    return style.figure(traces, x_axis, style.axis("Confidence really reached", **_PERCENT))
+    return style.figure(traces, x_axis, style.axis("Actual confidence", **_PERCENT))
 
 
 def levels_of_plans(plans: Mapping[str, AcceleratedPlan], model: StressModel, title: str) -> go.Figure:
     """A row for each plan, and at each level a disc whose area follows its units."""
-    most, traces = max(max(plan.units) for plan in plans.values()), []
+    most = max(max(plan.units) for plan in plans.values())
+    traces = []
     for place, (name, plan) in enumerate(plans.items()):
         failures = plan.outlook(model).by_level()["failures"]
         labels = [f"{units:,} units<br>{count:,.1f} fail" for units, count in zip(plan.units, failures, strict=True)]
@@ -85,23 +90,24 @@ def levels_of_plans(plans: Mapping[str, AcceleratedPlan], model: StressModel, ti
     return style.figure(traces, x_axis, style.axis("", **rows), 340, showlegend=False, **marks)
 
 
-def precision_reached(found: Rehearsal, life: str) -> go.Figure:
+def precision_reached(found: SimulatedRuns, life: str) -> go.Figure:
     factors = found.runs["factor"].dropna().to_numpy().clip(max=1e6)
-    low, high = min(factors.min(), found.promised), max(np.quantile(factors, 0.98), min(found.promised, 1e6))
+    low = min(factors.min(), found.promised)
+    high = max(np.quantile(factors, 0.98), min(found.promised, 1e6))
     edges = np.geomspace(low, high * (1 + 1e-6), 41)
     counts = np.histogram(factors.clip(max=high), edges)[0] / len(found.runs)
     steps = {"type": "scatter", "mode": "none", "fill": "tozeroy", "fillcolor": style.faded(style.BLUE, 0.6)}
     bars = steps | {"x": edges.repeat(2)[1:-1], "y": counts.repeat(2), "hoverinfo": "skip", "showlegend": False}
-    promise = style.line(
+    large_sample = style.line(
         [found.promised] * 2, [0, 1.1 * counts.max()], "Large-sample figure", style.nth_line(1), hoverinfo="skip"
     )
-    x_axis = style.log_axis(f"{life} known within this factor", low * (low / high) ** 0.03, high * (high / low) ** 0.03)
-    return style.figure([bars, promise], x_axis, style.axis("Share of runs", **_PERCENT), 300, showlegend=True)
+    x_axis = style.log_axis(f"Precision factor of {life}", low * (low / high) ** 0.03, high * (high / low) ** 0.03)
+    return style.figure([bars, large_sample], x_axis, style.axis("Share of runs", **_PERCENT), 300, showlegend=True)
 
 
 def cost_by_size(by_size: Floats, n: int, cost: float) -> go.Figure:
     units, costs = by_size[by_size[:, 1] < 2 * cost].T
-    traces = [style.line(units, costs, "Withdrawing nobody early", style.nth_line(0)), _yours(n, cost, "Chosen")]
+    traces = [style.line(units, costs, "With no early removals", style.nth_line(0)), _star(n, cost, "Chosen")]
     return style.figure(traces, style.axis("Units on test"), style.axis("Expected cost"))
 
 
@@ -112,4 +118,4 @@ def inspection_times(dist: Distribution, plans: Mapping[str, Sequence[float]], u
         plans.items(), (style.ORANGE, style.GREEN), ("star", "diamond"), strict=False
     ):
         traces.append(style.points(list(times), dist.cdf(times), name, colour, symbol, 11))
-    return style.figure(traces, style.axis(style.literal(unit)), style.axis("Share failed", **_PERCENT))
+    return style.figure(traces, style.axis(style.literal(unit)), style.axis("Fraction failed", **_PERCENT))

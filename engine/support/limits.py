@@ -25,7 +25,7 @@ MAX_STAGES = 100_000
 MAX_PLANNED_UNITS = 3_000
 """For the exact figures of a scheme with removals, whose cost grows with the square of the units."""
 MAX_SEARCHED_UNITS = 300
-MAX_REHEARSED_UNITS = 20_000_000
+MAX_UNITS_IN_ALL_RUNS = 20_000_000
 MAX_TEST_TIMES = 200
 MAX_PINNED = 50
 MAX_SAVED_SCHEMES = 1000
