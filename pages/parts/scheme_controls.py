@@ -17,7 +17,7 @@ from engine.schemes.scheme import Scheme
 from engine.support.errors import DataError
 from engine.support.limits import MAX_TEST_UNITS
 from pages.parts.controls import control
-from pages.state.settings import Choice, Number, Scope, Text
+from pages.state.settings import Choice, Number, Scope, Setting, Text
 from pages.state.visit import visit
 
 _WAYS = ("Preset", "Notation", "Table")
@@ -43,64 +43,131 @@ class SchemeForm:
         self.notation = Text(f"{page}.notation", "Removals at each failure", "", help=_NOTATION, scope=scope)
 
     def draw(self, kind: str, start: Proposal, scale: str, fixed_n: bool = False) -> Scheme:
-        names = {field.name for field in fields(schemes.KINDS[kind])}
-        by_failure = issubclass(schemes.KINDS[kind], schemes.Progressive)
-        settings: dict[str, Any] = {}
+        """Draw the controls that this kind of scheme has, and give the scheme that they describe.
+
+        A control that the visitor has not set starts at its value in `start`. With `fixed_n` the units cannot change.
+        """
+        names = _argument_names(kind)
         left, right = st.columns(2, gap="xsmall")
         with left:
-            n = (
-                st.number_input(self.n.label, value=start.n, disabled=True)
-                if fixed_n
-                else control(self.n, start=start.n)
-            )
-        if by_failure or "m" in names:
+            if fixed_n:
+                n = st.number_input(self.n.label, value=start.n, disabled=True)
+            else:
+                n = control(self.n, start=start.n)
+        if "m" in names:
             with right:
                 m = control(self.m, start=min(start.m, MAX_TEST_UNITS))
-            if m > n:
-                raise DataError(f"{m} failures cannot come from {n} units. Lower m by {m - n}, or raise n.")
-            settings |= {"removals": self._removals(n, m, start.removals)} if by_failure else {"m": m}
+            if _withdraws_at_failures(kind) and m <= n:
+                self._draw_removals(n, m, start)
         if "missed" in names:
-            settings["missed"] = control(self.missed, start=start.missed)
+            control(self.missed, start=start.missed)
         for name, setting, usual in (("time", self.time, start.time), ("mean", self.mean, start.mean)):
             if name in names:
-                settings[name] = control(setting.at(scale), start=float(usual), step=float(f"{usual / 10:.0e}"))
+                control(setting.at(scale), start=float(usual), step=float(f"{usual / 10:.0e}"))
         if "law" in names:
             with right:
-                settings["law"] = control(self.law)
+                control(self.law)
         if "times" in names:
-            listed = ", ".join(repr(time).removesuffix(".0") for time in start.times)
-            settings["times"] = tuple(typed_numbers(control(self.times.at(scale), start=listed)))
+            control(self.times.at(scale), start=_as_typed(start.times))
         if kind == schemes.ProgressiveTypeI.kind:
-            text = control(self.timed, start=notation(start.timed_removals))
-            settings["removals"] = text.strip("() ") and text
-        return schemes.from_plan(Plan(kind, {"n": n, **settings}))
+            control(self.timed, start=notation(start.timed_removals))
+        return self.read(kind, start, scale, fixed_n)
+
+    def read(self, kind: str, start: Proposal, scale: str, fixed_n: bool = False) -> Scheme:
+        """The scheme that `draw` would give, from the settings alone."""
+        names = _argument_names(kind)
+        n = start.n if fixed_n else _value(self.n, start.n)
+        settings: dict[str, Any] = {"n": n}
+        if "m" in names:
+            m = _value(self.m, min(start.m, MAX_TEST_UNITS))
+            if m > n:
+                raise DataError(f"{m} failures cannot come from {n} units. Lower m by {m - n}, or raise n.")
+            if _withdraws_at_failures(kind):
+                settings["removals"] = self._read_removals(n, m, start)
+            else:
+                settings["m"] = m
+        if "missed" in names:
+            settings["missed"] = _value(self.missed, start.missed)
+        if "time" in names:
+            settings["time"] = _value(self.time.at(scale), float(start.time))
+        if "mean" in names:
+            settings["mean"] = _value(self.mean.at(scale), float(start.mean))
+        if "law" in names:
+            settings["law"] = self.law.get()
+        if "times" in names:
+            settings["times"] = tuple(typed_numbers(_value(self.times.at(scale), _as_typed(start.times))))
+        if kind == schemes.ProgressiveTypeI.kind:
+            text = _value(self.timed, notation(start.timed_removals))
+            settings["removals"] = text if text.strip("() ") else ""
+        return schemes.from_plan(Plan(kind, settings))
 
     def adopt(self, removals: Sequence[int]) -> None:
         self.way.set("Notation")
         self.notation.set(notation(removals))
 
-    def _removals(self, n: int, m: int, start: tuple[int, ...] | None) -> tuple[int, ...]:
+    def adopt_times(self, times: Sequence[float], scale: str) -> None:
+        self.times.at(scale).set(_as_typed(times))
+
+    def _draw_removals(self, n: int, m: int, start: Proposal) -> None:
         """The notation is the one record, which the preset and the table both write to."""
-        if not self.notation.is_set:
-            self.notation.keep(notation(start or preset("even", n, min(m, _MOST_TABLE_ROWS))))
-        way = control(self.way, start="Notation" if start else "Preset", width="stretch")
+        self.notation.start_at(_first_notation(n, m, start))
+        way = control(self.way, start=_first_way(start), width="stretch")
         if way == "Preset":
             self.notation.set(notation(preset(control(self.preset), n, m)))
         elif way == "Notation":
             control(self.notation)
-        removals = _edit_in_table(self.notation, m) if way == "Table" else parse_removals(self.notation.get())
+        else:
+            _edit_in_table(self.notation, m)
+
+    def _read_removals(self, n: int, m: int, start: Proposal) -> tuple[int, ...]:
+        way = _value(self.way, _first_way(start))
+        if way == "Preset":
+            return preset(self.preset.get(), n, m)
+        text = _value(self.notation, _first_notation(n, m, start))
+        removals = tuple(_table_rows(text, m)) if way == "Table" else parse_removals(text)
         check_total(removals, n, m)
         return removals
 
 
-def _edit_in_table(record: Text, m: int) -> tuple[int, ...]:
-    """Only an edit is written back, so stages that a smaller m hides return with a larger one."""
+def _value(setting: Setting[Any], start: Any) -> Any:
+    return setting.get() if setting.is_set else start
+
+
+def _withdraws_at_failures(kind: str) -> bool:
+    return issubclass(schemes.KINDS[kind], schemes.Progressive)
+
+
+def _argument_names(kind: str) -> set[str]:
+    """A scheme with removals at its failures is asked for m too, which says how many removals there are."""
+    names = {field.name for field in fields(schemes.KINDS[kind])}
+    return names | {"m"} if _withdraws_at_failures(kind) else names
+
+
+def _as_typed(times: Sequence[float]) -> str:
+    return ", ".join(repr(time).removesuffix(".0") for time in times)
+
+
+def _first_way(start: Proposal) -> str:
+    return "Notation" if start.removals else "Preset"
+
+
+def _first_notation(n: int, m: int, start: Proposal) -> str:
+    return notation(start.removals or preset("even", n, min(m, _MOST_TABLE_ROWS)))
+
+
+def _table_rows(text: str, m: int) -> list[int]:
+    """The notation's removals, cut or filled with zeros to m stages."""
     if m > _MOST_TABLE_ROWS:
         raise DataError(f"The table holds {_MOST_TABLE_ROWS} stages. Use a preset or the notation for {m:,}.")
     try:
-        removals = [*parse_removals(record.get()), *[0] * m][:m]
+        return [*parse_removals(text), *[0] * m][:m]
     except DataError:
-        removals = [0] * m
+        return [0] * m
+
+
+def _edit_in_table(record: Text, m: int) -> None:
+    """Only an edit is written back, so stages that a smaller m hides return with a larger one."""
+    removals = _table_rows(record.get(), m)
     editor_key = f"{record.name} table {visit().stamp} {removals}"
 
     def take() -> None:
@@ -117,4 +184,3 @@ def _edit_in_table(record: Text, m: int) -> tuple[int, ...]:
         key=editor_key,
         on_change=take,
     )
-    return tuple(removals)
