@@ -3,6 +3,7 @@ import pytest
 import engine
 from engine import schemes
 from engine.schemes.removals import notation
+from pages.parts.text import plain
 from tests import headless
 from tests.headless import labelled, words
 
@@ -57,29 +58,68 @@ def test_every_scheme_runs_at_each_level_of_an_accelerated_plan(kind):
 def test_a_fault_in_ones_own_plan_leaves_the_other_plans():
     own = {"accelerated_plan.own_levels": "90, 120", "accelerated_plan.own_units": "100"}
     app = headless.run("design", None, {"design.purpose": "accelerate"} | own)
-    assert "2 levels but 1 numbers" in words(app.error)
+    assert "2 levels but 1 number of units" in words(app.warning)
     assert "212 at 95 °C and 88 at 120 °C" in words(app.markdown)
+    headless.change(app, {"accelerated_plan.chosen": "Your plan"})
+    assert "2 levels but 1 number of units" in words(app.error)
 
 
 @pytest.mark.parametrize(
     ("settings", "printed"),
     [
         ({"design.tab": "Check"}, "As planned"),
-        ({"design.tab": "Best removals", "design.kind": "adaptive"}, "("),
-        ({"design.tab": "Best removals", "design.criterion": "cost", "design.precision": 60}, "Progressive("),
-        ({"design.tab": "Best times", "design.kind": "inspection"}, "130.0"),
-        # 1000 × √(log 0.05 / (12 log 0.9))
-        ({"design.purpose": "demonstrate"}, "12 1539.29"),
-        ({"design.purpose": "accelerate", "accelerated_plan.chosen": "Optimum"}, "0.3797"),
+        ({"design.tab": "Best removals", "design.kind": "adaptive"}, "T = 89: withdraw ("),
+        ({"design.tab": "Best removals", "design.n": 15, "design.m": 5}, "(0, 10, 0*3)"),
+        ({"design.tab": "How many units?", "design.kind": "adaptive", "design.family": "iw_binomial"}, "theta"),
+        ({"design.tab": "Best removals", "design.criterion": "cost", "design.precision": 60}, "The cheapest found"),
+        ({"design.tab": "Best times", "design.kind": "inspection"}, "and 130."),
+        # 1000 × √(log 0.05 / (12 log 0.9)) = 1539.295
+        ({"design.purpose": "demonstrate"}, "Run 12 units for 1,539.3 hours"),
+        ({"design.purpose": "accelerate", "accelerated_plan.chosen": "Optimum"}, "log B10 is 0.380"),
         (
             {"design.purpose": "accelerate", "accelerated_plan.chosen": "Your plan", "accelerated_plan.tab": "Check"},
-            "85",
+            "Put 100 at 85 °C",
         ),
     ],
 )
 def test_each_script_runs(settings, printed, capsys):
     exec(headless.run("design", None, settings, code=True).code[0].value, {})
     assert printed in capsys.readouterr().out
+
+
+def test_a_large_simulation_waits_to_be_asked_for():
+    app = headless.run("design", None, {"design.kind": "type2", "design.n": 1001, "design.tab": "Check"})
+    assert "1,000 runs" not in words(app.markdown)
+    assert "As planned" in app.dataframe[0].value.to_numpy()
+    labelled(app.button, plain("Run the plan 1,000 times")).click().run()
+    assert "In 1,000 runs" in words(app.markdown)
+
+
+def test_a_search_is_not_repeated_for_an_option_that_it_does_not_use(monkeypatch):
+    searches = []
+    search = schemes.optimal
+
+    def counted_search(*arguments, **keywords):
+        searches.append(arguments)
+        return search(*arguments, **keywords)
+
+    monkeypatch.setattr(schemes, "optimal", counted_search)
+    app = headless.run("design", None, {"design.tab": "Best removals", "design.n": 8, "design.m": 3})
+    headless.change(app, {"design.cost_of_unit": 3.0, "design.preset": "last", "design.seed": 2})
+    assert len(searches) == 1
+    headless.change(app, {"design.m": 4})
+    assert len(searches) == 2
+
+
+def test_the_loaded_lifetimes_are_censored_once_n_is_theirs():
+    settings = {"design.kind": "type2", "design.m": 3, "design.censor": True}
+    app = headless.run("design", b"hours\n5\n1\n4\n2\n3\n", settings, code=True)
+    assert "lifetimes" not in app.code[0].value
+    labelled(app.button, "Set n to 5 first").click()
+    variables = {}
+    exec(headless.rerun(app).code[0].value, variables)
+    marks = {trace.name: list(trace.x) for trace in variables["result"].figures["run"].data}
+    assert (marks["Failed"], marks["Withdrawn"]) == ([1, 2, 3], [3, 3])
 
 
 def test_long_schedules_have_labels_of_their_own():

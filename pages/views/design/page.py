@@ -1,7 +1,6 @@
 """The Design page."""
 
 from pages.parts.controls import control
-from pages.state import record
 from pages.state.settings import Choice
 from pages.views.design import accelerated, demonstration, estimation
 
@@ -11,16 +10,8 @@ _PURPOSES = {
     "demonstrate": "Demonstrate a reliability",
     "accelerate": "Accelerate with stress",
 }
-PURPOSE = Choice(
-    "design.purpose",
-    "What is the test for?",
-    "estimate",
-    _PURPOSES,
-    look="segments",
-)
+PURPOSE = Choice("design.purpose", "What is the test for?", "estimate", _PURPOSES, look="segments")
 
 
 def draw() -> None:
-    purpose = control(PURPOSE)
-    record.drawing().title += f" to {_PURPOSES[purpose].lower()}"
-    _VIEWS[purpose]()
+    _VIEWS[control(PURPOSE)]()

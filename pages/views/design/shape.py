@@ -5,58 +5,60 @@ from contextlib import suppress
 import streamlit as st
 
 import engine
+from engine.analyses.design.common import SHAPE_NAMES
+from engine.diagnostics.pooling import stress_doubts
+from engine.families import find_family
 from engine.families.distributions import Distribution
+from engine.results.steps import reused
 from engine.support.errors import DataError
 from pages.parts.controls import control
-from pages.parts.pooling import pooled_stresses
 from pages.parts.text import plain
 from pages.state import common, dataset
-from pages.state.settings import Choice, Number, Text
+from pages.state.settings import Choice, Number
 
-_SHAPES: dict[str, tuple[str | None, dict[str, float]]] = {
-    "weibull": ("shape", {"scale": 1.0}),
-    "lognormal": ("sigma", {"mu": 0.0}),
-    "loglogistic": ("shape", {"scale": 1.0}),
-    "gamma": ("shape", {"rate": 1.0}),
-    "exponential": (None, {"rate": 1.0}),
-}
+_ANY_SCALE = {"scale": 1.0, "rate": 1.0, "mu": 0.0}
+_USUAL_SIGMA = 0.5
 
 
 class ShapeForm:
-    def __init__(self, name: str, shape: float, unit: str) -> None:
-        self.family = Choice(f"{name}.family", "Family", "weibull", {key: common.family_name(key) for key in _SHAPES})
-        meaning = "Taken as known, from earlier tests or the field."
+    def __init__(self, name: str, shape: float) -> None:
+        families = {key: common.family_name(key) for key in SHAPE_NAMES}
+        self.family = Choice(f"{name}.family", "Family", "weibull", families)
+        meaning = "It is taken as known, from earlier tests or from field data."
         self.shape = Number(f"{name}.shape", "Shape", shape, 0.02, 100.0, 0.1, parts=True, help=meaning)
-        self.unit = Text(f"{name}.unit", "Unit of time", unit)
 
-    def draw(self) -> Distribution:
+    def read(self) -> Distribution:
+        key = self.family.get()
+        values = {name: _ANY_SCALE[name] for name in find_family(key).names if name in _ANY_SCALE}
+        if name := SHAPE_NAMES[key]:
+            values[name] = self._value(key)
+        return engine.distribution(key, None, **values)
+
+    def draw(self) -> None:
         left, right = st.columns(2, gap="xsmall")
         with left:
             key = control(self.family)
-        name, scale = _SHAPES[key]
-        if name is None:
-            return engine.distribution(key, None, **scale)
-        with right:
-            start = self.shape.default if name == "shape" else 0.5
-            value = control(self.shape.at(key), label=name.capitalize(), start=start)
-        self._offer_the_fit(key, name, value)
-        return engine.distribution(key, None, **{name: value}, **scale)
+        if name := SHAPE_NAMES[key]:
+            with right:
+                control(self.shape.at(key), label=name.capitalize(), start=self._value(key))
+            self._offer_the_fit(key, name)
 
-    def _offer_the_fit(self, key: str, name: str, value: float) -> None:
-        sample, loaded = dataset.working_sample(), dataset.current()
+    def _value(self, key: str) -> float:
+        setting = self.shape.at(key)
+        return _USUAL_SIGMA if SHAPE_NAMES[key] == "sigma" and not setting.is_set else setting.get()
+
+    def _offer_the_fit(self, key: str, name: str) -> None:
+        sample = dataset.working_sample()
+        loaded = dataset.current()
         # Pooling over stresses flattens the shape.
-        if sample is None or loaded is None or pooled_stresses(sample):
+        if sample is None or loaded is None or reused(stress_doubts, sample):
             return
         with suppress(DataError):
-            if (fit := engine.fit(sample, key)).status == "converged":
-                fitted = float(f"{fit.params[name]:.4g}")
-                if fitted != value and self.shape.accepts(fitted):
-                    label = plain(f"Use {fitted:g}, fitted to {loaded.name}")
-                    st.button(
-                        label, on_click=self.shape.at(key).set, args=(fitted,), type="tertiary", icon=":material/input:"
-                    )
-
-
-def in_words(dist: Distribution) -> str:
-    name = _SHAPES[dist.family.key][0]
-    return dist.family.prose_name + (f" with {name} {dist.params[name]:g}" if name else "")
+            fit = reused(engine.fit, sample, key)
+            if fit.status != "converged":
+                return
+            fitted = float(f"{fit.params[name]:.4g}")
+            if fitted != self._value(key) and self.shape.accepts(fitted):
+                label = plain(f"Use {fitted:g}, fitted to {loaded.name}")
+                use = self.shape.at(key).set
+                st.button(label, on_click=use, args=(fitted,), type="tertiary", icon=":material/input:")
