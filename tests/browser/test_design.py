@@ -26,7 +26,7 @@ def test_plan_a_test_and_fit_one_run_of_it(dashboard):
     sample = engine.read_sample(dashboard.download("Download this run"))
     assert schemes.scheme_of(sample) == schemes.Progressive("5, 0*14")
     dashboard.click("Send this run to Fit")
-    assert f"Log-likelihood {engine.fit(sample, 'weibull').loglik:.4f}" in dashboard.text()
+    assert f"The log-likelihood is {engine.fit(sample, 'weibull').loglik:.4f}" in dashboard.text()
     dashboard.click("Back to clean.csv")
     assert "10% of units fail by 25.11" in dashboard.text()
 

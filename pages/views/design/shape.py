@@ -5,8 +5,8 @@ from contextlib import suppress
 import streamlit as st
 
 import engine
+from engine.analyses.common.pooling import pooled_stresses
 from engine.analyses.design.common import SHAPE_NAMES
-from engine.diagnostics.pooling import stress_doubts
 from engine.families import find_family
 from engine.families.distributions import Distribution
 from engine.results.steps import reused
@@ -51,7 +51,7 @@ class ShapeForm:
         sample = dataset.working_sample()
         loaded = dataset.current()
         # Pooling over stresses flattens the shape.
-        if sample is None or loaded is None or reused(stress_doubts, sample):
+        if sample is None or loaded is None or reused(pooled_stresses, sample):
             return
         with suppress(DataError):
             fit = reused(engine.fit, sample, key)
