@@ -6,6 +6,7 @@ import re
 import pytest
 
 import engine
+from engine.results.result import Result
 from engine import planning, schemes, simulation, tables
 from engine.analyses.registry import analyses
 from engine.cli import main
@@ -31,7 +32,7 @@ MODULES = (engine, schemes, planning, simulation, tables)
 CLASSES = (
     *(engine.Sample, Distribution, Posterior, Groups, AcceleratedTest, Modes, Scheme, Outlook, Demonstration),
     *(planning.StressModel, planning.AcceleratedPlan, AcceleratedOutlook, SimulatedRuns, simulation.Study, Preset),
-    *(Results, Regression, MarginsFit),
+    *(Result, Results, Regression, MarginsFit),
 )
 _TABLES = "\n".join(re.findall(r"^\| `.*", MANUAL, re.MULTILINE) + re.findall(r"^\| `[A-Z].*?\|", DESIGN, re.MULTILINE))
 CALLS = re.findall(r"(\.?)([a-zA-Z]\w+)\(((?!\.\.\.)(?:[^()`]|\(\))*)\)", _TABLES)

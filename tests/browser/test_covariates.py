@@ -25,7 +25,7 @@ def test_groups_offers_its_example_and_a_common_shape_narrows_the_ratio(dashboar
     dashboard.go("Groups")
     dashboard.click("Try an example: Bearings (simulated)")
     assert "the gap is not certain" in dashboard.text()
-    dashboard.select("Shapes", "Common")
+    dashboard.click("Common shape")
     assert "“B” lasts longer than “A”" in dashboard.text()
     dashboard.click("Which family suits the groups?")
     assert dashboard.rows(3)[0][0] == "Weibull"

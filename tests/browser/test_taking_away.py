@@ -89,7 +89,7 @@ def test_a_second_visitor_sees_none_of_the_firsts_data_and_does_not_wait_for_the
     dashboard.upload(INPUTS / "clean.csv")
     dashboard.go("Compare")
     dashboard.select("Families", "All")
-    dashboard.click("Adequacy of each model: bootstrap p-values")
+    dashboard.click("Test of fit for each model")
     dashboard.select("Bootstrap replicates", "9,999")
     stop = dashboard.page.get_by_test_id("stMain").get_by_role("button", name="Stop")
     dashboard.page.get_by_text("Test every model").click()

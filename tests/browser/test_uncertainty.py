@@ -42,7 +42,7 @@ def test_long_work_can_be_stopped_and_does_not_restart_by_itself(dashboard):
     dashboard.click("Lung cancer survival")
     dashboard.go("Compare")
     assert "Is the leader adequate?" in dashboard.text() or "is adequate" in dashboard.text()
-    dashboard.click("Adequacy of each model: bootstrap p-values")
+    dashboard.click("Test of fit for each model")
     dashboard.select("Bootstrap replicates", "9,999")
     main = dashboard.page.get_by_test_id("stMain")
     main.get_by_text("Test every model").click()

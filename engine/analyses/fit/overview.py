@@ -44,8 +44,7 @@ def estimates(fitted: Fitted) -> Iterator[Part]:
     yield Note(
         joined(
             f"These are {confidence(options.confidence)} {method} {ends}." if is_regular else "",
-            f"The log-likelihood is {decimals(fit.loglik, 4)}, AIC {decimals(fit.aic, 4)} and BIC "
-            f"{decimals(fit.bic, 4)}.",
+            f"Log-likelihood {decimals(fit.loglik, 4)} · AIC {decimals(fit.aic, 4)} · BIC {decimals(fit.bic, 4)}",
         )
     )
     known_as = _WEIBULL_TERMS if fit.family.key.partition("@")[0] == "weibull" else {}

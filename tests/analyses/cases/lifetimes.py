@@ -27,7 +27,7 @@ def on_paths(value, settings):
 
 FIT = {
     "b_life": Change(25.0),
-    "family": Change("lognormal"),
+    "family": Change("lognormal", {"family": "lognormal"}),
     "fix": Change({"shape": 2.0}, {"held": {"loaded / weibull / shape": 2.0}}),
     "method": Change("em"),
     "confidence": Change(0.9),
