@@ -33,7 +33,9 @@ def add_commands(parser: argparse.ArgumentParser) -> None:
     for name, analysis in analyses().items():
         command = commands.add_parser(name, help=analysis.summary, description=analysis.summary)
         if analysis.reads:
-            command.add_argument("file", help=analysis.reads.description)
+            command.add_argument(
+                "file", nargs="?" if analysis.reads.is_optional else None, help=analysis.reads.description
+            )
         _add_options(command, analysis.options.declared())
         if analysis.extras:
             _add_options(command, {"include": analysis.include})

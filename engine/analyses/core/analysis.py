@@ -54,9 +54,11 @@ class Analysis:
             if source is not None:
                 raise DataError(f"{self.title} reads no data. Give only its options, as keywords.")
             return Request(self, NO_DATA, options, include)
-        if source is None:
-            raise DataError(f"{self.title} needs data. Give a file or a DataFrame as the second argument.")
         others = {name: value for name, value in keywords.items() if name not in self.options.declared()}
+        if source is None:
+            if reads.is_optional and others.keys() <= {"include"}:
+                return Request(self, NO_DATA, options, include)
+            raise DataError(f"{self.title} needs data. Give a file or a DataFrame as the second argument.")
         for_reader = {name: others[name] for name in reads.reader_keywords if others.get(name) is not None}
         return Request(self, reads.read(source, for_reader, reads.choices.taken_from(others)), options, include)
 

@@ -63,6 +63,8 @@ class Input(Generic[Read]):
     reader_keywords: Sequence[str] = ()
     reader_flags: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     """The keywords that have a flag of their own, each with its placeholder and help. Others are given by --set."""
+    is_optional: bool = False
+    """With no file the analysis gets `NO_DATA`, and simulates its own."""
 
 
 @dataclass(frozen=True, kw_only=True)

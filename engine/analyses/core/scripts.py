@@ -8,6 +8,7 @@ import shlex
 from typing import Any
 
 from engine.analyses.core.analysis import Request
+from engine.analyses.core.data import NO_DATA
 from engine.analyses.core.options import Option, flag_with
 
 
@@ -17,7 +18,7 @@ def flag_of(name: str) -> str:
 
 def file_of(request: Request) -> str | None:
     """The data under their own name if that is a file's, and otherwise under a plain one."""
-    if request.analysis.reads is None:
+    if request.data is NO_DATA:
         return None
     name = request.data.name
     return name if re.fullmatch(r"\w[\w .()-]*\.\w{2,4}", name) else "data.csv"
