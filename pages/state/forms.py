@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from engine.analyses.core.analysis import Analysis, Request
@@ -60,6 +62,12 @@ class Form:
     def request(self, include: Sequence[str] = ()) -> Request:
         extras = tuple(name for name in self.analysis.extras if name in include)
         return Request(self.analysis, self.data(), self.options(), extras)
+
+    def preview(self, **cheaper: Any) -> Form:
+        """This form with some options replaced, for a page to show while a slow step runs. The report never asks it."""
+        form = copy.copy(self)
+        form.composed = self.composed | {name: partial(cheaper.get, name) for name in cheaper}
+        return form
 
     def note_shown(self, extras: Sequence[str]) -> None:
         """For the report, which holds what the visitor has looked at."""
