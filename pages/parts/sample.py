@@ -39,21 +39,26 @@ def require_sample(example: str | None = None) -> tuple[Sample, Dataset]:
         navigation.link("data", "Settle it on the Data page")
         offer_way_back()
         st.stop()
+    show_in_sidebar(dataset)
+    return working_sample() or dataset.reading.sample, dataset
+
+
+def show_in_sidebar(dataset: Dataset) -> None:
+    """The data's name and, if they could be read as lifetimes, the choice of a group and its counts."""
     reading = dataset.reading
     with st.sidebar:
         st.divider()
         st.markdown(f"**{plain(dataset.name)}**")
-        if len(reading.groups) > 1:
+        if reading and len(reading.groups) > 1:
             control(
                 GROUP,
                 {ALL_GROUPS: "All groups together"} | {name: name for name in reading.groups},
                 help=f"Work on one value of {plain(reading.roles.group)}.",
             )
-        sample = working_sample() or reading.sample
-        st.caption(words().say(sample.describe()))
+        if sample := working_sample():
+            st.caption(words().say(sample.describe()))
         if (own := visit().set_aside) and own.dataset:
             st.button(f"Back to {plain(own.dataset.name)}", on_click=take_back, icon=":material/undo:", type="tertiary")
-    return sample, dataset
 
 
 def offer_examples() -> None:
