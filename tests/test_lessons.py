@@ -6,7 +6,6 @@ from pages.parts.text import plain
 from pages.shell.lessons import LESSONS
 from pages.state.settings import require_sound
 from pages.state.workspace import declare_all
-from pages.views.regression import teaching
 from tests.headless import click
 from tests.known import ROOT
 
@@ -14,12 +13,12 @@ LAST_WORDS = ["where the truth is 3", "over 80 by EM", "The best found for n = 3
 
 
 @pytest.mark.parametrize(("title", "last_words"), list(zip(LESSONS, LAST_WORDS, strict=True)))
-def test_a_lesson_opens_its_pages_sets_the_controls_and_gives_the_data_back(title, last_words, monkeypatch):
-    monkeypatch.setattr(teaching, "_REPLICATES", 100)
+def test_a_lesson_opens_its_pages_sets_the_controls_and_gives_the_data_back(title, last_words):
     app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
     click(app, "Carbon fibre strength")
     app.session_state["menu Lessons"] = True
     app.session_state["visit"].settings |= {"design.way": "Notation", "design.notation": "(3, 0*12, 5, 7)"}
+    app.session_state["visit"].settings["teaching.samples"] = 100
     app.run()
     for place, step in enumerate(LESSONS[title]):
         click(app, "Next" if place else title)

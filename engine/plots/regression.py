@@ -13,6 +13,10 @@ from engine.regression.aft import ERROR_SURVIVAL
 from engine.regression.regress import METHODS, NAIVE, Regression
 from engine.regression.time_series import ImputedSeries
 from engine.support.arrays import Floats, Ints
+from engine.text.phrases import sentence
+from engine.text.vocabulary import Words
+
+SERIES_POINTS = 1000
 
 
 def method_line(key: str) -> Trace:
@@ -45,14 +49,16 @@ def _some_rows(count: int) -> Ints:
     return np.sort(np.random.default_rng(0).permutation(count)[:400])
 
 
-def treatment(fit: Regression, term: int) -> go.Figure:
+def transformed_data(fit: Regression, term: int, words: Words) -> go.Figure:
     """Weights as sizes, and an arrow from each value to what replaced it."""
-    design, problem, rows = fit.design, fit.problem, _some_rows(len(fit.fitted))
+    design, problem = fit.design, fit.problem
+    rows = _some_rows(len(fit.fitted))
     place = problem.x[rows, term + 1]
-    across = np.linspace(place.min(), place.max(), 2)
+    x_ends = np.linspace(place.min(), place.max(), 2)
     if len(np.unique(place)) <= 6:
         place = place + np.ptp(place) * np.random.default_rng(0).uniform(-0.06, 0.06, len(rows))
-    x, before, after = place * design.scale[term] + design.centre[term], problem.z[rows], fit.solution.response[rows]
+    x = place * design.scale[term] + design.centre[term]
+    before, after = problem.z[rows], fit.solution.response[rows]
     failed, weights = problem.failed[rows], fit.solution.weights[rows]
     sizes = np.maximum(7 * np.sqrt(weights / weights[weights > 0].mean()), 3).clip(max=34)
     traces = []
@@ -67,15 +73,19 @@ def treatment(fit: Regression, term: int) -> go.Figure:
             style.line(*path, "Replaced by", {"color": style.faded(style.ORANGE, 0.6), "width": 1})
             | {"mode": "lines+markers", "marker": heads}
         )
-    traces.append(style.points(x[failed], before[failed], "Failed", style.faded(style.GREY, 0.7), size=sizes[failed]))
+    traces.append(
+        style.points(
+            x[failed], before[failed], sentence(words.failed), style.faded(style.GREY, 0.7), size=sizes[failed]
+        )
+    )
     name = "Censored" if weights[~failed].any() else "Censored (no weight)"
     traces.append(style.points(x[~failed], before[~failed], name, style.BLUE, "triangle-up-open", 7))
-    line = fit.solution.beta[0] + fit.solution.beta[term + 1] * across
+    line = fit.solution.beta[0] + fit.solution.beta[term + 1] * x_ends
     traces.append(
         style.line(
-            across * design.scale[term] + design.centre[term],
+            x_ends * design.scale[term] + design.centre[term],
             line,
-            "Fit, other covariates average",
+            "Fit, with other covariates at their means",
             {"color": style.GREEN, "width": 2.5},
         )
     )
@@ -84,22 +94,24 @@ def treatment(fit: Regression, term: int) -> go.Figure:
     )
 
 
-def residuals(fit: Regression) -> go.Figure:
-    problem, rows = fit.problem, _some_rows(len(fit.fitted))
+def residuals(fit: Regression, words: Words) -> go.Figure:
+    problem = fit.problem
+    rows = _some_rows(len(fit.fitted))
     fitted, residual, failed = fit.fitted[rows], (problem.z - fit.fitted)[rows], problem.failed[rows]
     traces = [
         style.guide([fitted.min(), fitted.max()], [0, 0]),
-        style.points(fitted[failed], residual[failed], "Failed", size=5),
-        style.points(fitted[~failed], residual[~failed], "Censored: truly higher", style.BLUE, "triangle-up-open"),
+        style.points(fitted[failed], residual[failed], sentence(words.failed), size=5),
+        style.points(fitted[~failed], residual[~failed], "Censored (a lower bound)", style.BLUE, "triangle-up-open"),
     ]
-    return style.figure(traces, style.axis("Fitted"), style.axis("Residual"))
+    return style.figure(traces, style.axis("Fitted value"), style.axis("Residual"))
 
 
 def residual_quantiles(fit: Regression) -> go.Figure:
     """Kaplan-Meier quantiles of the residuals against the method's own error law, or the normal if it has none."""
     values, survival = fit.residual_survival()
     kept = style.thin(len(values), 300)
-    middle, grid = ((np.append(1.0, survival[:-1]) + survival) / 2)[kept], np.linspace(-25, 25, 5001)
+    middle = ((np.append(1.0, survival[:-1]) + survival) / 2)[kept]
+    grid = np.linspace(-25, 25, 5001)
     own = fit.method in ERROR_SURVIVAL
     expected = np.interp(-middle, -ERROR_SURVIVAL[fit.method](grid), grid) if own else -special.ndtri(middle)
     line = (fit.solution.spread, 0.0) if own else np.polyfit(expected, values[kept], 1)
@@ -125,15 +137,15 @@ def predicted_survival(fits: Mapping[str, Regression], values: Mapping[str, obje
     return style.figure(
         traces,
         style.axis(style.literal(design.response)),
-        style.axis("Chance of exceeding it", range=[0, 1.02]),
+        style.axis("Probability of exceeding it", range=[0, 1.02]),
         420,
         showlegend=True,
     )
 
 
 def completed_series(result: ImputedSeries, label: str, start: int, truth: Floats | None = None) -> go.Figure:
-    """Up to 1,000 points from `start`."""
-    step = np.arange(len(result.observed))[start : start + 1000]
+    """Up to `SERIES_POINTS` points from `start`."""
+    step = np.arange(len(result.observed))[start : start + SERIES_POINTS]
     hidden = (result.censored | np.isnan(result.observed))[step]
     beside = hidden | np.roll(hidden, 1) | np.roll(hidden, -1)
 
@@ -142,9 +154,9 @@ def completed_series(result: ImputedSeries, label: str, start: int, truth: Float
 
     traces = [
         style.line(
-            step + 1, filled(result.completed), "One completion", {"color": style.faded(style.ORANGE, 0.55), "width": 1}
+            step + 1, filled(result.completed), "One imputation", {"color": style.faded(style.ORANGE, 0.55), "width": 1}
         ),
-        style.line(step + 1, filled(result.expected), "Best guess", {"color": style.ORANGE, "width": 1.8}),
+        style.line(step + 1, filled(result.expected), "Mean of the imputations", {"color": style.ORANGE, "width": 1.8}),
         style.line(step + 1, result.observed[step], "Recorded", {"color": style.BLUE, "width": 1.4}),
     ]
     if truth is not None:

@@ -21,6 +21,7 @@ from engine.regression.least_squares import Solution
 from engine.support.arrays import Floats, Progress
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
+from engine.text.vocabulary import Sentence
 
 AFT_FAMILIES = {"weibull_aft": "weibull", "lognormal_aft": "lognormal", "loglogistic_aft": "loglogistic"}
 ERROR_SURVIVAL: dict[str, Callable[[Floats], Floats]] = {
@@ -45,13 +46,14 @@ class Aft:
     @lazy
     def covariance(self) -> Floats:
         estimates = self.fit.estimates
-        slopes = self._picking @ np.array([jet.gradient[:, 0, 0] for jet in estimates.free_jets])
+        slopes = self._to_coefficients @ np.array([jet.gradient[:, 0, 0] for jet in estimates.free_jets])
         return slopes @ estimates.covariance[0] @ slopes.T
 
     def profile_limits(self, to_units: Floats, level: float, method: str, progress: Progress | None) -> Floats:
         """Of shape (2, coefficients)."""
-        errors, found = np.sqrt((to_units @ self.covariance @ to_units.T).diagonal()), []
-        for done, (row, error) in enumerate(zip(to_units @ self._picking, errors, strict=True)):
+        errors = np.sqrt((to_units @ self.covariance @ to_units.T).diagonal())
+        found = []
+        for done, (row, error) in enumerate(zip(to_units @ self._to_coefficients, errors, strict=True)):
             if progress:
                 progress(done / len(errors))
             # Counted in standard errors, so that the search is the same in any unit of a covariate.
@@ -63,18 +65,20 @@ class Aft:
         sample = self.fit.residuals()[0]
         if (sample.has_intervals or sample.is_truncated_above) and len(sample.count) > _MOST_RESIDUALS:
             sample = sample.take(np.random.default_rng(0).choice(len(sample.count), _MOST_RESIDUALS, replace=False))
-        found, location = empirical(sample), self.fit.distribution.free[_location(self.fit)]
+        found = empirical(sample)
+        location = self.fit.distribution.free[_location(self.fit)]
         seen = np.isfinite(found.time)
         ends = np.log([np.where(found.start > 0, found.start, found.time)[seen], found.time[seen]])
         return self.unit * (ends.mean(axis=0) - location), found.survival[seen]
 
     @property
-    def _picking(self) -> Floats:
-        return self.unit * _picking(self.fit)
+    def _to_coefficients(self) -> Floats:
+        return self.unit * _coefficient_matrix(self.fit)
 
 
 def fit_aft(design: Design, method: str) -> Aft:
-    listed, origin, unit = design.listed, 0.0, 1.0
+    listed = design.listed
+    origin, unit = 0.0, 1.0
     if not listed.log_time:
         origin = float(listed.z.mean())
         unit = float(max(listed.z.std(), np.abs(listed.z - origin).max() / _FARTHEST))
@@ -84,7 +88,7 @@ def fit_aft(design: Design, method: str) -> Aft:
         raise no_convergence()
     own = fit.model.base.chart(fit.estimates.frame).free(list(fit.estimates.solution.point[0, :2]))
     free = np.append([np.ravel(value) for value in own], fit.slopes)
-    beta = unit * _picking(fit) @ free
+    beta = unit * _coefficient_matrix(fit) @ free
     beta[0] += origin
     spread = unit * np.exp(free[1] if method == "lognormal_aft" else -free[0])
     if spread < 1e-6 * listed.z.std():
@@ -95,8 +99,10 @@ def fit_aft(design: Design, method: str) -> Aft:
 
 def no_convergence() -> DataError:
     return DataError(
-        "The fit did not converge. The usual cause is a covariate that orders the failures perfectly, or separates "
-        "them from the survivors, so that its effect runs to infinity. Drop it or merge its levels."
+        Sentence(
+            "The fit did not converge. The usual cause is a covariate that orders the {failures} perfectly, or "
+            "separates them from the censored rows, so that its effect runs to infinity. Drop it or merge its levels."
+        )
     )
 
 
@@ -104,7 +110,7 @@ def _location(fit: CovariateFit) -> int:
     return fit.family.names.index("mu" if fit.family.names[0] == "mu" else "scale")
 
 
-def _picking(fit: CovariateFit) -> Floats:
+def _coefficient_matrix(fit: CovariateFit) -> Floats:
     """From the fit's free parameters to the standardised coefficients. Its own origin is the mean of the rows."""
     size = len(fit.family.names)
     matrix = np.eye(size)[[_location(fit), *range(2, size)]]

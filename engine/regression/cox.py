@@ -33,20 +33,22 @@ def fit_cox(problem: Problem) -> Cox:
     from lifelines.exceptions import ConvergenceError
 
     # Uncorrelated covariates keep collinearity from stalling the search, or being taken for separation.
-    size, whiten = problem.x.shape[1], _whitening(problem)
+    whiten = _whitening(problem)
+    size = problem.x.shape[1]
     frame = _frame(replace(problem, x=problem.x @ whiten))
     if size == 1:
         raise DataError("Cox's model has no intercept, so it needs at least one covariate.")
     fitter = lifelines.CoxPHFitter()
-    with _WARNINGS, warnings.catch_warnings(record=True) as heard, np.errstate(all="ignore"):
+    with _WARNINGS, warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
         warnings.simplefilter("always")
         try:
             fitter.fit(frame, "time", "failed", fit_options={"precision": 1e-9})
         except (ConvergenceError, np.linalg.LinAlgError):
             raise no_convergence() from None
-    if any("failed to converge" in str(warning.message) for warning in heard):
+    if any("failed to converge" in str(warning.message) for warning in caught):
         raise no_convergence()
-    beta, covariance, names = np.zeros(size), np.zeros((size, size)), list(frame.columns[2:])
+    names = list(frame.columns[2:])
+    beta, covariance = np.zeros(size), np.zeros((size, size))
     beta[1:], covariance[1:, 1:] = fitter.params_[names], fitter.variance_matrix_.loc[names, names]
     variances = covariance.diagonal()[1:]
     if not ((variances > 0) & (variances < 400)).all():
@@ -59,7 +61,8 @@ def proportional_hazards_test(problem: Problem, fitter: Any) -> Floats:
     from lifelines import CoxPHFitter
     from lifelines.statistics import proportional_hazard_test
 
-    frame, start = _frame(problem), _whitening(problem)[1:, 1:] @ fitter.params_.to_numpy()
+    frame = _frame(problem)
+    start = _whitening(problem)[1:, 1:] @ fitter.params_.to_numpy()
     # The test is for the covariates as they were given. lifelines starts from standardised coefficients.
     with _WARNINGS, warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -21,6 +21,7 @@ from engine.support.errors import DataError
 from engine.support.lazy import lazy
 from engine.support.limits import MAX_CELLS, MAX_LEVELS, MAX_ROWS, MAX_TERMS, check_limit
 from engine.text.phrases import name_rows, natural_order, quote, quote_all
+from engine.text.vocabulary import Sentence
 
 INTERCEPT = "intercept"
 _LARGEST = 1e100
@@ -132,13 +133,17 @@ class Design:
     def require_informative_failures(self) -> None:
         """Most methods learn a coefficient only from how the failures differ."""
         if fault := _dependence(self.listed.x.T[1:].compress(self.listed.failed, axis=1), self.terms):
-            raise DataError(
-                f"Among the failures {fault}, so its effect has no finite estimate. Drop it or merge levels."
-            )
+            template = "Among the {failures} {fault}, so its effect has no finite estimate. Drop it or merge levels."
+            raise DataError(Sentence(template, fault=fault))
 
 
-def make_design(table: Table, given: Roles, log_time: bool = True, categorical: Collection[str] = ()) -> Design:
-    """The table is read as it is for every other page. A row with a count stands for that many units."""
+def make_design(
+    table: Table, given: Roles, log_time: bool = True, categorical: Collection[str] = (), rows: Mask | None = None
+) -> Design:
+    """The table is read as it is for every other page. A row with a count stands for that many units.
+
+    `rows` marks the rows to use, if not all of them.
+    """
     given = as_in_table(table, given)
     names = list(dict.fromkeys(given.covariates))
     if reused := {given.time, given.event} & set(names) or {given.time} & {given.event} - {None}:
@@ -147,26 +152,15 @@ def make_design(table: Table, given: Roles, log_time: bool = True, categorical: 
         )
     records, roles = read_response(table, given)
     time = roles.time or unit_of(table, roles)
-    notes, told = [*table.notes, *records.notes], len(records.notes)
-    incomplete = np.zeros(len(table), dtype=bool)
-    incomplete[records.source[records.incomplete]] = True
-    needed = [name for role, name in roles.columns.items() if role not in DESCRIPTIVE_ROLES]
-    missing = {name: incomplete & table.missing(name) for name in needed} | {"": incomplete}
-    missing |= {name: _missing(table, name) for name in names}
-    kept = ~np.any(list(missing.values()), axis=0)
-    if not kept.all():
-        gaps = ", ".join(f"{rows.sum():,} in {quote(name)}" for name, rows in missing.items() if name and rows.any())
-        notes.append(
-            f"{(~kept).sum():,} of {len(kept):,} rows {'is' if (~kept).sum() == 1 else 'are'} left out "
-            f"for missing values ({gaps}): "
-            f"{name_rows(table.rows[~kept].tolist())}."
-        )
-    if not kept.any():
-        raise DataError(f"No row has all of these columns. {notes[-1]}")
+    notes = [*table.notes, *records.notes]
+    already_noted = len(records.notes)
+    wanted = np.ones(len(table), dtype=bool) if rows is None else rows
+    kept = _complete_rows(table, roles, records, names, wanted, notes)
     records = as_answered(table, roles, records if kept.all() else records.take(kept[records.source]), log_time)
     records = with_units(table, records)
-    notes += records.notes[told:]
-    z, is_failure = _response(table, roles, records, log_time), np.isfinite(records.upper)
+    notes += records.notes[already_noted:]
+    z = _response(table, roles, records, log_time)
+    is_failure = np.isfinite(records.upper)
     used, counts = records.source, records.counts
 
     as_levels = set(map(table.find, categorical))
@@ -179,13 +173,15 @@ def make_design(table: Table, given: Roles, log_time: bool = True, categorical: 
         check_limit(len(terms) * len(used), MAX_CELLS, "cells in the design", "Use fewer covariates or levels.")
     # Each term's values lie together in memory, which makes sums over the rows several times quicker.
     by_term = np.vstack([np.ones(len(used)), *(columns for _, columns in coded)])
-    covariates, raw = tuple(covariate for covariate, _ in coded), by_term[1:]
+    covariates = tuple(covariate for covariate, _ in coded)
+    raw = by_term[1:]
     del coded
     if (failures := int(counts @ is_failure)) < len(terms) + 2:
-        raise DataError(
-            f"There are too few failures: {failures} cannot fix {len(terms) + 1} coefficients and their spread. "
-            "Use fewer covariates, or check which status means failed."
+        template = (
+            "There are too few {failures}: {count} cannot determine {size} coefficients and the error variance. "
+            "Use fewer covariates, or check which status means {failed}."
         )
+        raise DataError(Sentence(template, count=failures, size=len(terms) + 1))
     if fault := _dependence(raw, terms):
         raise DataError(f"In the rows used, {fault}. Leave it out.")
     if np.ptp(z) == 0:
@@ -196,8 +192,32 @@ def make_design(table: Table, given: Roles, log_time: bool = True, categorical: 
     raw -= centre[:, None]
     scale = np.sqrt(np.einsum("ij,ij,j->i", raw, raw, counts) / counts.sum())
     raw /= scale[:, None]
-    listed, unusual = Problem(z, is_failure, by_term.T, log_time), complications(table, roles, records)
+    listed = Problem(z, is_failure, by_term.T, log_time)
+    unusual = complications(table, roles, records)
     return Design(listed, records, unusual, time, covariates, centre, scale, table.rows[used], tuple(notes))
+
+
+def _complete_rows(
+    table: Table, roles: Roles, records: Records, covariates: Sequence[str], wanted: Mask, notes: list[str]
+) -> Mask:
+    """Those of the wanted rows that have no missing value. The others are named in a further note."""
+    incomplete = np.zeros(len(table), dtype=bool)
+    incomplete[records.source[records.incomplete]] = True
+    needed = [name for role, name in roles.columns.items() if role not in DESCRIPTIVE_ROLES]
+    missing = {name: wanted & incomplete & table.missing(name) for name in needed}
+    missing |= {name: wanted & _missing(table, name) for name in covariates}
+    left_out = wanted & np.any([incomplete, *missing.values()], axis=0)
+    if left_out.any():
+        gaps = ", ".join(f"{rows.sum():,} in {quote(name)}" for name, rows in missing.items() if rows.any())
+        verb = "is" if left_out.sum() == 1 else "are"
+        notes.append(
+            f"{left_out.sum():,} of {wanted.sum():,} rows {verb} left out for missing values ({gaps}): "
+            f"{name_rows(table.rows[left_out].tolist())}."
+        )
+    kept = wanted & ~left_out
+    if not kept.any():
+        raise DataError(f"No row has all of these columns. {notes[-1]}")
+    return kept
 
 
 def _response(table: Table, roles: Roles, records: Records, log_time: bool) -> Floats:
@@ -240,9 +260,8 @@ def _code(table: Table, name: str, records: Records, as_levels: bool, notes: lis
     values: Floats
     if table.kind(name) in ("number", "date") and not as_levels:
         if table.kind(name) == "date":
-            values = (table.dates(name, allow_missing=True)[kept] - np.datetime64("1970-01-01")) / np.timedelta64(
-                1, "D"
-            )
+            dates = table.dates(name, allow_missing=True)[kept]
+            values = (dates - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
             notes.append(f"{quote(name)} counts in days from 1970.")
         else:
             values = table.numbers(name, allow_missing=True)

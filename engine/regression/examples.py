@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.examples import Example, from_lifelines
-from engine.regression.side_by_side import teaching_problem
+from engine.regression.study import teaching_problem
 
 
 def _simulated() -> bytes:
@@ -40,6 +40,7 @@ EXAMPLES = {
             "days",
             from_lifelines("lung.csv", _LUNG_COLUMNS, {"sex": {"1": "male", "2": "female"}}),
             {"time": "days", "event": "died"},
+            field="deaths",
         ),
         Example(
             "rossi",
@@ -49,6 +50,7 @@ EXAMPLES = {
             "weeks",
             from_lifelines("rossi.csv", _ROSSI_COLUMNS),
             {"time": "weeks", "event": "arrested"},
+            field="other",
         ),
         Example(
             "line",

@@ -23,10 +23,11 @@ from engine.regression import least_squares
 from engine.regression.aft import AFT_FAMILIES, ERROR_SURVIVAL, Aft, fit_aft
 from engine.regression.cox import Cox, cox_baseline, fit_cox, proportional_hazards_test
 from engine.regression.design import Design, Problem, make_design
+from engine.regression.groups import find_group
 from engine.regression.least_squares import Options, Solution, in_order
-from engine.regression.response import explained, telling_columns
+from engine.regression.response import explained, relevant_columns
 from engine.schemes.removals import whole
-from engine.support.arguments import ColumnName, type_checked
+from engine.support.arguments import ColumnName, Label, type_checked
 from engine.support.arrays import Floats, Progress
 from engine.support.errors import DataError
 from engine.support.limits import MAX_REPLICATES
@@ -39,67 +40,25 @@ LIMITS = ("wald", "profile", "adjusted")
 @dataclass(frozen=True)
 class Method:
     name: str
-    lesson: str
     solve: Callable[[Problem, Options], Solution] | None = None
     """None for the AFT and Cox models."""
     needs_varied_failures: bool = True
 
 
-_KEEPS = "It changes no value: a censored row adds its chance of surviving to the likelihood."
 METHODS = {
-    "ignore_censoring": Method(
-        "Ignore censoring",
-        "It takes each censored value as a failure, which is biased.",
-        least_squares.ignore_censoring,
-        False,
-    ),
-    "drop_censored": Method(
-        "Drop censored rows",
-        "It keeps only the failures, the short-lived, which is biased.",
-        least_squares.drop_censored,
-    ),
-    "km_weights": Method(
-        "Kaplan-Meier weights",
-        "Each censored row hands its weight to the failures beyond it.",
-        least_squares.km_weights,
-    ),
-    "parametric_weights": Method(
-        "Parametric weights",
-        "Each failure is weighted by one over its fitted chance of being seen.",
-        least_squares.parametric_weights,
-    ),
-    "buckley_james": Method(
-        "Buckley-James",
-        "Each censored value rises to its mean under the residuals' Kaplan-Meier curve.",
-        least_squares.buckley_james,
-    ),
-    "leurgans": Method(
-        "Leurgans",
-        "Every value is stretched, the more so the more censoring lies below it.",
-        least_squares.leurgans,
-        False,
-    ),
-    "ksv": Method(
-        "Koul-Susarla-Van Ryzin",
-        "Censored values go to 0 and failures are inflated. It is noisy, and on the log scale it depends on the unit.",
-        least_squares.ksv,
-        False,
-    ),
-    "knn": Method(
-        "Nearest neighbours",
-        "Each censored value becomes the mean of the most similar failures.",
-        least_squares.knn,
-        False,
-    ),
-    "gaussian": Method(
-        "Gaussian imputation", "Each censored value rises to its mean under normal errors.", least_squares.gaussian
-    ),
-    "weibull_aft": Method("Weibull AFT", _KEEPS),
-    "lognormal_aft": Method("Lognormal AFT", _KEEPS),
-    "loglogistic_aft": Method("Log-logistic AFT", _KEEPS),
-    "cox": Method(
-        "Cox", "It uses only the order of the failures. A positive coefficient raises the hazard, so shortens life."
-    ),
+    "ignore_censoring": Method("Ignore censoring", least_squares.ignore_censoring, needs_varied_failures=False),
+    "drop_censored": Method("Drop censored rows", least_squares.drop_censored),
+    "km_weights": Method("Kaplan-Meier weights", least_squares.km_weights),
+    "parametric_weights": Method("Parametric weights", least_squares.parametric_weights),
+    "buckley_james": Method("Buckley-James", least_squares.buckley_james),
+    "leurgans": Method("Leurgans", least_squares.leurgans, needs_varied_failures=False),
+    "ksv": Method("Koul-Susarla-Van Ryzin", least_squares.ksv, needs_varied_failures=False),
+    "knn": Method("Nearest neighbours", least_squares.knn, needs_varied_failures=False),
+    "gaussian": Method("Gaussian imputation", least_squares.gaussian),
+    "weibull_aft": Method("Weibull AFT"),
+    "lognormal_aft": Method("Lognormal AFT"),
+    "loglogistic_aft": Method("Log-logistic AFT"),
+    "cox": Method("Cox"),
 }
 NAIVE = ("ignore_censoring", "drop_censored")
 
@@ -147,7 +106,9 @@ class Regression:
         """
         if limits not in LIMITS:
             raise DataError(f"There are no limits called {limits!r}. Choose from {', '.join(LIMITS)}.")
-        z, to_units, failed = normal_quantile(level), self.design.to_units, 0
+        z = normal_quantile(level)
+        to_units = self.design.to_units
+        failed = 0
         estimate = to_units @ self.solution.beta
         if self.model:
             error = np.sqrt((to_units @ self.model.covariance @ to_units.T).diagonal())
@@ -155,11 +116,10 @@ class Regression:
             if isinstance(self.model, Aft) and limits != "wald":
                 ends = self.model.profile_limits(to_units, level, limits, progress)
         else:
-            draws = (
-                self._resampled(whole(replicates, "The number of replicates", 19, MAX_REPLICATES), seed, progress)
-                @ to_units.T
-            )
-            error, failed = draws.std(axis=0, ddof=1), replicates - len(draws)
+            replicates = whole(replicates, "The number of replicates", 19, MAX_REPLICATES)
+            draws = self._resampled(replicates, seed, progress) @ to_units.T
+            error = draws.std(axis=0, ddof=1)
+            failed = replicates - len(draws)
             ends = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
         table = self._labelled(pd.DataFrame({"estimate": estimate, "se": error, "lower": ends[0], "upper": ends[1]}))
         table.attrs["failed"] = failed
@@ -185,8 +145,9 @@ class Regression:
         if isinstance(self.model, Aft) and (self.design.complications or self.design.units > len(problem.z)):
             return self.model.residual_survival()
         order = in_order(problem.z - self.fitted, problem.failed)
-        fell = problem.failed[order]
-        return (problem.z - self.fitted)[order][fell], np.cumprod(1 - fell / np.arange(len(order), 0, -1))[fell]
+        failed = problem.failed[order]
+        at_risk = np.arange(len(order), 0, -1)
+        return (problem.z - self.fitted)[order][failed], np.cumprod(1 - failed / at_risk)[failed]
 
     @type_checked
     @np.errstate(over="ignore")
@@ -199,9 +160,8 @@ class Regression:
             return ERROR_SURVIVAL[self.method]((z - linear) / self.solution.spread)
         if isinstance(self.model, Cox):
             steps, hazard = cox_baseline(self.design.problem, self.model.fitter)
-            return np.exp(
-                -np.append(0.0, hazard)[np.searchsorted(steps, z * (1 + 1e-12 * np.sign(z)), "right")] * np.exp(linear)
-            )
+            steps_passed = np.searchsorted(steps, z * (1 + 1e-12 * np.sign(z)), "right")
+            return np.exp(-np.append(0.0, hazard)[steps_passed] * np.exp(linear))
         residuals, survival = self.residual_survival()
         return np.append(1.0, survival)[np.searchsorted(residuals, z - linear, "right")]
 
@@ -213,17 +173,21 @@ class Regression:
         return pd.DataFrame(found, self.design.terms, ["statistic", "p_value"])
 
     def _labelled(self, values: Any) -> Any:
-        return values.set_axis(self.design.index()).iloc[int(self.method == "cox") :]
+        labelled = values.set_axis(self.design.index())
+        return labelled.iloc[1:] if self.method == "cox" else labelled
 
     def _resampled(self, replicates: int, seed: Seed, progress: Progress | None) -> Floats:
-        problem, method, rng, draws = self.design.problem, METHODS[self.method], generator(seed), []
+        problem = self.design.problem
+        method = METHODS[self.method]
+        rng = generator(seed)
+        draws = []
         assert method.solve is not None
         for done in range(replicates):
             if progress:
                 progress(done / replicates)
             resample = problem.take(rng.integers(len(problem.z), size=len(problem.z)))
-            telling = resample.x[resample.failed] if method.needs_varied_failures else resample.x
-            if resample.failed.any() and np.linalg.eigvalsh(telling.T @ telling)[0] > 1e-11 * len(telling):
+            informative = resample.x[resample.failed] if method.needs_varied_failures else resample.x
+            if resample.failed.any() and np.linalg.eigvalsh(informative.T @ informative)[0] > 1e-11 * len(informative):
                 with suppress(DataError), np.errstate(all="ignore"):
                     draws.append(method.solve(resample, self.options).beta)
         if len(draws) < replicates / 2:
@@ -247,7 +211,8 @@ class Regression:
 def fit_method(design: Design, method: str, options: Options | None = None) -> Regression:
     if method not in METHODS:
         raise DataError(f"There is no method called {method!r}. Choose from {', '.join(METHODS)}.")
-    chosen, options = METHODS[method], options or Options()
+    chosen = METHODS[method]
+    options = options or Options()
     if method not in AFT_FAMILIES:
         design.require_units(chosen.name)
     if chosen.needs_varied_failures:
@@ -272,13 +237,17 @@ def regress(
     censoring_family: str = "weibull",
     neighbours: int = 5,
     outlived_only: bool = False,
+    level: Label | None = None,
     **reading: Any,
 ) -> Regression:
-    """Regress a censored response on covariates. `frame` is read as by `read_sample`, with its keywords."""
+    """Regress a censored response on covariates. `frame` is read as by `read_sample`, with its keywords.
+
+    `level` keeps only the rows that have this value in the `group` column.
+    """
     covariates = [covariates] if isinstance(covariates, str) else covariates
     content = load(frame)
     if isinstance(content, pd.DataFrame):
-        content = telling_columns(content, [time, event, *covariates, *reading.values()])
+        content = relevant_columns(content, [time, event, *covariates, *reading.values()])
         categorical = [*categorical, *(name for name, column in content.items() if is_categorical(column))]
     if censoring_family not in CENSORING_FAMILIES:
         raise DataError(
@@ -288,7 +257,9 @@ def regress(
     options = reading | {"time": time, "event": event, "failed": failed, "covariates": list(covariates)}
     reader = Reader(content)
     try:
-        design = make_design(reader.table(options), split_options(options)[1], log_time, categorical)
+        table, roles = reader.table(options), split_options(options)[1]
+        rows = None if level is None else find_group(table, roles, level)[1]
+        design = make_design(table, roles, log_time, categorical, rows)
     except Question as question:
         raise explained(question, reader, options) from None
     return fit_method(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,8 +16,9 @@ from engine.reading.records.building import usable
 from engine.reading.records.reading import read_records
 from engine.reading.records.records import Records
 from engine.reading.roles import contents, names, pairs
+from engine.reading.roles.assignment import guess_roles
 from engine.reading.roles.counts import may_be_weight
-from engine.reading.roles.roles import Roles
+from engine.reading.roles.roles import Roles, as_in_table
 from engine.reading.roles.status import are_signs
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
@@ -26,10 +26,11 @@ from engine.support.arrays import Mask
 from engine.support.errors import DataError
 from engine.support.limits import MAX_COLUMNS
 from engine.text.phrases import listing, quote, quote_all
+from engine.text.vocabulary import PRODUCTS, Words
 
 _MANY_CELLS = 1_000_000
-_TELLING = words.MAYBE_COUNT | words.WEIGHT | words.ENTRY | words.LOWER | words.UPPER | words.MODE | words.LAST
-_TALLYING = words.MAYBE_COUNT.union(
+_ROLE_WORDS = words.MAYBE_COUNT | words.WEIGHT | words.ENTRY | words.LOWER | words.UPPER | words.MODE | words.LAST
+_COUNT_WORDS = words.MAYBE_COUNT.union(
     words.OUTCOME_COUNTS,
     words.FAILURE_COUNTS,
     words.SUSPENSION_COUNTS,
@@ -41,10 +42,22 @@ _TALLYING = words.MAYBE_COUNT.union(
 
 
 def read_response(table: Table, given: Roles) -> tuple[Records, Roles]:
+    """The table's records, and the roles with every guess filled in."""
     if given.time:
         _refuse_bounds(table, given)
-        given = given.changed(given.as_covariates(*filter(partial(_is_spare, table, given), given.free(table))))
-    return read_records(table, given)
+    return read_records(table, _with_covariates(table, given))
+
+
+def guess_response(table: Table, given: Roles) -> Roles:
+    """The roles that `read_response` would guess, without reading the rows."""
+    return guess_roles(table, _with_covariates(table, as_in_table(table, given)))
+
+
+def _with_covariates(table: Table, given: Roles) -> Roles:
+    if not given.time:
+        return given
+    covariates = [name for name in given.free(table) if _is_covariate(table, given, name)]
+    return given.changed(given.as_covariates(*covariates))
 
 
 def as_answered(table: Table, roles: Roles, records: Records, log_time: bool) -> Records:
@@ -62,7 +75,9 @@ def _is_bounded(records: Records) -> Mask:
 
 def complications(table: Table, roles: Roles, records: Records) -> str:
     """Words for whatever else than exact and right-censored units the records hold, or nothing."""
-    extras, bounded, open_below = records.extras, _is_bounded(records), np.isneginf(records.lower)
+    extras = records.extras
+    bounded = _is_bounded(records)
+    open_below = np.isneginf(records.lower)
     found = {"left-censored rows": bounded & open_below, "intervals": bounded & ~open_below}
     if "entry" in extras:
         found[f"delayed entry ({quote(roles.entry)})"] = extras["entry"] != 0
@@ -85,7 +100,7 @@ def _refuse_bounds(table: Table, given: Roles) -> None:
         )
 
 
-def _is_spare(table: Table, given: Roles, name: str) -> bool:
+def _is_covariate(table: Table, given: Roles, name: str) -> bool:
     """A table for regression is full of covariates. Once the response is named, only a plain role overrules that."""
     if (
         names.names_nondetect(name)
@@ -101,7 +116,7 @@ def _is_spare(table: Table, given: Roles, name: str) -> bool:
         # Under a name such as "pump count", it is the many ones that tell a count of units from one of visits.
         values = contents.known_numbers(table, name)
         grouped = len(values) and values.min() >= 1 and (values == 1).mean() >= 0.5
-        return not (grouped or names.counting([name], _TALLYING) or may_be_weight(table, name))
+        return not (grouped or names.counting([name], _COUNT_WORDS) or may_be_weight(table, name))
     return given.event is None and contents.may_be_status(table, name) and not _is_plain_status(table, name)
 
 
@@ -129,7 +144,7 @@ def with_units(table: Table, records: Records) -> Records:
     return records.take(weighted)
 
 
-def explained(question: Question, reader: Reader, options: Mapping[str, Any]) -> Question:
+def explained(question: Question, reader: Reader, options: Mapping[str, Any], vocabulary: Words = PRODUCTS) -> Question:
     """With what each answer would give. A response may be negative, so no sample is built."""
 
     def attempt(settings: Mapping[str, Any]) -> tuple[str, str]:
@@ -137,21 +152,24 @@ def explained(question: Question, reader: Reader, options: Mapping[str, Any]) ->
         records = read_response(reader.table(answered), split_options(answered)[1])[0]
         counts = np.where(records.incomplete, 0.0, records.counts)
         failed = counts[np.isfinite(records.upper)].sum()
-        return repr(settings), f"{failed:,.0f} failed, {counts.sum() - failed:,.0f} still running"
+        running = counts.sum() - failed
+        return repr(settings), f"{failed:,.0f} {vocabulary.failed}, {running:,.0f} {vocabulary.running}"
 
     return with_outcomes(question, attempt)
 
 
-def telling_columns(frame: pd.DataFrame, named: Iterable[object]) -> pd.DataFrame:
+def relevant_columns(frame: pd.DataFrame, named: Iterable[object]) -> pd.DataFrame:
     """Of a large frame, only the columns that are named or whose own names suggest a role."""
     wanted = {name.strip().casefold() for name in named if isinstance(name, str)}
     if (frame.size < _MANY_CELLS and frame.shape[1] <= MAX_COLUMNS) or not wanted:
         return frame
     own = [str(name) for name in frame.columns]
-    telling = (
-        names.has(name, _TELLING | words.OUTCOME_COUNTS) or names.meaning_of_name(name) or names.names_nondetect(name)
+    has_role = (
+        names.has(name, _ROLE_WORDS | words.OUTCOME_COUNTS)
+        or names.meaning_of_name(name)
+        or names.names_nondetect(name)
         for name in own
     )
     return frame.loc[
-        :, [name.strip().casefold() in wanted or bool(role) for name, role in zip(own, telling, strict=True)]
+        :, [name.strip().casefold() in wanted or bool(role) for name, role in zip(own, has_role, strict=True)]
     ]

@@ -21,7 +21,9 @@ from engine.support.errors import DataError
 from engine.support.limits import MAX_SERIES, check_limit
 from engine.text.notebook import some_values
 
-_WINDOW, _MOST_WINDOWS, _SETTLED = 50, 60, 0.002
+_WINDOW = 50
+_MOST_WINDOWS = 60
+_TOLERANCE = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,47 +54,52 @@ def impute_series(
 ) -> ImputedSeries:
     """A censored value is its limit, with the truth on that `side` of it. NaN is a gap."""
     observed, beyond, order = _checked(values, censored, order, side)
-    sign, gaps, rng = 1.0 if side == "above" else -1.0, np.isnan(observed), generator(seed)
+    sign = 1.0 if side == "above" else -1.0
+    gaps = np.isnan(observed)
+    rng = generator(seed)
     centre, unit = np.nanmean(observed), sign * np.nanstd(observed)
     standard = (observed - centre) / unit
-    floor, hidden = np.where(beyond, standard, -np.inf), np.flatnonzero(beyond | gaps)
+    floor = np.where(beyond, standard, -np.inf)
+    unobserved = np.flatnonzero(beyond | gaps)
     # Points more than `order` apart are independent given the rest, so each of these sets is drawn at once.
-    sets = [hidden[hidden % (order + 1) == turn] for turn in range(order + 1)]
+    sets = [unobserved[unobserved % (order + 1) == turn] for turn in range(order + 1)]
     series = np.tile(np.nan_to_num(standard), (int(np.clip(4000 // len(standard), 1, 8)), 1))
     naive, current = _estimate(standard[None], order), _estimate(series, order)
-    windows, sums, average = [], [], current
+    window_estimates, window_series = [], []
+    average = current
     for window in range(_MOST_WINDOWS):
         if progress:
             progress(window / _MOST_WINDOWS)
-        total, trail = np.zeros(len(standard)), np.zeros(order + 2)
+        series_sum = np.zeros(len(standard))
+        estimate_sum = np.zeros(order + 2)
         for _ in range(_WINDOW):
             for places in 2 * sets:
                 series[:, places] = _draw(series, places, floor[places], current, rng)
             current = _estimate(series, order)
-            total, trail = total + series.mean(axis=0), trail + current
-        windows.append(trail / _WINDOW)
-        sums.append(total / _WINDOW)
-        earlier, average = average, np.mean(windows[len(windows) // 2 :], axis=0)
-        if (
-            window >= 5
-            and np.abs(average - earlier).max() < _SETTLED
-            and np.abs(windows[-1] - windows[len(windows) // 2]).max() < 25 * _SETTLED
-        ):
+            series_sum += series.mean(axis=0)
+            estimate_sum += current
+        window_estimates.append(estimate_sum / _WINDOW)
+        window_series.append(series_sum / _WINDOW)
+        burn_in = len(window_estimates) // 2
+        earlier, average = average, np.mean(window_estimates[burn_in:], axis=0)
+        drift = np.abs(window_estimates[-1] - window_estimates[burn_in]).max()
+        if window >= 5 and np.abs(average - earlier).max() < _TOLERANCE and drift < 25 * _TOLERANCE:
             break
     else:
         raise DataError(
-            "The imputation did not settle. Too much of the series is censored, or it has a trend: remove that first."
+            "The imputation did not converge. Too much of the series is censored, or it has a trend: remove that first."
         )
     table = pd.DataFrame(
         {"imputation": average, "ignore_censoring": naive},
         ["mean", *(f"ar{lag + 1}" for lag in range(order)), "variance"],
     )
-    table.loc["mean"], table.loc["variance"] = centre + unit * table.loc["mean"], unit**2 * table.loc["variance"]
+    table.loc["mean"] = centre + unit * table.loc["mean"]
+    table.loc["variance"] = unit**2 * table.loc["variance"]
     completed, expected = (
         np.where(beyond | gaps, centre + unit * part, observed)
-        for part in (series[0], np.mean(sums[len(sums) // 2 :], axis=0))
+        for part in (series[0], np.mean(window_series[burn_in:], axis=0))
     )
-    return ImputedSeries(observed, beyond, completed, expected, table, _WINDOW * len(windows))
+    return ImputedSeries(observed, beyond, completed, expected, table, _WINDOW * len(window_estimates))
 
 
 def _checked(values: ArrayLike, censored: ArrayLike, order: int, side: str) -> tuple[Floats, Mask, int]:
@@ -110,12 +117,14 @@ def _checked(values: ArrayLike, censored: ArrayLike, order: int, side: str) -> t
     if side not in ("above", "below"):
         raise DataError(f"The truth lies 'above' or 'below' the limit, not {side!r}.")
     check_limit(len(observed), MAX_SERIES, "points in the series", "Use a shorter stretch.")
-    order, beyond = whole(order, "The order", 1, 12), (flags == 1) & ~np.isnan(observed)
+    order = whole(order, "The order", 1, 12)
+    beyond = (flags == 1) & ~np.isnan(observed)
     seen = observed[~beyond & ~np.isnan(observed)]
     if len(seen) < 5 * (order + 1) or np.ptp(seen) == 0:
+        remedy = ", or lower the order" if order > 1 else ""
         raise DataError(
             f"An AR({order}) needs at least {5 * (order + 1)} uncensored values that are not all equal. Check which "
-            f"columns hold the values and the flags{', or lower the order' * (order > 1)}."
+            f"columns hold the values and the flags{remedy}."
         )
     sign, other = (1, "below") if side == "above" else (-1, "above")
     if beyond.sum() > 2 and (sign * observed[beyond]).max() <= (sign * seen).min():
@@ -141,50 +150,58 @@ def _estimate(series: Floats, order: int) -> Floats:
     coefficients *= min(1.0, 0.999 / largest) ** np.arange(1, order + 1)
     # The efficient mean gives the two ends more weight, since they have fewer neighbours.
     place = np.arange(series.shape[1])
-    weights = np.cumsum(np.append(1.0, -coefficients))[np.minimum(place, place[::-1]).clip(max=order)] * ~np.isnan(
-        series
-    )
+    from_an_end = np.minimum(place, place[::-1]).clip(max=order)
+    weights = np.cumsum(np.append(1.0, -coefficients))[from_an_end] * ~np.isnan(series)
     return np.concatenate([[np.nansum(weights * series) / weights.sum()], coefficients, [variance]])
 
 
 def _draw(series: Floats, places: Ints, floor: Floats, model: Floats, rng: np.random.Generator) -> Floats:
     """From each place's normal law given its neighbours, above its floor. The precision matrix is banded."""
-    taps, length = np.append(1.0, -model[1:-1]), series.shape[1]
-    order, pull = len(taps) - 1, np.zeros((len(series), len(places)))
+    polynomial = np.append(1.0, -model[1:-1])
+    order = len(polynomial) - 1
+    length = series.shape[1]
+    neighbour_sum = np.zeros((len(series), len(places)))
 
     def precision(first: Ints, lag: int) -> Floats:
-        partial = np.cumsum(taps[: len(taps) - lag] * taps[lag:])
+        partial = np.cumsum(polynomial[: len(polynomial) - lag] * polynomial[lag:])
         return partial[np.minimum(np.minimum(first, length - 1 - first - lag), order - lag).clip(min=0)]
 
     for lag in range(1, order + 1):
         for other in (places - lag, places + lag):
             weight = precision(np.minimum(places, other), lag) * ((other >= 0) & (other < length))
-            pull += weight * (series[:, other.clip(0, length - 1)] - model[0])
-    mean, spread = model[0] - pull / precision(places, 0), np.sqrt(model[-1] / precision(places, 0))
+            neighbour_sum += weight * (series[:, other.clip(0, length - 1)] - model[0])
+    mean, spread = model[0] - neighbour_sum / precision(places, 0), np.sqrt(model[-1] / precision(places, 0))
     return mean - spread * special.ndtri_exp(
         special.log_ndtr((mean - floor) / spread) - rng.exponential(size=mean.shape)
     )
 
 
-def read_series(table: Table, column: str, flag: str | None, side: str, limit: float | None) -> tuple[Floats, Mask]:
-    """Censored values are flagged, marked as in "<0.5", or at or beyond the limit. An empty row is a gap."""
+def read_series(
+    table: Table, column: str, flag: str | None, side: str, limit: float | None, rows: Mask | None = None
+) -> tuple[Floats, Mask]:
+    """Censored values are flagged, marked as in "<0.5", or at or beyond the limit. An empty row is a gap.
+
+    `rows` marks the rows to use, if not all of them. The others leave no gap.
+    """
+    kept = np.arange(len(table)) if rows is None else np.flatnonzero(rows)
     sign = 1 if side == "above" else -1
     numbers, marks = table.marked_numbers(column, allow_missing=True)
-    table.refuse(
-        column, marks == -sign, f"which is censored on the other side. Say that the truth is not {side} the limit"
-    )
+    opposed = marks == -sign if rows is None else rows & (marks == -sign)
+    table.refuse(column, opposed, f"which is censored on the other side. Say that the truth is not {side} the limit")
     flagged = marks == sign
     if flag:
         flagged |= _flagged(table, flag)
     if limit is not None:
         past = sign * numbers >= sign * limit
-        numbers, flagged = np.where(past & ~flagged, limit, numbers), flagged | past
-    place = table.rows - table.rows[0]
+        numbers = np.where(past & ~flagged, limit, numbers)
+        flagged |= past
+    steps = np.where(np.diff(kept) == 1, np.diff(table.rows[kept]), 1)
     # A list has many values in a row, and a double-spaced file an empty row after each.
-    if table.format.separator == LIST or (np.diff(place) == 2).all():
-        place = np.arange(len(table))
+    if table.format.separator == LIST or (np.diff(table.rows) == 2).all():
+        steps = np.ones_like(steps)
+    place = np.append(0, np.cumsum(steps))
     values, censored = np.full(place[-1] + 1, np.nan), np.zeros(place[-1] + 1, dtype=bool)
-    values[place], censored[place] = numbers, flagged
+    values[place], censored[place] = numbers[kept], flagged[kept]
     return values, censored
 
 

@@ -12,7 +12,7 @@ def test_regress_an_uploaded_table_with_a_hostile_column(dashboard, tmp_path):
     )
     dashboard.upload(tmp_path / "lung.csv")
     dashboard.go("Regression")
-    assert "228 rows, 63 of them censored" in dashboard.text()
+    assert "228 patients, 63 of them censored" in dashboard.text()
     assert name in dashboard.text()
     assert dashboard.plots() == 2
     assert [round(float(row[1]), 4) for row in dashboard.rows(1)] == [0.017, -0.5132]
@@ -30,8 +30,9 @@ def test_regress_an_uploaded_table_with_a_hostile_column(dashboard, tmp_path):
 def test_the_series_and_teaching_tabs_work_untouched(dashboard):
     dashboard.go("Regression")
     dashboard.tab("Censored time series")
-    assert "With the hidden values filled in" in dashboard.text()
+    assert "With the censored and missing values imputed" in dashboard.text()
     dashboard.tab("Teaching")
     assert "where the truth is 3" in dashboard.text()
-    assert "These are all 1,000 samples." in dashboard.text()
+    assert "The results are from 1,000 samples." in dashboard.text()
+    assert "preview" not in dashboard.text()
     assert dashboard.plots() == 2

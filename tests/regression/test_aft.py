@@ -6,9 +6,11 @@ from lifelines.datasets import load_lung
 from scipy import optimize, stats
 
 from engine import DataError, read_sample, regress
+from engine.analyses.regression.findings import answer
+from engine.analyses.regression.fits import Comparison
 from engine.regression.design import Covariate
 from engine.regression.regress import METHODS
-from engine.regression.side_by_side import Comparison, summary
+from engine.text.vocabulary import PRODUCTS
 
 PEERS = {"weibull_aft": WeibullAFTFitter, "lognormal_aft": LogNormalAFTFitter, "loglogistic_aft": LogLogisticAFTFitter}
 LUNG = load_lung()[["time", "status", "age", "sex"]]
@@ -157,9 +159,9 @@ def test_the_headline_gives_every_interval():
     """lifelines' Wald limits for sex, 0.1322 to 0.6319, are 14.1% to 88.1%."""
     fit = regress(LUNG, "time", "status", ["age", "sex"], "weibull_aft")
     table = fit.intervals().reset_index(names="term").assign(method=fit.method)
-    headline, details = summary(Comparison({fit.method: fit}, {}), table, 0.95)
-    assert "“sex” goes with a 46.5% longer life (95% interval 14.1% to 88.1%)" in headline
-    assert "“age” goes with a 1.22% shorter life (95% interval 2.56% shorter to 0.138% longer)" in details
+    headline, details = answer(Comparison(fit.design, {fit.method: fit}, {}), table, 0.95, PRODUCTS)
+    assert "“sex” is associated with a 46.5% longer life (95% CI 14.1% to 88.1%)" in headline
+    assert "“age” is associated with a 1.22% shorter life (95% CI 2.56% shorter to 0.138% longer)" in details
 
 
 def arrhenius(celsius):

@@ -8,7 +8,7 @@ from lifelines.statistics import proportional_hazard_test
 import engine
 from engine import DataError
 from engine.regression.regress import METHODS
-from engine.regression.side_by_side import teaching_problem, teaching_study
+from engine.regression.study import teaching_problem, teaching_study
 from tests.known import REFERENCE
 
 LUNG = load_lung()

@@ -1,7 +1,11 @@
+import io
+import runpy
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from engine.regression.examples import EXAMPLES
 from engine.regression.time_series import simulated_series
 from tests import headless
 from tests.headless import labelled, words
@@ -26,7 +30,7 @@ def test_bounds_are_never_proposed_as_a_response_and_its_covariate():
 @pytest.mark.parametrize("view", ["Coefficients", "What each method did", "Checks", "Predicted survival"])
 def test_intervals_are_fitted_by_the_aft_methods(view):
     app = headless.run("regression", "diabetes", {"regression.view": view})
-    assert "95% interval" in words(app.markdown)
+    assert "95% CI" in words(app.markdown)
     assert "Only the AFT methods can use" in words(app.caption)
     assert not app.error
 
@@ -39,13 +43,15 @@ def test_a_file_that_cannot_be_used_is_explained():
 
 def test_a_large_table_has_its_uncertainty_before_any_resampling():
     app = headless.run("regression", noise(2500), {"regression.methods": ["km_weights", "weibull_aft"]})
-    assert "95% interval" in words(app.markdown)
-    assert labelled(app.button, "Work out the intervals")
+    assert "95% CI" in words(app.markdown)
+    assert set(app.dataframe[0].value["limits"].dropna()) == {"Wald"}
+    labelled(app.button, "Work out the intervals").click().run()
+    assert set(app.dataframe[0].value["limits"]) == {"Bootstrap", "Profile"}
 
 
 def test_no_effect_is_claimed_before_there_are_intervals():
     app = headless.run("regression", noise(1500), QUICK)
-    assert "cannot tell an effect from noise" in words(app.markdown)
+    assert "cannot tell an effect from chance" in words(app.markdown)
     assert labelled(app.multiselect, "Covariates").value == ["x"]
 
 
@@ -77,3 +83,50 @@ def test_the_series_is_not_its_flag_or_its_steps():
     state = {"regression.tab": "Censored time series", "series.source": "The loaded table"}
     app = headless.run("regression", table.to_csv(index=False).encode(), state)
     assert labelled(app.selectbox, "Values, in order of time").value == "value"
+
+
+def test_the_sidebars_group_gives_what_a_file_of_its_rows_gives():
+    frame = pd.read_csv(io.BytesIO(EXAMPLES["lung"].content())).rename(columns={"sex": "group"})
+    own_rows = frame[frame["group"] == "female"].drop(columns="group")
+    alone = headless.run("regression", own_rows.to_csv(index=False).encode(), QUICK)
+    app = headless.run("regression", frame.to_csv(index=False).encode(), QUICK | {"group": "female"}, code=True)
+    assert "For “group” = “female” only:" in words(app.markdown)
+    assert "data.csv" in words(app.sidebar.markdown)
+    assert labelled(app.multiselect, "Covariates").value == ["age", "ECOG score", "weight loss"]
+    assert "--level female" in app.code[1].value
+    pd.testing.assert_frame_equal(app.dataframe[0].value, alone.dataframe[0].value)
+
+    labelled(app.sidebar.selectbox, "Group").set_value("").run()
+    assert "only:" not in words(app.markdown)
+    assert "group" in labelled(app.multiselect, "Covariates").options
+
+
+def test_a_group_column_that_was_a_covariate_is_set_aside_within_one_group():
+    app = headless.run("regression", "lung", QUICK)
+    labelled(app.sidebar.selectbox, "Group").set_value("male").run()
+    assert "There are 138 patients, 26 of them censored" in words(app.markdown)
+    labelled(app.sidebar.selectbox, "Group").set_value("").run()
+    assert labelled(app.multiselect, "Covariates").value == ["sex"]
+
+
+def test_a_series_uses_the_sidebars_group():
+    values, _, _ = simulated_series(200, 0.5, 0.0, 0)
+    frame = pd.DataFrame({"group": ["north", "south"] * 100, "value": np.nan_to_num(values, nan=10)})
+    state = {"regression.tab": "Censored time series", "series.source": "The loaded table"}
+    app = headless.run("regression", frame.to_csv(index=False).encode(), state | {"group": "south"})
+    alone = headless.run("regression", frame[1::2].to_csv(index=False).encode(), state)
+    assert "For “group” = “south” only:" in words(app.markdown)
+    pd.testing.assert_frame_equal(app.dataframe[0].value, alone.dataframe[0].value)
+
+
+@pytest.mark.parametrize(
+    ("table", "counted"), [("lung", "227 patients"), ("rossi", "432 subjects"), ("line", "60 units")]
+)
+def test_each_example_has_its_own_words_in_its_script_too(table, counted, tmp_path, monkeypatch, capsys):
+    app = headless.run("regression", None, QUICK | {"regression.table": table}, code=True)
+    assert counted in words(app.markdown)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / f"{table}.csv").write_bytes(EXAMPLES[table].content())
+    (tmp_path / "analysis.py").write_text(app.code[0].value, encoding="utf-8")
+    runpy.run_path("analysis.py")
+    assert counted in capsys.readouterr().out

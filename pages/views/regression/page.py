@@ -1,6 +1,8 @@
 """The Regression page."""
 
 from pages.parts import show
+from pages.parts.sample import show_in_sidebar
+from pages.state import dataset
 from pages.state.settings import Choice
 from pages.views.regression.covariates import covariates_tab
 from pages.views.regression.series import series_tab
@@ -11,4 +13,6 @@ TAB = Choice("regression.tab", "", "Covariates", list(_TABS))
 
 
 def draw() -> None:
+    if loaded := dataset.current():
+        show_in_sidebar(loaded)
     show.tabs(TAB, _TABS)

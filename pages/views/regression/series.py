@@ -1,127 +1,136 @@
 """The Regression page's tab for a censored series."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
-import numpy as np
-import pandas as pd
 import streamlit as st
 
-from engine.export import scripts
-from engine.plots import regression as plots
+from engine.analyses.core.data import NO_DATA, Data
+from engine.analyses.regression import time_series
+from engine.analyses.regression.data import GroupChoice, TableData
+from engine.analyses.regression.time_series import NO_FLAG, TIME_SERIES, SeriesOptions, usual_flag, usual_values
+from engine.reading.lifetimes import split_options
 from engine.reading.questions import Question
 from engine.reading.table.typed_table import Table
-from engine.regression.time_series import impute_series, read_series, simulated_series
-from engine.support.arrays import Floats, Mask
-from engine.tables.layouts import is_serial
-from engine.text.formats import number
-from pages.parts import code, show
-from pages.parts.controls import control
+from engine.results.steps import reused
+from pages.parts.controls import bound, control
 from pages.parts.reading import ask
-from pages.parts.show import Column, Plot
-from pages.parts.work import long_work
-from pages.state import common, dataset
-from pages.state.settings import Choice, Number
-from pages.views.regression.inputs import status_column
+from pages.parts.results import placed
+from pages.parts.tables import downloads
+from pages.state import dataset
+from pages.state.forms import Form
+from pages.state.option_settings import setting_of
+from pages.state.settings import Choice, Setting
+from pages.state.visit import Dataset
+from pages.views.regression.inputs import NO_COLUMN, held, with_no_column
+from pages.views.regression.sources import chosen_group
 
-_NAMES = {"mean": "Mean", "variance": "Innovation variance"}
-_SIMULATED, _OWN = "A simulated series", "The loaded table"
+_SIMULATED = "A simulated series"
+_OWN = "The loaded table"
+_OPTIONS = SeriesOptions.declared()
 
 SOURCE = Choice("series.source", "Series", _SIMULATED, [_SIMULATED, _OWN], width=200)
-ORDER = Number("series.order", "AR order, p", 1, 1, 12, width=140)
-COEFFICIENT = Number("series.coefficient", "True coefficient", 0.7, -0.9, 0.95, 0.05, slider=True)
-CENSORED = Number("series.censored", "Percent above the ceiling", 40, 0, 70, 5, slider=True)
-VALUES = Choice("series.values", "Values, in order of time", "", scope="data")
-FLAG = Choice("series.flag", "Flag: 1 means censored", "", scope="data")
-SIDE = Choice(
-    "series.side", "The truth lies", "above", {side: f"{side} the limit" for side in ("above", "below")}, scope="data"
+VALUES = Choice("series.values", _OPTIONS["values"].label, NO_COLUMN, scope="data")
+FLAG = Choice("series.flag", _OPTIONS["flag"].label, NO_COLUMN, scope="data")
+SIDE = setting_of(_OPTIONS["side"])
+LIMIT = setting_of(_OPTIONS["limit"])
+COEFFICIENT = setting_of(_OPTIONS["coefficient"], slider=True)
+CENSORED = setting_of(_OPTIONS["censored"], slider=True)
+
+
+def _own_table() -> Table | None:
+    """The loaded table, if the series comes from it."""
+    loaded = dataset.current()
+    return loaded.table if loaded and SOURCE.get() == _OWN else None
+
+
+def _data() -> Data:
+    return NO_DATA if _own_table() is None else reused(_table_data, dataset.current(), *chosen_group())
+
+
+def _table_data(loaded: Dataset, group: str | None, level: str | None) -> TableData:
+    assert loaded.reader is not None
+    keywords = split_options(loaded.options)[0]
+    if group:
+        keywords["group"] = group
+    return TableData.of(loaded.reader, loaded.name, keywords, GroupChoice(level=level))
+
+
+def _values() -> str | None:
+    table = _own_table()
+    return None if table is None else held(VALUES, table.columns, reused(usual_values, table))
+
+
+def _flag() -> str | None:
+    table = _own_table()
+    if table is None:
+        return None
+    usual = usual_flag(table)
+    chosen = held(FLAG, with_no_column(table), usual or NO_COLUMN)
+    return NO_FLAG if usual and not chosen else chosen
+
+
+def _for_a_table(setting: Setting[Any]) -> Callable[[], Any]:
+    return lambda: None if _own_table() is None else setting.get()
+
+
+def _for_a_simulation(setting: Setting[Any]) -> Callable[[], Any]:
+    return lambda: setting.get() if _own_table() is None else None
+
+
+FORM = Form(
+    TIME_SERIES,
+    _data,
+    values=_values,
+    flag=_flag,
+    side=_for_a_table(SIDE),
+    limit=_for_a_table(LIMIT),
+    coefficient=_for_a_simulation(COEFFICIENT),
+    censored=_for_a_simulation(CENSORED),
 )
-LIMIT = Number("series.limit", "Or a fixed limit", None, scope="data")
 
 
 def series_tab() -> None:
-    loaded, lead = dataset.current(), st.container()
-    table = loaded.table if loaded else None
-    truth, true_values, side, label = None, {}, "above", "Value"
+    lead = st.container()
+    loaded = dataset.current()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        own = control(SOURCE, [_SIMULATED, _OWN] if table else [_SIMULATED]) == _OWN
-        order = control(ORDER)
-        seed = control(common.SEED)
-    if own and table:
-        try:
-            values, censored, side, label = _own_series(table)
-        except Question as question:
-            ask(question, dataset.amend)
-            return
+        control(SOURCE, [_SIMULATED, _OWN] if loaded and loaded.table else [_SIMULATED])
+        control(FORM["order"], width=140)
+        control(FORM["seed"], width=140)
+    if table := _own_table():
+        _choose_columns(table)
     else:
-        left, right = st.columns(2)
-        with left:
-            coefficient = control(COEFFICIENT)
-        with right:
-            percent = control(CENSORED)
-        values, censored, truth = simulated_series(400, coefficient, percent / 100, seed)
-        true_values = {"mean": 10.0, "ar1": coefficient, "variance": 1.0}
-    key = (values.tobytes(), censored.tobytes(), order, side, seed)
-    result = long_work(
-        "series",
-        key,
-        "Impute the series",
-        partial(impute_series, values, censored, order, side, seed),
-        len(values) <= 20_000,
-    )
-    if result is None:
+        for column, setting in zip(st.columns(2), (COEFFICIENT, CENSORED), strict=True):
+            with column:
+                control(setting)
+    try:
+        series = time_series.series_of(FORM.data(), FORM.options())
+    except Question as question:
+        ask(question, dataset.amend)
         return
-    estimates = result.estimates
-    with lead:
-        (mean, naive_mean), (variance, naive_variance) = estimates.loc[["mean", "variance"]].to_numpy()
-        hidden = result.censored.any() or np.isnan(values).any()
-        state = "With the hidden values filled in" if hidden else "With nothing censored or missing to fill in"
-        show.answer(
-            f"{state}, the mean is {number(mean, 4)} and the innovation variance {number(variance, 3)}.",
-            f"Taking the limit at face value gives {number(naive_mean, 4)} and {number(naive_variance, 3)}. "
-            f"Of {len(values):,} "
-            f"points, {result.censored.sum():,} are censored and {np.isnan(values).sum():,} missing.",
-        )
-    start = st.slider("First step shown", 1, len(values) - 999, 1) - 1 if len(values) > 1000 else 0
-    show.plot(
-        Plot(
-            "The completed series",
-            plots.completed_series(result, label, start, truth),
-            "A completion has the spread of a real series. The best guess is their average.",
-        )
-    )
-    shown = estimates.assign(truth=pd.Series(true_values, dtype=float)).dropna(axis="columns", how="all")
-    columns = {"imputation": "Gaussian imputation", "ignore_censoring": "Ignoring censoring", "truth": "Truth"}
-    show.table(
-        shown.rename(lambda name: _NAMES.get(name, f"Coefficient at lag {name[2:]}")).reset_index(names="name"),
-        {"name": Column("Estimate", str), **{name: Column(title, show.digits(3)) for name, title in columns.items()}},
-    )
-    completed = {
-        "recorded": values,
-        "censored": result.censored.astype(int),
-        "completed": result.completed,
-        "best guess": result.expected,
-    }
-    show.downloads(lambda: pd.DataFrame(completed), "series", "Completed series")
-    recorded = pd.DataFrame(completed)[["recorded", "censored"]]
-    code.show_code(
-        partial(scripts.for_series, "series.csv", order, side, seed),
-        ("series.csv", partial(recorded.to_csv, index=False)),
-    )
+    if series.last_first_step > 1:
+        _choose_first_step(series.last_first_step)
+    with placed(FORM, lead) as page:
+        page.section("estimates")
+        imputed = time_series.imputed_series(series, FORM.options())
+        downloads(partial(time_series.completed_frame, imputed), "series", "Completed series")
 
 
-def _own_series(table: Table) -> tuple[Floats, Mask, str, str]:
+def _choose_columns(table: Table) -> None:
     first, second, third, fourth = st.columns(4)
-    # The series is the column with the most different numbers, other than one that counts the steps.
-    variety = [
-        (table.kind(name) == "number" and not is_serial(table, name)) * len(set(table.sampled_cells(name)))
-        for name in table.columns
-    ]
     with first:
-        column = control(VALUES, table.columns, start=table.columns[int(np.argmax(variety))])
+        control(VALUES, table.columns, start=_values())
     with second:
-        flag = status_column(FLAG, table, next((name for name in table.columns if name.lower() == "censored"), None))
+        control(FLAG, with_no_column(table), start=usual_flag(table) or NO_COLUMN)
     with third:
-        side = control(SIDE)
+        control(SIDE)
     with fourth:
-        limit = control(LIMIT)
-    return *read_series(table, column, flag, side, limit), side, column
+        control(LIMIT)
+
+
+def _choose_first_step(last: int) -> None:
+    """The slider's end depends on the series."""
+    setting = FORM["first_step"]
+    setting.keep(min(setting.get(), last))
+    st.slider(setting.label, 1, last, setting.get(), **bound(setting, last))

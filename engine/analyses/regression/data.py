@@ -1,0 +1,142 @@
+"""A table for regression. It need not hold lifetimes, since a response may be negative."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from engine.analyses.core.data import READER_FLAGS, Data, Input, LifetimeChoices
+from engine.analyses.core.options import Options, option
+from engine.reading.lifetimes import ROLE_OPTIONS, TABLE_OPTIONS, Reader, split_options
+from engine.reading.roles.roles import Roles
+from engine.reading.subjects import guess_vocabulary
+from engine.reading.table.frames import is_categorical
+from engine.reading.table.sources import file_name, load
+from engine.reading.table.typed_table import Table
+from engine.regression.groups import find_group
+from engine.regression.response import guess_response
+from engine.support.arrays import Mask
+from engine.tables.layouts import is_serial
+from engine.text.phrases import counted, quote
+from engine.text.vocabulary import PRODUCTS, VOCABULARIES
+
+_MOST_PROPOSED = 3
+_MOST_PROPOSED_LEVELS = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroupChoice(Options):
+    level: str | None = option(LifetimeChoices.declared()["level"])
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResponseChoices(GroupChoice):
+    unit: str | None = option(LifetimeChoices.declared()["unit"])
+    wording: str | None = option(LifetimeChoices.declared()["wording"])
+
+
+@dataclass(frozen=True, eq=False)
+class TableData(Data):
+    reader: Reader
+    table: Table
+    level: str | None
+    """The one group that is analysed, with its column and its rows below. All three are None for the whole table."""
+    group: str | None
+    rows: Mask | None
+    unit: str | None
+    """A name for the response, in place of its column's."""
+
+    @classmethod
+    def of(cls, reader: Reader, name: str, reader_keywords: Mapping[str, Any], choices: GroupChoice) -> TableData:
+        table = reader.table(reader_keywords)
+        given = split_options(reader_keywords)[1]
+        group, rows = (None, None) if choices.level is None else find_group(table, given, choices.level)
+        unit, words = None, PRODUCTS
+        if isinstance(choices, ResponseChoices):
+            unit = choices.unit
+            words = VOCABULARIES[choices.wording or usual_wording(table, given)]
+        return cls(
+            reader,
+            table,
+            choices.level,
+            group,
+            rows,
+            unit,
+            name=name,
+            reader_keywords=reader_keywords,
+            choices=choices,
+            words=words,
+        )
+
+    @property
+    def given_roles(self) -> Roles:
+        return split_options(self.reader_keywords)[1]
+
+    @property
+    def categories(self) -> list[str]:
+        """The columns that a DataFrame holds as categories."""
+        frame = self.reader.content
+        if not isinstance(frame, pd.DataFrame):
+            return []
+        return [str(name) for name, column in frame.items() if is_categorical(column)]
+
+    @property
+    def subset(self) -> str:
+        return "" if self.level is None else f"{quote(self.group)} = {quote(self.level)}"
+
+    def about(self) -> list[str]:
+        size = f"The table has {counted(len(self.table), 'row')}"
+        return [f"{size}." if self.rows is None else f"{size}, {self.rows.sum():,} of them with {self.subset}."]
+
+
+def usual_wording(table: Table, given: Roles) -> str:
+    """The key of the vocabulary that the table's own words suggest."""
+    return guess_vocabulary(table, guess_response(table, given))
+
+
+def response_columns(roles: Roles) -> list[str]:
+    """The columns that describe the response itself, and so are not proposed as covariates."""
+    return [name for role, name in roles.columns.items() if role != "group"]
+
+
+def proposed_covariates(table: Table, excluded: Collection[str | None]) -> list[str]:
+    """The first few columns of numbers or of a few levels, other than those that only number the rows."""
+    proposed: list[str] = []
+    for name in table.columns:
+        if len(proposed) == _MOST_PROPOSED:
+            break
+        if name in excluded or is_serial(table, name):
+            continue
+        if table.kind(name) == "number" or 1 < len(set(table.sampled_cells(name))) <= _MOST_PROPOSED_LEVELS:
+            proposed.append(name)
+    return proposed
+
+
+def has_logarithm(table: Table, time: str | None, bounds: Sequence[str]) -> bool:
+    """Whether the response looks positive. One that is given by neither a column nor bounds is a span of dates."""
+    if time:
+        return not any(cell.startswith("-") or cell == "0" for cell in table.sampled_cells(time))
+    if bounds:
+        # A lower bound of 0 or -inf is only open.
+        return not any(cell.startswith("-") and cell[-1].isdigit() for cell in table.sampled_cells(bounds[0]))
+    return True
+
+
+def _read(source: Any, keywords: Mapping[str, Any], choices: GroupChoice) -> TableData:
+    name = file_name(source)
+    reader = Reader(load(source), name)
+    return TableData.of(reader, name, keywords, choices)
+
+
+RESPONSE_TABLE = Input("CSV, text or Excel", _read, ResponseChoices, (*ROLE_OPTIONS, *TABLE_OPTIONS), READER_FLAGS)
+SERIES_TABLE = Input(
+    "CSV, text or Excel. Without a file, a series is simulated.",
+    _read,
+    GroupChoice,
+    ("group", *TABLE_OPTIONS),
+    {"group": READER_FLAGS["group"]},
+    is_optional=True,
+)

@@ -1,0 +1,104 @@
+import pandas as pd
+
+from engine.regression.time_series import simulated_series
+from tests.analyses.case import Case, Change
+
+METHODS = ["parametric_weights", "buckley_james", "knn", "weibull_aft"]
+TRANSFORMED = {"given": {"regression.view": "What each method did"}, "keywords": {"include": ["transformed"]}}
+PREDICTION = {"given": {"regression.view": "Predicted survival"}, "keywords": {"include": ["prediction"]}}
+SERIES_TAB = {"regression.tab": "Censored time series"}
+
+
+def series_file(length):
+    _, censored, truth = simulated_series(length, 0.5, 0.2, 0)
+    frame = pd.DataFrame({"value": truth, "other": truth[::-1].round(1), "hidden": censored[::-1].astype(int)})
+    return frame.to_csv(index=False).encode()
+
+
+def large_file():
+    _, censored, truth = simulated_series(1100, 0.0, 0.2, 0)
+    frame = pd.DataFrame({"days": truth, "died": (~censored[::-1]).astype(int), "age": pd.Series(range(1100)) % 40})
+    return frame.to_csv(index=False).encode()
+
+
+CASES = [
+    Case(
+        "regression",
+        "regression",
+        {
+            "covariates": Change(["age", "weight loss"], {"regression.covariates": {"lung": ["age", "weight loss"]}}),
+            "categorical": Change(["ECOG score"], {"regression.categorical": {"lung": ["ECOG score"]}}),
+            "log_time": Change(False, {"regression.log": {"lung / days": False}}),
+            "methods": Change(["km_weights", "cox"]),
+            "censoring_family": Change("lognormal"),
+            "neighbours": Change(2),
+            "outlived_only": Change(True),
+            "intervals": Change(
+                "full",
+                {"regression.full_intervals": True},
+                {"regression.methods": ["km_weights"]},
+                {"methods": ["km_weights"]},
+                large_file(),
+            ),
+            "confidence": Change(0.8),
+            "resamples": Change(199),
+            "seed": Change(5),
+            "plot_method": Change(
+                "knn",
+                {"regression.method": "knn"},
+                {"regression.view": "Checks", "regression.methods": ["km_weights", "knn", "cox"]},
+                {"methods": ["km_weights", "knn", "cox"], "include": ["proportional_hazards", "residuals"]},
+            ),
+            "against": Change("ECOG score", {"regression.against": "ECOG score"}, **TRANSFORMED),
+            "at": Change(
+                {"age": 90, "sex": "female"},
+                {"regression.value": {"lung / age": 90.0}, "regression.level": {"lung / sex": "female"}},
+                **PREDICTION,
+            ),
+            "curves": Change(["knn"], {"regression.drawn": ["knn"]}, **PREDICTION),
+        },
+        settings={"regression.methods": METHODS, "regression.resamples": 99},
+        keywords={"time": "days", "event": "died", "methods": METHODS, "resamples": 99},
+    ),
+    Case(
+        "time-series",
+        "regression",
+        {
+            "order": Change(2),
+            "coefficient": Change(0.3, {"series.coefficient": 0.3}),
+            "censored": Change(10, {"series.censored": 10}),
+            "seed": Change(5),
+        },
+        settings=SERIES_TAB,
+    ),
+    Case(
+        "time-series",
+        "regression",
+        {
+            "values": Change("other", {"series.values": "other"}),
+            "flag": Change("hidden", {"series.flag": "hidden"}),
+            "side": Change(
+                "below",
+                {"series.side": "below"},
+                {"series.flag": "hidden"},
+                {"flag": "hidden"},
+            ),
+            "limit": Change(11.0, {"series.limit": 11.0}),
+            "first_step": Change(50, example=series_file(1100)),
+        },
+        series_file(150),
+        SERIES_TAB | {"series.source": "The loaded table"},
+    ),
+    Case(
+        "regression-study",
+        "regression",
+        {
+            "rows": Change(30),
+            "censored": Change(40),
+            "samples": Change(1000, given={"teaching.censored": 0}, keywords={"censored": 0}),
+            "seed": Change(5),
+        },
+        settings={"regression.tab": "Teaching", "teaching.samples": 100},
+        keywords={"samples": 100},
+    ),
+]
