@@ -34,7 +34,7 @@ class StudyOptions(Options):
             20,
             MAX_REPLICATES,
             whole=True,
-            offered={100: "100", 1000: "1,000"},
+            offered={count: f"{count:,}" for count in (100, 200, 500, 1000)},
             saved_as="teaching.samples",
         )
     )

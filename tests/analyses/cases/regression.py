@@ -3,10 +3,14 @@ import pandas as pd
 from engine.regression.time_series import simulated_series
 from tests.analyses.case import Case, Change
 
-METHODS = ["parametric_weights", "buckley_james", "knn", "weibull_aft"]
+METHODS = ["ignore_censoring", "km_weights"]
 TRANSFORMED = {"given": {"regression.view": "What each method did"}, "keywords": {"include": ["transformed"]}}
 PREDICTION = {"given": {"regression.view": "Predicted survival"}, "keywords": {"include": ["prediction"]}}
 SERIES_TAB = {"regression.tab": "Censored time series"}
+
+
+def only(method):
+    return {"given": {"regression.methods": [method]}, "keywords": {"methods": [method]}}
 
 
 def series_file(length):
@@ -30,9 +34,9 @@ CASES = [
             "categorical": Change(["ECOG score"], {"regression.categorical": {"lung": ["ECOG score"]}}),
             "log_time": Change(False, {"regression.log": {"lung / days": False}}),
             "methods": Change(["km_weights", "cox"]),
-            "censoring_family": Change("lognormal"),
-            "neighbours": Change(2),
-            "outlived_only": Change(True),
+            "censoring_family": Change("lognormal", **only("parametric_weights")),
+            "neighbours": Change(2, **only("knn")),
+            "outlived_only": Change(True, **only("knn")),
             "intervals": Change(
                 "full",
                 {"regression.full_intervals": True},
@@ -44,10 +48,10 @@ CASES = [
             "resamples": Change(199),
             "seed": Change(5),
             "plot_method": Change(
-                "knn",
-                {"regression.method": "knn"},
-                {"regression.view": "Checks", "regression.methods": ["km_weights", "knn", "cox"]},
-                {"methods": ["km_weights", "knn", "cox"], "include": ["proportional_hazards", "residuals"]},
+                "ksv",
+                {"regression.method": "ksv"},
+                {"regression.view": "Checks", "regression.methods": ["km_weights", "ksv", "cox"]},
+                {"methods": ["km_weights", "ksv", "cox"], "include": ["proportional_hazards", "residuals"]},
             ),
             "against": Change("ECOG score", {"regression.against": "ECOG score"}, **TRANSFORMED),
             "at": Change(
@@ -55,7 +59,7 @@ CASES = [
                 {"regression.value": {"lung / age": 90.0}, "regression.level": {"lung / sex": "female"}},
                 **PREDICTION,
             ),
-            "curves": Change(["knn"], {"regression.drawn": ["knn"]}, **PREDICTION),
+            "curves": Change(["km_weights"], {"regression.drawn": ["km_weights"]}, **PREDICTION),
         },
         settings={"regression.methods": METHODS, "regression.resamples": 99},
         keywords={"time": "days", "event": "died", "methods": METHODS, "resamples": 99},
@@ -95,7 +99,7 @@ CASES = [
         {
             "rows": Change(30),
             "censored": Change(40),
-            "samples": Change(1000, given={"teaching.censored": 0}, keywords={"censored": 0}),
+            "samples": Change(200),
             "seed": Change(5),
         },
         settings={"regression.tab": "Teaching", "teaching.samples": 100},
