@@ -64,7 +64,7 @@ def test_the_other_groups_rows_are_not_gaps_in_a_series():
     result = engine.analyse("time-series", frame, group="site", level="south", include="completed")
     assert result.headline.startswith("For “site” = “south” only: ")
     expected = engine.impute_series(south["value"], south["censored"], seed=1)
-    pd.testing.assert_frame_equal(result.tables["estimates"], expected.estimates)
+    pd.testing.assert_frame_equal(result.tables["estimates"].drop(columns="name"), expected.estimates)
     assert result.tables["completed"]["completed"].tolist() == list(expected.completed)
 
 
@@ -111,6 +111,8 @@ def test_a_prediction_outside_the_data_warns(age, codes):
         ("regression", LUNG, {"methods": []}, "at least one method"),
         ("regression", LUNG, {"methods": "cox", "curves": "knn"}, "Add knn to the methods"),
         ("regression", LUNG.head(3), RESPONSE, "too few deaths"),
+        ("regression", LUNG, {"time": ["days", "age"]}, "time"),
+        ("regression", [1, 2, 3], {}, "a DataFrame"),
         ("time-series", None, {"limit": 3}, "Give a file"),
         ("time-series", None, {"level": "north"}, "needs data"),
         ("time-series", LUNG, {"coefficient": 0.1}, "is not simulated"),

@@ -108,7 +108,7 @@ def _coefficient_columns(level: float) -> dict[str, Column]:
         "The other methods have bootstrap percentile limits."
     )
     return {
-        "method": Column("Method", method_name),
+        "name": Column("Method", str),
         "term": Column("Term", str),
         "estimate": Column("Estimate"),
         "se": Column("Std. error", digits(3)),
@@ -144,7 +144,8 @@ def _coefficients(
     for note, names in methods_by_note.items():
         yield Note(f"{', '.join(names)}: {note}")
     if not rows.empty:
-        yield Table("coefficients", rows, _coefficient_columns(options.confidence), visible_rows=10)
+        named = rows.assign(name=rows["method"].map(METHOD_NAMES))
+        yield Table("coefficients", named, _coefficient_columns(options.confidence), visible_rows=10)
 
 
 def _cox(table: pd.DataFrame, options: RegressionOptions, words: Words) -> Iterator[Part]:

@@ -10,14 +10,16 @@ import pandas as pd
 
 from engine.analyses.core.data import READER_FLAGS, Data, Input, LifetimeChoices
 from engine.analyses.core.options import Options, option
+from engine.reading.keywords import KEYWORD_TYPES
 from engine.reading.lifetimes import ROLE_OPTIONS, TABLE_OPTIONS, Reader, split_options
 from engine.reading.roles.roles import Roles
 from engine.reading.subjects import guess_vocabulary
 from engine.reading.table.frames import is_categorical
-from engine.reading.table.sources import file_name, load
+from engine.reading.table.sources import Source, file_name, load
 from engine.reading.table.typed_table import Table
 from engine.regression.groups import find_group
 from engine.regression.response import guess_response
+from engine.support.arguments import type_checked
 from engine.support.arrays import Mask
 from engine.tables.layouts import is_serial
 from engine.text.phrases import counted, quote
@@ -126,9 +128,12 @@ def has_logarithm(table: Table, time: str | None, bounds: Sequence[str]) -> bool
 
 
 def _read(source: Any, keywords: Mapping[str, Any], choices: GroupChoice) -> TableData:
+    return type_checked(_read_checked, KEYWORD_TYPES)(source, choices, **keywords)
+
+
+def _read_checked(source: Source, choices: Any, **keywords: Any) -> TableData:
     name = file_name(source)
-    reader = Reader(load(source), name)
-    return TableData.of(reader, name, keywords, choices)
+    return TableData.of(Reader(load(source), name), name, keywords, choices)
 
 
 RESPONSE_TABLE = Input("CSV, text or Excel", _read, ResponseChoices, (*ROLE_OPTIONS, *TABLE_OPTIONS), READER_FLAGS)

@@ -13,7 +13,7 @@ from engine.analyses.core import shared
 from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Data
 from engine.analyses.core.options import Number, Options, option
-from engine.analyses.regression.covariates import method_name
+from engine.analyses.regression.options import METHOD_NAMES
 from engine.plots import regression as plots
 from engine.regression.study import TRUE_LINE, teaching_study
 from engine.results.parts import Column, Figure, Note, Part, Section, Table, decimals
@@ -49,7 +49,7 @@ def analyse_study(_: Data, options: StudyOptions) -> Result:
         best = slopes["mse"].idxmin()
         headline = f"Ignoring censoring puts the slope at {naive} on average, where the truth is 3."
         details = (
-            f"{method_name(best)} has the smallest mean squared error here, "
+            f"{METHOD_NAMES[best]} has the smallest mean squared error here, "
             f"with a bias of {formats.decimals(slopes['bias'][best], 3)}."
         )
     else:
@@ -87,7 +87,7 @@ def _errors(table: pd.DataFrame, options: StudyOptions) -> Iterator[Part]:
             "The dot is the bias. The line reaches one standard deviation to each side.",
         )
     columns = {
-        "method": Column("Method", method_name),
+        "name": Column("Method", str),
         "term": Column("Term", str),
         "bias": Column("Bias", decimals(3)),
         "bias_mce": Column("Its Monte Carlo error", decimals(3)),
@@ -95,7 +95,8 @@ def _errors(table: pd.DataFrame, options: StudyOptions) -> Iterator[Part]:
         "mse": Column("MSE", decimals(3), "The mean squared error."),
         "failed": Column("Failed fits", formats.whole_number),
     }
-    slopes_first = table.sort_values("term", ascending=False, kind="stable", ignore_index=True)
+    named = table.assign(name=table["method"].map(METHOD_NAMES))
+    slopes_first = named.sort_values("term", ascending=False, kind="stable", ignore_index=True)
     yield Table("errors", slopes_first, columns, visible_rows=18)
 
 

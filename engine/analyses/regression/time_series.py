@@ -179,15 +179,16 @@ def _estimates(series: Series, imputed: ImputedSeries, options: SeriesOptions) -
         "One imputation varies as much as a real series. The mean of the imputations is the best guess at each step.",
         wide=True,
     )
-    estimates = imputed.estimates
+    estimates = imputed.estimates.assign(name=imputed.estimates.index.map(_parameter_name))
     if series.truth is not None:
         estimates = estimates.assign(truth=pd.Series({"mean": 10.0, "ar1": options.coefficient, "variance": 1.0}))
     columns = {
+        "name": Column("Parameter", str),
         "imputation": Column("Gaussian imputation", digits(3)),
         "ignore_censoring": Column("Ignoring censoring", digits(3)),
         "truth": Column("True value", digits(3)),
     }
-    yield Table("estimates", estimates, columns, Column("Parameter", _parameter_name))
+    yield Table("estimates", estimates, columns, keyed=True)
 
 
 def _parameter_name(key: str) -> str:
