@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import copy
 import importlib
 import pkgutil
@@ -72,5 +71,4 @@ def declare_all() -> None:
     """A page's settings are declared when its views are first imported."""
     views = importlib.import_module("pages.views")
     for module in pkgutil.walk_packages(views.__path__, "pages.views."):
-        with contextlib.suppress(ImportError, AttributeError):  # PORTING
-            importlib.import_module(module.name)
+        importlib.import_module(module.name)
