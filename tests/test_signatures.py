@@ -6,7 +6,6 @@ import re
 import pytest
 
 import engine
-from engine.results.result import Result
 from engine import planning, schemes, simulation, tables
 from engine.analyses.registry import analyses
 from engine.cli import main
@@ -19,6 +18,7 @@ from engine.planning.accelerated import AcceleratedOutlook
 from engine.planning.simulated_runs import SimulatedRuns
 from engine.reading.roles.roles import COLUMN_ROLES
 from engine.regression.regress import Regression
+from engine.results.result import Result
 from engine.schemes.design.demonstration import Demonstration
 from engine.schemes.outlook import Outlook
 from engine.schemes.scheme import Scheme
