@@ -7,7 +7,7 @@ from pages.state.shelf import Shelf, Shelved
 
 
 def entry(size):
-    return Shelved(Workspace(SavedData("x.csv", b"1" * size, {})), (), None, "session")
+    return Shelved(Workspace(SavedData("x.csv", b"1" * size, {})), None, "session")
 
 
 def test_the_longest_unused_work_goes_first(monkeypatch):

@@ -41,7 +41,7 @@ def test_groups(number):
     assert engine.read_sample(data, group="supplier", level=two, **COLUMNS).lower.tolist() == hours
     assert engine.read_with_notes(data, group="supplier", **COLUMNS).groups[two].lower.tolist() == hours
     again = engine.fit_groups({one: groups.samples[one], two: groups.samples[two]})
-    assert list(again.fits) == ["1", "2"]
+    assert list(again.fits) == [one, two]
     assert again.distributions(common_shape=True)[two] == groups.at("2").distribution
 
 
@@ -82,4 +82,4 @@ def test_a_number_that_names_nothing_or_names_twice_is_refused():
     with pytest.raises(KeyError):
         groups.fits[3]
     with pytest.raises(engine.DataError, match="“1” is given twice"):
-        engine.fit_groups({1: groups.samples[1], "1": groups.samples[2]})
+        engine.fit_modes(frame(), "supplier", merge={1: 2, "1": 2}, **COLUMNS)

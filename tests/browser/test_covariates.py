@@ -14,10 +14,10 @@ def test_life_at_use_with_a_level_left_out_survives_a_reload_and_reaches_the_rep
     assert "That is the top stress" in dashboard.text()
     dashboard.click("Leave out 190")
     dashboard.reload()
-    assert "At 70 °C, 10% of units fail by 24924 hours." in dashboard.text()
+    assert "At 70 °C, 10% of units fail by 24,920 hours." in dashboard.text()
     assert dashboard.plots() == 3
     dashboard.click("Report")
-    assert b"10% of units fail by 24924 hours." in dashboard.download("Download the report")
+    assert b"10% of units fail by 24,920 hours." in dashboard.download("Download the report")
 
 
 @pytest.mark.slow

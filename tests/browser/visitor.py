@@ -1,6 +1,7 @@
 """A visitor who speaks Streamlit's protocol without a browser, so that dozens fit on one machine."""
 
 import http.cookiejar
+import re
 import socket
 import urllib.request
 from collections.abc import Iterator
@@ -16,9 +17,13 @@ from websockets.sync.client import ClientConnection, connect
 
 import engine
 from engine.text.formats import number as written
-from pages.parts.text import unmarked
 
 TIMEOUT_SECONDS = 600
+
+
+def unmarked(markdown: str) -> str:
+    """The text that `plain` was given."""
+    return re.sub(r"\\(.)", r"\1", markdown.replace(":gray[]", ""))
 
 
 @contextmanager

@@ -35,7 +35,7 @@ def test_a_held_shape_reaches_every_tab_and_its_script(key, name, tab, tmp_path,
     assert not app.error
     assert f"fail by {stats.weibull_min.ppf(0.1, 2, scale=scale):.2f}" in words(app.markdown)
     run_script(app, tmp_path, SIX, monkeypatch)
-    assert f"'{name}': 2.0" in capsys.readouterr().out
+    assert f"fail by {stats.weibull_min.ppf(0.1, 2, scale=scale):.2f}" in capsys.readouterr().out
 
 
 def test_holding_every_parameter_is_explained():

@@ -19,4 +19,4 @@ def test_every_tab_answers_or_says_why_not(example, family):
 @pytest.mark.parametrize(("family", "warnings"), [("weibull", 1), ("burr3", 0)])
 def test_a_model_that_fails_its_test_is_flagged_beside_its_figures(family, warnings):
     app = headless.run("fit", "carbon_fibre", {"family": family})
-    assert sum("fails the test of fit" in warning.value for warning in app.warning) == warnings
+    assert sum("fails its test of fit" in warning.value for warning in app.warning) == warnings

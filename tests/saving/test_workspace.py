@@ -99,7 +99,7 @@ def test_the_uploader_takes_whatever_can_be_saved():
     [
         (SAVED[:900], "damaged"),
         (SAVED.replace('"gzip_base64": "H4sIAAAAAAAAA', '"gzip_base64": "H4sIAAAAAAAAAAAAA'), "damaged"),
-        (SAVED.replace('"version": 1', '"version": 3'), "newer Lifebench"),
+        (SAVED.replace('"version": 1', '"version": 4'), "newer Lifebench"),
         ("time,event\n1,1\n", "damaged"),
         ('{"format": "lifebench-study"}', "not a Lifebench workspace"),
         (SAVED.replace('"level": 0.9', '"level": 7'), "“level” cannot be"),
