@@ -8,8 +8,8 @@ from engine.results.steps import caching
 from pages.shell.reporting import reported
 from pages.state.forms import FORMS
 from pages.state.settings import require_sound
+from pages.state.views import declare_all
 from pages.state.visit import visit
-from pages.state.workspace import declare_all
 
 
 def _script(page, example, settings, counts, report):

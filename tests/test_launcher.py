@@ -1,4 +1,5 @@
 import socket
+import subprocess
 import sys
 import tomllib
 from pathlib import Path
@@ -114,3 +115,24 @@ def test_a_config_file_in_the_working_folder_is_heeded(streamlit_arguments, monk
     assert main([]) == 0
     assert f"http://127.0.0.1:{port} " in capsys.readouterr().out
     assert allowed(streamlit_arguments)[-1] == "a.example"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("delay", [0, 0.02, 0.1])
+def test_the_first_visitors_can_arrive_while_the_engine_is_loading(delay):
+    script = f"""
+import importlib, time
+from concurrent.futures import ThreadPoolExecutor
+import streamlit
+from engine.cli.launcher import LOADED_FIRST
+
+def visit(key):
+    time.sleep({delay})
+    return importlib.import_module("pages.shell.router").load_view(key)
+
+with ThreadPoolExecutor(8) as pool:
+    loading = pool.submit(importlib.import_module, LOADED_FIRST)
+    list(pool.map(visit, ["data", "fit", "compare", "accelerated", "design", "regression", "tables"]))
+    loading.result()
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True)

@@ -5,7 +5,7 @@ from pages.parts.navigation import PAGES
 from pages.parts.text import plain
 from pages.shell.lessons import LESSONS
 from pages.state.settings import require_sound
-from pages.state.workspace import declare_all
+from pages.state.views import declare_all
 from tests.headless import click
 from tests.known import ROOT
 

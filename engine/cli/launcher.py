@@ -15,6 +15,8 @@ from engine.support import allocator
 
 HOST = "127.0.0.1"
 DEFAULT_PORTS = range(8501, 8601)
+LOADED_FIRST = "engine.analyses.data"
+"""The landing page's analysis, which brings most of the engine with it."""
 THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
 _NO_ACCOUNTS = (
     "Lifebench has no accounts: anyone who can reach this address can use it. Visitors do not see each other's data."
@@ -65,7 +67,7 @@ def serve(
         print(_NO_ACCOUNTS, flush=True)
     allocator.share_one_heap()
     # The engine loads while the browser fetches the page.
-    Thread(target=import_module, args=("engine.api",), daemon=True).start()
+    Thread(target=import_module, args=(LOADED_FIRST,), daemon=True).start()
     flags = [f"--{name}={value}" for name, value in options]
     cli.main(["run", str(_app_script()), *flags], prog_name="streamlit", standalone_mode=False)
     return 0

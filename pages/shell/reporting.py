@@ -15,8 +15,8 @@ from pages.parts.controls import control
 from pages.parts.work import monitor
 from pages.state import common, dataset
 from pages.state.forms import FORMS, Form
+from pages.state.views import declare_all
 from pages.state.visit import visit
-from pages.state.workspace import declare_all
 
 
 def report_menu() -> None:

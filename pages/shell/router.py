@@ -1,7 +1,6 @@
 """The frame around every page."""
 
 import gc
-import importlib
 from contextvars import ContextVar
 from itertools import groupby
 
@@ -17,6 +16,7 @@ from pages.parts.work import monitor
 from pages.shell import hosts, lessons, menus
 from pages.shell.resuming import resumable
 from pages.state import dataset
+from pages.state.views import load_view
 from pages.state.visit import visit
 
 _ASSETS = ROOT / "assets"
@@ -80,4 +80,4 @@ def draw(key: str) -> None:
         st.title(page.title, anchor=False)
         st.caption(worded(page.question))
     with caching(visit().cache), monitoring(monitor), show.showing_data_errors():
-        importlib.import_module(f"pages.views.{key}.page").draw()
+        load_view(key).draw()

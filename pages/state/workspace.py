@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import copy
-import importlib
-import pkgutil
 from dataclasses import replace
 
 from engine.saving.workspace import SetAside, Workspace
 from engine.support.errors import DataError
 from pages.state import dataset, settings
+from pages.state.views import declare_all
 from pages.state.visit import OwnData, Visit
 
 
@@ -65,10 +64,3 @@ def opened(content: bytes) -> Visit:
     except DataError as fault:
         raise DataError(f"This workspace file is damaged. {fault} Use another copy.") from None
     return visit_of(workspace)
-
-
-def declare_all() -> None:
-    """A page's settings are declared when its views are first imported."""
-    views = importlib.import_module("pages.views")
-    for module in pkgutil.walk_packages(views.__path__, "pages.views."):
-        importlib.import_module(module.name)

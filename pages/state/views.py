@@ -1,0 +1,19 @@
+"""Loads the pages' views, whose settings and forms are declared when they are first imported."""
+
+import importlib
+import pkgutil
+import threading
+from types import ModuleType
+
+_IMPORTING = threading.RLock()
+"""Two visitors' threads that enter one package by different modules can be handed it half imported."""
+
+
+def load_view(key: str) -> ModuleType:
+    with _IMPORTING:
+        return importlib.import_module(f"pages.views.{key}.page")
+
+
+def declare_all() -> None:
+    for view in pkgutil.iter_modules(importlib.import_module("pages.views").__path__):
+        load_view(view.name)
