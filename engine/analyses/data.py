@@ -73,7 +73,7 @@ def analyse_data(data: Lifetimes, options: DataOptions) -> Result:
     except DataError as mismatch:
         cautions.append(Caution("scheme_mismatch", str(mismatch)))
     notes = [words.say(note) for note in data.reading.notes]
-    return Result(words.say(sample.describe()), scheme, cautions, sections, about_data=notes)
+    return Result(words.say(reused(sample.describe)), scheme, cautions, sections, about_data=notes)
 
 
 def rounding_caution(sample: Sample) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from engine.results.steps import Deferred
+from engine.results.steps import Deferred, reused
 from engine.support.errors import DataError
 from engine.text import formats
 from engine.text.cautions import CODES
@@ -167,14 +167,18 @@ class Table:
 
 
 class Figure:
-    """A plot, which is only drawn when an output needs it. Two share a row unless one is `wide`."""
+    """A plot, which is only drawn when an output needs it. Two share a row unless one is `wide`.
+
+    Drawing is a reused step, so give `draw` as a method or a `partial`: other options can then change at no cost.
+    """
 
     def __init__(
         self, name: str, title: str, draw: Callable[[], go.Figure], meaning: str | None = None, *, wide: bool = False
     ) -> None:
         self.name = name
         self.title = title
-        self.draw = Deferred(draw)
+        call = draw if isinstance(draw, partial) else partial(draw)
+        self.draw = Deferred(partial(reused, call.func, *call.args, **call.keywords))
         self.meaning = meaning
         self.wide = wide
 

@@ -61,7 +61,7 @@ class PlacedResult:
             return
         with place:
             found = most_serious_first(self.result.cautions)
-            with showing_data_errors():
+            with st.container(), showing_data_errors():
                 found = self.result.headline_warnings
             _warnings(found)
 
@@ -69,7 +69,7 @@ class PlacedResult:
         if controls:
             controls()
         with showing_data_errors():
-            with st.spinner("Working"):
+            with _working():
                 parts = section.parts()
             draw_parts(parts)
             if section.name in self._form.analysis.extras:
@@ -80,7 +80,7 @@ class PlacedResult:
 def placed(form: Form, lead: DeltaGenerator | None = None) -> Iterator[PlacedResult]:
     """Run the form's analysis, and put its answer in `lead`. The block places the sections, and the code follows."""
     with lead or st.container():
-        with st.spinner("Working"):
+        with _working():
             result = form.request(list(form.analysis.extras)).result()
         _answer(result.headline, result.details)
         page = PlacedResult(form, result, st.container())
@@ -118,6 +118,13 @@ def draw_parts(parts: Iterable[Part]) -> None:
             _formula(part)
         elif not isinstance(part, Figure):
             draw_table(part)
+
+
+@contextmanager
+def _working() -> Iterator[None]:
+    """Progress has a place of its own. If it shifted what follows, the browser would build those plots again."""
+    with st.container(), st.spinner("Working"):
+        yield
 
 
 def _answer(headline: str, details: str) -> None:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from engine.data.sample import Sample
 from engine.examples import EXAMPLES
+from engine.results.steps import reused
 from pages.parts import navigation
 from pages.parts.controls import control
 from pages.parts.text import plain
@@ -56,7 +57,7 @@ def show_in_sidebar(dataset: Dataset) -> None:
                 help=f"Work on one value of {plain(reading.roles.group)}.",
             )
         if sample := working_sample():
-            st.caption(words().say(sample.describe()))
+            st.caption(words().say(reused(sample.describe)))
         if (own := visit().set_aside) and own.dataset:
             st.button(f"Back to {plain(own.dataset.name)}", on_click=take_back, icon=":material/undo:", type="tertiary")
 

@@ -14,7 +14,7 @@ from engine.analyses.core.options import Choice, Several, option
 from engine.diagnostics.ranking import CRITERIA, Candidate, fit_candidates, rank, recommended
 from engine.families import USUAL
 from engine.fitting.fit import Fit
-from engine.results.steps import slow
+from engine.results.steps import reused, slow
 from engine.support.errors import DataError
 
 FAMILIES = Several(
@@ -56,7 +56,7 @@ class Comparison:
         candidates = slow("Fit the families", fit_candidates, data.sample, options.families)
         if not any(candidate.fit for candidate in candidates):
             raise DataError(candidates[0].message)
-        return cls(data, options, candidates, rank(candidates, options.criterion))
+        return cls(data, options, candidates, reused(rank, candidates, options.criterion))
 
     @property
     def fits(self) -> dict[str, Fit]:

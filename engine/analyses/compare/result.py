@@ -68,7 +68,7 @@ def _point_plots(comparison: Comparison) -> Iterator[Part]:
     if keys[:1] == comparison.ranked[:1]:
         envelope = model.envelope(comparison.as_on_fit(keys[0]), options)
     fits = [comparison.fits[key] for key in keys]
-    yield from model_plots.point_plots(ModelPlots(fits, data.unit, options.confidence, envelope, data.words))
+    yield from model_plots.point_plots(reused(ModelPlots, fits, data.unit, options.confidence, envelope, data.words))
 
 
 def _json_fields(comparison: Comparison, answer: str) -> dict[str, Any]:

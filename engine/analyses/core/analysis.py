@@ -83,6 +83,7 @@ class Request:
         analysis, data = self.analysis, self.data
         with caching():
             whole = reused(analysis.compute, data, self.options)
+            about_data = reused(data.about)
         headline = whole.headline
         if data.subset and not analysis.uses_every_group:
             headline = f"For {data.subset} only: {headline}"
@@ -92,6 +93,6 @@ class Request:
             headline=headline,
             sections=[section for section in whole.sections if section.name not in left_out],
             title=whole.title or analysis.title,
-            about_data=whole.about_data or data.about(),
+            about_data=whole.about_data or about_data,
             data_fields=whole.data_fields or data.json_fields(),
         )

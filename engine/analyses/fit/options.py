@@ -11,6 +11,7 @@ from engine.analyses.common.model import BootstrapOptions
 from engine.analyses.core import shared
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.options import Choice, Flag, Name, Number, NumberList, Pairs, option
+from engine.diagnostics.goodness import Envelope
 from engine.fitting.fit import Fit
 from engine.inference import quantities
 from engine.inference.intervals import best_method, interval_table
@@ -123,8 +124,8 @@ class Fitted:
         level, side = self.options.confidence, self.options.side
         return pd.concat([reused(_best_interval, self.fit, target, level, side) for target in dict.fromkeys(targets)])
 
-    def plots(self) -> ModelPlots:
-        return reused(ModelPlots, [self.fit], self.data.unit, self.options.confidence, None, self.data.words)
+    def plots(self, envelope: Envelope | None = None) -> ModelPlots:
+        return reused(ModelPlots, [self.fit], self.data.unit, self.options.confidence, envelope, self.data.words)
 
 
 @keep(60)

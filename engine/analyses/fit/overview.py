@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import pandas as pd
 
@@ -98,7 +97,7 @@ def more_plots(fitted: Fitted) -> Iterator[Part]:
 def test_of_fit(fitted: Fitted) -> Iterator[Part]:
     fit, options = fitted.fit, fitted.options
     yield from model.goodness_finding(fit, options, fitted.data.words)
-    yield from model_plots.point_plots(replace(fitted.plots(), fits=[fit], envelope=model.envelope(fit, options)))
+    yield from model_plots.point_plots(fitted.plots(model.envelope(fit, options)))
 
 
 def method(fitted: Fitted) -> Iterator[Part]:
