@@ -22,6 +22,7 @@ from pages.state.settings import Choice, Choices
 from pages.state.visit import visit
 
 _SETS = {"The usual ones": USUAL, "All": tuple(FAMILIES), **GROUPS}
+_PLOTTED_AMONG = "passing plotted among"
 _OWN_SET = "My own choice"
 
 FAMILY_SET = Choice("compare.set", "Families", "The usual ones", [*_SETS, _OWN_SET])
@@ -56,6 +57,8 @@ def draw() -> None:
         common.TIME.start_at(usual_time(sample))
     lead = st.container()
     _controls()
+    with lead:
+        _start_plots()
     with placed(FORM, lead) as page:
         page.section("ranking")
         test, average = st.container(), st.container()
@@ -82,6 +85,16 @@ def _controls() -> None:
         control(FORM["criterion"], look="segments")
     if chosen == _OWN_SET:
         control(OWN_FAMILIES, common.family_names())
+
+
+def _start_plots() -> None:
+    """They start with the leaders, and stay as they are until other models or another group are compared."""
+    comparison = Comparison.of(dataset.lifetimes(), FORM.options())
+    among = dataset.tag(), comparison.data.level, sorted(comparison.fits)
+    if st.session_state.setdefault(_PLOTTED_AMONG, among) != among:
+        st.session_state[_PLOTTED_AMONG] = among
+        PLOTTED.forget()
+    PLOTTED.start_at(list(comparison.fits)[:USUALLY_PLOTTED])
 
 
 def _question(sample: Sample) -> None:

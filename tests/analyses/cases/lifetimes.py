@@ -55,7 +55,12 @@ FIT = {
 FEW = ["weibull", "lognormal", "gamma"]
 COMPARE = {
     "criterion": Change("bic"),
-    "families": Change(["weibull", "exponential"], {"compare.families": ["weibull", "exponential"]}),
+    "families": Change(
+        FEW[:2],
+        {"compare.families": FEW[:2]},
+        {"compare.plotted": ["lognormal", "weibull"]},
+        {"plotted": ["lognormal", "weibull"]},
+    ),
     "b_life": Change(1.0),
     "reliability_at": Change(3.0, {"compare.quantity": "Reliability", "reliability_time": 3.0}),
     "confidence": Change(0.8),
@@ -132,8 +137,8 @@ CASES = [
         "compare",
         COMPARE,
         TOYS,
-        {"compare.set": "My own choice", "compare.families": FEW},
-        {"families": FEW},
+        {"compare.set": "My own choice", "compare.families": FEW, "compare.plotted": FEW[:2]},
+        {"families": FEW, "plotted": FEW[:2]},
     ),
     Case("groups", "groups", GROUPS, "lung"),
     Case("modes", "modes", MODES, "pumps"),
