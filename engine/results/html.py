@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from datetime import date
+from functools import cache
 from typing import Any
 
 from engine.results.parts import Figure, Part, Section, Table, in_rows
@@ -31,6 +32,7 @@ def fragment(parts: Iterable[Part]) -> str:
     return str(_template("parts.html").module.blocks(_blocks(parts)))
 
 
+@cache
 def _template(name: str) -> Any:
     import jinja2
 

@@ -34,3 +34,5 @@ class Case:
     """Called with the AppTest before it is read, for a page that waits for a click."""
     same_result: Sequence[str] = ()
     """Options that only say where the work is done, and so have no `Change`. The analysis's own tests try them."""
+    has_tabs: bool = True
+    """If so, the page shows an included section in place of the others."""

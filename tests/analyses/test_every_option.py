@@ -64,7 +64,7 @@ def test_every_output_follows_the_option(case, option, tmp_path, monkeypatch, ca
         headless.unfold(app, folded)
     # With a further tab open, the page does not show the first.
     opened = [section for section in fresh.sections if section.name in keywords.get("include", ())]
-    assert_on_the_page(app, replace(fresh, sections=opened or fresh.sections))
+    assert_on_the_page(app, replace(fresh, sections=opened if opened and case.has_tabs else fresh.sections))
     assert_in_the_report(app.session_state["report"], fresh)
     script, command = (block.value for block in app.code)
     Path("analysis.py").write_text(script, encoding="utf-8")

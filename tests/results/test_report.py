@@ -26,7 +26,7 @@ def test_the_report_holds_the_whole_analysis(tmp_path):
         "Lifebench 0.",
     ):
         assert part in page
-    assert page.count("<figure>") == 18
+    assert page.count("<figure>") == 14
 
 
 @pytest.mark.slow

@@ -14,6 +14,7 @@ from engine.analyses.compare.verdict import verdict
 from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.options import require_among
+from engine.diagnostics.goodness import Envelope
 from engine.plots.models import ModelPlots
 from engine.results.parts import Part, Section
 from engine.results.result import Result
@@ -45,7 +46,7 @@ def analyse_comparison(data: Lifetimes, options: CompareOptions) -> Result:
         sections.append(Section("nested", title, tables.nested, comparison, folded=True))
     if data.sample.failures:
         sections.append(Section("plots", "", _plots, comparison))
-        sections.append(Section("point_plots", "", _point_plots, comparison))
+        sections.append(Section("more_plots", "", _more_plots, comparison))
     fields = Deferred(partial(_json_fields, comparison, joined(*answer)))
     return Result(*answer, pooling_cautions(data), sections, checks=checks, fields=fields)
 
@@ -54,21 +55,23 @@ def _plotted(comparison: Comparison) -> list[str]:
     return list(comparison.options.plotted or list(comparison.fits)[:USUALLY_PLOTTED])
 
 
-def _plots(comparison: Comparison) -> Iterator[Part]:
+def _model_plots(comparison: Comparison, envelope: Envelope | None = None) -> ModelPlots:
+    data = comparison.data
     fits = [comparison.fits[key] for key in _plotted(comparison)]
-    plots = reused(ModelPlots, fits, comparison.data.unit, comparison.options.confidence, None, comparison.data.words)
-    yield from model_plots.main_plots(plots)
-    yield from model_plots.rate_plots(plots)
+    return reused(ModelPlots, fits, data.unit, comparison.options.confidence, envelope, data.words)
 
 
-def _point_plots(comparison: Comparison) -> Iterator[Part]:
+def _plots(comparison: Comparison) -> Iterator[Part]:
+    yield from model_plots.main_plots(_model_plots(comparison))
+
+
+def _more_plots(comparison: Comparison) -> Iterator[Part]:
     """The envelope is the leader's, so it is drawn only when the leader comes first."""
-    data, options, keys = comparison.data, comparison.options, _plotted(comparison)
-    envelope = None
-    if keys[:1] == comparison.ranked[:1]:
-        envelope = model.envelope(comparison.as_on_fit(keys[0]), options)
-    fits = [comparison.fits[key] for key in keys]
-    yield from model_plots.point_plots(reused(ModelPlots, fits, data.unit, options.confidence, envelope, data.words))
+    first, envelope = _plotted(comparison)[0], None
+    if first in comparison.ranked[:1]:
+        envelope = model.envelope(comparison.as_on_fit(first), comparison.options)
+    yield from model_plots.rate_plots(_model_plots(comparison))
+    yield from model_plots.point_plots(_model_plots(comparison, envelope))
 
 
 def _json_fields(comparison: Comparison, answer: str) -> dict[str, Any]:
@@ -90,6 +93,6 @@ COMPARE = Analysis(
     "Rank several families, and test the leader's fit.",
     CompareOptions,
     analyse_comparison,
-    extras={"every_test": "bootstrap p-values for every model"},
+    extras={"every_test": "bootstrap p-values for every model", "more_plots": "the density, hazard, P-P and Q-Q plots"},
     is_called_for=lambda data: data.sample.failures > 0,
 )

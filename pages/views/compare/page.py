@@ -70,7 +70,7 @@ def draw() -> None:
         with test:
             page.section("test_of_fit")
         page.warnings()
-        page.section("point_plots")
+        page.section("more_plots")
         with average:
             page.section("average", lambda: _question(sample))
 
