@@ -65,7 +65,7 @@ def analyse_data(data: Lifetimes, options: DataOptions) -> Result:
         Section("plots", "", _plots, data, estimates, options.confidence),
         Section("summary", "", _summary, data, options.confidence),
         Section("survival_table", f"{method} table", _survival_table, data, options.confidence, folded=True),
-        Section("rows", "The rows as read", _rows, data, folded=True),
+        Section("rows", "The rows as read", _rows, data, folded=True, is_appendix=True),
     ]
     scheme = ""
     try:

@@ -190,15 +190,22 @@ class Section:
     """Parts that belong together, and are computed when the first of them is needed.
 
     `build` is called with the `arguments`. If it raises a `DataError`, the section ends with that message and the rest
-    of the result stands. A page shows a `folded` section in an expander.
+    of the result stands. A page shows a `folded` section in an expander, and a report has an appendix at its end.
     """
 
     def __init__(
-        self, name: str, title: str, build: Callable[..., Iterable[Part]], *arguments: Any, folded: bool = False
+        self,
+        name: str,
+        title: str,
+        build: Callable[..., Iterable[Part]],
+        *arguments: Any,
+        folded: bool = False,
+        is_appendix: bool = False,
     ) -> None:
         self.name = name
         self.title = title
         self.folded = folded
+        self.is_appendix = is_appendix
         self.parts = Deferred(lambda: _collected(build, arguments))
 
 

@@ -30,7 +30,7 @@ def number(value: float, digits: int = 5, *, grouped: bool = True) -> str:
 
 def as_given(value: float) -> str:
     """A number that the user chose, such as an age or a percentage, in full and with no zeros added."""
-    return f"{value:,.12g}"
+    return f"{value:,.12g}" if math.isfinite(value) else number(value)
 
 
 def whole_number(value: float) -> str:

@@ -23,14 +23,16 @@ _FIRST = ("data", "accelerated", "groups", "modes", "forecast", "compare", "fit"
 def combined(title: str, requests: Sequence[Request], progress: Progress | None = None) -> Result:
     """A table or a figure keeps its name behind its analysis's, as in "fit.estimates"."""
     meter = _Meter(progress, len(requests))
-    chapters = []
+    chapters, appendices = [], []
     for place, request in enumerate(sorted(requests, key=_order)):
         meter.start(place)
         with monitoring(meter.watch):
-            chapters.append(_chapter(request))
+            chapter, *own_appendices = _sections(request)
+        chapters.append(chapter)
+        appendices += own_appendices
     headline = f"This report holds {listing([chapter.title for chapter in chapters], 30)}."
     about_data = next((request.data.about() for request in requests if request.analysis.name == "data"), [])
-    return Result(headline, sections=chapters, title=title, about_data=about_data)
+    return Result(headline, sections=[*chapters, *appendices], title=title, about_data=about_data)
 
 
 def _order(request: Request) -> tuple[int, str]:
@@ -38,21 +40,24 @@ def _order(request: Request) -> tuple[int, str]:
     return _FIRST.index(name) if name in _FIRST else len(_FIRST), request.analysis.title
 
 
-def _chapter(request: Request) -> Section:
-    """It is computed at once, under the report's progress bar."""
-    name, title = request.analysis.name, request.analysis.title
+def _sections(request: Request) -> list[Section]:
+    """The analysis's chapter, then its appendices. They are computed at once, under the report's progress bar."""
+    name = request.analysis.name
     try:
         result = request.result()
-        parts = [_renamed(part, name) for part in _parts_of(result)]
+        titled = [(result.title, list(_chapter(result)))]
     except DataError as reason:
-        return Section(name, title, list, [Paragraph(f"This analysis is left out. {reason}")])
-    return Section(name, result.title, list, parts)
+        return [Section(name, request.analysis.title, list, [Paragraph(f"This analysis is left out. {reason}")])]
+    titled += [(section.title, section.parts()) for section in result.sections if section.is_appendix]
+    return [Section(name, title, list, [_renamed(part, name) for part in parts]) for title, parts in titled]
 
 
-def _parts_of(result: Result) -> Iterator[Part]:
+def _chapter(result: Result) -> Iterator[Part]:
     yield Finding(result.headline, result.details)
     yield from result.headline_warnings
     for section in result.sections:
+        if section.is_appendix:
+            continue
         if section.title and section.parts():
             yield Heading(section.title)
         yield from section.parts()
