@@ -38,7 +38,7 @@ def _script(page, example, settings, counts, report):
 
 def _keep_report(state, analysis):
     """The report's chapter on one analysis, and the file that its script reads."""
-    requests = [request for request in reported() if request.analysis.name == analysis]
+    requests = [request for request in reported()[0] if request.analysis.name == analysis]
     with caching(visit().cache):
         state["report"] = combined("Report", requests).to_html()
         name = file_of(FORMS[analysis].request())

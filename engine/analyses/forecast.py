@@ -68,10 +68,13 @@ class ForecastOptions(ModeOptions):
             "New {units} in each period",
             (),
             Number("Count", None, 0, whole=True),
+            last_wins=True,
             help="One number for every period, or a list for the first few. They are at risk from the period's start.",
         )
     )
-    warranty: float | None = option(Number("{Warranty}", None, 0.0, help="No later {failure} counts.", per_data=True))
+    warranty: float | None = option(
+        Number("{Warranty}", None, 0.0, may_be_infinite=True, help="No later {failure} counts.", per_data=True)
+    )
     cost: float | None = option(Number("Cost of a {claim}", None, 0.0, per_data=True))
     hide: int = option(
         Number(

@@ -91,9 +91,11 @@ def _choose(setting: Choice, label: str, options: Any, value: Any, default: Any,
         setting.keep(list(value))
         st.multiselect(label, listed, chosen, wrap=True, **looks)
         return chosen
-    if value not in listed:
+    is_on_offer = value in listed
+    if not is_on_offer:
         value = default if default in listed or default is None else listed[0]
-    setting.keep(value)
+    if is_on_offer or not setting.outlasts_its_offer:
+        setting.keep(value)
     place = None if value is None else listed.index(value)
     if look == "segments":
         st.segmented_control(label, listed, default=value, required=True, **looks)

@@ -9,6 +9,7 @@ import streamlit as st
 
 from pages.state import common, dataset
 from pages.state.visit import Lesson, visit
+from pages.state.workspace import without_lesson
 
 _ARRIVING = "passing lesson page"
 
@@ -162,7 +163,7 @@ def _go_to(title: str, place: int) -> None:
 
 def _end() -> None:
     if lesson := visit().lesson:
-        _apply(lesson.undone(visit().settings), lesson.replaced)
+        _apply(without_lesson(visit().settings, lesson), lesson.replaced)
     visit().lesson = None
     dataset.take_back()
 

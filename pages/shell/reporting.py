@@ -1,6 +1,5 @@
 """The sidebar's Report menu. The report asks each analysis's form for its options, as its page does."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import streamlit as st
@@ -12,6 +11,7 @@ from engine.results.steps import caching, monitoring, slow
 from engine.support.errors import DataError
 from pages.parts import show
 from pages.parts.controls import control
+from pages.parts.text import plain
 from pages.parts.work import monitor
 from pages.state import common, dataset
 from pages.state.forms import FORMS, Form
@@ -27,7 +27,9 @@ def report_menu() -> None:
 
 
 def _offer_report() -> None:
-    requests = reported()
+    requests, faults = reported()
+    for fault in faults:
+        st.warning(plain(fault), icon=":material/warning:")
     if not requests:
         st.caption("Load some lifetimes on the Data page, or plan a test on Design, and the report will be here.")
         return
@@ -41,16 +43,17 @@ def _offer_report() -> None:
     )
 
 
-def reported() -> list[Request]:
-    """The analyses that the visitor has looked at, and those that the loaded data call for."""
+def reported() -> tuple[list[Request], list[str]]:
+    """The analyses that the visitor has looked at or that the data call for, and why any of them cannot be run."""
     declare_all()
-    requests = []
+    requests, faults = [], []
     for form in FORMS.values():
-        # Options that cannot be read are shown, with the reason, on their own page.
-        with suppress(DataError):
+        try:
             if form.shown.is_set or _is_called_for(form):
                 requests.append(_request(form))
-    return requests
+        except DataError as fault:
+            faults.append(f"{form.analysis.title} is left out. {fault}")
+    return requests, faults
 
 
 def _request(form: Form) -> Request:

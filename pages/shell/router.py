@@ -21,7 +21,7 @@ from pages.state.visit import visit
 
 _ASSETS = ROOT / "assets"
 _SIDEBAR_WIDTH = 220
-_OF_LIFETIMES = ("data", "fit", "compare", "groups", "modes", "accelerated", "forecast", "regression")
+_WITHOUT_LIFETIMES = ("design", "simulation", "distributions", "tables")
 
 # Threads gain nothing on matrices this small, and cost tenfold once another visitor is using a core.
 threadpool_limits(1, "blas")
@@ -75,7 +75,7 @@ def draw(key: str) -> None:
     page = navigation.BY_KEY[key]
     keys.start_run()
     st.set_page_config(page_title=f"{page.title} · Lifebench")
-    WORDS.set(dataset.words() if page.key in _OF_LIFETIMES else PRODUCTS)
+    WORDS.set(PRODUCTS if page.key in _WITHOUT_LIFETIMES else dataset.words())
     with st.container(gap=None):
         st.title(page.title, anchor=False)
         st.caption(worded(page.question))

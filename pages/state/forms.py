@@ -9,7 +9,6 @@ from typing import Any
 
 from engine.analyses.core.analysis import Analysis, Request
 from engine.analyses.core.data import NO_DATA, Data
-from engine.analyses.core.options import Options
 from pages.state import common, dataset
 from pages.state.option_settings import setting_of
 from pages.state.settings import LOADED, Choices, Setting
@@ -56,8 +55,7 @@ class Form:
         """The analysis's own record. An empty control stands for the option's default."""
         values = {name: setting.get() for name, setting in self.settings.items()}
         values |= {name: read() for name, read in self.composed.items()}
-        record: Options = self.analysis.options(**{name: value for name, value in values.items() if value != ""})
-        return record
+        return self.analysis.options(**values)
 
     def request(self, include: Sequence[str] = ()) -> Request:
         extras = tuple(name for name in self.analysis.extras if name in include)

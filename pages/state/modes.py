@@ -11,7 +11,7 @@ COMMON_FAMILY = setting_of(ModesOptions.declared()["family"], width=220)
 FAMILY = Choice(
     "modes.family", "Family", BEST, valid=lambda key: key == BEST or is_family(key), width=200, scope="data", parts=True
 )
-MERGED = Choice("modes.merged_into", "Counts as", None, width=200, scope="data", parts=True)
+MERGED = Choice("modes.merged_into", "Counts as", None, outlasts_its_offer=True, width=200, scope="data", parts=True)
 
 
 def written_modes() -> list[str]:

@@ -1,5 +1,6 @@
 """The setting that holds an analysis's option."""
 
+import math
 from typing import Any
 
 from engine.analyses.core import options
@@ -30,9 +31,20 @@ def setting_of(option: options.Option, name: str = "", **looks: Any) -> Setting[
     if isinstance(option, options.Text):
         return settings.Text(name, option.label, option.default or "", **looks)
     if isinstance(option, options.Number) and not option.offered:
-        limits = option.low, option.high, option.step
+        limits = *_allowed_ends(option), option.step
         return settings.Number(name, option.label, option.default, *limits, whole=option.whole, **looks)
     return settings.Choice(name, option.label, option.default, **_choosing(option), **looks)
+
+
+def _allowed_ends(option: options.Number) -> tuple[float | None, float | None]:
+    """A control must offer no value that the option refuses: the error could take the control off the page."""
+    low, high = option.low, option.high
+    if not option.exclusive or low is None:
+        return low, high
+    if high is None:
+        return (math.nextafter(low, math.inf) if low else 1e-300), None
+    margin = (high - low) / 1e8
+    return low + margin, high - margin
 
 
 def _choosing(option: options.Option) -> dict[str, Any]:

@@ -129,6 +129,8 @@ class Choice(Setting[Any]):
     _: KW_ONLY
     valid: Callable[[Any], bool] = lambda value: isinstance(value, str)
     look: Literal["list", "segments", "radio"] = "list"
+    outlasts_its_offer: bool = False
+    """A choice that is not on offer just now is kept, and whoever reads the setting passes over it."""
 
     def accepts(self, value: Any) -> bool:
         return (value is None and self.default is None) or self.allows(value)

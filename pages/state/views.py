@@ -1,8 +1,8 @@
 """Loads the pages' views, whose settings and forms are declared when they are first imported."""
 
 import importlib
-import pkgutil
 import threading
+from pathlib import Path
 from types import ModuleType
 
 _IMPORTING = threading.RLock()
@@ -15,5 +15,5 @@ def load_view(key: str) -> ModuleType:
 
 
 def declare_all() -> None:
-    for view in pkgutil.iter_modules(importlib.import_module("pages.views").__path__):
-        load_view(view.name)
+    for page in sorted((Path(__file__).parents[1] / "views").glob("*/page.py")):
+        load_view(page.parent.name)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import secrets
 from dataclasses import dataclass, field
 from typing import Any
@@ -55,11 +54,6 @@ class Lesson:
     step: int
     replaced: dict[str, Any]
     """The visitor's own settings, which come back at the end. None is one that they had not set."""
-
-    def undone(self, settings: dict[str, Any]) -> dict[str, Any]:
-        """The settings with the visitor's own in place of the lesson's."""
-        others = {name: value for name, value in settings.items() if name not in self.replaced}
-        return others | {name: copy.deepcopy(value) for name, value in self.replaced.items() if value is not None}
 
 
 @dataclass(eq=False)

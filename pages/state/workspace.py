@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from engine.saving.workspace import SetAside, Workspace
 from engine.support.errors import DataError
 from pages.state import dataset, settings
 from pages.state.views import declare_all
-from pages.state.visit import OwnData, Visit
+from pages.state.visit import Lesson, OwnData, Visit
 
 
 def workspace_of(visit: Visit) -> Workspace:
@@ -27,12 +29,19 @@ def workspace_of(visit: Visit) -> Workspace:
     )
 
 
+def without_lesson(values: Mapping[str, Any], lesson: Lesson) -> dict[str, Any]:
+    """The settings with the visitor's own in place of the lesson's. Those that belong to the data stay with them."""
+    others = {name: value for name, value in values.items() if name not in lesson.replaced}
+    own = {name: copy.deepcopy(value) for name, value in lesson.replaced.items() if value is not None}
+    return settings.exchanged(others | own, "data", settings.split(values, "data")[0])
+
+
 def to_save(visit: Visit) -> Workspace:
     """A lesson is not the visitor's work. What is saved during one is what ending it would bring back."""
     workspace = workspace_of(visit)
     if visit.lesson is None:
         return workspace
-    own_settings = visit.lesson.undone(dict(workspace.settings))
+    own_settings = without_lesson(workspace.settings, visit.lesson)
     if (own := workspace.set_aside) is None:
         return replace(workspace, settings=own_settings)
     return replace(

@@ -3,6 +3,8 @@
 import io
 import json
 import re
+import shlex
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,10 +13,14 @@ from scipy import stats
 from streamlit.testing.v1 import AppTest
 
 import engine
+from engine.analyses.core import scripts
+from engine.analyses.registry import analyses
 from engine.cli import main
 from engine.examples import EXAMPLES
 from engine.saving.workspace import SavedData
 from pages.state.dataset import reopened
+from pages.state.forms import FORMS
+from pages.state.views import declare_all
 from pages.state.visit import Visit
 from pages.state.workspace import opened, to_save
 from tests import headless
@@ -171,3 +177,51 @@ def test_an_example_gives_back_the_settings_even_through_a_workspace():
     app.session_state["visit"] = opened(to_save(visit).to_json().encode())
     assert "matters most" in headless.words(app.run().markdown)
     assert_is_own_work(headless.click(app, r"Back to own\.csv").session_state["visit"])
+
+
+def test_ending_a_lesson_does_not_report_on_new_data_what_was_seen_of_the_old():
+    app = own_work()
+    app.switch_page("pages/forecast.py").run()
+    app.session_state["menu Lessons"] = True
+    headless.click(app.run(), "What ignoring censoring does")
+    visit = app.session_state["visit"]
+    assert "loaded / forecast" in visit.set_aside.settings["report.shown"]
+    # As if the visitor had loaded the lesson's data for themselves.
+    visit.set_aside = None
+    assert (
+        "loaded / forecast" not in headless.click(app, "End the lesson").session_state["visit"].settings["report.shown"]
+    )
+
+
+def test_no_control_offers_a_number_that_its_option_refuses():
+    declare_all()
+    ends = []
+    for form in FORMS.values():
+        for name, setting in form.settings.items():
+            limits = [getattr(setting, end, None) for end in ("low", "high")]
+            ends += [(form.analysis.options.declared()[name], end) for end in limits if end is not None]
+    assert len(ends) > 40
+    assert [option.checked(end) for option, end in ends] == [end for _, end in ends]
+
+
+def test_a_merge_outlasts_a_group_that_lacks_its_mode():
+    rows = [f"{10 + 3 * step},{['Seal', 'Shaft', 'Wire'][step % 3]},A" for step in range(30)]
+    rows += [f"{12 + 3 * step},{['Seal', 'Shaft'][step % 2]},B" for step in range(20)]
+    merged = {"loaded / Seal": "Wire"}
+    app = headless.run(
+        "modes", "\n".join(["hours,failure mode,group", *rows]).encode(), {"modes.merged_into": dict(merged)}
+    )
+    app.session_state["modes_panel"] = True
+    headless.change(app, {"group": "B"})
+    assert headless.labelled(app.selectbox, "Seal counts as").value is None
+    assert app.session_state["visit"].settings["modes.merged_into"].items() >= merged.items()
+
+
+def test_a_command_carries_names_that_hold_an_equals_sign(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("pumps.csv").write_bytes(EXAMPLES["pumps"].content().replace(b"Seal", b"gap>=2"))
+    request = analyses()["modes"].request(
+        "pumps.csv", {"merge": {"Impeller": "gap>=2"}, "mode_family": {"gap>=2": "gamma"}}
+    )
+    assert main([*shlex.split(scripts.command(request))[1:], "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == json.loads(request.result().to_json())

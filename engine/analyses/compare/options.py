@@ -18,7 +18,11 @@ from engine.results.steps import reused, slow
 from engine.support.errors import DataError
 
 FAMILIES = Several(
-    "Families", USUAL, FamilyKey("Family", None, also=["all"]), help="The usual fourteen unless given, or all."
+    "Families",
+    USUAL,
+    FamilyKey("Family", None, also=["all"]),
+    last_wins=True,
+    help="The usual fourteen unless given, or all.",
 )
 
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
+import json
 import math
 import numbers
 from argparse import BooleanOptionalAction
 from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
@@ -85,6 +87,7 @@ class Number(Option):
     whole: bool = False
     exclusive: bool = False
     """The limits themselves are not allowed."""
+    may_be_infinite: bool = False
     offered: Mapping[Any, str] | None = None
     """The values that a page lists, if it does not take any."""
 
@@ -95,7 +98,8 @@ class Number(Option):
         low = -math.inf if self.low is None else self.low
         high = math.inf if self.high is None else self.high
         is_inside = low < number < high if self.exclusive else low <= number <= high
-        if not (is_inside and math.isfinite(number)) or (self.whole and not number.is_integer()):
+        is_usable = math.isfinite(number) or self.may_be_infinite
+        if not (is_inside and is_usable) or (self.whole and not number.is_integer()):
             raise ValueError
         if self.whole:
             return int(value) if isinstance(value, numbers.Integral) else int(number)
@@ -190,6 +194,8 @@ class Several(Option):
     _: KW_ONLY
     one_by_one: bool = False
     """The flag takes one value each time, so that it can stand before the file's name."""
+    last_wins: bool = False
+    """A repeated flag replaces the list, where it would otherwise add to it."""
 
     def checked(self, value: Any) -> tuple[Any, ...]:
         is_list = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
@@ -199,11 +205,9 @@ class Several(Option):
         return f"a list in which each item is {self.each.expected()}"
 
     def flag_keywords(self) -> dict[str, Any]:
-        how = (
-            {"action": "append"}
-            if self.one_by_one
-            else {"action": "extend", "nargs": "+" if self.default == () else "*"}
-        )
+        how = {"action": "store" if self.last_wins else "extend", "nargs": "+" if self.default == () else "*"}
+        if self.one_by_one:
+            how = {"action": "append"}
         return self.each.flag_keywords() | how
 
     def arguments(self, flag: str, value: Any) -> list[str]:
@@ -218,7 +222,10 @@ class Several(Option):
 
 @dataclass(frozen=True)
 class Pairs(Option):
-    """Values by name: a dict in Python, and NAME=VALUE, repeated, on the command line."""
+    """Values by name: a dict in Python, and NAME=VALUE, repeated, on the command line.
+
+    A pair that holds an equals sign of its own can be written as JSON.
+    """
 
     each: Option
     _: KW_ONLY
@@ -229,12 +236,18 @@ class Pairs(Option):
     def checked(self, value: Any) -> dict[str, Any]:
         if not isinstance(value, Mapping):
             texts = [value] if isinstance(value, str) else list(value)
-            if not all(isinstance(text, str) for text in texts):
-                raise TypeError
-            value = dict(self.split(text, "=")[::2] for text in texts)
+            value = dict(pair for text in texts for pair in self._pairs_in(text))
         if "" in value:
             raise ValueError
         return {Name("", None).checked(name): self.each.checked(item) for name, item in value.items()}
+
+    def _pairs_in(self, text: str) -> Iterable[tuple[str, Any]]:
+        if not isinstance(text, str):
+            raise TypeError
+        with suppress(ValueError):
+            if isinstance(as_json := json.loads(text), dict):
+                return as_json.items()
+        return [self.split(text, "=")[::2]]
 
     def expected(self) -> str:
         return f"names with their values, such as {self.example}"
@@ -246,7 +259,8 @@ class Pairs(Option):
         words = []
         for name, item in value.items():
             text = self.each.arguments("", item)[-1].removeprefix("=")
-            words += flag_with(flag, f"{name}={text}")
+            is_plain = "=" not in name + text
+            words += flag_with(flag, f"{name}={text}" if is_plain else json.dumps({name: text}, ensure_ascii=False))
         return words
 
     def code(self, value: Any) -> str:
@@ -262,12 +276,13 @@ def option(declared: Option) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """The base of every analysis's options. Making a record checks each value. None stands for the default."""
+    """The base of every analysis's options. Making a record checks each value. None or "" stands for the default."""
 
     def __post_init__(self) -> None:
         for name, declared in self.declared().items():
             value = getattr(self, name)
-            value = declared.default if value is None else value
+            if value is None or (isinstance(value, str) and not value):
+                value = declared.default
             object.__setattr__(self, name, None if value is None else _checked(name, declared, value))
 
     @classmethod

@@ -4,12 +4,19 @@ from engine.analyses.core.model_options import FamilyKey
 from engine.analyses.core.options import Choice, Flag, Number, Pairs
 from engine.support.limits import MAX_REPLICATES
 
+
+def _split_at_equals(text: str, sign: str) -> tuple[str, str, str]:
+    name, _, value = text.partition(sign)
+    return name.strip(), sign, value
+
+
 FAMILY = FamilyKey("Model", "weibull", saved_as="family")
 FIX = Pairs(
     "Fix parameters",
     {},
     Number("Value", None),
     example="shape=2",
+    split=_split_at_equals,
     help="A parameter with a known value is not estimated. A Weibull with a fixed shape is a Weibayes analysis.",
 )
 CONFIDENCE = Number(
@@ -62,4 +69,4 @@ FULL_BOOTSTRAP = Flag(
     saved_as="full_bootstrap",
     per_data=True,
 )
-SEED = Number("Seed", 1, 0, 2**53 - 1, whole=True, help="The same seed gives the same result.", saved_as="seed")
+SEED = Number("Seed", 1, 0, whole=True, help="The same seed gives the same result.", saved_as="seed")
