@@ -31,6 +31,9 @@ class Result:
     _: KW_ONLY
     checks: Deferred[Sequence[Caution]] | None = None
     """Warnings that take time, such as that of a bootstrap test of fit. Every output waits for them."""
+    checked_answer: Deferred[Finding] | None = None
+    """For a headline that depends on the checks. `Request.result` puts this in its place, and until then the headline
+    claims nothing that a check could overturn."""
     fields: Deferred[Mapping[str, Any]] = field(default_factory=lambda: Deferred(dict))
     """Further entries for the JSON."""
     title: str = ""

@@ -2,18 +2,21 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.analyses.core import scripts
+from engine.analyses.core.analysis import Request
 from engine.results.parts import Caution, Figure, Finding, Formula, Heading, Note, Paragraph, Part, Section, in_rows
 from engine.results.result import Result, most_serious_first
+from engine.results.steps import monitoring
 from pages.parts.keys import numbered
 from pages.parts.show import showing_data_errors
 from pages.parts.tables import draw_table
 from pages.parts.text import plain
+from pages.parts.work import NotStartedError, start_nothing
 from pages.state import common
 from pages.state.forms import Form
 
@@ -28,10 +31,19 @@ _OPEN_WARNINGS = 2
 class PlacedResult:
     """A result whose headline is on the page. The page places its sections, by name, among the controls."""
 
-    def __init__(self, form: Form, result: Result, place_of_warnings: DeltaGenerator) -> None:
+    def __init__(
+        self,
+        form: Form,
+        request: Request,
+        result: Result,
+        place_of_answer: DeltaGenerator,
+        place_of_warnings: DeltaGenerator,
+    ) -> None:
         self.result = result
         self.extras_shown: list[str] = []
         self._form = form
+        self._request = request
+        self._place_of_answer = place_of_answer
         self._place_of_warnings: DeltaGenerator | None = place_of_warnings
 
     def sections(self, *names: str) -> None:
@@ -63,7 +75,13 @@ class PlacedResult:
             found = most_serious_first(self.result.cautions)
             with st.container(), showing_data_errors():
                 found = self.result.headline_warnings
+                self._replace_draft_answer()
             _warnings(found)
+
+    def _replace_draft_answer(self) -> None:
+        if self.result.checked_answer is not None:
+            self.result = self._request.result()
+            self._place_of_answer.markdown(_answer_text(self.result.headline, self.result.details))
 
     def _fill(self, section: Section, controls: Callable[[], object] | None) -> None:
         if controls:
@@ -81,15 +99,25 @@ def placed(form: Form, lead: DeltaGenerator | None = None) -> Iterator[PlacedRes
     """Run the form's analysis, and put its answer in `lead`. The block places the sections, and the code follows."""
     with lead or st.container():
         with _working():
-            result = form.request(list(form.analysis.extras)).result()
-        _answer(result.headline, result.details)
-        page = PlacedResult(form, result, st.container())
+            request = form.request(list(form.analysis.extras))
+            result = _result_so_far(request)
+        place_of_answer = _answer(result.headline, result.details)
+        page = PlacedResult(form, request, result, place_of_answer, st.container())
     if result.checks is None:
         page.warnings()
     yield page
     form.note_shown(page.extras_shown)
     code_panel(form, page.extras_shown)
     page.warnings()
+
+
+def _result_so_far(request: Request) -> Result:
+    """The draft, if the headline still has to wait for a slow step."""
+    draft = request.draft()
+    if draft.checked_answer is not None:
+        with suppress(NotStartedError), monitoring(start_nothing):
+            return request.result()
+    return draft
 
 
 def show_result(form: Form, lead: DeltaGenerator | None = None) -> None:
@@ -127,10 +155,14 @@ def _working() -> Iterator[None]:
         yield
 
 
-def _answer(headline: str, details: str) -> None:
+def _answer(headline: str, details: str) -> DeltaGenerator:
+    """Returns its element, which a later answer can replace."""
     # The style sheet finds the box by the start of its key.
-    with st.container(key=numbered("answer")):
-        st.markdown(f"**{plain(headline)}**\n\n{plain(details)}".rstrip())
+    return st.container(key=numbered("answer")).markdown(_answer_text(headline, details))
+
+
+def _answer_text(headline: str, details: str) -> str:
+    return f"**{plain(headline)}**\n\n{plain(details)}".rstrip()
 
 
 def _warnings(cautions: Sequence[Caution]) -> None:

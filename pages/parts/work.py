@@ -30,6 +30,11 @@ def monitor(step: SlowStep) -> AbstractContextManager[Progress]:
     return progress_bar(step.label, lambda: _wish(step.label, hash(step.key), False))
 
 
+def start_nothing(step: SlowStep) -> AbstractContextManager[Progress]:
+    """A monitor for a block that may only use the slow steps that are already done."""
+    raise NotStartedError(step)
+
+
 def offer_to_start(step: SlowStep) -> None:
     arguments = step.label, hash(step.key), True
     st.button(

@@ -80,19 +80,30 @@ class Request:
     include: Sequence[str] = ()
 
     def result(self) -> Result:
+        """What every output shows. If the headline depends on the result's checks, this waits for them."""
+        draft = self.draft()
+        if draft.checked_answer is None:
+            return draft
+        answer = draft.checked_answer()
+        return replace(draft, headline=self._with_subset(answer.headline), details=answer.details, checked_answer=None)
+
+    def draft(self) -> Result:
+        """The result with a headline that waits for no check, so that a page can draw its quick parts first."""
         analysis, data = self.analysis, self.data
         with caching():
             whole = reused(analysis.compute, data, self.options)
             about_data = reused(data.about)
-        headline = whole.headline
-        if data.subset and not analysis.uses_every_group:
-            headline = f"For {data.subset} only: {headline}"
         left_out = analysis.extras.keys() - set(self.include)
         return replace(
             whole,
-            headline=headline,
+            headline=self._with_subset(whole.headline),
             sections=[section for section in whole.sections if section.name not in left_out],
             title=whole.title or analysis.title,
             about_data=whole.about_data or about_data,
             data_fields=whole.data_fields or data.json_fields(),
         )
+
+    def _with_subset(self, headline: str) -> str:
+        if self.data.subset and not self.analysis.uses_every_group:
+            return f"For {self.data.subset} only: {headline}"
+        return headline
