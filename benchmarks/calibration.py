@@ -32,7 +32,7 @@ def _covers(row: pd.Series, truth: float) -> float:
 
 def test_of_fit(cell: Cell, drawn: Drawn, fit: Fit, rng: np.random.Generator) -> Outcomes:
     table = engine.goodness_of_fit(fit, REPLICATES, rng)["p_value"]
-    return {"test of fit": float(table[next(key for key in ("lr", "exposure", "ad") if key in table)] <= 0.05)}
+    return {"test of fit": float(table["exposure" if "exposure" in table else "ad"] <= 0.05)}
 
 
 def intervals(cell: Cell, drawn: Drawn, fit: Fit, rng: np.random.Generator) -> Outcomes:

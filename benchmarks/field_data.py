@@ -85,7 +85,7 @@ def rounded(
     return Drawn(Sample.right_censored(np.minimum(written, end), written <= end), lives)
 
 
-def _inspected(lives: Floats, looks: Floats) -> Drawn:
+def inspected(lives: Floats, looks: Floats) -> Drawn:
     """`looks` has a row of times for each unit."""
     edges = np.hstack([np.zeros((len(lives), 1)), looks, np.full((len(lives), 1), np.inf)])
     passed, units = (looks < lives[:, None]).sum(axis=1), np.arange(len(lives))
@@ -94,11 +94,11 @@ def _inspected(lives: Floats, looks: Floats) -> Drawn:
 
 def on_a_schedule(places: Floats, lives: Floats, truth: Distribution, share: float, rng: np.random.Generator) -> Drawn:
     """Inspections that find nothing leave no row."""
-    return _inspected(lives, np.tile(places * float(f"{truth.ppf(share):.2g}"), (len(lives), 1)))
+    return inspected(lives, np.tile(places * float(f"{truth.ppf(share):.2g}"), (len(lives), 1)))
 
 
 def per_unit(looks: int, lives: Floats, truth: Distribution, share: float, rng: np.random.Generator) -> Drawn:
-    return _inspected(lives, np.sort(rng.uniform(0.05, 1, (len(lives), looks))) * 1.3 * truth.ppf(share))
+    return inspected(lives, np.sort(rng.uniform(0.05, 1, (len(lives), looks))) * 1.3 * truth.ppf(share))
 
 
 WEIBULL = engine.distribution("weibull", shape=2, scale=1000)

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from engine.data.sample import Sample
 from engine.data.stack import Stack
 from engine.diagnostics.distances import STATISTICS, distances, model_tails
+from engine.diagnostics.grouped import grouped_statistics
 from engine.families.distributions import Seed
 from engine.fitting.estimates import Estimates
 from engine.fitting.fit import Fit, require_maximum
 from engine.inference.bootstrap import known_refits, refit_note, refits
-from engine.inference.rounding import likeliest_rounding
+from engine.inference.rounding import likeliest_rounding, recorded_step
 from engine.nonparametric.empirical import empirical
 from engine.nonparametric.product_limit import ProductLimit, product_limit
 from engine.reading.rounding import Rounding, is_on_steps
@@ -24,7 +24,7 @@ from engine.support.arrays import Floats, Progress
 from engine.support.errors import DataError
 
 LABELS = STATISTICS | {"exposure": "Exposure AD", "lr": "Likelihood ratio"}
-_DECIDING = ("lr", "exposure", "ad")
+_DECIDING = ("exposure", "ad")
 _ENVELOPE_RUNS, _ENVELOPE_POINTS = 400, 120
 
 
@@ -62,9 +62,10 @@ def goodness_of_fit(
     fit: Fit, replicates: int = 999, seed: Seed = None, progress: Progress | None = None
 ) -> pd.DataFrame:
     """`statistic` and `p_value` by "ks", "cvm" and "ad", with "w_star" and "a_star" for a complete sample and
-    "exposure" for a censored one; or by "lr" for inspection data.
+    "exposure" for a censored one; or, for inspection data, by "lr" and by "ad", which is then the grouped statistic.
 
-    Raises DataError where no valid test exists. `.attrs` holds "no_maximum" and a "note" on the refits.
+    Raises DataError where no valid test exists. `.attrs` holds "no_maximum" and a "note" on the refits. The verdict
+    goes by "exposure" if it is there, and otherwise by "ad".
     """
     return adequacy(fit, replicates, seed, progress).table
 
@@ -76,6 +77,8 @@ def adequacy(fit: Fit, replicates: int = 999, seed: Seed = None, progress: Progr
     observed, truth, distinct = _observed(fit, replay), None, []
     if replay.layout == "times" and (found := likeliest_rounding(fit)):
         replay, truth = _rounded(replay, found[0], sample), found[1].distribution
+    # Rounding that is too fine to move the statistics still makes ties.
+    fine_step = None if truth else recorded_step(sample)
     fractions = None if sample.has_intervals else _fractions(fit)
     shapes: list[Floats] = []
     simulated, fitted, converged = [], 0, 0
@@ -83,10 +86,11 @@ def adequacy(fit: Fit, replicates: int = 999, seed: Seed = None, progress: Progr
     for stack, estimates in refits(replay, fit.estimates, replicates, seed, progress, truth, known):
         fitted, converged = fitted + len(stack), converged + int(estimates.solution.converged.sum())
         if replay.layout != "times":
-            simulated.append({"lr": _deviance(replay, stack.count, estimates.solution.value)})
+            loglik = estimates.solution.value
+            simulated.append(grouped_statistics(replay, stack.count, fit.family, estimates.free, loglik))
             continue
         steps = _steps(stack)
-        distinct.append(_untied_share(steps))
+        distinct.append(_untied_share(steps, fine_step))
         simulated.append(_statistics(fit, steps, estimates.free))
         if fractions is not None and len(shapes) < _ENVELOPE_RUNS:
             shapes += _modelled_at(fractions, steps, estimates, _ENVELOPE_RUNS - len(shapes))
@@ -115,9 +119,11 @@ def _rounded(replay: Replay, rounding: Rounding, sample: Sample) -> Replay:
     )
 
 
-def _untied_share(steps: ProductLimit) -> Floats:
+def _untied_share(steps: ProductLimit, rounded_to: float | None = None) -> Floats:
     """The distinct failure times for each failure."""
     times = np.where(steps.failed > 0, steps.time, 0.0)
+    if rounded_to:
+        times = np.ceil(times / rounded_to)
     rises = np.diff(np.maximum.accumulate(times, axis=1), axis=1, prepend=0.0) > 0
     return rises.sum(axis=1) / steps.failed.sum(axis=1)
 
@@ -167,17 +173,8 @@ def _observed(fit: Fit, replay: Replay) -> dict[str, float]:
             sample.is_right, len(grid) + np.searchsorted(grid, sample.lower), np.searchsorted(grid, sample.upper)
         )
         count = np.bincount(place[seen], sample.count[seen], 2 * len(grid)).astype(float)
-    return {"lr": float(_deviance(replay, count[None], np.array([fit.loglik]))[0])}
-
-
-@np.errstate(all="ignore")
-def _deviance(replay: Replay, count: Floats, loglik: Floats) -> Floats:
-    """Against the saturated model, which gives each inspection its own chance of finding a failure."""
-    failed, alive = np.hsplit(count, 2)
-    at_risk = failed + alive if replay.layout == "once" else np.cumsum((failed + alive)[:, ::-1], axis=1)[:, ::-1]
-    chance = failed / np.maximum(at_risk, 1.0)
-    saturated = (special.xlogy(failed, chance) + special.xlog1py(at_risk - failed, -chance)).sum(axis=1)
-    return np.maximum(2 * (saturated - loglik), 0.0)
+    found = grouped_statistics(replay, count[None], fit.family, fit.estimates.free, np.array([fit.loglik]))
+    return {key: float(value[0]) for key, value in found.items()}
 
 
 def _steps(stack: Stack) -> ProductLimit:

@@ -75,7 +75,7 @@ def test_inspections_get_a_likelihood_ratio_test_against_the_saturated_model():
     counts = np.array([3, 7, 9, 5, 16])
     expected = 40 * np.diff(stats.weibull_min(1.689926, scale=24.94267).cdf([0, 6, 12, 18, 24, np.inf]))
     table = engine.goodness_of_fit(fit, seed=0)
-    assert list(table.index) == ["lr"]
+    assert list(table.index) == ["lr", "ad"]
     assert table["statistic"]["lr"] == pytest.approx(2 * counts @ np.log(counts / expected), abs=1e-5)
     assert table["p_value"]["lr"] == pytest.approx(stats.chi2.sf(table["statistic"]["lr"], 2), abs=0.06)
 

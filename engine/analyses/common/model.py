@@ -26,7 +26,7 @@ _SECONDS = 1.5
 _FEWER_REPLICATES = (499, 199)
 _MOST_REDRAWN = 5_000_000
 """Rows × replicates, beyond which the bootstrap is left out."""
-_TESTS = {"lr": "likelihood-ratio", "exposure": "exposure-weighted Anderson-Darling", "ad": "Anderson-Darling"}
+_TESTS = {"exposure": "exposure-weighted Anderson-Darling", "ad": "Anderson-Darling"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,7 +90,8 @@ def goodness_finding(model: Fit, options: BootstrapOptions, words: Words) -> Ite
         yield Note(test)
         return
     name, failures = model.family.prose_name, model.sample.failures
-    outcome = f"{_TESTS[test.deciding_test]} test, {p_equals(test.p_value)}"
+    test_name = "grouped Anderson-Darling" if "lr" in test.table.index else _TESTS[test.deciding_test]
+    outcome = f"{test_name} test, {p_equals(test.p_value)}"
     if test.rejects:
         large = f"With this many {words.failures} even a small misfit shows, so judge its size on the plots."
         yield Finding(
