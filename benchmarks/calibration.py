@@ -65,7 +65,10 @@ def average(cell: Cell, drawn: Drawn, fit: Fit, rng: np.random.Generator) -> Out
     if not cell.averaged:
         return {}
     table = engine.model_average(drawn.sample, AVERAGED, b_lives=[10])
-    return {"averaged B10": _covers(table.loc["B10"], cell.truth.ppf(0.1))}
+    return {
+        "averaged B10": _covers(table.loc["B10"], cell.truth.ppf(0.1)),
+        "average cautioned": float(bool(table.attrs["cautions"])),
+    }
 
 
 def without_a_model(cell: Cell, drawn: Drawn, fit: Fit, rng: np.random.Generator) -> Outcomes:

@@ -6,10 +6,12 @@ import numpy as np
 
 import engine
 from benchmarks import field_data
-from benchmarks.calibration import REPLICATES
+from benchmarks.calibration import AVERAGED, REPLICATES
 from benchmarks.field_data import LOGNORMAL, WEIBULL, Cell, at_a_time, on_a_schedule, rounded, staggered
 from benchmarks.sweep import Outcomes, run_cells
+from engine.diagnostics.cure_and_mixture import alternatives_to, far_better
 from engine.families.distributions import Distribution
+from engine.inference.extrapolation import extrapolation_cautions, is_reached
 from engine.support.arrays import Floats
 
 _DAYS = engine.distribution("weibull", shape=1.5, scale=100)
@@ -49,7 +51,39 @@ def rejections(cell: Cell, rng: np.random.Generator) -> Outcomes:
     return (engine.goodness_of_fit(fit, REPLICATES, rng)["p_value"] <= 0.05).astype(float).to_dict()
 
 
+def false_alarms(cell: Cell, rng: np.random.Generator) -> Outcomes:
+    """The warnings that Fit adds to its test of fit, when the family is the true one."""
+    fit = engine.fit(cell.draw(rng).sample, cell.truth.family)
+    return {
+        "a form is far better": float(far_better(alternatives_to(fit)) is not None),
+        "extrapolation": float(bool(extrapolation_cautions(fit, [10]))),
+        "B10 not reached": float(not is_reached(fit, 10)),
+    }
+
+
+def average_coverage(cell: Cell, percent: float, rng: np.random.Generator) -> Outcomes:
+    table = engine.model_average(cell.draw(rng).sample, AVERAGED, b_lives=[percent])
+    row, is_warned = table.iloc[0], bool(table.attrs["cautions"])
+    covers = float(row["lower"] <= cell.truth.ppf(percent / 100) <= row["upper"])
+    return {"covers": covers, "warned": float(is_warned), "covers if unwarned": np.nan if is_warned else covers}
+
+
+_SOUND = {
+    "complete, 30": Cell(WEIBULL, 30, 1.0, at_a_time),
+    "complete, 200": Cell(WEIBULL, 200, 1.0, at_a_time),
+    "stopped at a time, 10 of 200": Cell(WEIBULL, 200, 0.05, at_a_time),
+    "lognormal, staggered, 30 of 120": Cell(LOGNORMAL, 120, 0.25, staggered),
+    "whole days, 240 of 300": Cell(_DAYS, 300, 0.8, _WHOLE_DAYS),
+}
+_AVERAGES = {
+    "B10, complete, 60": (Cell(WEIBULL, 60, 1.0, at_a_time), 10),
+    "B1, complete, 60": (Cell(WEIBULL, 60, 1.0, at_a_time), 1),
+    "B10, lognormal, complete, 100": (Cell(LOGNORMAL, 100, 1.0, at_a_time), 10),
+    "B10, stopped at a time, 60 of 200": (Cell(WEIBULL, 200, 0.3, at_a_time), 10),
+}
 CELLS = {
+    **{f"alarms, {name}": partial(false_alarms, cell) for name, cell in _SOUND.items()},
+    **{f"average, {name}": partial(average_coverage, *asked) for name, asked in _AVERAGES.items()},
     **{f"size, {name}": partial(rejections, Cell(WEIBULL, *design)) for name, design in _DESIGNS.items()},
     **{f"power, {name}": partial(rejections, Cell(LOGNORMAL, *design)) for name, design in _DESIGNS.items()},
     "size, whole days, 240 of 300": partial(rejections, Cell(_DAYS, 300, 0.8, _WHOLE_DAYS)),

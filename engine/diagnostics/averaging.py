@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,25 +11,30 @@ import scipy
 from scipy import special
 
 from engine.data.sample import Sample
+from engine.diagnostics.cure_and_mixture import Alternative, alternatives_to_leader, far_better
 from engine.diagnostics.ranking import Candidate, fit_candidates, rank
 from engine.families.family import Family
 from engine.families.parameters import REAL
 from engine.families.signed_time import ZERO, signed_exp, signed_log
 from engine.fitting.fit import Fit
 from engine.inference import quantities
+from engine.inference.extrapolation import extrapolation_cautions, is_out_of_reach, is_reached, not_reached_caution
 from engine.inference.intervals import best_method
 from engine.inference.profile import limits_at
 from engine.inference.quantities import Quantity
 from engine.inference.small_samples import profile_roots
 from engine.inference.wald import free_estimate, normal_quantile
+from engine.nonparametric.empirical import empirical
 from engine.support.arrays import Floats, Progress, part_of
 from engine.support.errors import DataError
 from engine.text import cautions
+from engine.text.vocabulary import Sentence
 
 LEAST_WEIGHT = 0.01
 _ROOTS = (1.0, 3.0)
 _FAR = 1e4
 _FEW_FAILURES = 50
+_FEW_IN_TAIL = 5
 _COLUMNS = ["estimate", "se", "lower", "upper"]
 
 
@@ -39,7 +44,8 @@ class Average:
     models: pd.DataFrame
     """By family key: `name`, `weight`, and each model's own estimate, se and limits."""
     overall: pd.Series
-    caution: str
+    """A B-life that is not reached has an infinite estimate and upper limit, and a lower limit within the data."""
+    cautions: Sequence[str]
 
 
 def model_average(
@@ -52,13 +58,27 @@ def model_average(
     criterion: str = "aic",
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """`estimate`, `se`, `lower` and `upper` by "B10" or "R(500)". `.attrs["weights"]` has each model's share."""
+    """`estimate`, `se`, `lower` and `upper` by "B10" or "R(500)". `.attrs["weights"]` has each model's share.
+
+    Where several families are given and a cure or mixture form is far better than them all, it joins them. A B-life
+    that the data do not reach has an infinite estimate. `.attrs["cautions"]` says when an interval may mislead.
+    """
     candidates = fit_candidates(sample, families)
+    if len(candidates) > 1:
+        leader = plausible_fits(candidates, criterion)[0][0]
+        candidates = with_alternative(candidates, far_better(alternatives_to_leader(leader, candidates)))
     found = averages(candidates, b_lives, times, level, criterion, progress)
     table = pd.DataFrame([average.overall for average in found], [average.name for average in found], _COLUMNS)
     table.attrs["weights"] = {fit.family.key: weight for fit, weight in plausible_fits(candidates, criterion)}
-    table.attrs["cautions"] = sorted({average.caution for average in found if average.caution})
+    table.attrs["cautions"] = sorted({caution for average in found for caution in average.cautions})
     return table
+
+
+def with_alternative(candidates: Sequence[Candidate], better: Alternative | None) -> list[Candidate]:
+    """The models to average over. One that was chosen alone stays alone."""
+    if better is None or len(candidates) == 1:
+        return list(candidates)
+    return [*candidates, Candidate(better.fit.family, better.fit, better.fit.message, {})]
 
 
 def plausible_fits(candidates: Sequence[Candidate], criterion: str = "aic") -> list[tuple[Fit, float]]:
@@ -78,6 +98,7 @@ def averages(
     level: float = 0.95,
     criterion: str = "aic",
     progress: Progress | None = None,
+    unit: str = "",
 ) -> list[Average]:
     """Fletcher and Turek's tail-area method: a limit is where the weighted one-sided profile p-values reach α/2."""
     z, b_lives, times = (
@@ -93,8 +114,39 @@ def averages(
         for done, (fit, quantity) in enumerate(zip(fits, own, strict=True)):
             part_of(progress, place, len(asked[0]))(done / len(fits))
             curves.append(_Confidence.of(fit, quantity, z))
-        found.append(_average(own[0], fits, np.array(weights), curves, z))
+        average = _average(own[0], fits, np.array(weights), curves, z)
+        if place < len(b_lives):
+            found.append(_checked_life(average, fits[0], float(b_lives[place]), unit))
+        else:
+            found.append(_checked_reliability(average, fits[0], float(times[place - len(b_lives)]), unit))
     return found
+
+
+def _checked_life(average: Average, leader: Fit, percent: float, unit: str) -> Average:
+    sample = leader.sample
+    estimate, _, lower, _ = average.overall
+    if is_reached(leader, percent) and not is_out_of_reach(sample, estimate):
+        far = extrapolation_cautions(leader, [percent], unit=unit)
+        return replace(average, cautions=far or _coverage_cautions(average, leader, estimate))
+    overall = pd.Series([np.inf, np.nan, min(lower, empirical(sample).end), np.inf], _COLUMNS)
+    return replace(average, overall=overall, cautions=[not_reached_caution(sample, percent, unit)])
+
+
+def _checked_reliability(average: Average, leader: Fit, time: float, unit: str) -> Average:
+    far = extrapolation_cautions(leader, times=[time], unit=unit)
+    return replace(average, cautions=far or _coverage_cautions(average, leader, time))
+
+
+def _coverage_cautions(average: Average, leader: Fit, time: float) -> list[Sentence]:
+    """Where the sweep finds that the interval for a quantity at this age can cover under 92%."""
+    sample = leader.sample
+    if sample.failures < _FEW_FAILURES:
+        return [cautions.ROUGH_AVERAGE(count=_FEW_FAILURES)] if len(average.models) > 1 else []
+    failures = sample.count * ~sample.is_right
+    before, after = failures[sample.lower <= time].sum(), failures[sample.upper >= time].sum()
+    if min(before, after) < _FEW_IN_TAIL:
+        return [cautions.AVERAGE_IN_TAIL(name=average.name, count=_FEW_IN_TAIL)]
+    return []
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,6 +222,4 @@ def _average(
         error = quantity.domain.slope(ends[0]) * np.sqrt(weights @ (errors**2 + (own[:, 0] - ends[0]) ** 2))
     models = pd.DataFrame(figures, keys, ["estimate", "lower", "upper"])
     models = models.assign(name=[fit.family.name for fit in fits], weight=weights, se=own_errors)
-    is_rough = len(fits) > 1 and fits[0].sample.failures < _FEW_FAILURES
-    caution = cautions.ROUGH_AVERAGE(count=_FEW_FAILURES) if is_rough else ""
-    return Average(quantity.name, models, pd.Series([overall[0], error, *overall[1:]], _COLUMNS), caution)
+    return Average(quantity.name, models, pd.Series([overall[0], error, *overall[1:]], _COLUMNS), ())

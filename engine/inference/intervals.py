@@ -11,6 +11,7 @@ from engine.fitting.fit import Fit
 from engine.inference import quantities, weibayes
 from engine.inference.bootstrap import Bootstrap, bootstrap
 from engine.inference.cautions import interval_cautions
+from engine.inference.extrapolation import extrapolation_cautions
 from engine.inference.profile import limits_at
 from engine.inference.quantities import SURVIVAL, Quantity
 from engine.inference.small_samples import needs_widening, profile_roots
@@ -62,7 +63,7 @@ def confidence_intervals(
     resampling = method in ("boot_p", "boot_t") and fit.status == "converged"
     resamples = bootstrap(fit, replicates, seed, progress) if resampling else None
     table = interval_table(fit, wanted, method, level, resamples, side)
-    table.attrs["cautions"] = cautions(fit, method)
+    table.attrs["cautions"] = [*cautions(fit, method), *extrapolation_cautions(fit, b_lives, times)]
     if resamples:
         table.attrs.update(no_maximum=resamples.no_maximum, note=resamples.note)
     return table

@@ -6,7 +6,7 @@ from typing import Any
 from engine.text.vocabulary import Sentence
 
 CODES = {
-    "poor_fit": "The model behind the headline fails its test of fit.",
+    "poor_fit": "The model behind the headline fails its test of fit, or a cure or mixture form is far better.",
     "assumption_rejected": "A test rejects the common shape, relation or proportional hazards that the answer uses.",
     "no_maximum": "The likelihood, or that of many bootstrap refits, has no maximum.",
     "poor_mixing": "The Markov chains disagree, so their figures cannot be trusted.",
@@ -128,6 +128,21 @@ ROUGH_AVERAGE = Template(
     "few_failures",
     "With under {count} {failures} the data say little about which model is right, and the averaged interval can "
     "cover less than it says. To be safe, take the widest of the models' own limits.",
+)
+AVERAGE_IN_TAIL = Template(
+    "few_failures",
+    "{name} lies in a tail where the data have under {count} {failures}, so it depends on the choice of models, and "
+    "the averaged interval can cover less than it says. To be safe, take the widest of the models' own limits.",
+)
+NOT_REACHED = Template(
+    "extrapolation",
+    "{name} lies far beyond the data, which end at {end}. Any figure for it comes from the model's tail alone, and "
+    "should not be used. Ask for a smaller percentage, or for the {reliability} at an age within the data.",
+)
+FAR_BEYOND_DATA = Template(
+    "extrapolation",
+    "{name} lies over {factor:g} times as far out as the data, which end at {end}. It rests on the model alone, and "
+    "its interval does not allow for a wrong model.",
 )
 ROUGH_CHI_SQUARE = Template(
     "few_failures", "With under {count} {failures} these χ² p-values are rough, and often too small."

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from engine.analyses.core import shared
 from engine.analyses.core.options import Options, option
 from engine.data.sample import Sample
+from engine.diagnostics.cure_and_mixture import Alternative, alternatives_to, far_better
 from engine.diagnostics.goodness import LABELS, Adequacy, Envelope, adequacy
 from engine.fitting.fit import Fit, fit
 from engine.inference.bootstrap import seconds_for_a_refit
@@ -20,6 +21,7 @@ from engine.text.phrases import joined
 from engine.text.vocabulary import Words
 
 TOO_SLOW = "The bootstrap is left out, because it is slow on a sample this large. “Full bootstrap” runs it."
+TRY_ALTERNATIVES = "Try the cure and mixture forms"
 
 _SECONDS = 1.5
 """The time allowed for each 999 replicates that were asked for, as judged by `seconds_for_a_refit`."""
@@ -69,13 +71,22 @@ def adequacy_or_reason(model: Fit, replicates: int, seed: int, progress: Progres
 
 
 def poor_fit(model: Fit, options: BootstrapOptions) -> list[Caution]:
-    test = goodness(model, options)
-    if isinstance(test, str) or not test.rejects:
+    """A warning if the model fails its test of fit, or if its own cure or mixture form is far better."""
+    alternatives = slow(TRY_ALTERNATIVES, alternatives_to, model)
+    return poor_fit_cautions(model, goodness(model, options), far_better(alternatives))
+
+
+def poor_fit_cautions(model: Fit, test: Adequacy | str, better: Alternative | None) -> list[Caution]:
+    name = model.family.prose_name
+    if not isinstance(test, str) and test.rejects:
+        outcome = p_equals(test.p_value)
+        text = f"The {name} fails its test of fit ({outcome}), so the figures that come from it may mislead."
+    elif better:
+        text = f"The figures that come from the {name} may mislead."
+    else:
         return []
-    text = (
-        f"The {model.family.prose_name} fails its test of fit ({p_equals(test.p_value)}), so the figures that come "
-        "from it may mislead."
-    )
+    if better:
+        text += f" The {better.fit.family.prose_name} fits far better: its AIC is {better.gain:,.1f} lower."
     return [Caution("poor_fit", text)]
 
 

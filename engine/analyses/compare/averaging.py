@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
 from engine.analyses.compare.options import Comparison
-from engine.diagnostics.averaging import Average, averages, plausible_fits
+from engine.diagnostics.averaging import Average, averages, plausible_fits, with_alternative
+from engine.diagnostics.cure_and_mixture import far_better
+from engine.diagnostics.ranking import Candidate
 from engine.fitting.search import has_one_maximum
 from engine.plots.uncertainty import under_each_model
 from engine.results.parts import Figure, Note, Paragraph, Part, cautions_of
-from engine.results.steps import slow
+from engine.results.steps import reused, slow
 from engine.text.formats import confidence, number, probability, timed
 
 _QUICK_ROWS, _QUICK_MULTIMODAL, _PLENTY_OF_FAILURES = 2000, 5, 2500
@@ -20,8 +23,13 @@ def average(comparison: Comparison) -> Average:
     """Of the reliability if a time was given, and otherwise of the B-life."""
     options = comparison.options
     b_lives, times = ([], [options.reliability_at]) if options.reliability_at else ([options.b_life], [])
-    asked = comparison.candidates, b_lives, times, options.confidence, options.criterion
-    return slow("Average over the models", averages, *asked, waits=not _is_quick(comparison))[0]
+    asked = _candidates(comparison), b_lives, times, options.confidence, options.criterion
+    waits = not _is_quick(comparison)
+    return slow("Average over the models", averages, *asked, unit=comparison.data.unit, waits=waits)[0]
+
+
+def _candidates(comparison: Comparison) -> list[Candidate]:
+    return reused(with_alternative, comparison.candidates, far_better(comparison.alternatives()))
 
 
 def _is_quick(comparison: Comparison) -> bool:
@@ -39,11 +47,20 @@ def parts(comparison: Comparison) -> Iterator[Part]:
     write = partial(probability if options.reliability_at else number, digits=4)
     unit = "" if options.reliability_at else comparison.data.unit
     estimate, _, lower, upper = found.overall
+    if estimate == math.inf:
+        yield Paragraph(
+            f"Averaged over the models, {found.name} is not reached. With {confidence(options.confidence)} confidence "
+            f"it lies above {timed(write(lower), unit)}."
+        )
+        yield from cautions_of(found.cautions, words)
+        return
     yield Paragraph(
         f"Averaged over the models, {found.name} is {timed(write(estimate), unit)}. With "
         f"{confidence(options.confidence)} confidence it lies between {write(lower)} and {timed(write(upper), unit)}."
     )
-    yield from cautions_of([found.caution], words)
+    for name in found.models["name"].drop(comparison.ranked, errors="ignore"):
+        yield Paragraph(f"The average includes the model “{name}”, which fits far better than any in the ranking.")
+    yield from cautions_of(found.cautions, words)
     yield Figure(
         "average",
         f"{found.name} under each plausible model",

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from engine.analyses.common.model import BootstrapOptions, fitted
+from engine.analyses.common.model import TRY_ALTERNATIVES, BootstrapOptions, fitted
 from engine.analyses.core import shared
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.model_options import FamilyKey
 from engine.analyses.core.options import Choice, Several, option
+from engine.diagnostics.cure_and_mixture import Alternative, alternatives_to_leader
 from engine.diagnostics.ranking import CRITERIA, Candidate, fit_candidates, rank, recommended
 from engine.families import USUAL
 from engine.fitting.fit import Fit
@@ -72,6 +73,10 @@ class Comparison:
     def ranked(self) -> list[str]:
         """The keys of the models that have a maximum and a weight."""
         return list(self.ranking.index[self.ranking["weight"].notna()])
+
+    def alternatives(self) -> list[Alternative]:
+        """The cure and mixture forms that are set against the leader."""
+        return slow(TRY_ALTERNATIVES, alternatives_to_leader, self.fits[self.ranked[0]], self.candidates)
 
     def as_on_fit(self, key: str) -> Fit:
         """The fit that the Fit analysis has too, so that its test of fit is made once for both."""

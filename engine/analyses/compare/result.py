@@ -8,7 +8,7 @@ from typing import Any
 
 from engine.analyses.common import model, model_plots
 from engine.analyses.common.pooling import pooling_cautions
-from engine.analyses.compare import averaging, tables
+from engine.analyses.compare import answer, averaging, tables
 from engine.analyses.compare.options import CompareOptions, Comparison
 from engine.analyses.compare.verdict import verdict
 from engine.analyses.core.analysis import Analysis
@@ -16,7 +16,7 @@ from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.options import require_among
 from engine.diagnostics.goodness import Envelope
 from engine.plots.models import ModelPlots
-from engine.results.parts import Part, Section
+from engine.results.parts import Finding, Part, Section
 from engine.results.result import Result
 from engine.results.steps import Deferred, reused
 from engine.text.phrases import joined
@@ -28,12 +28,17 @@ def analyse_comparison(data: Lifetimes, options: CompareOptions) -> Result:
     comparison = Comparison.of(data, options)
     require_among(options.plotted, comparison.fits, "fitted model")
     time = options.reliability_at or None
-    answer = verdict(comparison.candidates, options.criterion, options.b_life, time, data.unit, data.words)
+    by_ranking = Finding(
+        *verdict(comparison.candidates, options.criterion, options.b_life, time, data.unit, data.words)
+    )
     sections = [Section("ranking", "", tables.ranking, comparison)]
-    checks = None
+    draft = by_ranking
+    checked = checks = None
     if comparison.ranked:
         leader = comparison.as_on_fit(comparison.ranked[0])
-        checks = Deferred(partial(model.poor_fit, leader, options))
+        draft = answer.draft_answer(comparison)
+        checked = Deferred(partial(answer.checked_answer, comparison, by_ranking))
+        checks = Deferred(partial(answer.checks, comparison))
         sections += [
             Section("test_of_fit", "Is the leader adequate?", model.goodness_finding, leader, options, data.words),
             Section("average", "Model averaging", averaging.parts, comparison),
@@ -47,8 +52,15 @@ def analyse_comparison(data: Lifetimes, options: CompareOptions) -> Result:
     if data.sample.failures:
         sections.append(Section("plots", "", _plots, comparison))
         sections.append(Section("more_plots", "", _more_plots, comparison))
-    fields = Deferred(partial(_json_fields, comparison, joined(*answer)))
-    return Result(*answer, pooling_cautions(data), sections, checks=checks, fields=fields)
+    return Result(
+        draft.headline,
+        draft.details,
+        pooling_cautions(data),
+        sections,
+        checks=checks,
+        checked_answer=checked,
+        fields=Deferred(lambda: _json_fields(comparison, checked() if checked else by_ranking)),
+    )
 
 
 def _plotted(comparison: Comparison) -> list[str]:
@@ -74,13 +86,13 @@ def _more_plots(comparison: Comparison) -> Iterator[Part]:
     yield from model_plots.point_plots(_model_plots(comparison, envelope))
 
 
-def _json_fields(comparison: Comparison, answer: str) -> dict[str, Any]:
+def _json_fields(comparison: Comparison, final: Finding) -> dict[str, Any]:
     averages = [averaging.average(comparison)] if comparison.ranked else []
     about_data = comparison.data.json_fields()
     about_data["notes"] += [caution.text for caution in pooling_cautions(comparison.data)]
     return {
         "criterion": comparison.options.criterion,
-        "verdict": answer,
+        "verdict": joined(final.headline, final.details),
         "ranking": comparison.ranking.reset_index().to_dict("records"),
         "averaged": {average.name: average.overall.to_dict() for average in averages},
         "data": about_data,

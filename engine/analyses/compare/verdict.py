@@ -7,6 +7,7 @@ import pandas as pd
 from engine.diagnostics.ranking import CLOSE, CONVENTIONAL, CRITERIA, FAR_BETTER, Candidate, rank, recommended
 from engine.fitting.fit import Fit, few_distinct_times
 from engine.inference import quantities
+from engine.inference.extrapolation import is_out_of_reach, is_reached
 from engine.text.formats import age, as_given, number, probability, timed
 from engine.text.phrases import joined, listing, sentence
 from engine.text.vocabulary import PRODUCTS, Words
@@ -22,7 +23,7 @@ def verdict(
     unit: str = "",
     words: Words = PRODUCTS,
 ) -> tuple[str, str]:
-    """A headline, and the sentences that back it. The choice is judged on a B-life, or the reliability at `time`."""
+    """What the ranking alone says. The choice is judged on a B-life, or on the reliability at `time`."""
     quantities.requested(candidates[0].family, [b_life], [time] if time else [])
     table, label = rank(candidates, criterion), CRITERIA[criterion]
     delta = table["delta"][table["weight"].notna()]
@@ -98,19 +99,21 @@ def _what_it_changes(fits: Sequence[Fit], b_life: float, time: float | None, uni
         failed = [float(fit.distribution.cdf(time)) for fit in fits]
         name = f"the {words.reliability} at {timed(as_given(time), unit)}"
         own = _spread(failed, probability(1 - max(failed), 3), probability(1 - min(failed), 3))
+        own_sentence = f"For {name} the choice among the plausible models {own}."
+    elif is_reached(fits[0], b_life):
+        own_sentence = f"For B{b_life:g} the choice among the plausible models {_spread_of_life(fits, b_life, unit)}."
     else:
-        name = f"B{b_life:g}"
-        own = _spread_of_life(fits, b_life, unit)
+        own_sentence = ""
     tail = 1.0 if time else min(1.0, b_life / 10)
-    return [
-        f"For {name} the choice among the plausible models {own}.",
-        f"In the tail, for B{tail:g} the choice {_spread_of_life(fits, tail, unit)}.",
-    ]
+    if not is_reached(fits[0], tail):
+        return [own_sentence]
+    return [own_sentence, f"In the tail, for B{tail:g} the choice {_spread_of_life(fits, tail, unit)}."]
 
 
 def _spread_of_life(fits: Sequence[Fit], percent: float, unit: str) -> str:
     lives = [float(fit.distribution.ppf(percent / 100)) for fit in fits]
-    return _spread(lives, age(min(lives), unit, 3), age(max(lives), unit, 3))
+    last = "far beyond the data" if is_out_of_reach(fits[0].sample, max(lives)) else age(max(lives), unit, 3)
+    return _spread(lives, age(min(lives), unit, 3), last)
 
 
 def _spread(values: Sequence[float], first: str, last: str) -> str:

@@ -12,6 +12,7 @@ from engine.analyses.common import model
 from engine.analyses.fit.options import Fitted, Target
 from engine.fitting.fit import Fit, require_maximum
 from engine.inference.bootstrap import Bootstrap, bootstrap
+from engine.inference.extrapolation import is_reached
 from engine.inference.intervals import (
     METHODS,
     few_failures_caution,
@@ -24,7 +25,7 @@ from engine.inference.intervals import (
 from engine.inference.profile import profile_curve
 from engine.inference.small_samples import needs_widening
 from engine.plots.uncertainty import profile_with_intervals
-from engine.results.parts import Caution, Column, Figure, Finding, Note, Part, Table, limit_columns
+from engine.results.parts import Caution, Column, Figure, Finding, Note, Paragraph, Part, Table, limit_columns
 from engine.results.steps import keep, reused, slow
 from engine.support.arrays import Floats, Progress
 from engine.support.errors import DataError
@@ -42,7 +43,9 @@ def parts(fitted: Fitted) -> Iterator[Part]:
     targets = []
     for target in fitted.asked():
         row = interval_table(fit, [target.of(fit)]).iloc[0]
-        if row.notna().all():
+        if target.kind == "b_life" and not is_reached(fit, float(target.value)):
+            yield Paragraph(fitted.not_reached(float(target.value)))
+        elif row.notna().all():
             targets.append(target)
         else:
             text = f"{row.name} is {number(row.estimate)} under this fit, which leaves it no interval."

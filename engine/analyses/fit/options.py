@@ -14,6 +14,7 @@ from engine.analyses.core.options import Choice, Flag, Name, Number, NumberList,
 from engine.diagnostics.goodness import Envelope
 from engine.fitting.fit import Fit
 from engine.inference import quantities
+from engine.inference.extrapolation import why_not_reached
 from engine.inference.intervals import best_method, interval_table
 from engine.inference.prediction import PREDICTION_METHODS
 from engine.inference.quantities import Quantity
@@ -123,6 +124,11 @@ class Fitted:
         """The one interval that every part of the result shows for each quantity."""
         level, side = self.options.confidence, self.options.side
         return pd.concat([reused(_best_interval, self.fit, target, level, side) for target in dict.fromkeys(targets)])
+
+    def not_reached(self, percent: float) -> str:
+        """The sentence that takes the place of a B-life that lies too far beyond the data."""
+        reason = self.data.words.say(why_not_reached(self.fit.sample, percent, self.data.unit))
+        return f"B{percent:g} is not reached: {reason}."
 
     def plots(self, envelope: Envelope | None = None) -> ModelPlots:
         return reused(ModelPlots, [self.fit], self.data.unit, self.options.confidence, envelope, self.data.words)

@@ -10,6 +10,7 @@ import pandas as pd
 from engine.analyses.common import model, model_plots
 from engine.analyses.fit import weibayes
 from engine.analyses.fit.options import Fitted, Target
+from engine.inference.extrapolation import data_end, is_reached
 from engine.inference.intervals import best_method, method_name
 from engine.inference.weibayes import has_known_shape
 from engine.nonparametric.empirical import empirical
@@ -18,6 +19,7 @@ from engine.text.formats import confidence, decimals, number, probability, timed
 from engine.text.phrases import joined, sentence
 
 _WEIBULL_TERMS = {"scale": "scale (characteristic life)"}
+_NOT_REACHED = "Not reached"
 _OPEN_END = {"lower": "upper", "upper": "lower"}
 
 
@@ -73,7 +75,12 @@ def _card(fitted: Fitted, target: Target, label: str) -> Card:
         reason = (
             f"Some {words.units} never {words.fail}." if fit.distribution.cured else "The model's tail is too heavy."
         )
-        return Card(label, write(row.estimate), reason)
+        return Card(label, _NOT_REACHED if target.kind == "b_life" else write(row.estimate), reason)
+    if _is_withheld(fitted, target):
+        value = _NOT_REACHED if target.kind == "b_life" else "Not estimated"
+        return Card(
+            label, value, f"It lies far beyond the data, which end at {data_end(fit.sample, fitted.data.unit)}."
+        )
     if math.isnan(row.lower):
         return Card(label, write(row.estimate), "It is at the end of its range, so it has no interval.")
     limits = {
@@ -88,6 +95,14 @@ def _card(fitted: Fitted, target: Target, label: str) -> Card:
         f"{confidence(options.confidence)} {method_name(fit, best_method(fit))}: {limits[options.side]}",
         alert="This is beyond the data, so it rests on the model alone." if time > empirical(fit.sample).end else "",
     )
+
+
+def _is_withheld(fitted: Fitted, target: Target) -> bool:
+    """The mean goes with the median, unless the user has assumed the shape, as for an exponential's MTTF."""
+    fit = fitted.fit
+    if target.kind == "mean":
+        return len(fit.family.parameters) > 1 and not is_reached(fit, 50.0)
+    return target.kind == "b_life" and not is_reached(fit, float(target.value))
 
 
 def more_plots(fitted: Fitted) -> Iterator[Part]:

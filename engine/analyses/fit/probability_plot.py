@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from engine.analyses.fit.options import Fitted
 from engine.fitting.rank_regression import RankRegression, beside_likelihood, rank_regression
+from engine.inference.extrapolation import is_reached
 from engine.plots.ranks import with_rank_regression
 from engine.results.parts import Column, Figure, Finding, Note, Part, Table, decimals
 from engine.support.errors import DataError
@@ -29,9 +30,12 @@ def parts(fitted: Fitted) -> Iterator[Part]:
         return
     life = table.columns[-2]
     by_ranks = table[life][f"Rank regression on {options.rank_regression}"]
-    yield Finding(
+    headline = (
         f"Rank regression puts {life} at {age(by_ranks, fitted.data.unit)}, and maximum likelihood at "
-        f"{number(table[life].iloc[0], 4)}.",
+        f"{number(table[life].iloc[0], 4)}."
+    )
+    yield Finding(
+        headline if is_reached(fit, options.b_life) else fitted.not_reached(options.b_life),
         f"Rank regression uses only the order of the {words.units} that are {words.running}, and has no intervals of "
         "its own. With many of those, prefer maximum likelihood.",
     )

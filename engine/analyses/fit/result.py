@@ -14,13 +14,14 @@ from engine.analyses.core.data import Lifetimes
 from engine.analyses.fit import bayes, convergence, intervals, overview, prediction, probability_plot, weibayes
 from engine.analyses.fit.options import FitOptions, Fitted, Target
 from engine.diagnostics.ranking import CRITERIA
+from engine.inference.extrapolation import extrapolation_cautions, is_reached, why_not_reached
 from engine.inference.intervals import best_method, cautions, confidence_intervals, method_name
 from engine.nonparametric.empirical import empirical
 from engine.results.parts import Caution, Section, cautions_of
 from engine.results.result import Result
 from engine.results.steps import Deferred, reused
-from engine.text.formats import age, as_given, confidence, timed, within
-from engine.text.phrases import joined
+from engine.text.formats import age, as_given, confidence, probability, timed, within
+from engine.text.phrases import joined, sentence
 
 
 def analyse_fit(data: Lifetimes, options: FitOptions) -> Result:
@@ -30,6 +31,8 @@ def analyse_fit(data: Lifetimes, options: FitOptions) -> Result:
     if fit.sample.failures:
         answer = _answer(fitted)
         sections = _sections(fitted)
+        times = [options.reliability_at] if options.reliability_at else []
+        found += cautions_of(extrapolation_cautions(fit, [10.0, options.b_life], times, data.unit), data.words)
     else:
         answer = weibayes.answer(fitted)
         sections = [Section("bounds", "", weibayes.bounds, fitted)]
@@ -52,24 +55,47 @@ def _answer(fitted: Fitted) -> tuple[str, str]:
         return f"The {name} has no best fit to these data.", words.say(fit.message)
     b10, _, lower, upper = fitted.intervals([Target("b_life", 10.0)]).iloc[0]
     if not np.isfinite(b10):
-        return f"By the {name} model, fewer than 10% of {words.units} ever {words.fail}.", ""
-    median = fit.distribution.median()
-    half = f"half by {age(median, unit)}" if np.isfinite(median) else "most never do"
+        headline = f"B10 is not reached: by the {name} model, fewer than 10% of {words.units} ever {words.fail}."
+        return headline, f"{sentence(words.say(why_not_reached(fit.sample, 10.0, unit)))}."
+    if not is_reached(fit, 10.0):
+        return fitted.not_reached(10.0), _what_is_reached(fitted)
+    median = float(fit.distribution.median())
+    if not np.isfinite(median):
+        half = ", and most never do"
+    elif is_reached(fit, 50.0):
+        half = f", and half by {age(median, unit)}"
+    else:
+        half, median = ". The median is not reached", np.inf
     limits = (
         f"With {confidence(options.confidence)} confidence the first figure, B10, lies "
         f"{within(lower, upper, options.side, unit)} ({method_name(fit, best_method(fit))} limits), provided that the "
         "model is right."
     )
     return (
-        f"By the {name} model, 10% of {words.units} {words.fail} by {age(b10, unit)}, and {half}.",
+        f"By the {name} model, 10% of {words.units} {words.fail} by {age(b10, unit)}{half}.",
         joined(limits, _beyond_the_data(empirical(fit.sample).end, b10, median, unit)),
     )
 
 
+def _what_is_reached(fitted: Fitted) -> str:
+    """In place of B10, the model's fraction failed at the end of the data."""
+    fit, options, words = fitted.fit, fitted.options, fitted.data.words
+    row = fitted.intervals([Target("reliability", empirical(fit.sample).end)]).iloc[0]
+    lower, upper = probability(row.lower), probability(row.upper)
+    limits = {"both": f"between {lower} and {upper}", "lower": f"above {lower}", "upper": f"below {upper}"}
+    return (
+        f"By the {fit.family.prose_name} model, the {words.reliability} at that age is {probability(row.estimate)}. "
+        f"With {confidence(options.confidence)} confidence it lies {limits[options.side]}."
+    )
+
+
 def _beyond_the_data(end: float, b10: float, median: float, unit: str) -> str:
-    if b10 <= end and not end < median < np.inf:
+    if b10 > end:
+        beyond = "these figures rest" if median < np.inf else "B10 rests"
+    elif end < median < np.inf:
+        beyond = "the second figure rests"
+    else:
         return ""
-    beyond = "these figures rest" if b10 > end else "the second figure rests"
     return f"The data end at {timed(as_given(end), unit)}, so {beyond} on the model alone."
 
 

@@ -1,13 +1,17 @@
 """The Compare page."""
 
+from typing import Literal
+
 import streamlit as st
 
 from engine.analyses.compare import COMPARE
 from engine.analyses.compare.options import CompareOptions, Comparison
 from engine.analyses.compare.result import USUALLY_PLOTTED
 from engine.data.sample import Sample
+from engine.diagnostics.cure_and_mixture import far_better
 from engine.diagnostics.ranking import recommended
 from engine.families import FAMILIES, GROUPS, USUAL
+from engine.fitting.fit import Fit
 from pages.parts import navigation
 from pages.parts.building import model_builder
 from pages.parts.controls import control
@@ -64,12 +68,16 @@ def draw() -> None:
         test, average = st.container(), st.container()
         page.sections("remarks", "nested")
         page.section("every_test", bootstrap_controls)
-        _choose_models(Comparison.of(dataset.lifetimes(), FORM.options()))
+        comparison = Comparison.of(dataset.lifetimes(), FORM.options())
+        _choose_models(comparison)
         page.section("plots")
         # The slow work comes last, so that the rest of the page does not wait for it.
         with test:
             page.section("test_of_fit")
         page.warnings()
+        if page.result.checked_answer is None and comparison.ranked:
+            with lead:
+                _offer_alternative(comparison)
         page.section("more_plots")
         with average:
             page.section("average", lambda: _question(sample))
@@ -118,6 +126,16 @@ def _choose_models(comparison: Comparison) -> None:
     if usual and usual is not leader:
         offered[usual.family.prose_name] = usual
     for name, fit in offered.items():
-        if right.button(f"Open the {plain(name)} on Fit", icon=":material/arrow_forward:", width="stretch"):
-            common.FAMILY.set(fit.family.key)
-            navigation.go("fit")
+        with right:
+            _open_on_fit(name, fit, width="stretch")
+
+
+def _offer_alternative(comparison: Comparison) -> None:
+    if better := far_better(comparison.alternatives()):
+        _open_on_fit(better.fit.family.prose_name, better.fit, width="content")
+
+
+def _open_on_fit(name: str, fit: Fit, width: Literal["stretch", "content"]) -> None:
+    if st.button(f"Open the {plain(name)} on Fit", icon=":material/arrow_forward:", width=width):
+        common.FAMILY.set(fit.family.key)
+        navigation.go("fit")

@@ -1,0 +1,116 @@
+"""Whether a cure fraction or a second population describes the data far better than a given fit does."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from engine.data.sample import Sample
+from engine.diagnostics.ranking import CLOSE, Candidate
+from engine.families import WAYS, build
+from engine.fitting.fit import Fit, few_distinct_times, fit
+from engine.inference.rounding import likeliest_rounding
+from engine.support.arrays import Progress
+from engine.support.errors import DataError
+
+_USUAL_BASES = ("weibull", "lognormal")
+_DECISIVE = {"cure": 10.0, "mixture": 14.0}
+"""The gain in AIC that counts as far better. A mixture needs more, since it can fit any chance cluster of failures."""
+_FEWEST_FAILURES = {"cure": 3, "mixture": 10}
+
+
+@dataclass(frozen=True, eq=False)
+class Alternative:
+    """The fit of a base family's cure or mixture form."""
+
+    way: str
+    fit: Fit
+    gain: float
+    """How much lower its AIC is than that of the fit that it challenges."""
+    gain_on_base: float
+    """The same against the plain families that were tried: the evidence for a cure fraction or a second population."""
+
+    @property
+    def improves_on_base(self) -> bool:
+        return self.gain_on_base >= _DECISIVE[self.way]
+
+    @property
+    def is_far_better(self) -> bool:
+        return self.improves_on_base and self.gain >= _DECISIVE[self.way]
+
+
+def alternatives_to(model: Fit, progress: Progress | None = None) -> list[Alternative]:
+    """The cure and mixture forms of this fit's own family that have a maximum, best first."""
+    return _alternatives(model, [model.family.key], progress)
+
+
+def alternatives_to_leader(
+    leader: Fit, candidates: Sequence[Candidate], progress: Progress | None = None
+) -> list[Alternative]:
+    """The forms of the leader, the Weibull and the lognormal that have a maximum and are not ranked, best first."""
+    ranked = {candidate.family.key for candidate in candidates}
+    found = _alternatives(leader, dict.fromkeys([*_USUAL_BASES, leader.family.key]), progress)
+    found = [alternative for alternative in found if alternative.fit.family.key not in ranked]
+    if not found:
+        return []
+    # A mixture of the wrong family can mimic one population of the right one.
+    best_plain = min(_aic_or_infinite(leader.sample, base) for base in _USUAL_BASES)
+    return [replace(one, gain_on_base=min(one.gain_on_base, best_plain - one.fit.aic)) for one in found]
+
+
+def preferred(alternatives: Iterable[Alternative]) -> Alternative | None:
+    """The best of them; or the Weibull's form, which readers expect, if the data cannot tell the two apart."""
+    ordered = sorted(alternatives, key=lambda alternative: -alternative.gain)
+    for alternative in ordered:
+        is_close = ordered[0].gain - alternative.gain < CLOSE
+        if is_close and alternative.fit.family is build("weibull", ordered[0].way):
+            return alternative
+    return ordered[0] if ordered else None
+
+
+def far_better(alternatives: Iterable[Alternative]) -> Alternative | None:
+    """The preferred one among those that are far better, if any is."""
+    return preferred(alternative for alternative in alternatives if alternative.is_far_better)
+
+
+def _aic_or_infinite(sample: Sample, family: str) -> float:
+    try:
+        return fit(sample, family).aic
+    except DataError:
+        return math.inf
+
+
+def _alternatives(model: Fit, bases: Iterable[str], progress: Progress | None) -> list[Alternative]:
+    sample = model.sample
+    if model.status != "converged" or model.is_composite:
+        return []
+    ways = ["cure", "mixture"] if sample.is_right.any() else ["mixture"]
+    ways = [way for way in ways if sample.failures >= _FEWEST_FAILURES[way]]
+    forms = [(base, way) for base in bases for way in ways if base in WAYS[way]]
+    found = []
+    for done, (base, way) in enumerate(forms):
+        if progress:
+            progress(done / len(forms))
+        try:
+            alternative = _alternative(model, base, way)
+        except DataError:
+            continue
+        if alternative:
+            found.append(alternative)
+    return sorted(found, key=lambda alternative: -alternative.gain)
+
+
+def _alternative(model: Fit, base: str, way: str) -> Alternative | None:
+    sample = model.sample
+    form = fit(sample, build(base, way))
+    if form.status != "converged" or few_distinct_times(sample, form.family):
+        return None
+    plain = fit(sample, base)
+    found = Alternative(way, form, model.aic - form.aic, plain.aic - form.aic)
+    # A mixture can gain by fitting the ties of coarse rounding, so its gain must last when they are read as intervals.
+    if way == "mixture" and found.improves_on_base and (rounded := likeliest_rounding(plain)):
+        plain_on_intervals = rounded[1]
+        if plain_on_intervals.aic - fit(plain_on_intervals.sample, form.family).aic < _DECISIVE[way]:
+            return None
+    return found
