@@ -34,7 +34,7 @@ def _monthly_cohorts(lives: Floats, truth: Distribution, share: float, rng: np.r
     return field_data.inspected(lives, months * truth.ppf(share) / 24)
 
 
-_DESIGNS = {
+_DESIGNS: dict[str, tuple[int, float, field_data.Recording]] = {
     "complete, 50": (50, 1.0, at_a_time),
     "stopped at a time, 100 of 200": (200, 0.5, at_a_time),
     "staggered, 100 of 200": (200, 0.5, staggered),
