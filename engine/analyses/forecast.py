@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from engine.analyses.common import forecast_cautions
 from engine.analyses.common.mode_models import ModeOptions, fitted_modes
 from engine.analyses.common.model import fitted
 from engine.analyses.core import shared
 from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.model_options import FamilyKey
-from engine.analyses.core.options import Flag, Number, Several, option
+from engine.analyses.core.options import Flag, Name, Number, Several, option
 from engine.data.sample import Sample
+from engine.data.warranty import has_failures_after, recording_stops_at, within_warranty
 from engine.fitting.fit import Fit
 from engine.forecast import checks
-from engine.forecast.failures import MOST_PERIODS, forecast_failures, usual_period
+from engine.forecast.failures import MOST_PERIODS, covered_age, forecast_failures, usual_period
+from engine.inference.assumed_shapes import depends_on_shape
 from engine.modes.competing_risks import BEST
 from engine.plots import forecast as plots
+from engine.reading.service import rows_in_service
 from engine.results.parts import (
     Column,
     Figure,
@@ -35,11 +39,11 @@ from engine.results.parts import (
     limit_columns,
 )
 from engine.results.result import Result
-from engine.results.steps import reused
+from engine.results.steps import Deferred, reused
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 from engine.text.formats import amount, as_given, confidence, timed, whole_number
-from engine.text.phrases import counted, joined, sentence
+from engine.text.phrases import counted, joined, listing, sentence
 from engine.text.vocabulary import PRODUCTS
 
 
@@ -73,7 +77,24 @@ class ForecastOptions(ModeOptions):
         )
     )
     warranty: float | None = option(
-        Number("{Warranty}", None, 0.0, may_be_infinite=True, help="No later {failure} counts.", per_data=True)
+        Number(
+            "{Warranty}",
+            None,
+            0.0,
+            may_be_infinite=True,
+            help="No later {failure} counts. If none was recorded later, the fit does not count that time as survival.",
+            per_data=True,
+        )
+    )
+    in_service: tuple[str, ...] = option(
+        Several(
+            "Statuses that mean in service",
+            (),
+            Name("Status", None),
+            one_by_one=True,
+            help="Only these {units} can still {fail}. Unless given, words such as “running” and “scrapped” decide.",
+            per_data=True,
+        )
     )
     cost: float | None = option(Number("Cost of a {claim}", None, 0.0, per_data=True))
     hide: int = option(
@@ -115,11 +136,14 @@ class _Horizon:
     ends: list[float]
     shipments: list[int] | None
     warranty: float | None
+    in_service: tuple[str, ...]
     level: float
     seed: int
 
     def __call__(self, fit: Fit) -> pd.DataFrame:
-        return forecast_failures(fit, self.ends, self.shipments, self.level, self.seed, warranty=self.warranty)
+        return forecast_failures(
+            fit, self.ends, self.shipments, self.level, self.seed, warranty=self.warranty, in_service=self.in_service
+        )
 
 
 def analyse_forecast(data: Lifetimes, options: ForecastOptions) -> Result:
@@ -131,19 +155,39 @@ def analyse_forecast(data: Lifetimes, options: ForecastOptions) -> Result:
     model = _Model(data.reading.roles.mode or None, options.by_modes, options.family, options.fix, modes)
     period = options.period or usual_period(data.sample, data.unit)
     ends = [float(f"{period * (place + 1):.12g}") for place in range(options.periods)]
-    horizon = _Horizon(ends, _each_period(options), options.warranty or None, options.confidence, options.seed)
-    fit = model(data.sample)
+    warranty = options.warranty or None
+    horizon = _Horizon(ends, _each_period(options), warranty, options.in_service, options.confidence, options.seed)
+    fit = model(reused(_as_watched, data.sample, warranty))
     table = reused(_forecast, horizon, fit)
     sections = [
         Section("plots", "", _plots, table, data, options.confidence),
         Section("forecast", "", _by_period, table, data, options),
         Section("other_families", "Under other families", _other_families, fit, horizon),
     ]
+    back_test = None
     if has_back_test(data):
-        sections.append(
-            Section("back_test", "Back-test: would it have been right?", _back_test, data, model, period, options)
-        )
-    return Result(*_answer(table, fit, data, options), cautions_of(table.attrs["cautions"], data.words), sections)
+        hidden = period * np.arange(1.0, options.hide + 1)
+        back_test = partial(reused, _tested, data, hidden, model, warranty, options.confidence, options.seed)
+        title = "Back-test: would it have been right?"
+        sections.append(Section("back_test", title, _back_test, back_test, data, options.confidence))
+    found = [
+        *cautions_of(table.attrs["cautions"], data.words),
+        *forecast_cautions.about_units_at_risk(data, options.warranty, options.in_service),
+        *forecast_cautions.extrapolation(table.attrs["oldest"], fit, data),
+    ]
+    slow_checks = Deferred(partial(forecast_cautions.about_model, fit, back_test, data.words, options.seed))
+    return Result(*_answer(table, fit, data, options), found, sections, checks=slow_checks)
+
+
+def _as_watched(sample: Sample, warranty: float | None) -> Sample:
+    """The sample without the time after the warranty's end, unless its failures show that this time was watched."""
+    if warranty is None or covered_age(sample, warranty) >= sample.last_seen.max():
+        return sample
+    # A chart that the reader asked about is read with this same warranty by the script, and must give the same fit.
+    was_asked = sample.follow_up.warranty is not None
+    if was_asked or not has_failures_after(sample, warranty) or recording_stops_at(sample, warranty):
+        return within_warranty(sample, warranty)
+    return sample
 
 
 def has_back_test(data: Lifetimes) -> bool:
@@ -175,17 +219,29 @@ def _answer(table: pd.DataFrame, fit: Fit, data: Lifetimes, options: ForecastOpt
     if options.cost:
         expected, lower, upper = (amount(options.cost * last[key]) for key in ("expected", "lower", "upper"))
         details.append(f"The {words.claim}s would cost {expected} ({lower} to {upper}).")
+    details += _who_counts(fit, data, options)
     oldest, end = table.attrs["oldest"], fit.sample.last_seen.max()
-    if oldest > 1.05 * end:
-        details.append(
-            f"The forecast follows {words.units} to the age of {timed(f'{oldest:,g}', unit)}, and the data end at "
-            f"{timed(f'{end:,g}', unit)}."
-        )
+    if 1.05 * end < oldest <= forecast_cautions.FAR_BEYOND * end:
+        details.append(forecast_cautions.ages_followed(oldest, end, data))
     span = as_given(table.index[-1]) if unit == "time" else f"{as_given(table.index[-1])} {unit}"
     among = words.count_units(table.attrs["units"])
-    return f"Expect {amount(last['expected'])} more {words.failures} among {among} in the next {span}.", joined(
-        *details
-    )
+    forecast = f"more {words.failures} among {among} in the next {span}"
+    extremes = table.attrs.get("expected_range")
+    if extremes and depends_on_shape(extremes):
+        low, high = map(amount, extremes)
+        return f"Expect {low} to {high} {forecast}, depending on a shape that the data do not give.", joined(*details)
+    return f"Expect {amount(last['expected'])} {forecast}.", joined(*details)
+
+
+def _who_counts(fit: Fit, data: Lifetimes, options: ForecastOptions) -> Iterator[str]:
+    sample, words = data.sample, data.words
+    left = sample.is_right & ~rows_in_service(sample, options.in_service)
+    if left.any():
+        yield f"It leaves out {words.count_units(int(sample.count[left].sum()))} no longer in service."
+    covered = covered_age(sample, options.warranty)
+    if covered < np.inf:
+        also = ", in the fit as well" if fit.sample.follow_up.warranty == covered else ""
+        yield f"Nothing counts after the age of {timed(as_given(covered), data.unit)}{also}."
 
 
 def _plots(table: pd.DataFrame, data: Lifetimes, level: float) -> Iterator[Part]:
@@ -225,7 +281,8 @@ def _by_period(table: pd.DataFrame, data: Lifetimes, options: ForecastOptions) -
 
 
 def _other_families(fit: Fit, horizon: _Horizon) -> Iterator[Part]:
-    table = reused(checks.under_other_families, fit, horizon)
+    fits = reused(checks.usual_fits, fit)
+    table = reused(checks.under_other_families, fit, horizon, fits)
     if len(table) > 1:
         low, high = table["expected"].idxmin(), table["expected"].idxmax()
         disagree = table["lower"].max() > table["upper"].min()
@@ -242,12 +299,16 @@ def _other_families(fit: Fit, horizon: _Horizon) -> Iterator[Part]:
         **limit_columns(horizon.level, whole_number),
     }
     yield Table("other_families", table, columns, Column("Family", str))
+    rejected = [own.family.name for own in fits if own.aic - fits[0].aic > checks.FAR_BEHIND]
+    if rejected:
+        yield Note(
+            f"The data reject families that are over {checks.FAR_BEHIND:g} behind the best AIC, so these are left "
+            f"out: {listing(rejected, 30)}."
+        )
 
 
-def _back_test(data: Lifetimes, model: _Model, period: float, options: ForecastOptions) -> Iterator[Part]:
-    words, level = data.words, options.confidence
-    ends = period * np.arange(1.0, options.hide + 1)
-    tested = reused(_tested, data, ends, model, level, options.seed)
+def _back_test(back_test: Callable[[], pd.DataFrame], data: Lifetimes, level: float) -> Iterator[Part]:
+    words, tested = data.words, back_test()
     last = tested.iloc[-1]
     place = "inside" if last["lower"] <= last["actual"] <= last["upper"] else "outside"
     yield Paragraph(
@@ -265,9 +326,14 @@ def _back_test(data: Lifetimes, model: _Model, period: float, options: ForecastO
     yield Table("back_test", tested[list(columns)], columns, Column("Held-out period ends", as_given))
 
 
-def _tested(data: Lifetimes, ends: Floats, model: _Model, level: float, seed: int) -> pd.DataFrame:
+def _tested(
+    data: Lifetimes, ends: Floats, model: _Model, warranty: float | None, level: float, seed: int
+) -> pd.DataFrame:
     assert data.reading.since_start is not None
-    return checks.back_test(data.sample, data.reading.since_start, ends, model, level, seed)
+    watched = _as_watched(data.sample, warranty)
+    # Late entry can cost the watched sample some rows, and the back-test refuses it in any case.
+    sample = data.sample if data.sample.has_entry else watched
+    return checks.back_test(sample, data.reading.since_start, ends, model, level, seed, warranty)
 
 
 FORECAST = Analysis(
@@ -276,5 +342,6 @@ FORECAST = Analysis(
     "Forecast the failures still to come, as for warranty returns.",
     ForecastOptions,
     analyse_forecast,
+    answers_reader=["warranty"],
 )
 ANALYSES = (FORECAST,)

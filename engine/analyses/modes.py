@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -18,17 +18,43 @@ from engine.analyses.core.options import Name, Number, Several, option, require_
 from engine.data.sample import Sample
 from engine.fitting.fit import Fit
 from engine.inference import quantities
+from engine.inference.assumed_shapes import depends_on_shape, over_shapes
 from engine.inference.intervals import best_method, interval_table
 from engine.modes.competing_risks import BEST, Modes
 from engine.plots import modes as plots
-from engine.results.parts import Column, Figure, Note, Part, Section, Table, cautions_of, digits, limit_columns
+from engine.results.parts import (
+    Caution,
+    Column,
+    Figure,
+    Note,
+    Paragraph,
+    Part,
+    Section,
+    Table,
+    cautions_of,
+    digits,
+    limit_columns,
+)
 from engine.results.result import Result
 from engine.results.steps import reused
-from engine.text.formats import age, as_given, confidence, number, percent, probability, tidy, timed, whole_number
+from engine.text.formats import (
+    age,
+    as_given,
+    between,
+    confidence,
+    number,
+    percent,
+    probability,
+    tidy,
+    timed,
+    whole_number,
+)
 from engine.text.phrases import joined, quote, quote_all, sentence
 from engine.text.vocabulary import Words
 
 _INDEPENDENCE = "Removing one assumes that the {modes} act independently, which these data cannot test."
+_CLEAR_LEAD = 1.96
+"""In standard errors."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +98,11 @@ def analyse_modes(data: Lifetimes, options: ModesOptions) -> Result:
         Section("system", words.fill("What if one {mode} were removed?"), _system, modes, time, options, words),
         Section("modes", words.fill("The {modes}"), _each_mode, modes, data, time, options),
     ]
-    return Result(*_answer(modes, data, time, options), cautions_of(modes.notes, words), sections)
+    found = cautions_of(modes.notes, words)
+    if time > modes.sample.lower.max() and modes.observed_incidence(list(modes.alone), [time])["estimate"].isna().all():
+        end = age(modes.sample.lower.max(), data.unit)
+        found.append(Caution("extrapolation", f"The data end at {end}, so the answer rests on the models alone."))
+    return Result(*_answer(modes, data, time, options), found, sections)
 
 
 def usual_age(sample: Sample) -> float:
@@ -87,35 +117,95 @@ def _leading(modes: Modes, time: float) -> str:
 
 def _answer(modes: Modes, data: Lifetimes, time: float, options: ModesOptions) -> tuple[str, str]:
     words, leader = data.words, _leading(modes, time)
-    incidence = modes.incidence([time]).iloc[0]
-    share = incidence[leader] / max(incidence.sum(), 1e-300)
+    details = joined(
+        _counted(modes, leader, time, words),
+        _without_leader(modes, leader, data, time, options),
+        words.fill(_INDEPENDENCE),
+    )
+    return _headline(modes, data, time), details
+
+
+def _headline(modes: Modes, data: Lifetimes, time: float) -> str:
+    """The leader stands unqualified only if, with no model, it is ahead of every other by more than chance."""
+    words, by_age = data.words, f"By the age of {timed(as_given(time), data.unit)}"
+    leader = _leading(modes, time)
+    share = f"{_share(modes, leader, time)} of the {words.failures}"
+    leads = {name: modes.observed_lead(leader, name, time) for name in modes.alone if name != leader}
+    rival = min(leads, key=leads.__getitem__)
+    if np.isnan(leads[rival]):
+        return f"{by_age}, which is beyond the data, the fitted models give {quote(leader)} {share}."
+    if leads[rival] > _CLEAR_LEAD:
+        return f"{by_age}, {quote(leader)} matters most: the fitted models give it {share}."
+    return (
+        f"{by_age}, {quote(leader)} matters most in the fitted models, with {share}, but its lead over "
+        f"{quote(rival)} ({_share(modes, rival, time)}) could be chance."
+    )
+
+
+def _share(modes: Modes, name: str, time: float) -> str:
+    """A mode's share of the modelled failures by this age, as a range if an assumed shape moves it."""
+    incidences = [own.incidence([time]).iloc[0] for own in (modes, *modes.other_shapes.values())]
+    shares = [incidence[name] / max(incidence.sum(), 1e-300) for incidence in incidences]
+    low, high = f"{min(shares):.0%}", f"{max(shares):.0%}"
+    return low if low == high else f"{low} to {high}"
+
+
+def _counted(modes: Modes, leader: str, time: float, words: Words) -> str:
+    sample = modes.sample
+    seen = ~sample.is_right & (sample.upper <= time)
+    total = int(sample.count[seen].sum())
+    if not total:
+        return f"No {words.failure} was seen by that age."
+    own = int(sample.count[seen & (modes.labels == leader)].sum())
+    return f"In the data, {quote(leader)} has {own:,} of the {words.count_failures(total)} by that age."
+
+
+def _without_leader(modes: Modes, leader: str, data: Lifetimes, time: float, options: ModesOptions) -> str:
+    words, b_life = data.words, f"B{options.b_life:.12g}"
     table = reused(_with_and_without, modes, [leader], time, options.b_life, options.confidence)
     life, life_without, reliability, reliability_without = (row for _, row in table.iterrows())
-    details = [
-        (
-            f"Without it, {words.reliability} at that age would rise from {probability(reliability.estimate, 3)} to "
-            f"{probability(reliability_without.estimate, 3)} ({confidence(options.confidence)} limits "
-            f"{probability(reliability_without.lower, 3)} to {probability(reliability_without.upper, 3)}), and "
-            f"B{options.b_life:.12g} from {number(life.estimate, 4)} to {age(life_without.estimate, data.unit)}."
+    by_shape = reused(_by_shape, modes, [leader], options.b_life, options.confidence)
+    if len(by_shape) and depends_on_shape(by_shape["estimate"]):
+        lives = between(by_shape["estimate"].min(), by_shape["estimate"].max(), data.unit)
+        rare = quote_all([name for name in modes.assumed if name != leader])
+        return (
+            f"The data cannot say what {b_life} would be without it: the estimate lies {lives}, depending "
+            f"on the shape that is assumed for {rare}."
         )
-    ]
-    if time > modes.sample.lower.max():
-        details.append("That age is beyond the data, so this rests on the models alone.")
-    seen = pd.Series({name: modes.observed_incidence(name, [time])["estimate"].item() for name in modes.fits}).dropna()
-    if len(seen) and seen.max() > seen.get(leader, np.inf):
-        details.append(f"That is by the models. With no model, {quote(seen.idxmax())} is ahead at that age.")
+    if np.isnan(life.estimate):
+        return f"The present {b_life} depends on the shape that is assumed for {quote_all(modes.assumed)}."
+    beyond = ", which is beyond the data" if life_without.estimate > modes.sample.lower.max() else ""
     return (
-        (
-            f"By the age of {timed(as_given(time), data.unit)}, {quote(leader)} matters most: it causes "
-            f"{share:.0%} of the {words.failures}."
-        ),
-        joined(*details, words.fill(_INDEPENDENCE)),
+        f"Without it, {words.reliability} at that age would rise from {probability(reliability.estimate, 3)} to "
+        f"{probability(reliability_without.estimate, 3)} ({confidence(options.confidence)} limits "
+        f"{probability(reliability_without.lower, 3)} to {probability(reliability_without.upper, 3)}), and "
+        f"{b_life} from {number(life.estimate, 4)} to {age(life_without.estimate, data.unit)}{beyond}."
     )
 
 
 def _limits(fit: Fit, level: float, b_lives: list[float], times: list[float]) -> pd.DataFrame:
-    wanted = quantities.requested(fit.family, b_lives, times)
-    return interval_table(fit, wanted, best_method(fit), level).drop(columns="se")
+    """An estimate that an assumed shape decides is left out. Its limits cover every shape that was tried."""
+
+    def table_of(own: Fit) -> pd.DataFrame:
+        wanted = quantities.requested(own.family, b_lives, times)
+        return interval_table(own, wanted, best_method(own), level).drop(columns="se")
+
+    table = over_shapes(fit, table_of)
+    for place, b_life in enumerate(b_lives):
+        lives = [float(own.distribution.ppf(b_life / 100)) for own in (fit, *fit.other_shapes)]
+        if depends_on_shape(lives):
+            table.loc[table.index[place], "estimate"] = np.nan
+    return table
+
+
+def _by_shape(modes: Modes, removed: Sequence[str], b_life: float, level: float) -> pd.DataFrame:
+    """The B-life without the removed modes, by the shape that is assumed for those that stay. Empty if none is."""
+    fit = modes.without(*removed)
+    if not fit.other_shapes:
+        return pd.DataFrame()
+    fits = {1.0: replace(fit, other_shapes=())} | dict(zip(modes.other_shapes, fit.other_shapes, strict=True))
+    rows = {shape: _limits(own, level, [b_life], []).iloc[0] for shape, own in sorted(fits.items())}
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def _with_and_without(modes: Modes, removed: Sequence[str], time: float, b_life: float, level: float) -> pd.DataFrame:
@@ -164,6 +254,15 @@ def _system(modes: Modes, time: float, options: ModesOptions, words: Words) -> I
     }
     yield Table("system", table, columns, Column("Quantity", str))
     yield Note(words.fill(_INDEPENDENCE))
+    by_shape = reused(_by_shape, modes, removed, options.b_life, options.confidence)
+    if len(by_shape):
+        rare = quote_all([name for name in modes.assumed if name not in removed])
+        yield Paragraph(
+            f"The data do not give a shape for {rare}, so the limits above cover all of these. A shape of 1 is a "
+            "constant rate, and a larger one is wear-out."
+        )
+        life = Column(f"B{options.b_life:.12g}, without {quote_all(removed)}", _life_or_probability)
+        yield Table("by_shape", by_shape, columns | {"estimate": life}, Column("Assumed Weibull shape β", as_given))
 
 
 def _each_mode(modes: Modes, data: Lifetimes, time: float, options: ModesOptions) -> Iterator[Part]:
@@ -174,7 +273,7 @@ def _each_mode(modes: Modes, data: Lifetimes, time: float, options: ModesOptions
         "parameters": Column("Parameters", str),
         "estimate": Column(f"{life} alone", digits(4)),
         **limit_columns(options.confidence, digits(4)),
-        "incidence": Column("Incidence", percent, "The model's cumulative incidence at your age."),
+        "incidence": Column("Modelled incidence", percent, "The model's cumulative incidence at your age."),
         "observed": Column("Observed", percent, "The same by the Aalen-Johansen estimate."),
         "observed_lower": Column("from", percent),
         "observed_upper": Column("to", percent),
@@ -192,7 +291,7 @@ def _by_mode(modes: Modes, time: float, b_life: float, level: float) -> pd.DataF
         observed = modes.observed_incidence(name, [time], level).iloc[0]
         rows[name] = {
             "failures": modes.failures[name],
-            "family": dist.family.name,
+            "family": f"{dist.family.name} (assumed)" if name in modes.assumed else dist.family.name,
             "parameters": ", ".join(f"{key} {number(value, 4, grouped=False)}" for key, value in dist.params.items()),
             **_limits(fit, level, [b_life], []).iloc[0],
             "incidence": incidence[name],

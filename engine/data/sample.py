@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from engine.data.covariates import Covariates
+from engine.data.follow_up import FollowUp
 from engine.support.arrays import Floats, Ints, Mask, read_only
 from engine.support.conversion import DURATION_REMEDY, as_floats, holds_durations
 from engine.support.errors import DataError
@@ -49,6 +50,7 @@ class Sample:
     covariates: Covariates = field(default_factory=lambda: _NO_COVARIATES)
     empty_intervals: tuple[tuple[float, float], ...] = ()
     """Those that were listed with a count of 0, which tell of inspections that found nothing."""
+    follow_up: FollowUp = field(default_factory=FollowUp)
 
     @classmethod
     def exact(cls, times: ArrayLike) -> Sample:
@@ -135,7 +137,9 @@ class Sample:
         columns = (self.lower, self.upper, self.count, self.entry, self.truncated_above, self.weight)
         lower, upper, count, entry, ceiling, weight = (read_only(column[rows]) for column in columns)
         covariates = self.covariates.take(rows) if self.covariates else self.covariates
-        return Sample(lower, upper, count, entry, ceiling, weight, covariates=covariates)
+        return Sample(
+            lower, upper, count, entry, ceiling, weight, covariates=covariates, follow_up=self.follow_up.take(rows)
+        )
 
     @cached_property
     def is_exact(self) -> Mask:

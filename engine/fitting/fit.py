@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -43,6 +43,8 @@ class Fit:
     status: Literal["converged", "boundary"]
     message: str
     method: str
+    other_shapes: tuple[Fit, ...] = field(default=(), kw_only=True)
+    """If a failure mode's constant rate was only assumed, the same fit under other shapes. Limits cover them all."""
 
     @property
     def family(self) -> Family:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,34 +10,41 @@ import numpy as np
 import pandas as pd
 
 from engine.data.sample import Sample
+from engine.data.warranty import censored_at
 from engine.diagnostics.ranking import fit_candidates
 from engine.families.distributions import Seed
 from engine.fitting.fit import Fit
-from engine.forecast.failures import Fleet, forecast_for
+from engine.forecast.failures import Fleet, covered_age, forecast_for
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 
-_ALWAYS, _FAR_BEHIND = ("weibull", "lognormal"), 10.0
+FAR_BEHIND = 10.0
+"""The data reject a family whose AIC is more than this behind the best."""
 
 
-def under_other_families(fit: Fit, forecast: Callable[[Fit], pd.DataFrame]) -> pd.DataFrame:
-    """The last period's row for the Weibull, the lognormal and each usual family within 10 of the best AIC.
-
-    One of three parameters is slow to forecast and mostly repeats a family inside it, so it has to lead.
-    """
+def usual_fits(fit: Fit) -> list[Fit]:
+    """The usual families' fits to the same sample, with this one unless it is composite. The best AIC is first."""
     fits = {c.family.key: c.fit for c in fit_candidates(fit.sample) if c.fit and c.fit.status == "converged"}
-    fits |= {} if fit.is_composite else {fit.family.key: fit}
-    best, rows = min((own.aic for own in fits.values()), default=0.0), {}
-    for key, own in fits.items():
-        if own.aic - best <= (_FAR_BEHIND if len(own.params) < 3 else 0) or key in (*_ALWAYS, fit.family.key):
+    if not fit.is_composite:
+        fits[fit.family.key] = fit
+    return sorted(fits.values(), key=lambda own: own.aic)
+
+
+def under_other_families(
+    fit: Fit, forecast: Callable[[Fit], pd.DataFrame], fits: Sequence[Fit] | None = None
+) -> pd.DataFrame:
+    """The last period's row for each of the `usual_fits` that the data do not reject, with its `delta` in AIC.
+
+    Another family of three parameters is slow to forecast and mostly repeats one inside it, so it has to lead.
+    """
+    fits = usual_fits(fit) if fits is None else fits
+    rows = {}
+    for own in fits:
+        delta = own.aic - fits[0].aic
+        if delta <= (FAR_BEHIND if len(own.params) < 3 or own is fit else 0):
             with suppress(DataError):
-                rows[own.family.name] = {
-                    "delta": own.aic - best,
-                    **forecast(own).iloc[-1][["expected", "lower", "upper"]],
-                }
-    return pd.DataFrame.from_dict(rows, orient="index", columns=["delta", "expected", "lower", "upper"]).sort_values(
-        "delta"
-    )
+                rows[own.family.name] = {"delta": delta, **forecast(own).iloc[-1][["expected", "lower", "upper"]]}
+    return pd.DataFrame.from_dict(rows, orient="index", columns=["delta", "expected", "lower", "upper"])
 
 
 def usual_hidden(since_start: Floats, period: float) -> int:
@@ -52,8 +59,12 @@ def back_test(
     refit: Callable[[Sample], Fit],
     level: float = 0.95,
     seed: Seed = None,
+    warranty: float | None = None,
 ) -> pd.DataFrame:
-    """The forecast from the data as they stood `ends[-1]` before their end, with what then happened as `actual`."""
+    """The forecast from the data as they stood `ends[-1]` before their end, with what then happened as `actual`.
+
+    As in the forecast itself, no failure counts after the `warranty`, or after the sample's own.
+    """
     if sample.has_entry:
         raise DataError("A back-test needs every unit to have been watched from new.")
     then = since_start - ends[-1]
@@ -63,9 +74,11 @@ def back_test(
         raise DataError("Nothing had failed before the hidden periods, so there is no fit to test. Hide fewer.")
     earlier = replace(sample, lower=age, upper=np.where(failed, sample.upper, np.inf), scheme=None).take(then > 0)
     # A unit that was lost to view counts only for as long as it was watched.
-    last = np.where(sample.is_right, sample.lower, since_start)
+    covered = covered_age(sample, warranty)
+    last = np.minimum(np.where(sample.is_right, sample.lower, since_start), covered)
     fleet = Fleet.merged(age, (-then).clip(min=0), last, sample.count * ~failed)
     if not len(fleet.count):
         raise DataError("No unit was running in the hidden periods, so there is nothing to test.")
     table = forecast_for(fleet, refit(earlier), ends, level, seed)
-    return table.assign(actual=[int(sample.count[~failed & (sample.upper <= then + end + 1e-9)].sum()) for end in ends])
+    upper = censored_at(sample.lower, sample.upper, covered)[1]
+    return table.assign(actual=[int(sample.count[~failed & (upper <= then + end + 1e-9)].sum()) for end in ends])

@@ -11,18 +11,25 @@ from numpy.typing import ArrayLike
 
 from engine.calculus.jet import Number
 from engine.data.sample import MAX_UNITS, Sample
+from engine.data.warranty import age_of_last_failure, recording_stops_at, within_warranty
 from engine.families.distributions import Seed
 from engine.families.family import Family
 from engine.fitting.fit import Fit, require_maximum
+from engine.fitting.fit import fit as fit_family
+from engine.inference.assumed_shapes import over_shapes
 from engine.inference.bootstrap import generator
 from engine.inference.cautions import prediction_cautions
 from engine.inference.posterior_draws import parameter_draws, posterior_draws
 from engine.inference.prediction import PREDICTION_METHODS
 from engine.inference.wald import normal_quantile
 from engine.modes.competing_risks import SystemFit
+from engine.reading.service import censoring_reasons, rows_in_service
+from engine.support.arguments import Label
 from engine.support.arrays import Floats, Ints
 from engine.support.errors import DataError
+from engine.text import cautions
 from engine.text.formats import tidy
+from engine.text.phrases import quote_all
 
 MOST_PERIODS = 240
 _DRAWS = 1000
@@ -84,12 +91,19 @@ def forecast_failures(
     seed: Seed = None,
     *,
     warranty: float | None = None,
+    in_service: Sequence[Label] | Label | None = None,
     method: str = "posterior",
 ) -> pd.DataFrame:
     """By each period's end, from now: `expected` failures to date with `lower` and `upper` prediction limits.
 
     `spares` suffice to date with the whole level. `in_period` and its limits are for that period alone. `shipments`,
-    one number or one for each period, are at risk from their period's start. No failure counts after `warranty`.
+    one number or one for each period, are at risk from their period's start.
+
+    No failure counts after `warranty`, which is the sample's own if it was read with one. If the sample's failures
+    cease there, the later time was not watched, and the model is fitted again without it.
+
+    Only units in service can fail. `in_service` lists the status values that mean so. Without it, words such as
+    "running" and "scrapped" are recognised, and a `Question` is raised if a value could mean either.
     """
     try:
         ends = np.array(list(periods) if isinstance(periods, Iterable) else [periods], dtype=np.float64).ravel()
@@ -108,14 +122,48 @@ def forecast_failures(
     sample.refuse(
         "A forecast", "It needs the number of units still running at each age.", weights=True, truncation=True
     )
-    age = np.append(sample.lower[sample.is_right], np.zeros(len(ends)))
+    warranty = covered_age(sample, warranty)
+    running = rows_in_service(sample, [in_service] if np.isscalar(in_service) else in_service)  # type: ignore[arg-type]
+    age = np.append(sample.lower[running], np.zeros(len(ends)))
     delay = np.append(np.zeros(len(age) - len(ends)), np.append(0.0, ends[:-1]))
-    fleet = Fleet.merged(
-        age, delay, np.full(len(age), warranty or np.inf), np.append(sample.count[sample.is_right], new)
-    )
+    fleet = Fleet.merged(age, delay, np.full(len(age), warranty), np.append(sample.count[running], new))
     if not len(fleet.count):
-        raise DataError("No unit is still running, or under warranty, so there is nothing to forecast. Add shipments.")
-    return forecast_for(fleet, fit, ends, level, seed, method)
+        reasons = None if running.any() else censoring_reasons(sample)
+        remedy = f", or say that {quote_all(reasons.values)} means in service" if reasons else ""
+        raise DataError(
+            f"No unit is still running, or under warranty, so there is nothing to forecast. Add shipments{remedy}."
+        )
+    fit, found = _allowing_for_warranty(fit, warranty)
+    if sample.scheme and "removals" in sample.scheme.settings and running.any():
+        found.append(cautions.WITHDRAWN_COUNTED())
+    table = forecast_for(fleet, fit, ends, level, seed, method)
+    table.attrs["cautions"] += found
+    return table
+
+
+def covered_age(sample: Sample, warranty: float | None) -> float:
+    """The age up to which failures count: the warranty that is asked for, or else the sample's own, or else inf."""
+    recorded = sample.follow_up.warranty or np.inf
+    if warranty and warranty > recorded:
+        raise DataError(
+            f"Failures were only recorded up to the age of {recorded:g}, so it is not known which older units are "
+            f"still running. Give a warranty of at most {recorded:g}."
+        )
+    return warranty or recorded
+
+
+def _allowing_for_warranty(fit: Fit, warranty: float) -> tuple[Fit, list[str]]:
+    """The fit to forecast from, and any warning that some time which it counts as survival was not watched."""
+    sample = fit.sample
+    last = age_of_last_failure(sample)
+    if warranty < np.inf and recording_stops_at(sample, warranty):
+        if fit.is_composite or fit.other_shapes:
+            return fit, [cautions.WARRANTY_IGNORED_IN_FIT(age=warranty)]
+        refitted = fit_family(within_warranty(sample, warranty), fit.family)
+        return refitted, [cautions.REFITTED_WITHIN_WARRANTY(age=warranty)]
+    if sample.follow_up.warranty != np.inf and 0 < last < warranty and recording_stops_at(sample, last):
+        return fit, [cautions.FAILURES_CEASE(age=last)]
+    return fit, []
 
 
 def forecast_for(
@@ -124,6 +172,11 @@ def forecast_for(
     if method not in PREDICTION_METHODS:
         raise DataError(f"There is no prediction method called {method!r}. Use {' or '.join(PREDICTION_METHODS)}.")
     normal_quantile(level)
+    if fit.other_shapes:
+        table = over_shapes(fit, lambda own: forecast_for(fleet, own, ends, level, seed, method))
+        totals = [fleet.moments(own.family, own.estimates.free, ends)[0, 0, 0, -1] for own in (fit, *fit.other_shapes)]
+        table.attrs["expected_range"] = (float(min(totals)), float(max(totals)))
+        return table
     if not isinstance(fit, SystemFit):
         require_maximum(fit)
     rng = generator(seed)

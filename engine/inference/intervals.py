@@ -1,6 +1,7 @@
 """Confidence intervals for a fit's parameters, B-lives, reliabilities and mean."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from engine.families.distributions import Seed
 from engine.families.parameters import REAL
 from engine.fitting.fit import Fit
 from engine.inference import quantities, weibayes
+from engine.inference.assumed_shapes import over_shapes
 from engine.inference.bootstrap import Bootstrap, bootstrap
 from engine.inference.cautions import interval_cautions
 from engine.inference.profile import limits_at
@@ -56,6 +58,9 @@ def confidence_intervals(
     """
     if method is None:
         method = "adjusted" if weibayes.has_known_shape(fit) else "profile"
+    if fit.other_shapes:
+        asked = partial(confidence_intervals, method=method, level=level, seed=seed, side=side, replicates=replicates)
+        return over_shapes(fit, partial(asked, b_lives=_listed(b_lives), times=_listed(times), mean=mean))
     wanted = quantities.parameters(fit.family) + quantities.requested(fit.family, b_lives, times)
     if mean:
         wanted.append(quantities.mean_life(fit.family))
@@ -66,6 +71,10 @@ def confidence_intervals(
     if resamples:
         table.attrs.update(no_maximum=resamples.no_maximum, note=resamples.note)
     return table
+
+
+def _listed(values: Iterable[float]) -> list[float]:
+    return list(values) if isinstance(values, Iterable) else [values]
 
 
 def interval_table(

@@ -1,7 +1,7 @@
 """When the units that left the test alive would fail."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,8 @@ from engine.inference.bootstrap import generator
 from engine.inference.cautions import prediction_cautions
 from engine.inference.posterior_draws import parameter_draws
 from engine.inference.wald import normal_quantile
-from engine.support.arrays import Floats
+from engine.reading.service import rows_perhaps_in_service
+from engine.support.arrays import Floats, Mask
 from engine.support.errors import DataError
 
 _NO_SURVIVORS = "Every unit has failed, so there is nothing to predict. The Design page can censor complete data."
@@ -42,7 +43,7 @@ def predict(fit: Fit, level: float = 0.95, *, method: str = "posterior", seed: S
     if method not in PREDICTION_METHODS:
         raise DataError(f"There is no prediction method called {method!r}. Use {' or '.join(PREDICTION_METHODS)}.")
     normal_quantile(level)
-    times, counts = _survivors(fit)
+    times, counts = _survivors(fit, fit.sample.is_right)
     ends = np.cumsum(counts)
     unit = np.unique(np.linspace(1, ends[-1], int(min(ends[-1], MOST_PREDICTED))).round())
     group = np.searchsorted(ends, unit)
@@ -131,11 +132,16 @@ class Forecast:
 
 @np.errstate(all="ignore")
 def expected_failures(fit: Fit, period: float, level: float = 0.95, *, seed: Seed = 1) -> Forecast:
-    """How many survivors fail if each runs for `period` longer."""
+    """How many survivors fail if each runs for `period` longer. If only some are in service, the rest are left out."""
     normal_quantile(level)
     if not 0 < period < np.inf:
         raise DataError(f"The period must be a finite time above 0, not {period:g}.")
-    times, counts = _survivors(fit)
+    if fit.other_shapes:
+        fits = (replace(fit, other_shapes=()), *fit.other_shapes)
+        found = [expected_failures(own, period, level, seed=seed) for own in fits]
+        return replace(found[0], lower=min(one.lower for one in found), upper=max(one.upper for one in found))
+    in_service = rows_perhaps_in_service(fit.sample)
+    times, counts = _survivors(fit, in_service if in_service.any() else fit.sample.is_right)
     pooled = Rows.of_sample(Sample.right_censored(times.clip(1e-300), 0 * times, counts)).coarse().blocks[0]
     units = int(counts.sum())
     y = pooled.times[0]
@@ -163,14 +169,14 @@ def expected_failures(fit: Fit, period: float, level: float = 0.95, *, seed: See
     )
 
 
-def _survivors(fit: Fit) -> tuple[Floats, Floats]:
+def _survivors(fit: Fit, rows: Mask) -> tuple[Floats, Floats]:
     require_maximum(fit)
     sample = fit.sample
     sample.refuse("Prediction", "Give whole numbers of units as counts, or use the reliability.", weights=True)
     if not sample.is_right.any():
         raise DataError(_NO_SURVIVORS)
-    times, which = np.unique(sample.lower[sample.is_right], return_inverse=True)
-    return times, np.bincount(which, sample.count[sample.is_right]).astype(float)
+    times, which = np.unique(sample.lower[rows], return_inverse=True)
+    return times, np.bincount(which, sample.count[rows]).astype(float)
 
 
 def _failures_by(sample: Sample, times: Floats) -> Floats:

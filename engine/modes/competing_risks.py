@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from scipy import special
 from engine.data.labels import ByLabel, find_label, with_labels
 from engine.data.sample import Sample
 from engine.diagnostics.ranking import fit_candidates, recommended
-from engine.families import find_family
+from engine.families import find_family, hold
 from engine.families.distributions import Distribution
 from engine.families.family import Family
 from engine.families.moments import knots
@@ -35,11 +35,15 @@ from engine.support.lazy import lazy
 from engine.text import cautions
 from engine.text.notebook import some_names, some_values, summary_html
 from engine.text.phrases import label_of_value, natural_order, quote, quote_all
+from engine.text.vocabulary import paragraph
 
 PROPOSED = ("weibull", "lognormal", "loglogistic", "exponential")
 BEST, UNKNOWN = "best", "Unknown mode"
 _UNKNOWN_WORDS = {"", "unknown", "?", "undetermined", "not known", "unk", "unclassified", "masked"}
-_MOST_MODES, _FEWEST_FOR_A_SHAPE = 12, 3
+_MOST_MODES = 12
+FEWEST_FOR_A_SHAPE = 3
+OTHER_SHAPES = (0.5, 2.0, 5.0)
+"""The Weibull shapes that are tried beside the constant rate, for a mode whose own shape cannot be estimated."""
 Families = str | Family | Mapping[Any, str | Family]
 
 
@@ -68,6 +72,13 @@ class Modes:
     """Each mode with every other failure as censored."""
     system: SystemFit
     notes: tuple[str, ...]
+    other_shapes: Mapping[float, Modes] = field(default_factory=dict)
+    """By Weibull shape, these modes with that shape in place of each constant rate that was only assumed."""
+
+    @property
+    def assumed(self) -> list[str]:
+        """The modes whose constant rate is an assumption, because they have too few failures for a shape."""
+        return [name for name, own in self.alone.items() if own.other_shapes]
 
     @lazy
     def fits(self) -> dict[str, Fit]:
@@ -122,6 +133,15 @@ class Modes:
             raise DataError(f"There is no mode called {quote_all(unknown)}. Choose from {quote_all(self.failures)}.")
         return aalen_johansen(self.sample, np.isin(self.labels, wanted), _times(times), level)
 
+    def observed_lead(self, mode: str, other: str, time: float) -> float:
+        """By how many standard errors one mode's Aalen-Johansen estimate exceeds another's. NaN beyond the data."""
+        first, second, both = (
+            self.observed_incidence(names, [time]).iloc[0] for names in ([mode], [other], [mode, other])
+        )
+        difference = first["estimate"] - second["estimate"]
+        variance = 2 * first["se"] ** 2 + 2 * second["se"] ** 2 - both["se"] ** 2
+        return float(difference / np.sqrt(np.maximum(variance, 1e-300)))
+
     @type_checked
     @np.errstate(all="ignore")
     def hazard_shares(self, times: ArrayLike) -> pd.DataFrame:
@@ -134,8 +154,13 @@ class Modes:
     def _acting(self, names: list[str]) -> SystemFit:
         system = self.system
         family = in_series(system.model.modes, names, system.estimates.solution.point[0])
+        assumed = [name for name in names if name in self.assumed]
         return replace(
-            system, estimates=replace(system.estimates, family=family), model=replace(system.model, family=family)
+            system,
+            estimates=replace(system.estimates, family=family),
+            model=replace(system.model, family=family),
+            message=paragraph(_assumption(name, self.alone[name]) for name in assumed),
+            other_shapes=tuple(other._acting(names) for other in self.other_shapes.values() if assumed),
         )
 
     def __repr__(self) -> str:
@@ -173,12 +198,32 @@ def fit_modes(
         family = with_labels(family, names)
     if isinstance(family, Mapping) and (unknown := family.keys() - set(names)):
         raise DataError(f"There is no mode called {quote_all(unknown)}. Choose from {quote_all(names)}.")
-    notes: list[str] = []
-    alone = ByLabel({name: _fit_alone(source, labels, name, family, notes) for name in names})
+    alone = ByLabel({name: _fit_alone(source, labels, name, family) for name in names})
     masked = labels == UNKNOWN
+    system = _system(source, alone, masked)
+    notes = [_assumption(name, own) for name, own in alone.items() if own.other_shapes]
+    other_shapes = _under_other_shapes(source, labels, alone) if notes else {}
+    system = replace(
+        system, message=paragraph(notes), other_shapes=tuple(other.system for other in other_shapes.values())
+    )
     if masked.any():
         notes.append(cautions.UNKNOWN_MODES(counted=cautions.failures_counted(int(source.count[masked].sum()))))
-    return Modes(source, labels, alone, _system(source, alone, masked), tuple(notes))
+    return Modes(source, labels, alone, system, tuple(notes), other_shapes)
+
+
+def _under_other_shapes(sample: Sample, labels: NDArray[Any], alone: Mapping[str, Fit]) -> dict[float, Modes]:
+    found = {}
+    for place, shape in enumerate(OTHER_SHAPES):
+        fits = ByLabel({name: own.other_shapes[place] if own.other_shapes else own for name, own in alone.items()})
+        found[shape] = Modes(sample, labels, fits, _system(sample, fits, labels == UNKNOWN), ())
+    return found
+
+
+def _assumption(name: str, alone: Fit) -> str:
+    counted = cautions.failures_counted(alone.sample.failures)
+    return cautions.CONSTANT_RATE_ASSUMED(
+        name=quote(name), counted=counted, lowest=min(OTHER_SHAPES), highest=max(OTHER_SHAPES)
+    )
 
 
 def mode_labels(sample: Sample, column: str | None, merge: Mapping[Any, Label] | None = None) -> NDArray[Any]:
@@ -208,16 +253,28 @@ def _require_usable(sample: Sample, names: list[str]) -> None:
         )
 
 
-def _fit_alone(sample: Sample, labels: NDArray[Any], name: str, families: Families, notes: list[str]) -> Fit:
-    own = replace(sample, upper=np.where(labels == name, sample.upper, np.inf), scheme=None)
+def _fit_alone(sample: Sample, labels: NDArray[Any], name: str, families: Families) -> Fit:
+    follow_up = replace(sample.follow_up, failed_otherwise=~sample.is_right & (labels != name))
+    own = replace(sample, upper=np.where(labels == name, sample.upper, np.inf), scheme=None, follow_up=follow_up)
     wanted = families.get(name, BEST) if isinstance(families, Mapping) else families
     named = isinstance(families, Mapping) and wanted != BEST
-    if own.failures < _FEWEST_FOR_A_SHAPE and not named and (wanted == BEST or len(find_family(wanted).names) > 1):
-        notes.append(cautions.CONSTANT_RATE_ASSUMED(name=quote(name), counted=cautions.failures_counted(own.failures)))
-        wanted = "exponential"
+    if own.failures < FEWEST_FOR_A_SHAPE and not named and (wanted == BEST or len(find_family(wanted).names) > 1):
+        return _with_assumed_rate(own, name)
     if wanted == BEST:
         proposed = recommended(fit_candidates(own, PROPOSED))
-        wanted = proposed.family if proposed and proposed.family.key in PROPOSED else "exponential"
+        if proposed is None or proposed.family.key not in PROPOSED:
+            return _with_assumed_rate(own, name)
+        wanted = proposed.family
+    return _fit_mode(own, name, wanted)
+
+
+def _with_assumed_rate(own: Sample, name: str) -> Fit:
+    constant = _fit_mode(own, name, "exponential")
+    others = tuple(_fit_mode(own, name, hold("weibull", {"shape": shape})) for shape in OTHER_SHAPES)
+    return replace(constant, message=_assumption(name, constant), other_shapes=others)
+
+
+def _fit_mode(own: Sample, name: str, wanted: str | Family) -> Fit:
     family = find_family(wanted)
     if family.whole_line or family.has_threshold or endpoint_index(family) is not None:
         raise DataError(

@@ -17,15 +17,23 @@ from engine.text.vocabulary import Sentence
 def alternative_readings(table: Table, roles: Roles, records: Records) -> list[Choice]:
     """Choices that each change one guess, and that the Data page offers as buttons."""
     if roles.shipped:
-        if roles.returns == "exact":
-            return [Choice("Count returns anywhere in their period", {"returns": "interval"})]
-        return [Choice("Count returns at the end of their period", {"returns": "exact"})]
+        return _other_readings_of_chart(roles)
     return [
         *_other_codings(table, roles, records.coding or {}),
         *_exact_or_inspected(roles),
         *_lifetimes_from_dates(table, roles),
         *_sampling_weights(table, roles),
     ]
+
+
+def _other_readings_of_chart(roles: Roles) -> list[Choice]:
+    if roles.returns == "exact":
+        choices = [Choice("Count returns anywhere in their period", {"returns": "interval"})]
+    else:
+        choices = [Choice("Count returns at the end of their period", {"returns": "exact"})]
+    if roles.warranty is not None:
+        choices.append(Choice("Ask again about the warranty", {"warranty": None}))
+    return choices
 
 
 def _other_codings(table: Table, roles: Roles, coding: Coding) -> list[Choice]:

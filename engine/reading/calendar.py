@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine.reading.records.nevada_chart import from_nevada_chart
 from engine.reading.records.one_time import spans_dates
 from engine.reading.records.records import Records
 from engine.reading.roles.roles import Roles
@@ -14,7 +15,9 @@ def time_since_start(table: Table, roles: Roles, records: Records) -> Floats | N
     seen = records.last_seen
     if roles.shipped:
         ages = np.zeros(len(table))
-        np.maximum.at(ages, records.source, seen)
+        # A cohort goes on ageing after its warranty has ended.
+        whole = from_nevada_chart(table, roles.shipped, roles.returns, warranty=0)
+        np.maximum.at(ages, whole.source, whole.last_seen)
         # Cohorts that outgrew the last column stop there, and no longer end together.
         if np.count_nonzero(ages == ages.max()) > 1:
             return None

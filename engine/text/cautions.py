@@ -8,6 +8,9 @@ from engine.text.vocabulary import Sentence
 CODES = {
     "poor_fit": "The model behind the headline fails its test of fit.",
     "assumption_rejected": "A test rejects the common shape, relation or proportional hazards that the answer uses.",
+    "unrecorded_failures": "Failures cease at one age, as if none was recorded after a warranty's end.",
+    "back_test_missed": "A forecast from earlier data missed what then happened.",
+    "in_service_assumed": "A forecast counts units that may have left service.",
     "no_maximum": "The likelihood, or that of many bootstrap refits, has no maximum.",
     "poor_mixing": "The Markov chains disagree, so their figures cannot be trusted.",
     "extrapolation": "The answer lies far beyond the data.",
@@ -139,6 +142,27 @@ PLUG_IN = Template(
     "approximation", "Plug-in intervals ignore the fit's error. With few {failures} they can miss most of the time."
 )
 
+# Forecasts
+
+FAILURES_CEASE = Template(
+    "unrecorded_failures",
+    "The {failures} cease abruptly at the age of {age:,g}, although many {units} are older. If later ones were not "
+    "recorded, the forecast is too low: give that age as the {warranty}.",
+)
+WARRANTY_IGNORED_IN_FIT = Template(
+    "unrecorded_failures",
+    "The {failures} cease at the age of {age:,g}, but the fit counts later time as survival, so the forecast is too "
+    "low. Censor every {unit} at that age, and fit again.",
+)
+REFITTED_WITHIN_WARRANTY = Template(
+    "unrecorded_failures",
+    "The {failures} cease at the age of {age:,g}, so the model was fitted again with every {unit} censored there.",
+)
+WITHDRAWN_COUNTED = Template(
+    "in_service_assumed",
+    "The {units} that were withdrawn from the test are counted, so this says what would happen if they ran on.",
+)
+
 # Estimates with no model
 
 CONDITIONAL_ON_FAILING = Template(
@@ -193,6 +217,8 @@ UNKNOWN_MODES = Template(
     "assumes that each is as likely to go unrecorded.",
 )
 CONSTANT_RATE_ASSUMED = Template(
-    "few_failures", "{name} has {counted}, too few for a shape, so its rate is taken as constant."
+    "few_failures",
+    "{name} has {counted}, too few for a shape, so its rate is taken as constant. Figures that "
+    "depend on it are uncertain, and their limits cover every Weibull shape from {lowest:g} to {highest:g}.",
 )
 CELSIUS_ASSUMED = Template("assumed_scale", "{name} is taken to be in °C. If it is not, give the temperature's scale.")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from engine.analyses.core.model_options import FamilyKey
 from engine.analyses.core.options import Name, Options, Pairs, option
 from engine.data.sample import Sample
-from engine.modes.competing_risks import BEST, UNKNOWN, Modes, fit_modes, mode_labels
+from engine.modes.competing_risks import BEST, FEWEST_FOR_A_SHAPE, UNKNOWN, Modes, fit_modes, mode_labels
 from engine.results.steps import reused
 from engine.text.phrases import natural_order
 
@@ -31,7 +31,13 @@ def fitted_modes(sample: Sample, column: str | None, family: str, options: ModeO
     """`family` is for each mode that has none of its own."""
     families: str | dict[str, str] = family
     if options.mode_family:
-        families = dict.fromkeys(mode_names(sample, column, options.merge), family) | dict(options.mode_family)
+        labels = reused(mode_labels, sample, column, dict(options.merge))
+        families = {}
+        for name in mode_names(sample, column, options.merge):
+            # A family that is named for a mode is fitted however few its failures, and the common one must not be.
+            is_rare = sample.count[labels == name].sum() < FEWEST_FOR_A_SHAPE
+            families[name] = BEST if is_rare and family != "exponential" else family
+        families |= options.mode_family
     return reused(fit_modes, sample, column, families, merge=dict(options.merge))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from engine.analyses.core.data import LIFETIMES, NO_DATA, Data, Input
 from engine.analyses.core.options import Choice, Options, Several
+from engine.reading.questions import Question
 from engine.results.result import Result
 from engine.results.steps import caching, reused
 from engine.support.errors import DataError
@@ -34,6 +35,8 @@ class Analysis:
     """If so its headline is about all the rows, even when one group was chosen."""
     writers: Mapping[str, Callable[[Result], str]] = field(default_factory=dict)
     """By suffix, for a file of --output whose released form is not that of the first table."""
+    answers_reader: Sequence[str] = ()
+    """Options that share a name with a keyword of the reader, and answer its question if it asks for that."""
 
     @property
     def include(self) -> Several:
@@ -60,7 +63,16 @@ class Analysis:
                 return Request(self, NO_DATA, options, include)
             raise DataError(f"{self.title} needs data. Give a file or a DataFrame as the second argument.")
         for_reader = {name: others[name] for name in reads.reader_keywords if others.get(name) is not None}
-        return Request(self, reads.read(source, for_reader, reads.choices.taken_from(others)), options, include)
+        choices = reads.choices.taken_from(others)
+        try:
+            data = reads.read(source, for_reader, choices)
+        except Question as question:
+            if question.option not in self.answers_reader or getattr(options, question.option) is None:
+                raise
+            if hasattr(source, "seek"):
+                source.seek(0)
+            data = reads.read(source, for_reader | {question.option: getattr(options, question.option)}, choices)
+        return Request(self, data, options, include)
 
     def _included(self, names: Any) -> tuple[str, ...]:
         try:

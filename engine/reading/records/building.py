@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.data.covariates import Covariates
+from engine.data.follow_up import FollowUp
 from engine.data.sample import Plan, RowError, Sample
 from engine.reading.questions import Choice, Question
 from engine.reading.records.records import Records
@@ -17,6 +18,7 @@ from engine.reading.roles.roles import DESCRIPTIVE_ROLES, Roles
 from engine.reading.rounding import WAYS, Rounding, step_of
 from engine.reading.table.typed_table import Table
 from engine.reading.values.categories import merge_spellings
+from engine.support.arrays import Ints
 from engine.support.errors import DataError
 from engine.text.phrases import name_rows, quote, quote_all
 from engine.text.vocabulary import Sentence
@@ -55,9 +57,16 @@ def to_sample(table: Table, roles: Roles, records: Records) -> Sample:
         names = table.columns[: table.columns.index(roles.shipped)]
     if names:
         sample = replace(sample, covariates=Covariates(names, partial(_covariate_values, table), present))
+    sample = replace(sample, follow_up=_follow_up(table, roles, present))
     if roles.removed:
         return sample.with_scheme(Plan("progressive", {"removals": tuple(map(int, records.counts[1::2]))}))
     return sample
+
+
+def _follow_up(table: Table, roles: Roles, rows: Ints) -> FollowUp:
+    names = tuple(dict.fromkeys(name for name in (roles.event, roles.mode) if name))
+    status = Covariates(names, partial(_covariate_values, table), rows) if names else None
+    return FollowUp(status, warranty=np.inf if roles.warranty == 0 else roles.warranty)
 
 
 def _covariate_values(table: Table, name: str) -> NDArray[Any]:

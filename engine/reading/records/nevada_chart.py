@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from engine.reading.records.records import Records
+from engine.reading.records.warranty_end import with_warranty
 from engine.reading.roles import names
 from engine.reading.roles.roles import Roles
 from engine.reading.table.typed_table import Table
@@ -46,8 +47,12 @@ def shipments_column(table: Table, given: Roles) -> str | None:
     return None
 
 
-def from_nevada_chart(table: Table, shipped: str, convention: str | None) -> Records:
-    """A record for each cell of returns, then one for each cohort's survivors. `convention` is in `CONVENTIONS`."""
+def from_nevada_chart(table: Table, shipped: str, convention: str | None, warranty: float | None) -> Records:
+    """A record for each cell of returns, then one for each cohort's survivors.
+
+    `convention` is in `CONVENTIONS`. No unit counts as watched beyond the `warranty`, unless that is 0. If it is None
+    and the returns stop at one age, a `Question` is raised.
+    """
     convention = convention or "interval"
     if convention not in CONVENTIONS:
         raise DataError(f'returns must be "interval" or "exact", not {quote(convention)}.')
@@ -75,13 +80,14 @@ def from_nevada_chart(table: Table, shipped: str, convention: str | None) -> Rec
         layout=layout,
         convention=CONVENTIONS[convention],
     )
-    return Records(
+    records = Records(
         source=np.append(rows, np.arange(len(table))),
         lower=np.append(return_lower, survivor_ages),
         upper=np.append(return_upper, np.full(len(table), np.inf)),
         extras={"counts": np.append(returns[rows, columns], survivors)},
         notes=(note,),
     )
+    return with_warranty(records, warranty, cells, ages)
 
 
 def unit_of_periods(table: Table, shipped: str) -> str:

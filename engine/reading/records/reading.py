@@ -25,8 +25,10 @@ def read_records(table: Table, given: Roles) -> tuple[Records, Roles]:
     """The table's records, and the roles with every guess filled in."""
     if shipped := shipments_column(table, given):
         group = table.find(given.group) if given.group else None
-        roles = Roles(shipped=shipped, returns=given.returns, group=group)
-        return from_nevada_chart(table, shipped, given.returns), roles
+        roles = Roles(shipped=shipped, returns=given.returns, warranty=given.warranty, group=group)
+        return from_nevada_chart(table, shipped, given.returns, given.warranty), roles
+    if given.warranty:
+        raise DataError("Only a Nevada chart is read with a warranty. For other data, give it to the forecast.")
     roles = assign_roles(table, given)
     _require_one_unit(table, roles)
     if roles.lower:

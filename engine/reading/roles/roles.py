@@ -88,6 +88,8 @@ class Roles:
     """The step of that rounding, if it is not the largest of which all the failure times are multiples."""
     returns: Literal["interval", "exact"] | None = None
     """In a Nevada chart, whether a return came at some time in its period, or at the very end."""
+    warranty: float | None = None
+    """In a Nevada chart, the age after which returns were not recorded. 0 says that they were at every age."""
     zero_failures: float | Literal["drop"] | None = None
     """A failure at time 0 happened before this time, or is left out."""
     missing: Literal["drop", "from_new"] | None = None

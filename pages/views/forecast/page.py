@@ -8,10 +8,15 @@ from engine.analyses.core.data import Lifetimes
 from engine.analyses.forecast import FORECAST, ForecastOptions, has_back_test
 from engine.forecast.checks import usual_hidden
 from engine.forecast.failures import usual_period
+from engine.reading.questions import Question
+from engine.reading.service import censoring_reasons, rows_in_service
+from engine.results.steps import reused
 from engine.support.errors import DataError
+from engine.text.formats import as_given
 from engine.text.phrases import quote
 from pages.parts.controls import control
 from pages.parts.families import choose_family
+from pages.parts.reading import ask
 from pages.parts.results import placed
 from pages.parts.sample import offer_example, require_sample
 from pages.parts.text import plain, worded
@@ -22,6 +27,8 @@ from pages.state.settings import Text
 
 _DECLARED = ForecastOptions.declared()
 BY_MODES = setting_of(_DECLARED["by_modes"], "forecast.by_modes")
+WARRANTY = setting_of(_DECLARED["warranty"], "forecast.warranty")
+IN_SERVICE = setting_of(_DECLARED["in_service"], "forecast.in_service", width=300)
 SHIPMENTS = Text("forecast.shipments", _DECLARED["shipments"].label, "", scope="data", help=_DECLARED["shipments"].help)
 
 
@@ -38,6 +45,16 @@ def _shipments() -> list[int]:
     return [int(number) for number in re.findall(r"\d+", text)]
 
 
+def _warranty() -> float | None:
+    """The one that the data were read with, unless another is given here. The script needs it to read them."""
+    return WARRANTY.get() or dataset.lifetimes().reading.roles.warranty
+
+
+def _statuses() -> list[str]:
+    reasons = reused(censoring_reasons, dataset.lifetimes().sample)
+    return reasons.values if reasons else []
+
+
 FORM = Form(
     FORECAST,
     by_modes=_by_modes,
@@ -46,6 +63,8 @@ FORM = Form(
     merge=lambda: modes.merges() if _by_modes() else {},
     mode_family=lambda: modes.own_families() if _by_modes() else {},
     shipments=_shipments,
+    warranty=_warranty,
+    in_service=lambda: [value for value in IN_SERVICE.get() if value in _statuses()],
 )
 
 
@@ -59,6 +78,12 @@ def draw() -> None:
             advice = worded("has no {unit} that is {running}. Give new {units} below.")
             st.info(f"**{plain(data.name)}** {advice}", icon=":material/info:")
             offer_example("returns")
+        return
+    try:
+        reused(rows_in_service, data.sample, FORM.options().in_service)
+    except Question as question:
+        with lead:
+            ask(question, lambda answer: IN_SERVICE.set(answer["in_service"]))
         return
     if has_back_test(data) and data.reading.since_start is not None and (period := FORM.options().period):
         FORM["hide"].start_at(usual_hidden(data.reading.since_start, period))
@@ -77,6 +102,9 @@ def _controls(data: Lifetimes) -> None:
         control(FORM["confidence"], width=100)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         control(SHIPMENTS, placeholder="None")
-        control(FORM["warranty"], placeholder="None", width=160)
+        read_with = data.reading.roles.warranty
+        control(WARRANTY, placeholder=as_given(read_with) if read_with else "None", width=160)
+        if statuses := _statuses():
+            control(IN_SERVICE, statuses, placeholder="By their words")
         control(FORM["cost"], placeholder="None", width=160)
         control(FORM["seed"])

@@ -112,6 +112,9 @@ ACCELERATED = {
     "b_life": Change(25.0),
     "confidence": Change(0.8),
 }
+SOME_REMOVED = b"hours,failed,remark\n" + b"".join(
+    b"%d,%s\n" % (100 + 17 * row, (b"1,worn", b"0,running", b"0,scrapped")[row % 3]) for row in range(45)
+)
 BY_MODES = {"given": {"forecast.by_modes": True}, "keywords": {"by_modes": True}, "example": "pumps"}
 FORECAST = {
     "merge": Change({"Impeller": "Seal"}, MERGE, **BY_MODES),
@@ -122,7 +125,8 @@ FORECAST = {
     "period": Change(2.0),
     "periods": Change(4),
     "shipments": Change([100, 200], {"forecast.shipments": "100 200"}),
-    "warranty": Change(14.0),
+    "warranty": Change(14.0, {"forecast.warranty": 14.0}),
+    "in_service": Change(["scrapped"], {"forecast.in_service": ["scrapped"]}, example=SOME_REMOVED),
     "cost": Change(80.0),
     "hide": Change(2),
     "confidence": Change(0.8),

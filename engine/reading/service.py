@@ -1,0 +1,176 @@
+"""Which censored units are still in service. A scrapped unit is censored like a running one, but cannot fail."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from engine.data.sample import Sample
+from engine.reading.questions import Choice, Question
+from engine.reading.roles import names
+from engine.reading.roles.status import are_flags, canonical
+from engine.reading.values import vocabulary as words
+from engine.support.arrays import Ints, Mask
+from engine.support.errors import DataError
+from engine.text.phrases import label_of_value, quote, quote_all
+
+BLANK = "(blank)"
+_OFFERED_VALUES = 6
+_MOST_VALUES = 100
+_IN_SERVICE = {
+    "running", "still running", "in service", "still in service", "in use", "in operation", "in field", "installed",
+    "active", "operating", "operational", "working", "still working", "ok", "alive", "living", "çalişiyor",
+    "in betrieb", "en service", "en servicio", "v provozu", "běží", "działa", "работает",
+}  # fmt: skip
+_LEFT_SERVICE = {
+    "scrapped", "scrap", "retired", "decommissioned", "removed", "withdrawn", "disposed", "discarded", "destroyed",
+    "dismantled", "replaced", "written off", "out of service", "verschrottet", "ausgemustert", "hurda", "списан",
+}  # fmt: skip
+_PERHAPS_LEFT = {"sold", "lost", "stolen", "returned", "inactive", "stored", "preventive", "cancelled", "transferred"}
+_NO_REMARK = {"", "none"}
+_MERELY_CENSORED = (words.RUNNING_VALUES | words.FALSE_VALUES | _NO_REMARK) - _IN_SERVICE - _LEFT_SERVICE
+
+
+@dataclass(frozen=True, eq=False)
+class CensoringReasons:
+    """The values that one column has among the censored rows."""
+
+    column: str
+    values: list[str]
+    codes: Ints
+    """Each of the sample's rows' place among the `values`, or −1 if it is not censored."""
+    in_service: dict[str, bool | None]
+    """What each value says, or None if it could mean either."""
+
+    def rows_with(self, values: Collection[str]) -> Mask:
+        """The censored rows that have one of these values."""
+        return np.isin(self.codes, [place for place, value in enumerate(self.values) if value in values])
+
+    def meaning(self, in_service: bool | None) -> list[str]:
+        """The values that say this."""
+        return [value for value in self.values if self.in_service[value] is in_service]
+
+
+def censoring_reasons(sample: Sample) -> CensoringReasons | None:
+    """From the first column which suggests that some censored units have left service, if any does."""
+    censored = _censored(sample)
+    if not censored.any():
+        return None
+    for name, cells in (sample.follow_up.status or {}).items():
+        reasons = _reasons_in(name, cells, censored)
+        if reasons and _tells_units_apart(reasons):
+            return reasons
+    for name, cells in sample.covariates.items():
+        reasons = _reasons_in(name, cells, censored)
+        if reasons and _describes_outcome(reasons, cells[~censored]):
+            return reasons
+    return None
+
+
+def rows_in_service(sample: Sample, in_service: Iterable[object] | None = None) -> Mask:
+    """The censored rows whose units can still fail.
+
+    `in_service` lists the status values that mean so. Without it they are recognised by their words, and a `Question`
+    is raised if one of them could mean either.
+    """
+    given = [label_of_value(value) for value in in_service or ()]
+    if given:
+        return _rows_with(sample, given)
+    reasons = censoring_reasons(sample)
+    if reasons is None:
+        return _censored(sample)
+    if reasons.meaning(None):
+        raise _question(sample, reasons)
+    return reasons.rows_with(reasons.meaning(True))
+
+
+def rows_perhaps_in_service(sample: Sample) -> Mask:
+    """The censored rows, without those that are known to have left service."""
+    reasons = censoring_reasons(sample)
+    return _censored(sample) if reasons is None else _censored(sample) & ~reasons.rows_with(reasons.meaning(False))
+
+
+def _rows_with(sample: Sample, values: list[str]) -> Mask:
+    """The censored rows with one of these values, in the first column that has them all."""
+    usual = censoring_reasons(sample)
+    columns = chain((sample.follow_up.status or {}).items(), sample.covariates.items())
+    others = (_reasons_in(name, cells, _censored(sample)) for name, cells in columns)
+    wanted = set(map(_spelling, values))
+    for reasons in chain([usual], others):
+        if reasons and wanted <= set(map(_spelling, reasons.values)):
+            return reasons.rows_with([value for value in reasons.values if _spelling(value) in wanted])
+    remedy = f"Choose from {quote_all(usual.values)}." if usual else "Leave it out to count every censored unit."
+    raise DataError(f"No column has {quote_all(values)} among the censored units, to mean in service. {remedy}")
+
+
+def _censored(sample: Sample) -> Mask:
+    failed_otherwise = sample.follow_up.failed_otherwise
+    return sample.is_right if failed_otherwise is None else sample.is_right & ~failed_otherwise
+
+
+def _reasons_in(name: str, cells: NDArray[Any], censored: Mask) -> CensoringReasons | None:
+    places, found = pd.factorize(cells[censored], use_na_sentinel=False)
+    if len(found) > _MOST_VALUES:
+        return None
+    values = [_label(value) for value in found]
+    codes = np.full(len(cells), -1)
+    codes[censored] = places
+    return CensoringReasons(name, values, codes, {value: _says_in_service(name, value) for value in values})
+
+
+def _label(cell: object) -> str:
+    return BLANK if pd.isna(cell) or cell == "" else label_of_value(cell)
+
+
+def _spelling(value: str) -> str:
+    return "" if value == BLANK else canonical(value)
+
+
+def _says_in_service(column: str, value: str) -> bool | None:
+    text = _spelling(value)
+    if are_flags([text]):
+        heading = " ".join(words.words_of(column)).removeprefix("is ")
+        if heading in _IN_SERVICE | _LEFT_SERVICE:
+            return (text in words.TRUE_VALUES) == (heading in _IN_SERVICE)
+    if text in _IN_SERVICE | _NO_REMARK:
+        return True
+    is_negated = names.has(text, words.NEGATIONS | {"to", "be"})
+    if text in _LEFT_SERVICE or (names.has(text, _LEFT_SERVICE) and not is_negated):
+        return False
+    return None
+
+
+def _tells_units_apart(status: CensoringReasons) -> bool:
+    """A status that only says "censored", in whatever spellings, does not."""
+    spellings = set(map(_spelling, status.values))
+    if len(spellings) == 1:
+        return bool(status.meaning(False)) and not are_flags(spellings)
+    return not (spellings <= _MERELY_CENSORED or spellings <= _IN_SERVICE | _NO_REMARK)
+
+
+def _describes_outcome(reasons: CensoringReasons, of_failures: NDArray[Any]) -> bool:
+    """An outcome has values that no failure has. A patient's employment can be "retired" too, but has none."""
+    suggests_leaving = reasons.meaning(False) or _PERHAPS_LEFT & set(map(_spelling, reasons.values))
+    if not suggests_leaving or len(reasons.values) < 2 or names.has(reasons.column, words.BACKGROUND | {"occupation"}):
+        return False
+    return bool(set(reasons.values) - set(map(_label, pd.unique(of_failures))))
+
+
+def _question(sample: Sample, reasons: CensoringReasons) -> Question:
+    certain, doubtful = reasons.meaning(True), reasons.meaning(None)
+    answers = [certain, *([*certain, value] for value in doubtful[:_OFFERED_VALUES]), [*certain, *doubtful]]
+    choices = []
+    for values in dict.fromkeys(tuple(answer) for answer in answers if answer):
+        count = int(sample.count[reasons.rows_with(values)].sum())
+        choices.append(Choice(f"Those with {quote_all(values)}", {"in_service": list(values)}, f"{count:,} in service"))
+    text = (
+        f"Which units are still in service? In {quote(reasons.column)}, {quote_all(doubtful)} may mean that a unit is "
+        "still running, or that it has left service and can no longer fail."
+    )
+    return Question(text, "in_service", choices)
