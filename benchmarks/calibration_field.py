@@ -11,7 +11,7 @@ from benchmarks.sweep import Cell, Outcomes, run_cells
 from engine import Sample
 from engine.inference import quantities
 from engine.inference.intervals import best_method, interval_table
-from engine.support.arrays import Floats
+from engine.support.arrays import Floats, Ints
 
 _AGES = np.repeat(np.arange(1.0, 13), 200)
 _MONTHS = np.arange(1.0, 37)
@@ -47,7 +47,7 @@ def system(units: int, rng: np.random.Generator) -> Outcomes:
     }
 
 
-def _chart(hazard: Floats, shipped: int, recorded: Floats, rng: np.random.Generator) -> tuple[pd.DataFrame, Floats]:
+def _chart(hazard: Floats, shipped: int, recorded: Floats, rng: np.random.Generator) -> tuple[pd.DataFrame, Ints]:
     """A Nevada chart of 24 cohorts, with zeros for unrecorded months, and each cohort's returns at every age to 36."""
     chances = np.diff(-np.expm1(-np.append(0.0, hazard)))
     returns = rng.multinomial(shipped, np.append(chances, 1 - chances.sum()), 24)[:, :36]

@@ -18,7 +18,7 @@ from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.model_options import FamilyKey
 from engine.analyses.core.options import Flag, Name, Number, Several, option
 from engine.data.sample import Sample
-from engine.data.warranty import has_failures_after, recording_stops_at, within_warranty
+from engine.data.warranty import recording_stops_at, seems_watched_after, within_warranty
 from engine.fitting.fit import Fit
 from engine.forecast import checks
 from engine.forecast.failures import MOST_PERIODS, covered_age, forecast_failures, usual_period
@@ -45,6 +45,8 @@ from engine.support.errors import DataError
 from engine.text.formats import amount, as_given, confidence, timed, whole_number
 from engine.text.phrases import counted, joined, listing, sentence
 from engine.text.vocabulary import PRODUCTS
+
+_FEWEST_PERIODS = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -157,7 +159,7 @@ def analyse_forecast(data: Lifetimes, options: ForecastOptions) -> Result:
     ends = [float(f"{period * (place + 1):.12g}") for place in range(options.periods)]
     warranty = options.warranty or None
     horizon = _Horizon(ends, _each_period(options), warranty, options.in_service, options.confidence, options.seed)
-    fit = model(reused(_as_watched, data.sample, warranty))
+    fit = model(reused(_as_watched, data, warranty))
     table = reused(_forecast, horizon, fit)
     sections = [
         Section("plots", "", _plots, table, data, options.confidence),
@@ -179,13 +181,17 @@ def analyse_forecast(data: Lifetimes, options: ForecastOptions) -> Result:
     return Result(*_answer(table, fit, data, options), found, sections, checks=slow_checks)
 
 
-def _as_watched(sample: Sample, warranty: float | None) -> Sample:
-    """The sample without the time after the warranty's end, unless its failures show that this time was watched."""
+def _as_watched(data: Lifetimes, warranty: float | None) -> Sample:
+    """The sample without the time after the warranty's end, unless its failures show that this time was watched.
+
+    Censoring there is valid in either case, but it discards information. In a Nevada chart the later returns are
+    never trusted, so long as enough periods remain for a fit.
+    """
+    sample = data.sample
     if warranty is None or covered_age(sample, warranty) >= sample.last_seen.max():
         return sample
-    # A chart that the reader asked about is read with this same warranty by the script, and must give the same fit.
-    was_asked = sample.follow_up.warranty is not None
-    if was_asked or not has_failures_after(sample, warranty) or recording_stops_at(sample, warranty):
+    is_chart = data.reading.roles.shipped and (warranty >= _FEWEST_PERIODS or data.reading.roles.warranty is not None)
+    if is_chart or recording_stops_at(sample, warranty) or not seems_watched_after(sample, warranty):
         return within_warranty(sample, warranty)
     return sample
 
@@ -330,7 +336,7 @@ def _tested(
     data: Lifetimes, ends: Floats, model: _Model, warranty: float | None, level: float, seed: int
 ) -> pd.DataFrame:
     assert data.reading.since_start is not None
-    watched = _as_watched(data.sample, warranty)
+    watched = _as_watched(data, warranty)
     # Late entry can cost the watched sample some rows, and the back-test refuses it in any case.
     sample = data.sample if data.sample.has_entry else watched
     return checks.back_test(sample, data.reading.since_start, ends, model, level, seed, warranty)

@@ -45,6 +45,11 @@ def recording_stops_at(sample: Sample, age: float) -> bool:
     return _p_of_steep_fall(sample, age) < _SIGNIFICANCE
 
 
+def seems_watched_after(sample: Sample, age: float) -> bool:
+    """Whether failures go on after this age, with no sign of a fall in their rate."""
+    return has_failures_after(sample, age) and _p_of_fall(sample, age / 2, age, 2 * age, 1.0) > 0.05
+
+
 def age_of_last_failure(sample: Sample) -> float:
     """The upper bound on the latest failure, or 0 if there is none."""
     return float(sample.upper[~sample.is_right].max(initial=0.0))

@@ -64,6 +64,14 @@ def test_returns_that_stop_at_one_age_are_asked_about(later):
     assert engine.read_sample(chart, warranty=0).lower.max() == 24
 
 
+def test_late_returns_too_many_to_ask_about_are_still_left_out_of_the_fit():
+    chart = pd.read_csv(CHART)
+    for cohort in range(12):
+        chart.iloc[cohort, 14 + cohort :] = 4
+    assert engine.read_sample(chart).failures > 738
+    assert "Expect 328" in engine.analyse("forecast", chart, warranty=12).headline
+
+
 def test_a_warranty_that_is_too_long_is_warned_of():
     assert {"poor_fit", "unrecorded_failures", "back_test_missed"} <= codes(
         engine.analyse("forecast", CHART, warranty=24)

@@ -105,6 +105,17 @@ def type_an_answer(option: str) -> None:
             width=WIDTH,
             **mirroring(option, None, lambda time: {option: time or None}),
         )
+    elif option == "warranty":
+        st.number_input(
+            "The warranty ends after",
+            min_value=0.0,
+            value=None,
+            format="%g",
+            placeholder="or it ends after…",
+            label_visibility="collapsed",
+            width=WIDTH,
+            **mirroring(option, None, lambda periods: {option: periods}),
+        )
     elif option == "observed_until":
         st.text_input(
             "Seen running until",
