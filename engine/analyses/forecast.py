@@ -246,8 +246,8 @@ def _who_counts(fit: Fit, data: Lifetimes, options: ForecastOptions) -> Iterator
         yield f"It leaves out {words.count_units(int(sample.count[left].sum()))} no longer in service."
     covered = covered_age(sample, options.warranty)
     if covered < np.inf:
-        also = ", in the fit as well" if fit.sample.follow_up.warranty == covered else ""
-        yield f"Nothing counts after the age of {timed(as_given(covered), data.unit)}{also}."
+        also = ", and the fit uses no later time" if fit.sample.follow_up.warranty == covered else ""
+        yield f"No {words.failure} counts after the age of {timed(as_given(covered), data.unit)}{also}."
 
 
 def _plots(table: pd.DataFrame, data: Lifetimes, level: float) -> Iterator[Part]:

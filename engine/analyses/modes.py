@@ -237,7 +237,7 @@ def _plots(modes: Modes, data: Lifetimes, time: float, options: ModesOptions) ->
         "hazard_shares",
         "Share of the hazard",
         partial(plots.hazard_shares, modes, unit, time),
-        words.fill("Of the {units} that {fail} at each age, this is the share that each {mode} takes."),
+        words.fill("Of the {units} that {fail} at each age, this is the share that the models give each {mode}."),
     )
 
 

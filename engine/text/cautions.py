@@ -219,6 +219,6 @@ UNKNOWN_MODES = Template(
 CONSTANT_RATE_ASSUMED = Template(
     "few_failures",
     "{name} has {counted}, too few for a shape, so its rate is taken as constant. Figures that "
-    "depend on it are uncertain, and their limits cover every Weibull shape from {lowest:g} to {highest:g}.",
+    "depend on it are uncertain, and their limits cover Weibull shapes from {lowest:g} to {highest:g}.",
 )
 CELSIUS_ASSUMED = Template("assumed_scale", "{name} is taken to be in °C. If it is not, give the temperature's scale.")

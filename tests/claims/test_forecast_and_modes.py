@@ -98,7 +98,7 @@ def test_records_of_units_are_censored_at_the_warranty_only_if_failures_stop_the
     ].item() == pytest.approx(right)
     assert "cease abruptly" in forecast(as_written, [12]).attrs["cautions"][-1]
     followed = engine.Sample.right_censored(np.minimum(lives, ages), lives < ages)
-    assert "in the fit as well" not in engine.analyse("forecast", followed, warranty=12).details
+    assert "the fit uses no later time" not in engine.analyse("forecast", followed, warranty=12).details
 
 
 def test_scrapped_units_are_not_in_service():

@@ -26,7 +26,7 @@ def with_warranty(records: Records, warranty: float | None, cells: Floats, ages:
         return records
     if not (isinstance(warranty, Real) and warranty >= 0):
         raise DataError(f"warranty must be a number of periods, or 0 for none, not {quote(warranty)}.")
-    if warranty == 0:
+    if warranty in (0, np.inf):
         return records
     lower, upper = censored_at(records.lower, records.upper, warranty)
     template = "Returns count up to the age of {age:g}, so older {units} are right-censored there."
