@@ -8,7 +8,7 @@ def test_from_failure_modes_to_a_forecast_and_its_report(dashboard):
     dashboard.click("Pump failures (simulated)")
     dashboard.click("See each failure mode")
     assert "“Seal” matters most" in dashboard.text()
-    dashboard.click("Bearing")
+    dashboard.select("Failure modes to remove", "Bearing")
     assert dashboard.rows()[1][0] == "B10, without “Bearing”"
     dashboard.go("Forecast")
     dashboard.click("By failure mode")

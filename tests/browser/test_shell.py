@@ -5,6 +5,7 @@ import tomllib
 import pytest
 from playwright.sync_api import expect
 
+from engine.text.vocabulary import PRODUCTS
 from pages.parts.navigation import PAGES
 from tests.browser.driver import visiting
 from tests.browser.server import ROOT, serving, streamlit_run
@@ -80,7 +81,7 @@ def assert_framed(visitor, page):
     window = visitor.page
     assert window.title() == f"{page.title} · Lifebench"
     assert window.locator("h1").all_inner_texts() == [page.title]
-    assert page.question in visitor.text()
+    assert PRODUCTS.fill(page.question) in visitor.text()
     assert window.locator(".st-key-navigation a p").all_inner_texts() == [listed.title for listed in PAGES]
     assert window.get_by_test_id("stSidebarLogo").evaluate("logo => logo.naturalWidth") > 0
     expect(window.get_by_test_id("stMainBlockContainer")).to_have_css("max-width", "1500px")

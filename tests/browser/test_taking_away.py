@@ -65,7 +65,7 @@ def test_the_report_opens_offline_with_hostile_text_as_text_and_plots_save_as_sv
     report = dashboard.page.context.new_page()
     report.goto((tmp_path / "report.html").as_uri())
     report.locator(".plot .main-svg").last.wait_for()
-    assert report.locator(".js-plotly-plot").count() == 9
+    assert report.locator(".js-plotly-plot").count() == report.locator("figure").count() >= 13
     assert name in report.inner_text("body")
     assert report.locator("img").count() == 0
 

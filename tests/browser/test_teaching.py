@@ -37,7 +37,7 @@ def test_build_a_compound_and_watch_em_fit_it(dashboard):
     dashboard.click("Use this family")
     assert "Log-likelihood -389.709" in dashboard.text()
     dashboard.tab("Newton-Raphson and EM")
-    assert "EM has not arrived yet. The other two reach the same estimate." in dashboard.text()
+    assert "EM has not converged yet. The other two reach the same estimate." in dashboard.text()
     assert dashboard.plots() == 2
     dashboard.go("Compare")
     assert "Inverse Weibull-geometric, last" in [row[0] for row in dashboard.rows()]
