@@ -85,9 +85,30 @@ class AcceleratedTest:
         return Levels(ByLabel(samples), self.family)
 
     @lazy
+    def misfit_without_estimate(self) -> dict[str, float]:
+        """For each level whose life has no estimate of its own, minus its log-likelihood under the relation.
+
+        Where nothing failed, that is about the number of failures that the relation expects.
+        """
+        found = {}
+        for label, sample in self.levels.samples.items():
+            if label in self.levels.estimable:
+                continue
+            dist = self.distribution(self.conditions[label])
+            if sample.failures:
+                failed = ~sample.is_right
+                found[label] = -float(dist.logcdf(sample.upper[failed]) @ sample.count[failed])
+            else:
+                found[label] = float((dist.logsf(sample.entry) - dist.logsf(sample.lower)) @ sample.count)
+        return found
+
+    @lazy
     def models(self) -> pd.DataFrame:
         """ "separate", "common_shape", "relation" and "pooled", each tested against the one above it."""
-        table = self.levels.table(fit(self.sample, self.family), self.fit)
+        # A level with no failure adds twice its expected failures to the statistic. Where the relation expects next to
+        # none it tests nothing, and a whole degree of freedom for it would hide misfit at the other levels.
+        further_df = int(sum(min(1.0, 2 * misfit) for misfit in self.misfit_without_estimate.values()))
+        table = self.levels.table(fit(self.sample, self.family), self.fit, further_df)
         if any(stress.relation == "eyring" for stress in self.stresses):
             # Eyring's offset remains when its slope is 0, so the pooled fit is not inside it.
             table.loc["pooled", ["statistic", "df", "p_value"]] = np.nan

@@ -11,7 +11,9 @@ import pandas as pd
 
 from engine.calculus.functions import log
 from engine.calculus.jet import Number
+from engine.covariates.homogeneity import Homogeneity, homogeneity
 from engine.covariates.levels import Levels
+from engine.covariates.no_failures import life_bound, ratio_bound
 from engine.covariates.resampling import joined
 from engine.data.labels import ByLabel, find_label
 from engine.data.sample import Sample
@@ -27,6 +29,7 @@ from engine.nonparametric.logrank import log_rank
 from engine.reading.lifetimes import read_with_notes
 from engine.reading.table.sources import Source
 from engine.support.arguments import ColumnName, Label, Numeral, type_checked
+from engine.support.arrays import Floats
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
 from engine.support.limits import MAX_GROUPS, check_limit
@@ -58,6 +61,16 @@ class Groups:
         """ "separate", "common_shape" and "pooled", each tested against the one above it."""
         return self.levels.table(self.pooled)
 
+    @lazy
+    def bounded(self) -> list[str]:
+        """The groups with no failure, if the others can lend them a shape for a lower bound."""
+        names = [name for name in self.levels.without_failures if self.samples[name].lower.any()]
+        return names if names and not self.pooled.sample.is_weighted and self.levels.common else []
+
+    def homogeneity(self, common_shape: bool = False) -> Homogeneity | None:
+        """The one test of whether the groups differ at all. There is none under sampling weights."""
+        return homogeneity(self.levels, self.pooled, self.models, common_shape)
+
     @type_checked
     def at(self, group: Label) -> Fit:
         """One group under a common shape, for `confidence_intervals`."""
@@ -80,18 +93,22 @@ class Groups:
     def lives(
         self, b_life: Numeral = 10, level: float = 0.95, *, common_shape: bool = False, reference: Label | None = None
     ) -> pd.DataFrame:
-        """Each group's B-life with limits, and its `ratio` to that of the reference, which is by default the first."""
+        """Each group's B-life with limits, and its `ratio` to that of the reference, which is by default the first.
+
+        A group with no failure has no estimate and no upper limit. Its lower bounds take the others' common shape.
+        """
         fitted = self._fitted(common_shape)
-        reference = next(iter(fitted), "") if reference is None else find_label(reference, self.samples)
-        if fitted and reference not in fitted:
-            raise DataError(f"The reference cannot be {quote(reference)}. Choose from {quote_all(fitted)}.")
-        found = {name: self._limits(own, _life(own, b_life), level) for name, own in fitted.items()}
+        known = [*fitted, *self.bounded]
+        reference = next(iter(known), "") if reference is None else find_label(reference, self.samples)
+        if known and reference not in known:
+            raise DataError(f"The reference cannot be {quote(reference)}. Choose from {quote_all(known)}.")
+        found = {name: self._life_limits(name, b_life, level, common_shape) for name in known}
         rows = {name: [sample.n, sample.failures, *[np.nan] * 6] for name, sample in self.samples.items()}
         for name, own in found.items():
             if name == reference:
                 ratio = np.array([1.0, np.nan, np.nan])
-            elif common_shape:
-                ratio = self._limits(fitted[reference], self._ratio(fitted[reference], b_life, name, reference), level)
+            elif common_shape or name in self.bounded or reference in self.bounded:
+                ratio = self.ratio(name, reference, b_life, level, common_shape)
             else:
                 ratio = _ratio_of_independent(own, found[reference])
             rows[name][2:] = [*own, *ratio]
@@ -99,6 +116,21 @@ class Groups:
         table = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
         table.attrs["reference"] = reference
         return table
+
+    @np.errstate(divide="ignore")
+    def ratio(self, name: str, reference: str, b_life: float, level: float, common_shape: bool) -> Floats:
+        """The estimate and the two limits of one group's B-life over another's, as in `lives`."""
+        if name in self.bounded and reference in self.bounded:
+            return np.full(3, np.nan)
+        if reference in self.bounded:
+            return 1 / self.ratio(reference, name, b_life, level, common_shape)[[0, 2, 1]]
+        if name in self.bounded:
+            return np.array([np.nan, ratio_bound(self.at(reference), self.samples[name], b_life, level), np.inf])
+        if common_shape:
+            own = self.at(reference)
+            return self._limits(own, self._ratio(own, b_life, name, reference), level)
+        top, bottom = (self._life_limits(group, b_life, level, False) for group in (name, reference))
+        return _ratio_of_independent(top, bottom)
 
     @type_checked
     @np.errstate(all="ignore")
@@ -128,6 +160,13 @@ class Groups:
         if not common_shape:
             return self.fits
         return {name: self.at(name) for name in self.levels.estimable} if self.levels.common else {}
+
+    def _life_limits(self, name: str, b_life: float, level: float, common_shape: bool) -> Floats:
+        if name not in self.bounded:
+            own = self.at(name) if common_shape else self.fits[name]
+            return self._limits(own, _life(own, b_life), level)
+        others = self.at(self.levels.estimable[0])
+        return np.array([np.nan, life_bound(others, self.samples[name], b_life, level), np.inf])
 
     def _limits(self, own: Fit, quantity: Quantity, level: float) -> Any:
         method = "log_wald" if own.is_composite and len(self.samples) > _MOST_PROFILED else best_method(own)

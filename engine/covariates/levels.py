@@ -35,6 +35,10 @@ class Levels:
         return [name for name, sample in self.samples.items() if sample.failures and sample.lower.any()]
 
     @lazy
+    def without_failures(self) -> list[str]:
+        return [name for name, sample in self.samples.items() if not sample.failures]
+
+    @lazy
     def fits(self) -> dict[str, Fit]:
         """Of the levels that can be fitted alone."""
         found = {}
@@ -56,8 +60,11 @@ class Levels:
             raise DataError(f"Even with a common shape, {quote(name)} has too few failures or survivors for a fit.")
         return self.common.at(np.eye(len(self.estimable))[self.estimable.index(name), 1:])
 
-    def table(self, pooled: Fit, relation: CovariateFit | None = None) -> pd.DataFrame:
-        """Each model's `loglik`, `parameters` and `aic`, and its likelihood-ratio test against the one above it."""
+    def table(self, pooled: Fit, relation: CovariateFit | None = None, further_df: int = 0) -> pd.DataFrame:
+        """Each model's `loglik`, `parameters` and `aic`, and its likelihood-ratio test against the one above it.
+
+        `further_df` is what the levels that are not estimable add to the degrees of freedom of the relation's test.
+        """
         size, estimable = len(self.family.parameters), len(self.estimable)
         separate, common = sum(own.loglik for own in self.fits.values()), _loglik(self.common)
         among_fitted = common if len(self.fits) == estimable else _loglik(self._common_to(list(self.fits)))
@@ -69,7 +76,8 @@ class Levels:
             rows["pooled"] = (pooled.loglik, size, common - pooled.loglik, len(self.samples) - 1)
         else:
             slopes = len(relation.slopes)
-            rows["relation"] = (relation.loglik, size + slopes, common - relation.loglik, estimable - 1 - slopes)
+            df = estimable + further_df - 1 - slopes
+            rows["relation"] = (relation.loglik, size + slopes, common - relation.loglik, df)
             rows["pooled"] = (pooled.loglik, size, relation.loglik - pooled.loglik, slopes)
         table = pd.DataFrame.from_dict(rows, orient="index", columns=["loglik", "parameters", "statistic", "df"])
         tested = (table["df"] > 0) & (not pooled.sample.is_weighted)
@@ -78,13 +86,14 @@ class Levels:
             table["df"].where(tested),
         )
         table.insert(2, "aic", 2 * table["parameters"] - 2 * table["loglik"] * pooled.sample.weight_scale)
-        excess = self._excess(None if relation is None else len(relation.slopes)).reindex(table.index).fillna(1.0)
+        factors = self.bartlett_factors(None if relation is None else len(relation.slopes))
+        excess = factors.reindex(table.index).fillna(1.0)
         return table.assign(
             p_value=special.chdtrc(table["df"], table["statistic"] / excess),
             p_chi2=special.chdtrc(table["df"], table["statistic"]),
         )
 
-    def _excess(self, slopes: int | None) -> pd.Series:
+    def bartlett_factors(self, slopes: int | None = None) -> pd.Series:
         """Bartlett's factors, as for normal regression on the failures.
 
         A level that was cut off early at a set time spends no degree of freedom on its scale.

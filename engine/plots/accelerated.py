@@ -19,7 +19,14 @@ from engine.text.vocabulary import PRODUCTS, Words
 
 @np.errstate(all="ignore")
 def life_against_stress(
-    test: AcceleratedTest, use: Condition, place: int, b_life: float, level: float, unit: str, words: Words = PRODUCTS
+    test: AcceleratedTest,
+    use: Condition,
+    place: int,
+    b_life: float,
+    level: float,
+    unit: str,
+    words: Words = PRODUCTS,
+    side: str = "both",
 ) -> go.Figure:
     """Along one stress. Any other is held at use, and the data are moved there by the fitted relation."""
     stress, there, tested = test.stresses[place], test.at(use), test.values[:, place]
@@ -42,13 +49,13 @@ def life_against_stress(
     if test.starts is None:
         traces += _units(test, use, place, across(tested), words)
     (life,) = quantities.requested(there.family, [b_life])
-    estimate, _, lower, upper = interval_table(there, [life], best_method(there), level).iloc[0]
+    estimate, _, lower, upper = interval_table(there, [life], best_method(there), level, side=side).iloc[0]
+    ends = {"both": [lower, upper], "lower": [lower, estimate], "upper": [estimate, upper]}[side]
+    limits = "limits" if side == "both" else f"{side} bound"
     x = across(np.array([use[stress.name]] * 2, dtype=float))
     traces += [
-        style.line(
-            x, [lower, upper], "", {"color": style.ORANGE, "width": 3}, showlegend=False, hovertemplate="%{y:.4~g}"
-        ),
-        style.points(x[:1], [estimate], f"At use, {100 * level:g}% limits", style.ORANGE, "diamond", 11),
+        style.line(x, ends, "", {"color": style.ORANGE, "width": 3}, showlegend=False, hovertemplate="%{y:.4~g}"),
+        style.points(x[:1], [estimate], f"At use, {100 * level:g}% {limits}", style.ORANGE, "diamond", 11),
     ]
     ticks = marked if len(marked) <= 12 else np.linspace(marked[0], marked[-1], 6)
     title = f"{style.literal(stress.name)} ({RELATIONS[stress.relation]} scale)"

@@ -69,4 +69,6 @@ class StressOptions(Options):
 class AcceleratedOptions(StressOptions):
     family: str = option(FamilyKey("Model", "weibull"))
     b_life: float = option(shared.B_LIFE)
+    reliability_at: float | None = option(shared.RELIABILITY_AT)
     confidence: float = option(shared.CONFIDENCE)
+    side: str = option(shared.SIDE)

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
 import pandas as pd
 import plotly.graph_objects as go
 
+from engine.analyses.accelerated import checks
 from engine.analyses.accelerated.options import AcceleratedOptions
 from engine.analyses.common.nested_models import nested_models
 from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
 from engine.covariates import extrapolation
 from engine.covariates.accelerated import AcceleratedTest, Condition, fit_accelerated
-from engine.covariates.stresses import RELATIONS, SCALES, THERMAL, Stress
+from engine.covariates.stresses import SCALES, THERMAL, Stress
 from engine.inference.intervals import best_method, cautions, confidence_intervals, method_name
 from engine.plots import accelerated as plots
 from engine.results.parts import (
-    Caution,
     Column,
     Figure,
     Note,
@@ -33,8 +34,8 @@ from engine.results.parts import (
 from engine.results.result import Result
 from engine.results.steps import reused
 from engine.support.errors import DataError
-from engine.text.formats import age, as_given, between, confidence, number, p_equals
-from engine.text.phrases import joined, listing, quote
+from engine.text.formats import age, as_given, confidence, number, probability, timed, within
+from engine.text.phrases import joined, listing, quote, sentence
 from engine.text.vocabulary import Words
 
 _HEIGHT = 400
@@ -50,7 +51,7 @@ def analyse_accelerated(data: Lifetimes, options: AcceleratedOptions) -> Result:
         Section("models", "Does the model hold?", nested_models, test.models, test.levels, "level", data.words),
         Section("alternatives", "How far the answer moves with the model", _alternatives, test, data, options),
     ]
-    return Result(*_answer(test, data, options), [*found, *_misfit(test, data.words)], sections)
+    return Result(*_answer(test, data, options), [*found, *checks.cautions(test, options.use, data.words)], sections)
 
 
 def fitted_test(data: Lifetimes, options: AcceleratedOptions) -> AcceleratedTest:
@@ -60,59 +61,69 @@ def fitted_test(data: Lifetimes, options: AcceleratedOptions) -> AcceleratedTest
     return reused(fit_accelerated, data.sample, options.stress, options.family, **keywords)
 
 
-def suspect_level(test: AcceleratedTest) -> str | None:
-    return reused(extrapolation.suspect_level, test)
-
-
-def _in_use(test: AcceleratedTest, use: Condition, b_life: float, level: float) -> pd.DataFrame:
-    there = test.at(use)
-    return confidence_intervals(there, best_method(there), level, b_lives=sorted({b_life, 50}))
+def _in_use(test: AcceleratedTest, options: AcceleratedOptions) -> pd.DataFrame:
+    there = test.at(options.use)
+    b_lives = sorted({options.b_life, 50})
+    times = [options.reliability_at] if options.reliability_at else []
+    return confidence_intervals(
+        there, best_method(there), options.confidence, b_lives=b_lives, times=times, side=options.side
+    )
 
 
 def _answer(test: AcceleratedTest, data: Lifetimes, options: AcceleratedOptions) -> tuple[str, str]:
     use, words, life = options.use, data.words, f"B{options.b_life:.12g}"
-    estimate, _, lower, upper = reused(_in_use, test, use, options.b_life, options.confidence).loc[life]
+    estimate, _, lower, upper = reused(_in_use, test, options).loc[life]
     there = test.at(use)
     where = listing([_condition(stress, use[stress.name]) for stress in test.stresses])
-    keys = dict.fromkeys(stress.relation for stress in test.stresses)
-    relations = listing([RELATIONS[key] if key in THERMAL else RELATIONS[key].lower() for key in keys])
-    details = [
-        (
-            f"With {confidence(options.confidence)} confidence {life} lies {between(lower, upper, data.unit)} "
-            f"({method_name(there, best_method(there))} limits), provided that the {test.family.prose_name} model "
-            f"and the {relations} {'relations' if len(use) > 1 else 'relation'} hold."
-        )
-    ]
+    limits = (
+        f"With {confidence(options.confidence)} confidence {life} lies {within(lower, upper, options.side, data.unit)} "
+        f"({method_name(there, best_method(there))} limits), provided that the {test.family.prose_name} model "
+        f"and {checks.relations_named(test)} hold."
+    )
+    if options.b_life / 100 >= 1 - there.distribution.cured:
+        claim = f"fewer than {options.b_life:g}% of {words.units} ever {words.fail}"
+        limits = ""
+    else:
+        claim = f"{options.b_life:g}% of {words.units} {words.fail} by {age(estimate, data.unit)}"
+    if objection := checks.objection(test, use):
+        headline = f"{objection}, and life at {where} cannot be estimated reliably."
+        return headline, joined(f"Taken as it is, the model says that {claim}.", limits)
+    reservation = checks.reservation(test, use)
+    headline = f"At {where}, {claim}, but {reservation}." if reservation else f"At {where}, {claim}."
+    return headline, joined(limits, _reliability(test, data, options), _reach(test, use, estimate, words))
+
+
+def _reliability(test: AcceleratedTest, data: Lifetimes, options: AcceleratedOptions) -> str:
+    if not options.reliability_at:
+        return ""
+    estimate, _, lower, upper = reused(_in_use, test, options).iloc[-1]
+    limits = {
+        "both": f"{probability(lower)} to {probability(upper)}",
+        "lower": f"above {probability(lower)}",
+        "upper": f"below {probability(upper)}",
+    }
+    time = timed(as_given(options.reliability_at), data.unit)
+    return f"{sentence(data.words.reliability)} at {time} is {probability(estimate)} ({limits[options.side]})."
+
+
+def _reach(test: AcceleratedTest, use: Condition, life: float, words: Words) -> str:
+    sentences = []
     for name, widths in extrapolation.extrapolation_distances(test, use).items():
         if widths:
-            details.append(
+            sentences.append(
                 f"This is an extrapolation in {quote(name)}, by {number(widths, 2)} times the range over which "
                 f"{words.units} {words.failed}."
             )
-    if (multiple := estimate / test.sample.last_seen.max()) > 1.05:
-        details.append(f"This life is {number(multiple, 2)} times the longest time on test.")
-    headline = f"At {where}, {options.b_life:g}% of {words.units} {words.fail} by {age(estimate, data.unit)}."
-    return headline, joined(*details)
+    multiple = life / test.sample.last_seen.max()
+    if 1.05 < multiple < math.inf:
+        sentences.append(f"This life is {number(multiple, 2)} times the longest time on test.")
+    return joined(*sentences)
 
 
 def _condition(stress: Stress, value: float) -> str:
     if stress.relation in THERMAL:
         return f"{as_given(value)} {SCALES[stress.scale]}"
     return f"{stress.name} = {as_given(value)}"
-
-
-def _misfit(test: AcceleratedTest, words: Words) -> list[Caution]:
-    p_value = test.models["p_value"]["relation"]
-    if not p_value < 0.05:
-        return []
-    text = f"The relation does not fit these levels ({p_equals(p_value)}), so life at use may be far out."
-    suspect = suspect_level(test)
-    if suspect is None:
-        return [Caution("assumption_rejected", f"{text} Try another relation.")]
-    text += f" It fits without the level {suspect}."
-    if suspect == min(test.conditions, key=lambda label: test.distribution(test.conditions[label]).ppf(0.1)):
-        text += f" That is the top stress, which may bring on another {words.mode}."
-    return [Caution("assumption_rejected", text)]
 
 
 def _plots(test: AcceleratedTest, data: Lifetimes, options: AcceleratedOptions) -> Iterator[Part]:
@@ -122,7 +133,9 @@ def _plots(test: AcceleratedTest, data: Lifetimes, options: AcceleratedOptions) 
         meaning += " The other stress is fixed at use, and the data are moved there by its relation."
     count = len(use) + bool(test.levels.samples) + 1
     for place, stress in enumerate(test.stresses):
-        draw = partial(plots.life_against_stress, test, use, place, options.b_life, options.confidence, unit, words)
+        draw = partial(
+            plots.life_against_stress, test, use, place, options.b_life, options.confidence, unit, words, options.side
+        )
         is_odd_one = place == 0 and count % 2 == 1
         yield Figure(f"life_against_stress_{place + 1}", f"Life against {stress.name}", draw, meaning, wide=is_odd_one)
     if test.levels.samples:
@@ -144,14 +157,24 @@ def _taller(figure: go.Figure) -> go.Figure:
     return figure.update_layout(height=_HEIGHT)
 
 
-def _estimate_columns(level: float, label: str = "Estimate", meaning: str | None = None) -> dict[str, Column]:
-    return {"estimate": Column(label, help=meaning), **limit_columns(level)}
+def _estimate_columns(
+    level: float, label: str = "Estimate", meaning: str | None = None, side: str = "both"
+) -> dict[str, Column]:
+    limits = limit_columns(level)
+    if side != "both":
+        limits = {side: limits[side]}
+    return {"estimate": Column(label, help=meaning), **limits}
 
 
 def _at_use(test: AcceleratedTest, options: AcceleratedOptions) -> Iterator[Part]:
-    table = reused(_in_use, test, options.use, options.b_life, options.confidence)
-    yield Table("at_use", table, _estimate_columns(options.confidence), Column("Quantity", str))
-    yield Note(f"The {test.family.prose_name}'s parameters and the B-lives are those at the condition of use.")
+    columns = _estimate_columns(options.confidence, side=options.side)
+    yield Table("at_use", reused(_in_use, test, options), columns, Column("Quantity", str))
+    yield Note(
+        joined(
+            f"These figures, and the {test.family.prose_name}'s parameters, are those at the condition of use.",
+            "" if options.side == "both" else f"The {options.side} bounds are one-sided.",
+        )
+    )
 
 
 def _effects(test: AcceleratedTest, options: AcceleratedOptions, words: Words) -> Iterator[Part]:
@@ -164,7 +187,7 @@ def _effects(test: AcceleratedTest, options: AcceleratedOptions, words: Words) -
 
 
 def _alternatives(test: AcceleratedTest, data: Lifetimes, options: AcceleratedOptions) -> Iterator[Part]:
-    table = reused(extrapolation.alternatives, test, options.use, options.b_life, options.confidence)
+    table = reused(extrapolation.alternatives, test, options.use, options.b_life, options.confidence, options.side)
     close, life = table[table["delta"] < extrapolation.PLAUSIBLE], f"B{options.b_life:.12g}"
     if len(close) == 1:
         yield Paragraph(
@@ -180,7 +203,7 @@ def _alternatives(test: AcceleratedTest, data: Lifetimes, options: AcceleratedOp
         "family": Column("Family", str),
         "relation": Column("Relation", str),
         "delta": Column("Δ", decimals(2), behind),
-        **_estimate_columns(options.confidence, f"{life} at use"),
+        **_estimate_columns(options.confidence, f"{life} at use", side=options.side),
     }
     yield Table("alternatives", table.set_axis(table["family"] + ", " + table["relation"]), columns, keyed=True)
 

@@ -25,12 +25,12 @@ TEST_COLUMNS = {
 _REJECTED = {
     "common_shape": "The shape differs between the {noun}s",
     "relation": "The life-stress relation does not fit the {noun}s",
-    "pooled": "Life differs between the {noun}s",
+    "pooled": "If the shape is common, life differs between the {noun}s",
 }
 _NOT_REJECTED = {
     "common_shape": "There is no evidence against a common shape",
     "relation": "There is no evidence against the life-stress relation",
-    "pooled": "There is no evidence that life differs between the {noun}s",
+    "pooled": "If the shape is common, there is no evidence that life differs between the {noun}s",
 }
 _FEW_AT_A_LEVEL = 8
 

@@ -75,7 +75,10 @@ def draw_controls(sample: Sample) -> bool:
                 step=1.0,
             )
         control(common.B_LIFE, width=170)
+        control(common.TIME, width=170, placeholder="None")
+    with bottom:
         control(common.LEVEL, width=100)
+        control(common.SIDE, width=150)
     return True
 
 

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from engine.analyses.accelerated.result import fitted_test, suspect_level
+from engine.analyses.accelerated.checks import suspect_level
+from engine.analyses.accelerated.result import fitted_test
 from engine.covariates.stresses import numeric_columns
 from engine.data.sample import Sample
 from pages.parts.results import placed

@@ -3,7 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from engine.analyses.groups import GROUPS, GroupsOptions
+from engine.analyses.groups import GROUPS
+from engine.analyses.groups.options import GroupsOptions
 from engine.data.sample import Sample
 from engine.reading.lifetimes import Reading
 from engine.results.steps import reused

@@ -108,6 +108,8 @@ ACCELERATED = {
         },
         STEPPED,
     ),
+    "side": Change("lower"),
+    "reliability_at": Change(20000.0),
     "family": Change("lognormal"),
     "b_life": Change(25.0),
     "confidence": Change(0.8),
