@@ -67,6 +67,7 @@ class Groups:
         names = [name for name in self.levels.without_failures if self.samples[name].lower.any()]
         return names if names and not self.pooled.sample.is_weighted and self.levels.common else []
 
+    @type_checked
     def homogeneity(self, common_shape: bool = False) -> Homogeneity | None:
         """The one test of whether the groups differ at all. There is none under sampling weights."""
         return homogeneity(self.levels, self.pooled, self.models, common_shape)

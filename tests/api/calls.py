@@ -88,6 +88,7 @@ def calls():
         (engine.fit_groups, {"source": data, "group": "supplier", **COLUMNS}),
         (groups.at, {"group": "1"}),
         (groups.lives, {}),
+        (groups.homogeneity, {}),
         (groups.outlasts, {"first": "1", "second": "2"}),
         (groups.ranking, {"families": ["weibull"]}),
         (engine.fit_accelerated, {"source": data, "stresses": {"celsius": "arrhenius"}, **COLUMNS}),

@@ -52,7 +52,7 @@ def test_a_group_without_failures_counts_in_the_test_but_gets_no_estimate():
     assert np.isnan(groups.lives()["estimate"]["C"])
     rows = [sample.to_frame().assign(lot=name) for name, sample in groups.samples.items()]
     frame = pd.concat(rows).drop(columns="entry")
-    assert "“C” cannot be fitted" in engine.analyse("groups", frame, group="lot").details
+    assert "“C” leads" in engine.analyse("groups", frame, group="lot").headline
 
 
 def test_weights_that_are_counts_give_the_same_estimates_but_no_test():
