@@ -130,17 +130,17 @@ class AcceleratedTest:
         return design.x[0], float(design.offset[0])
 
     @type_checked
-    def effects(self, level: float = 0.95) -> pd.DataFrame:
+    def effects(self, level: float = 0.95, *, side: str = "both") -> pd.DataFrame:
         """Each stress's activation energy, power or slope, with limits."""
 
         def effect(place: int, name: str, sign: float) -> Quantity:
             return Quantity(name, REAL, lambda free: free[self.fit.family.law_size + place] * sign)
 
         wanted = [effect(place, *stress.effect) for place, stress in enumerate(self.stresses)]
-        return interval_table(self.fit, wanted, best_method(self.fit), level)
+        return interval_table(self.fit, wanted, best_method(self.fit), level, side=side)
 
     @type_checked
-    def acceleration(self, use: Condition, level: float = 0.95) -> pd.DataFrame:
+    def acceleration(self, use: Condition, level: float = 0.95, *, side: str = "both") -> pd.DataFrame:
         """How many times as fast each tested level ages a unit as the use condition does, with limits."""
         if self.family.whole_line:
             raise DataError(f"The {self.family.prose_name} is shifted in time, so it has no acceleration factor.")
@@ -156,7 +156,7 @@ class AcceleratedTest:
             )
 
         wanted = [factor(label, *self.predictors(at)) for label, at in self.conditions.items()]
-        return interval_table(self.fit, wanted, best_method(self.fit), level)
+        return interval_table(self.fit, wanted, best_method(self.fit), level, side=side)
 
     def changed(self, family: str | Family | None = None, relations: Sequence[str] | None = None) -> AcceleratedTest:
         """The same data under another model."""

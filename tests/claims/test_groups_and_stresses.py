@@ -201,3 +201,11 @@ def test_a_one_sided_bound_is_the_end_of_a_wider_interval_and_reliability_agrees
     assert result.tables["at_use"]["lower"].iloc[-1] == pytest.approx(0.9, abs=1e-4)
     assert "B10 lies above" in result.details
     assert not codes(result)
+
+
+@pytest.mark.parametrize(
+    ("scale", "start"), [(1100, "There is no clear evidence"), (4000, "By the model, the B10 of “B”")]
+)
+def test_under_sampling_weights_only_the_b_life_is_compared(scale, start):
+    frame = stacked("lot", {"A": ideal(60, 2, 1000), "B": ideal(60, 2, scale)}).assign(weight=[1.0, 2.5] * 60)
+    assert engine.analyse("groups", frame, group="lot", weight="weight").headline.startswith(start)

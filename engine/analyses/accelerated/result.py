@@ -178,12 +178,14 @@ def _at_use(test: AcceleratedTest, options: AcceleratedOptions) -> Iterator[Part
 
 
 def _effects(test: AcceleratedTest, options: AcceleratedOptions, words: Words) -> Iterator[Part]:
-    level = options.confidence
-    yield Table("effects", reused(test.effects, level), _estimate_columns(level), Column("Effect", str))
+    level, side = options.confidence, options.side
+    effects = reused(test.effects, level, side=side)
+    yield Table("effects", effects, _estimate_columns(level, side=side), Column("Effect", str))
     if test.conditions and not test.family.whole_line:
         meaning = f"How many times as fast {words.a_unit} ages at this level as in use."
-        columns = _estimate_columns(level, "Acceleration factor", meaning)
-        yield Table("acceleration", reused(test.acceleration, options.use, level), columns, Column("Level", str))
+        columns = _estimate_columns(level, "Acceleration factor", meaning, side)
+        factors = reused(test.acceleration, options.use, level, side=side)
+        yield Table("acceleration", factors, columns, Column("Level", str))
 
 
 def _alternatives(test: AcceleratedTest, data: Lifetimes, options: AcceleratedOptions) -> Iterator[Part]:
@@ -191,11 +193,11 @@ def _alternatives(test: AcceleratedTest, data: Lifetimes, options: AcceleratedOp
     close, life = table[table["delta"] < extrapolation.PLAUSIBLE], f"B{options.b_life:.12g}"
     if len(close) == 1:
         yield Paragraph(
-            f"Of the models tried, only the {close['family'].item()} with {close['relation'].item()} fits well."
+            f"Of the models tried, the {close['family'].item()} with {close['relation'].item()} fits best by far."
         )
     else:
         yield Paragraph(
-            f"Across the {len(close)} models that the data do not rule out, {life} at use runs from "
+            f"Across the {len(close)} models that fit about as well as the best, {life} at use runs from "
             f"{number(close['estimate'].min(), 3)} to {age(close['estimate'].max(), data.unit, 3)}."
         )
     behind = f"The AIC behind the best. Under {extrapolation.PLAUSIBLE:g} counts as about as good."

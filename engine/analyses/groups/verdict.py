@@ -20,6 +20,8 @@ from engine.text.formats import age, as_given, confidence, number, p_equals, tim
 from engine.text.phrases import joined, quote, quote_all
 
 SIGNIFICANCE = 0.05
+_TOO_WIDE = 1000.0
+"""Limits that allow a ratio this large in both directions say nothing."""
 _FAR_BEYOND = 3.0
 """A B-life is far beyond the data at this multiple of its group's longest time."""
 
@@ -179,7 +181,7 @@ class Verdict:
         return table[has_estimate | has_bound]
 
     def _widest_gap(self, b_life: float) -> Gap | None:
-        """The first certain gap among the pairs worth naming, or else the first of them."""
+        """The first certain gap among the pairs worth naming, or else the first that has an estimate."""
         lives = self._lives(b_life)
         fitted = lives.dropna(subset="estimate")
         if len(lives) < 2 or fitted.empty:
@@ -207,7 +209,7 @@ class Verdict:
                 return gap
             if not math.isnan(gap.lower):
                 gaps.append(gap)
-        return gaps[0] if gaps else None
+        return min(gaps, key=lambda gap: math.isnan(gap.estimate), default=None)
 
     def _later_gap(self) -> Gap | None:
         """At the median, or at the largest percentage that a group reached if that is less."""
@@ -234,6 +236,9 @@ class Verdict:
     def _size(self, gap: Gap | None) -> str:
         if gap is None:
             return ""
+        if gap.lower < 1 / _TOO_WIDE and gap.upper > _TOO_WIDE:
+            pair = quote_all([gap.ahead, gap.behind])
+            return f"There are too few {self.data.words.failures} to compare {pair} at {gap.life}."
         if math.isnan(gap.estimate):
             return f"With {confidence(self.options.confidence)} confidence {gap.clause}{self._selection(gap)}."
         return f"By the {self.groups.pooled.family.prose_name} model, {gap.clause}. {self._limits(gap)}"
@@ -251,9 +256,10 @@ class Verdict:
     def _chance(self, gap: Gap) -> str:
         words = self.data.words
         chance = self.groups.outlasts(gap.ahead, gap.behind, common_shape=self._shares_shape())
+        share = "over 99%" if chance > 0.99 else f"{chance:.0%}"
         return (
             f"By the {self.groups.pooled.family.prose_name} model, {words.a_unit} of the first {words.outlasts} one of "
-            f"the second {chance:.0%} of the time."
+            f"the second {share} of the time."
         )
 
     def _means(self, crossing: Crossing) -> str:
