@@ -126,7 +126,7 @@ class Groups:
         if reference in self.bounded:
             return 1 / self.ratio(reference, name, b_life, level, common_shape)[[0, 2, 1]]
         if name in self.bounded:
-            return np.array([np.nan, ratio_bound(self.at(reference), self.samples[name], b_life, level), np.inf])
+            return np.array([np.nan, ratio_bound(self.levels.at(reference), self.samples[name], b_life, level), np.inf])
         if common_shape:
             own = self.at(reference)
             return self._limits(own, self._ratio(own, b_life, name, reference), level)
@@ -166,7 +166,7 @@ class Groups:
         if name not in self.bounded:
             own = self.at(name) if common_shape else self.fits[name]
             return self._limits(own, _life(own, b_life), level)
-        others = self.at(self.levels.estimable[0])
+        others = self.levels.at(self.levels.estimable[0])
         return np.array([np.nan, life_bound(others, self.samples[name], b_life, level), np.inf])
 
     def _limits(self, own: Fit, quantity: Quantity, level: float) -> Any:
