@@ -31,6 +31,10 @@ class _Paper:
     """(location, spread) -> the family's parameters on their free scale."""
     log_time: bool = True
     through_origin: bool = False
+    slope_parameter: str = "sigma"
+    """The parameter that sets the spread."""
+    pivot: Callable[[float], tuple[float, float]] = lambda location: (location, 0.0)
+    """The other parameter's free value -> the point (x, height) that every line with that value goes through."""
 
 
 def _smallest(p: Floats) -> Floats:
@@ -50,11 +54,16 @@ def _mu_sigma(location: float, spread: float) -> tuple[float, float]:
 
 
 PAPERS = {
-    "weibull": _Paper(_smallest, _shape_scale),
+    "weibull": _Paper(_smallest, _shape_scale, slope_parameter="shape"),
     "lognormal": _Paper(special.ndtri, _mu_sigma),
     "exponential": _Paper(lambda p: -np.log1p(-p), lambda _, mean: (-np.log(mean),), False, through_origin=True),
-    "loglogistic": _Paper(special.logit, _shape_scale),
-    "inverse_weibull": _Paper(_largest, lambda location, spread: (location / spread, -np.log(spread))),
+    "loglogistic": _Paper(special.logit, _shape_scale, slope_parameter="shape"),
+    "inverse_weibull": _Paper(
+        _largest,
+        lambda location, spread: (location / spread, -np.log(spread)),
+        slope_parameter="beta",
+        pivot=lambda log_alpha: (0.0, -log_alpha),
+    ),
     "normal": _Paper(special.ndtri, _mu_sigma, log_time=False),
     "logistic": _Paper(special.logit, _mu_sigma, log_time=False),
     "sev": _Paper(_smallest, _mu_sigma, log_time=False),
@@ -68,7 +77,7 @@ class RankRegression:
 
     distribution: Distribution
     correlation: float
-    """Pearson's, between the points' two coordinates on the paper."""
+    """Pearson's, between the points' two coordinates on the paper. NaN if all the failures are at one time."""
     on: str
     ranks: str
     times: Floats
@@ -95,37 +104,69 @@ class RankRegression:
 def rank_regression(
     sample: Sample, family: str | Family = "weibull", on: str = "x", ranks: str = "exact"
 ) -> RankRegression:
-    """Least squares in time (on="x") or in probability (on="y"), with "exact" median ranks or "benard"'s."""
+    """Least squares in time (on="x") or in probability (on="y"), with "exact" median ranks or "benard"'s.
+
+    The family may have a fixed parameter, as in "weibull@shape=2". With a fixed shape only the line's position is
+    fitted, so both directions give the same line and one failure is enough.
+    """
     require_sample(sample)
     if on not in ("x", "y"):
         raise DataError(f"Rank regression cannot be on {quote(on)}. Use 'x' for time, or 'y' for probability.")
     if ranks not in ("exact", "benard"):
         raise DataError(f"There are no median ranks called {quote(ranks)}. Use 'exact' or 'benard'.")
     chosen = find_family(family)
-    if chosen.key not in PAPERS:
+    base = chosen.held.base if chosen.held else chosen
+    if base.key not in PAPERS:
         raise DataError(
-            f"The {chosen.prose_name} is not a straight line on any probability paper. "
+            f"Rank regression has no probability paper for the {base.prose_name}. "
             f"Use maximum likelihood, or choose from {', '.join(PAPERS)}."
         )
-    _require_ranks(sample)
-    paper, (times, orders) = PAPERS[chosen.key], _adjusted_orders(sample)
+    paper = PAPERS[base.key]
+    spread = _known_spread(chosen, paper)
+    _require_ranks(sample, slope_is_known=spread is not None)
+    times, orders = _adjusted_orders(sample)
     if ranks == "exact":
         medians = special.betaincinv(orders, sample.n + 1 - orders, 0.5)
     else:
         medians = (orders - 0.3) / (sample.n + 0.4)
     x = np.log(times) if paper.log_time else times
     y = paper.height(medians)
-    if x[0] == x[-1]:
+    pivot = _known_point(chosen, paper)
+    if x[0] == x[-1] and spread is None:
         raise DataError(f"Every failure is at the one time {times[0]:g}, which gives no line. {_USE_LIKELIHOOD}")
     # Squares of times could overflow.
-    size = np.abs(x).max()
-    x = x / size
-    x0, y0 = (0.0, 0.0) if paper.through_origin else (x.mean(), y.mean())
-    across, up = x - x0, y - y0
-    spread = across @ up / (up @ up) if on == "x" else across @ across / (across @ up)
-    free = paper.free(size * (x0 - spread * y0), size * spread)
-    line = Distribution(chosen, tuple(map(float, free)))
-    return RankRegression(line, float(np.corrcoef(x, y)[0, 1]), on, ranks, *map(read_only, (times, orders, medians)))
+    size = np.abs(x).max() or 1.0
+    x0, y0 = pivot or (size * (x / size).mean(), y.mean())
+    if spread is None:
+        across, up = x / size - x0 / size, y - y0
+        if not across @ up > 0:
+            raise DataError(
+                f"No rising line with that fixed value comes near the failures. Check the value. {_USE_LIKELIHOOD}"
+            )
+        spread = size * (across @ up / (up @ up) if on == "x" else across @ across / (across @ up))
+    free = dict(zip(base.names, paper.free(x0 - spread * y0, spread), strict=True))
+    line = Distribution(chosen, tuple(float(free[name]) for name in chosen.names))
+    correlation = float(np.corrcoef(x / size, y)[0, 1]) if x[0] < x[-1] else np.nan
+    return RankRegression(line, correlation, on, ranks, *map(read_only, (times, orders, medians)))
+
+
+def _known_spread(family: Family, paper: _Paper) -> float | None:
+    """The spread, if a fixed parameter sets it. It is sigma itself, or one over a shape."""
+    if family.held is None or paper.slope_parameter not in family.held.values:
+        return None
+    value = family.held.values[paper.slope_parameter]
+    return value if paper.slope_parameter == "sigma" else 1 / value
+
+
+def _known_point(family: Family, paper: _Paper) -> tuple[float, float] | None:
+    """The point that the line must go through, if there is one."""
+    if paper.through_origin:
+        return 0.0, 0.0
+    if family.held is not None:
+        for parameter in family.held.base.parameters:
+            if parameter.name in family.held.values and parameter.name != paper.slope_parameter:
+                return paper.pivot(float(parameter.domain.free(family.held.values[parameter.name])))
+    return None
 
 
 def can_rank(sample: Sample, family: Family) -> bool:
@@ -148,7 +189,7 @@ def beside_likelihood(fit: Fit, percent: float, ranks: str = "exact") -> pd.Data
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def _require_ranks(sample: Sample) -> None:
+def _require_ranks(sample: Sample, slope_is_known: bool) -> None:
     for found, what in (
         (sample.has_intervals, "interval-censored or left-censored failures"),
         (sample.has_entry, "delayed entry (left truncation)"),
@@ -157,7 +198,9 @@ def _require_ranks(sample: Sample) -> None:
     ):
         if found:
             raise DataError(f"Rank regression cannot rank a sample with {what}. {_USE_LIKELIHOOD}")
-    if sample.failures < 2:
+    if slope_is_known and not sample.failures:
+        raise DataError(f"A line with a known slope needs one failure, and there is none. {_USE_LIKELIHOOD}")
+    if not slope_is_known and sample.failures < 2:
         raise DataError(f"A line needs at least two failures, and there are fewer. {_USE_LIKELIHOOD}")
     check_limit(sample.failures, MAX_ROWS, "failures to rank", _USE_LIKELIHOOD)
 

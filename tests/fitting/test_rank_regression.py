@@ -78,7 +78,7 @@ def test_a_billion_suspensions_cost_nothing():
         (Sample.right_censored([2, 3], [1, 0]), {}, "two failures"),
         (Sample.exact([2, 2]), {}, "one time 2"),
         (Sample.right_censored([2, 3], [1, 1], counts=[1, 10**9]), {}, "limit"),
-        (SIX, {"family": "gamma"}, "not a straight line"),
+        (SIX, {"family": "gamma"}, "no probability paper for the gamma"),
         (SIX, {"on": "z"}, "'x' for time"),
         (SIX, {"ranks": "mean"}, "benard"),
         ([1, 2], {}, "sample must be a Sample, not a list"),
