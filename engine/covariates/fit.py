@@ -10,6 +10,7 @@ import numpy as np
 from engine.covariates.acceleration import CovariateDesign, equivalent
 from engine.covariates.likelihood import CovariateLikelihood
 from engine.covariates.resampling import bootstrap_samples
+from engine.covariates.step_search import search_along_ridge
 from engine.covariates.with_covariates import require_scale, with_covariates
 from engine.data.sample import Sample
 from engine.families import find_family
@@ -81,7 +82,7 @@ class CovariateFit(Fit):
             mu, *rest = self.distribution.free
             return Distribution(base, (mu + shift, *rest))
         working = list(self.estimates.solution.point[:, : self.family.law_size].T[:, :, None])
-        free = base.chart(self.model.rows.frame.moved(shift)).free(working)
+        free = self.model.base_chart(self.model.rows.frame.moved(shift)).free(working)
         return Distribution(base, tuple(float(np.ravel(value)[0]) for value in free))
 
     def residuals(self) -> tuple[Sample, Distribution]:
@@ -150,17 +151,22 @@ def _search(sample: Sample, design: CovariateDesign, base: Family) -> tuple[Cova
 def _single_start(
     sample: Sample, design: CovariateDesign, base: Family, whitening: Floats
 ) -> tuple[CovariateLikelihood, Solution]:
-    """One Newton run from the least-squares slopes. A large sample is first fitted on some of its rows."""
+    """One Newton run from the least-squares slopes, or under step stress a scan of the slopes.
+
+    A large sample is first fitted on some of its rows.
+    """
     thin_sample, thin_design = _thinned(sample, design)
     slopes = _rough_slopes(thin_sample, thin_design, base, whitening)
     model, working_slopes = _model(thin_sample, thin_design, base, whitening, slopes, design)
     start = np.append(ordinary_starts(base)[0], working_slopes)[None]
-    bounds = working_bounds(model.family)
-    solution = maximize(model, start, bounds)
+    if model.has_long_ridge:
+        model, solution = search_along_ridge(model)
+    else:
+        solution = maximize(model, start, working_bounds(model.family))
     if thin_sample is sample:
         return model, solution
     model = replace(model, sample=sample, design=design)
-    return model, maximize(model, solution.point if solution.converged[0] else start, bounds)
+    return model, maximize(model, solution.point if solution.converged[0] else start, working_bounds(model.family))
 
 
 def _multistart(

@@ -4,22 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from engine.calculus.functions import exp, log
 from engine.calculus.jet import Jet, Number, unpack, value_of, variables, weighted_sum, where
-from engine.covariates.acceleration import CovariateDesign
+from engine.covariates.acceleration import CovariateDesign, equivalent
 from engine.data.sample import Sample
 from engine.families.family import Family
+from engine.families.parameters import Chart, Frame
 from engine.fitting.likelihood import Likelihood, row_terms
-from engine.fitting.rows import CONDITIONS, Kind, kinds_of
+from engine.fitting.newton import columns, for_samples, maximize, with_fixed
+from engine.fitting.rows import CONDITIONS, Kind, Rows, kinds_of
+from engine.fitting.starts import ordinary_starts
 from engine.support.arrays import Floats, Ints, Mask
 from engine.support.lazy import lazy
 
 _CHUNK = 4096
 _SHORT = 300
 """Up to this many rows, one curve for the failures and the survivors together is cheaper than one for each."""
+_LOG_ACCELERATIONS = {1: (-6.0, -3.0, -1.5, 0.0, 1.0, 2.0, 4.0, 7.0, 12.0), 2: (-3.0, 0.0, 2.0, 6.0)}
+"""By the number of stepped stresses: the logs of the acceleration factors, across all steps, to scan for each."""
+_SCAN_STEPS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +57,32 @@ class CovariateLikelihood(Likelihood):
     mixing: Floats
     origin: Floats
     origin_offset: float
+
+    @property
+    def has_long_ridge(self) -> bool:
+        """Under step stress a steeper slope and a smaller shape give nearly the same failure times."""
+        return self.design.starts is not None and bool(self.design.terms)
+
+    def ridge_points(self) -> Floats:
+        """For each node of a grid of slopes, the working point with about the best values of the other parameters."""
+        widths = np.ptp(self.design.x @ self.mixing, axis=0)
+        nodes = np.array(list(product(_LOG_ACCELERATIONS[len(widths)], repeat=len(widths)))) / widths
+        starts = np.array([self._start_for(slopes) for slopes in nodes])
+        is_slope = np.arange(starts.shape[1]) >= len(self.base.parameters)
+        objective = with_fixed(for_samples(self, np.zeros(len(starts), dtype=int)), is_slope)
+        return maximize(objective, starts, max_iterations=_SCAN_STEPS, tolerance=1e-2).point
+
+    def _start_for(self, working_slopes: Floats) -> Floats:
+        """The working point with these slopes at which the family's own parameters suit the residuals."""
+        exponents = self.exponents(self.mixing @ working_slopes)
+        residuals = equivalent(self.sample, self.design, exponents - exponents.mean())
+        frame = Rows.of_sample(residuals).frame.moved(-exponents.mean())
+        free = self.base.chart(frame).free(columns(ordinary_starts(self.base)[:1]))
+        return np.append(self.base_chart(self.rows.frame).working(free), working_slopes)
+
+    def base_chart(self, frame: Frame) -> Chart:
+        """The working scale of the family's own parameters, without the slopes."""
+        return Chart(self.family.parameters[: len(self.base.parameters)], self.base.gauge, frame)
 
     def __call__(self, points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
         if self.design.starts is not None:
@@ -101,13 +134,13 @@ class CovariateLikelihood(Likelihood):
         # One more variable than the family's own stands for the linear predictor. Only its gradient is used.
         extended = points[:, : size + 1] if points.shape[1] > size else np.pad(points, ((0, 0), (0, 1)))
         *own, seed = variables(extended)
-        free = self.base.chart(self.rows.frame).free(own)
+        free = self.base_chart(self.rows.frame).free(own)
         for piece in self._pieces:
             yield piece, self._terms(piece, free, Jet(points[:, size:] @ piece.z.T + piece.offset, seed.gradient))
 
     def _by_parameter(self, working: Sequence[Number]) -> Iterator[tuple[_Piece, Number]]:
         size = len(self.base.parameters)
-        free = self.base.chart(self.rows.frame).free(working[:size])
+        free = self.base_chart(self.rows.frame).free(working[:size])
         for piece in self._pieces:
             exponent = sum(
                 (value * column for value, column in zip(working[size:], piece.z.T, strict=True)), piece.offset
@@ -138,12 +171,12 @@ class CovariateLikelihood(Likelihood):
         if len(count) <= _SHORT and self.design.starts is None and not self.base.whole_line and right.any():
             kinds = [("exact", exact | right, lower), *others]
             running = right[exact | right]
-        for kind, chosen, columns in kinds:
+        for kind, chosen, bounds in kinds:
             rows = np.flatnonzero(chosen)
             for start in range(0, len(rows), _CHUNK):
                 places = rows[start : start + _CHUNK]
                 design = self.design.take(places)
-                times = [column[places] for column in columns]
+                times = [bound[places] for bound in bounds]
                 z = (design.x - self.origin) @ self.mixing
                 offset = design.offset - self.origin_offset
                 logs = [np.log(t)[None] for t in times]

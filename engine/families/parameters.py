@@ -7,7 +7,7 @@ working: free, shifted and stretched to suit a sample, so that the solver sees m
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from scipy import special
@@ -189,3 +189,19 @@ class Chart:
                 value = value / parameter.stride(self.frame, named)
             columns.append(parameter.warp.inverse(value) if parameter.warp else value)
         return np.hstack(np.broadcast_arrays(*columns))
+
+
+def with_constant_strides(parameters: tuple[Parameter, ...], gauge: Gauge | None) -> tuple[Parameter, ...]:
+    """The same parameters, each with the stride that it has where all the working values are 0."""
+
+    def constant(parameter: Parameter) -> Parameter:
+        if (stride := parameter.stride) is None:
+            return parameter
+
+        def at_the_origin(frame: Frame, _: Mapping[str, Number]) -> Number:
+            chart = Chart(parameters, gauge, frame)
+            return stride(frame, chart.by_name(chart.free([0.0] * len(parameters))))
+
+        return replace(parameter, stride=at_the_origin)
+
+    return tuple(map(constant, parameters))

@@ -37,6 +37,15 @@ class Likelihood:
     def chart(self) -> Chart:
         return self.family.chart(self.rows.frame)
 
+    @property
+    def has_long_ridge(self) -> bool:
+        """Whether there is a curved ridge, on which Newton's method takes many steps and may find several maxima."""
+        return False
+
+    def ridge_points(self) -> Floats:
+        """Working points, of shape (k, p), that are spread along that ridge. Without one there are none."""
+        return np.empty((0, len(self.family.parameters)))
+
     def __call__(self, points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
         """The log-likelihood with its gradient and Hessian."""
         if len(points) * self.rows.width < _WORTH_TRACING:

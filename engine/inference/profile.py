@@ -51,7 +51,7 @@ def limits_at(likelihood: Likelihood, estimates: Estimates, quantity: Quantity, 
     limits = _limits_sought(estimates, quantity, roots)
     start = estimates.solution.point[limits.member]
     distance, point = find_limits(profile, limits, start, np.zeros(len(start)))
-    if not has_one_maximum(likelihood.family):
+    if likelihood.has_long_ridge or not has_one_maximum(likelihood.family):
         distance = _extended_by_restarts(profile, limits, distance, point, restart_points(likelihood, estimates))
     shape = (len(estimates.solution.value), roots.shape[1], 2)
     distance = _nested(distance.reshape(shape), limits.z.reshape(shape))

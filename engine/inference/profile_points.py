@@ -28,6 +28,9 @@ PENALTY_WEIGHT = 30.0
 
 _BOUND = 700.0
 """A limit may lie far beyond the bounds of a fit, so a run is stopped only where exp() is about to overflow."""
+_STEPS = 30
+_STEPS_ON_A_LONG_RIDGE = 400
+"""A run that is cut short lies below the profile, and would be taken for a point outside the interval."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +71,12 @@ class Profile:
 
         if fixed_at_first is not None and fixed_at_first.any():
             starts = maximize(with_fixed(objective, fixed_at_first), starts, _BOUND, 12, tolerance=1e-3).point
-        solution = maximize(objective, starts, _BOUND, 30, tolerance=1e-5)
+        bounds, steps = np.array(_BOUND), _STEPS
+        if self.likelihood.has_long_ridge:
+            # A parameter with a stride is measured in spreads, which become very small along the ridge.
+            bounds = np.array([np.inf if one.stride else _BOUND for one in self.likelihood.family.parameters])
+            steps = _STEPS_ON_A_LONG_RIDGE
+        solution = maximize(objective, starts, bounds, steps, tolerance=1e-5)
         endpoint = endpoint_index(self.likelihood.family)
         if endpoint is not None and not solution.converged.all():
             # A run stalls where the likelihood has a corner in the endpoint, so it goes on with that one fixed.

@@ -1,7 +1,7 @@
 """Points from which to restart the search for a profile limit, since they may lie on other branches of the profile.
 
 They are the estimate itself, and where short Newton runs end: from the family's grid scan or its ordinary starts,
-from near its edges, and from the corners of the likelihood.
+from near its edges, from along the ridge of a step-stress model, and from the corners of the likelihood.
 """
 
 from __future__ import annotations
@@ -52,6 +52,9 @@ def _candidates(likelihood: Likelihood, estimate: Floats) -> Floats:
     else:
         starts = _for_each_sample(ordinary_starts(family), size)
         found += [starts, _run_from(likelihood, starts, 40)]
+
+    if likelihood.has_long_ridge:
+        found.append(_for_each_sample(likelihood.ridge_points(), size))
 
     for edge in family.edges:
         if edge.approach:

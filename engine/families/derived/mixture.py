@@ -11,7 +11,7 @@ from engine.calculus.functions import softplus
 from engine.calculus.jet import Number, value_of, where
 from engine.families.curves import Mixture
 from engine.families.family import Edge, Family, Latent, Nested, Populations
-from engine.families.parameters import FRACTION, Chart, Frame, Parameter
+from engine.families.parameters import FRACTION, Chart, Frame, Parameter, with_constant_strides
 from engine.families.quantiles import log_quantile
 from engine.support.arrays import Floats
 
@@ -115,18 +115,7 @@ def _populations(base: Family) -> Populations:
 
 def _steady(base: Family) -> tuple[Parameter, ...]:
     """With strides that ignore the other parameters, so that a population can tighten without being moved."""
-
-    def steady(parameter: Parameter) -> Parameter:
-        if (stride := parameter.stride) is None:
-            return parameter
-
-        def at_the_origin(frame: Frame, _: Mapping[str, Number]) -> Number:
-            chart = base.chart(frame)
-            return stride(frame, chart.by_name(chart.free([0.0] * len(base.parameters))))
-
-        return replace(parameter, stride=at_the_origin)
-
-    return tuple(map(steady, base.parameters))
+    return with_constant_strides(base.parameters, base.gauge)
 
 
 def _component(base: Family, number: int, tightening: str | None) -> list[Parameter]:
