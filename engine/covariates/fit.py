@@ -16,7 +16,7 @@ from engine.data.sample import Sample
 from engine.families import find_family
 from engine.families.distributions import Distribution, Seed
 from engine.families.family import Family
-from engine.fitting.degeneracy import is_artefact
+from engine.fitting.degeneracy import is_admissible, is_artefact
 from engine.fitting.determinacy import require_determined
 from engine.fitting.estimates import Estimates
 from engine.fitting.fit import Fit
@@ -181,7 +181,8 @@ def _multistart(
         own_starts = np.vstack([search_of(residuals).maxima(base).solution.point, ordinary_starts(base)[:2]])
         starts = np.hstack([own_starts, np.tile(working_slopes, (len(own_starts), 1))])
         runs = maximize(model, starts, working_bounds(model.family))
-        admissible = ~is_artefact(model, runs.point, np.zeros(len(starts), dtype=int))
+        members = np.zeros(len(starts), dtype=int)
+        admissible = ~is_artefact(model, runs.point, members) | is_admissible(model, runs, members, sample.n)
         merit = np.where(admissible, runs.value + 1e-4 * runs.converged, -np.inf)
         best = runs.take(np.array([merit.argmax()]))
         rounds.append((merit.max(), model, replace(best, converged=best.converged & admissible.any())))

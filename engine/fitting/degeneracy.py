@@ -28,11 +28,17 @@ def is_degenerate(family: Family, points: Floats) -> Mask:
 @np.errstate(all="ignore")
 def is_artefact(likelihood: Likelihood, points: Floats, members: Ints) -> Mask:
     """Whether each point of a mixture is degenerate or spurious. It is False for every other family."""
-    family, rows = likelihood.family, likelihood.rows
-    if not family.populations:
+    if not likelihood.family.populations:
         return np.zeros(len(points), dtype=bool)
+    return is_degenerate(likelihood.family, points) | is_spurious(likelihood, points, members)
+
+
+def is_spurious(likelihood: Likelihood, points: Floats, members: Ints) -> Mask:
+    """Whether at each point of a mixture one population has too few units to be more than chance."""
+    family, rows = likelihood.family, likelihood.rows
+    assert family.populations is not None
     free = family.chart(rows.frame.take(members)).free(columns(points))
-    return is_degenerate(family, points) | np.ravel(family.populations.is_spurious(rows.units, *free))
+    return np.ravel(family.populations.is_spurious(rows.units, *free))
 
 
 def is_admissible(likelihood: Likelihood, runs: Solution, members: Ints, units: float) -> Mask:

@@ -68,6 +68,7 @@ def multistart(
     units: float,
     margin: float,
     tolerance: float,
+    further: tuple[Floats, Mask] | None = None,
 ) -> Runs:
     """Maximise each sample's likelihood from several starting points.
 
@@ -78,9 +79,12 @@ def multistart(
         units: The size of a sample, by which a mixture's spurious maxima are judged.
         margin: How far a run must trail the best before it counts as behind.
         tolerance: The length of the Newton step at which a run has converged.
+        further: More starts, of shape (samples, k, p), and a (samples, k) mask of those to run.
     """
     family = likelihood.family
     candidates, chosen = _starting_points(likelihood, submodels)
+    if further is not None:
+        candidates, chosen = np.concatenate([candidates, further[0]], axis=1), np.hstack([chosen, further[1]])
     starts = candidates[chosen]
     members = chosen.nonzero()[0]
     pruner = _Pruner(family, chosen, to_beat, margin)

@@ -30,6 +30,7 @@ from engine.fitting.multistart import TIE, Runs, Submodel, highest_of, multistar
 from engine.fitting.newton import Solution, best_of_each, columns, for_samples, maximize
 from engine.fitting.rows import Rows
 from engine.fitting.starts import ORDINARY_RANGE, ordinary_starts, working_bounds
+from engine.fitting.tight_batches import batch_starts, component_of
 from engine.support.arrays import Floats, Ints, Mask
 from engine.support.lazy import lazy
 
@@ -176,7 +177,8 @@ class Search:
             if nested.place == "inside"
         ]
         to_beat = highest_of([fit.solution.value for fit in simpler], self.size)
-        runs = multistart(likelihood, submodels, to_beat, self.units, self.margin, self.tolerance)
+        further = self._batch_starts(likelihood) if family.populations else None
+        runs = multistart(likelihood, submodels, to_beat, self.units, self.margin, self.tolerance, further)
 
         found = Maxima.of(runs.solution.take(runs.best), runs.start[runs.best])
         found.solution.converged[~runs.admissible[runs.best]] = False
@@ -186,6 +188,13 @@ class Search:
         if self.is_pooled:
             self._keep_runners_up(family, found, runs)
         return found
+
+    def _batch_starts(self, likelihood: Likelihood) -> tuple[Floats, Mask]:
+        """A mixture's starts on the tight batches in each sample, and which of them to run."""
+        single = self.coarse_maxima(component_of(likelihood.family)).solution
+        # A stack's coarse rows are too few to show a batch.
+        rows = self.rows.coarse() if self.size == 1 else self.rows
+        return batch_starts(likelihood, rows, single.point, single.value)
 
     def _fall_back_on_simpler(self, family: Family, found: Maxima, runs: Runs, simpler: Sequence[Maxima]) -> None:
         """Where the best run has not beaten the simpler families, put the best of their fits into `found`."""

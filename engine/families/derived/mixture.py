@@ -36,6 +36,8 @@ _CHARACTERISTIC = float(np.log(np.expm1(1.0)))
 """The log-odds of 63.2%, at which a Weibull's quantile is its scale."""
 _OUT_OF_SIGHT = 100.0
 """A log time that no data reach."""
+_COUNT_TOLERANCE = 0.05
+"""Three units that lie apart from the rest have a fitted count of just about 3. Rounding must not decide their fate."""
 
 
 @cache
@@ -99,7 +101,7 @@ def _populations(base: Family) -> Populations:
 
     def is_spurious(units: float, odds: Number, *both: Number) -> Number:
         """A population of under 3 units, or of under 10 that is ten times tighter than the other."""
-        smaller = units * special.expit(-np.abs(odds))
+        smaller = units * special.expit(-np.abs(odds)) + _COUNT_TOLERANCE
         tighter = np.sign(odds) * (log_width(both[:size]) - log_width(both[size:]))
         return (smaller < 3) | ((smaller < 10) & (tighter > np.log(10)))
 
