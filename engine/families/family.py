@@ -98,6 +98,8 @@ class Family:
     """Starting points on the working scale; the default is 0."""
     scan: Mapping[str, Sequence[float]] = field(default_factory=dict)
     """Working values at which to hold these parameters first, where there can be several maxima."""
+    needs_wide_search: bool = False
+    """Its starts, scan and bounds are only guesses, so a second search looks beyond them."""
     gauge: Gauge | None = None
     score_at: Callable[..., tuple[Number, Number]] | None = None
     """(log-odds, log of their speed, free by name) -> the gauge for a compound that is built on this family."""

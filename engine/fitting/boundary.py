@@ -5,6 +5,7 @@ import numpy as np
 from engine.families import FAMILIES, find_family
 from engine.families.family import Edge, Family, Nested
 from engine.fitting.likelihood import Likelihood
+from engine.fitting.newton import columns
 from engine.fitting.search import Search
 from engine.fitting.starts import ORDINARY_RANGE
 from engine.support.arrays import Floats
@@ -71,8 +72,17 @@ def _find_edge(search: Search, family: Family) -> Edge:
             return edge
     if np.abs(point).max() <= ORDINARY_RANGE:
         working = dict(zip(family.names, _flat_direction(search, family), strict=True))
+    if family.needs_wide_search:
+        working = _free_changes(search, family, np.array(list(working.values())))
     farthest = max(working, key=lambda name: abs(working[name]))
     return Edge(farthest, int(np.sign(working[farthest])))
+
+
+@np.errstate(all="ignore")
+def _free_changes(search: Search, family: Family, point: Floats) -> dict[str, float]:
+    """How far each free value is from its usual place. A typed parameter's stride may be tiny, or negative."""
+    free = family.chart(search.rows.frame).free(columns(np.array([point, 0 * point])))
+    return {name: float(value[0, 0] - value[1, 0]) for name, value in zip(family.names, free, strict=True)}
 
 
 @np.errstate(all="ignore")

@@ -15,13 +15,13 @@ from engine.families.family import Family
 from engine.fitting.degeneracy import is_admissible, is_degenerate
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import Solution, best_of_each, for_samples, maximize, with_fixed
-from engine.fitting.starts import ORDINARY_RANGE, ordinary_starts, scan_grid, working_bounds
+from engine.fitting.starts import ORDINARY_RANGE, ordinary_starts, scan_grid, usual_bounds
 from engine.support.arrays import Floats, Ints, Mask
 
 TIE = 1e-6
 """Log-likelihoods that differ by less than this count as equal."""
 
-_MAX_STEPS = 200
+MAX_STEPS = 200
 _SCAN_STEPS = 7
 _FAR_BEHIND = 5.0
 """A submodel that trails another by this much log-likelihood is no place to start from."""
@@ -87,8 +87,9 @@ def multistart(
         candidates, chosen = np.concatenate([candidates, further[0]], axis=1), np.hstack([chosen, further[1]])
     starts = candidates[chosen]
     members = chosen.nonzero()[0]
-    pruner = _Pruner(family, chosen, to_beat, margin)
-    ends = maximize(for_samples(likelihood, members), starts, working_bounds(family), _MAX_STEPS, pruner, tolerance)
+    # A mixture's highest run may yet prove spurious, so it sets no mark for the others.
+    pruner = Pruner(family, chosen, to_beat, margin, runs_set_the_mark=not family.populations)
+    ends = maximize(for_samples(likelihood, members), starts, usual_bounds(family), MAX_STEPS, pruner, tolerance)
 
     admissible = is_admissible(likelihood, ends, members, units)
     # Of runs that reach one maximum the shortest is kept, since EM is likeliest to follow it from its start.
@@ -139,7 +140,7 @@ def _grid_scan(likelihood: Likelihood, submodels: Sequence[Submodel]) -> tuple[F
     starts, scanned = scan_grid(family, base)
     nodes = len(starts) // size
     objective = with_fixed(for_samples(likelihood, np.arange(size).repeat(nodes)), scanned)
-    profile = maximize(objective, starts, working_bounds(family), _SCAN_STEPS, tolerance=1e-2)
+    profile = maximize(objective, starts, usual_bounds(family), _SCAN_STEPS, tolerance=1e-2)
     points = profile.point.reshape(size, nodes, -1)
 
     if any(edge.degenerate for edge in family.edges):
@@ -166,15 +167,19 @@ def highest_of(values: Sequence[Floats], size: int) -> Floats:
     return np.max([np.full(size, -np.inf), *values], axis=0)
 
 
-class _Pruner:
+class Pruner:
     """The `watch` of `maximize` that abandons runs which cannot win.
 
     These are duplicates of a better run on the same sample, runs that rise too slowly ever to catch up, and runs that
     are only diverging to a degenerate edge.
     """
 
-    def __init__(self, family: Family, chosen: Mask, to_beat: Floats, margin: float) -> None:
-        """`chosen` has a row for each sample, and marks which of its candidate starts are run."""
+    def __init__(self, family: Family, chosen: Mask, to_beat: Floats, margin: float, runs_set_the_mark: bool) -> None:
+        """`chosen` has a row for each sample, and marks which of its candidate starts are run.
+
+        A run must be able to reach `to_beat`, and if `runs_set_the_mark` also the highest of the other runs.
+        """
+        self.runs_set_the_mark = runs_set_the_mark
         self.family = family
         self.margin = margin
         self.steps = 0
@@ -207,8 +212,7 @@ class _Pruner:
         """Which runs are too slow to catch up, or are diverging to a degenerate edge."""
         members = self.members[active]
         degenerate = is_degenerate(self.family, point)
-        # A mixture's highest run may yet prove spurious, so it sets no mark for the others.
-        if not self.family.populations:
+        if self.runs_set_the_mark:
             np.maximum.at(self.best, members, np.where(degenerate, -np.inf, value))
         pace = value - self.value_at_review[active]
         self.value_at_review[active] = value

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -31,6 +31,11 @@ class Solution:
     information: Floats
     converged: Mask
     iterations: Ints
+
+    @classmethod
+    def joined(cls, parts: Sequence[Solution]) -> Solution:
+        """The runs of several batches, one after another."""
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
 
     def take(self, members: Ints | Mask | slice) -> Solution:
         return Solution(*(getattr(self, field.name)[members] for field in fields(self)))

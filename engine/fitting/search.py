@@ -31,6 +31,7 @@ from engine.fitting.newton import Solution, best_of_each, columns, for_samples, 
 from engine.fitting.rows import Rows
 from engine.fitting.starts import ORDINARY_RANGE, ordinary_starts, working_bounds
 from engine.fitting.tight_batches import batch_starts, component_of
+from engine.fitting.wide_search import search_widely
 from engine.support.arrays import Floats, Ints, Mask
 from engine.support.lazy import lazy
 
@@ -129,7 +130,7 @@ class Search:
         """The first step of `maxima` alone: on the coarse rows, and without the corners."""
         if family not in self._coarse_maxima:
             # A mixture, or a family that needs a scan, can have two well-determined maxima however large the sample.
-            is_multimodal = family.scan or family.populations
+            is_multimodal = family.scan or family.populations or family.needs_wide_search
             if has_one_maximum(family) or (near is not None and not is_multimodal):
                 self._coarse_maxima[family] = self._single_start(family, near)
             else:
@@ -179,6 +180,8 @@ class Search:
         to_beat = highest_of([fit.solution.value for fit in simpler], self.size)
         further = self._batch_starts(likelihood) if family.populations else None
         runs = multistart(likelihood, submodels, to_beat, self.units, self.margin, self.tolerance, further)
+        if family.needs_wide_search:
+            runs = search_widely(likelihood, runs, self.margin, self.tolerance)
 
         found = Maxima.of(runs.solution.take(runs.best), runs.start[runs.best])
         found.solution.converged[~runs.admissible[runs.best]] = False

@@ -11,6 +11,7 @@ from engine.support.arrays import Floats, Mask
 
 ORDINARY_RANGE = 3.0
 """On the working scale, an ordinary estimate lies nearer to 0 than this."""
+_WIDENING = 15.0
 
 
 def ordinary_starts(family: Family) -> Floats:
@@ -20,6 +21,15 @@ def ordinary_starts(family: Family) -> Floats:
 
 def working_bounds(family: Family) -> Floats:
     """For each parameter, the absolute working value beyond which a run has diverged and is stopped."""
+    bounds = usual_bounds(family)
+    if family.needs_wide_search:
+        # A stride shrinks as a power grows, so a modest change in the parameter can be very many strides.
+        bounds[[parameter.stride is not None for parameter in family.parameters]] *= _WIDENING
+    return bounds
+
+
+def usual_bounds(family: Family) -> Floats:
+    """The parameters' own bounds, within which a multi-start search looks first."""
     return np.array([parameter.bound for parameter in family.parameters])
 
 

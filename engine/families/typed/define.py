@@ -73,6 +73,7 @@ def _build(definition: Definition) -> Family:
         curve=law,
         starts=(start,),
         scan=dict.fromkeys(scanned, _SCANS.get(len(scanned), ())),
+        needs_wide_search=len(parameters) > 2,
         tail_weight=law.tail_weight if np.any(law.tail_weight(*checks.probes(len(parameters)).T) > 0) else None,
         group=GROUP,
     )

@@ -1,0 +1,96 @@
+"""A second search for a family whose likelihood nobody has studied, which is to say a typed one.
+
+Its starts, its scan and the bounds of its parameters are guesses from the formula. So the runs that the bounds stopped
+are continued, and more are made from points that are scattered over the working scale, and from a sharp wear-out.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+
+from engine.fitting.likelihood import Likelihood
+from engine.fitting.multistart import MAX_STEPS, TIE, Pruner, Runs
+from engine.fitting.newton import Solution, best_of_each, columns, for_samples, maximize
+from engine.fitting.starts import ordinary_starts, usual_bounds, working_bounds
+from engine.support.arrays import Floats
+
+_SCATTERED = 256
+_RANKS = np.arange(0, 48, 4)
+"""The scattered points that are run, by their rank in likelihood. The very best tend to lie around one maximum."""
+_SHARPNESS = (10.0, 60.0)
+"""How many times tighter than the sample a final wear-out is, at its start."""
+_WEAR_OUT_RUNS = 3
+_CLEAR_LEAD = 1e-4
+"""A smaller gain is the same result, reached by another run."""
+
+
+@np.errstate(all="ignore")
+def search_widely(likelihood: Likelihood, first: Runs, margin: float, tolerance: float) -> Runs:
+    """The runs of the `first` search together with further ones. No sample's best run gets lower."""
+    family, best = likelihood.family, first.solution.take(first.best)
+    candidates = np.concatenate(
+        [best.point[:, None], _scattered_starts(likelihood), _wear_out_starts(likelihood)], axis=1
+    )
+    chosen = np.ones(candidates.shape[:2], dtype=bool)
+    chosen[:, 0] = (np.abs(best.point) > usual_bounds(family)).any(axis=1)
+    starts, members = candidates[chosen], chosen.nonzero()[0]
+    bounds = working_bounds(family)
+    pruner = Pruner(family, chosen, best.value, margin, runs_set_the_mark=False)
+    ends = maximize(for_samples(likelihood, members), starts, bounds, MAX_STEPS, pruner, tolerance)
+
+    # A run that is still climbing may be piling density on one failure, which is no estimate however high it gets.
+    levelled_off = (ends.iterations < MAX_STEPS) & (np.abs(ends.point) <= bounds).all(axis=1)
+    admissible = ends.converged | levelled_off
+    merit = np.where(admissible, ends.value + TIE * ends.converged, -np.inf)
+    challenger = best_of_each(merit, members)
+    wins = merit[challenger] > best.value + _CLEAR_LEAD
+    return Runs(
+        Solution.joined([first.solution, ends]),
+        np.vstack([first.start, starts]),
+        np.append(first.members, members),
+        np.append(first.admissible, admissible),
+        np.where(wins, len(first.members) + challenger, first.best),
+    )
+
+
+def _scattered_starts(likelihood: Likelihood) -> Floats:
+    """For each sample, some of the scattered points at which its likelihood is high, of shape (samples, k, p)."""
+    points = _scattered(len(likelihood.family.parameters))
+    return _by_likelihood(likelihood, np.tile(points, (len(likelihood.rows.jacobian), 1, 1)))[:, _RANKS]
+
+
+def _wear_out_starts(likelihood: Likelihood) -> Floats:
+    """Points at which one part of the formula is a sharp rise in the hazard at the end of the data.
+
+    Which parameters make up that part is not known, so every pair is tried, and the likeliest points are kept.
+    """
+    family, frame = likelihood.family, likelihood.rows.frame
+    start = columns(ordinary_starts(family)[:1])
+    usual = likelihood.chart.free(start)
+    points = []
+    for sharpness in _SHARPNESS:
+        log_spread = frame.log_spread - np.log(sharpness)
+        sharp = family.chart(replace(frame, centre=frame.latest, log_spread=log_spread)).free(start)
+        for pair in combinations(range(len(usual)), 2):
+            points.append(likelihood.chart.working([sharp[i] if i in pair else usual[i] for i in range(len(usual))]))
+    return _by_likelihood(likelihood, np.stack(points, axis=1))[:, :_WEAR_OUT_RUNS]
+
+
+def _by_likelihood(likelihood: Likelihood, points: Floats) -> Floats:
+    """Points of shape (samples, k, p), with each sample's likeliest first."""
+    size, count, dimension = points.shape
+    values = likelihood.values(points.reshape(-1, dimension), np.arange(size).repeat(count))
+    order = np.argsort(-np.where(np.isfinite(values), values, -np.inf).reshape(size, count), axis=1)
+    return np.take_along_axis(points, order[..., None], axis=1)
+
+
+@cache
+def _scattered(dimension: int) -> Floats:
+    """The same points in every fit: normal about 0, with standard deviations from 1 to 4."""
+    # NumPy keeps the stream of its legacy generator unchanged from version to version.
+    normal = np.random.RandomState(0).standard_normal((_SCATTERED, dimension))
+    return normal * np.linspace(1.0, 4.0, _SCATTERED)[:, None]
