@@ -43,7 +43,9 @@ def fit_stack(stack: Stack, family: Family, near: Floats | None = None) -> Fits 
     if not len(members):
         return None
     rows = Rows.of_stack(stack if len(members) == len(stack) else stack.take(members))
-    search = Search(rows, _coarse_rows(rows, family), rows.units, pooling_error=0.05, tolerance=1e-4)
+    # A mixture's narrow component sees detail that condensing loses.
+    pooling_error = 2.0 if family.populations else 0.05
+    search = Search(rows, _coarse_rows(rows, family), rows.units, pooling_error, tolerance=1e-4)
     found = search.maxima(family, near)
     kept = np.flatnonzero(np.isfinite(found.solution.value))
     if not len(kept):

@@ -25,13 +25,14 @@ from engine.families import find_family
 from engine.families.family import Family
 from engine.fitting.condensing import condensed
 from engine.fitting.corners import best_corners
+from engine.fitting.degeneracy import is_admissible
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.multistart import TIE, Runs, Submodel, highest_of, multistart
 from engine.fitting.newton import Solution, best_of_each, columns, for_samples, maximize
 from engine.fitting.rows import Rows
 from engine.fitting.starts import ORDINARY_RANGE, ordinary_starts, working_bounds
 from engine.fitting.tight_batches import batch_starts, component_of
-from engine.fitting.wide_search import search_widely
+from engine.fitting.wide_search import put_terms_in_order, search_widely
 from engine.support.arrays import Floats, Ints, Mask
 from engine.support.lazy import lazy
 
@@ -182,6 +183,7 @@ class Search:
         runs = multistart(likelihood, submodels, to_beat, self.units, self.margin, self.tolerance, further)
         if family.needs_wide_search:
             runs = search_widely(likelihood, runs, self.margin, self.tolerance)
+            put_terms_in_order(likelihood, runs)
 
         found = Maxima.of(runs.solution.take(runs.best), runs.start[runs.best])
         found.solution.converged[~runs.admissible[runs.best]] = False
@@ -294,14 +296,22 @@ class Search:
             exact = likelihood.values(solution.point, np.zeros(1, dtype=int))
         return replace(solution, value=exact) if abs(exact - solution.value)[0] < TIE else None
 
+    @np.errstate(all="ignore")
     def _promote_runners_up(self, likelihood: Likelihood, found: Maxima) -> None:
         """Refine the runners-up too, and put into `found` any that now come first."""
         runners_up, members = self._runners_up[likelihood.family]
-        bounds = working_bounds(likelihood.family)
+        family = likelihood.family
+        bounds = working_bounds(family)
         refined = maximize(for_samples(likelihood, members), runners_up.solution.point, bounds, _REFINING_STEPS)
-        best = best_of_each(refined.value, members)
-        winners = best[refined.value[best] > found.solution.value[members[best]]]
-        found.put(members[winners], replace(runners_up, solution=refined).take(winners))
+        value = refined.value
+        if family.populations:
+            value = np.where(is_admissible(likelihood, refined, members, self.units), value, -np.inf)
+        best = best_of_each(value, members)
+        winners = best[value[best] > found.solution.value[members[best]]]
+        promoted = replace(runners_up, solution=refined).take(winners)
+        if family.populations and len(winners):
+            promoted = _relabelled(Likelihood(family, self.rows.take(members[winners])), promoted)
+        found.put(members[winners], promoted)
 
     # Step 3: corners.
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cache
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -57,6 +57,31 @@ def search_widely(likelihood: Likelihood, first: Runs, margin: float, tolerance:
     )
 
 
+@np.errstate(all="ignore")
+def put_terms_in_order(likelihood: Likelihood, runs: Runs) -> None:
+    """Undo label switching in `runs`: of two terms that can swap places, the one with the smaller power comes first.
+
+    Otherwise the refits of (t/a)^b + (t/c)^d would mix b with d.
+    """
+    family, solution = likelihood.family, runs.solution
+    chart = family.chart(likelihood.rows.frame.take(runs.members))
+    powers = [i for i, parameter in enumerate(family.parameters) if parameter.stride is None]
+    scales = [i for i, parameter in enumerate(family.parameters) if parameter.stride is not None]
+    # Two passes sort three terms.
+    for (i, j), (k, m) in 2 * list(product(combinations(powers, 2), combinations(scales, 2))):
+        free = chart.free(columns(solution.point))
+        out_of_order = np.ravel(free[i] > free[j])
+        free[i], free[j] = free[j], free[i]
+        free[k], free[m] = free[m], free[k]
+        swapped = chart.working(free)
+        is_same = np.abs(likelihood.values(swapped, runs.members) - solution.value) < TIE
+        if len(chosen := np.flatnonzero(out_of_order & is_same)):
+            # With no step, this gives the information matrix in the new order.
+            again = maximize(for_samples(likelihood, runs.members[chosen]), swapped[chosen], max_iterations=0)
+            solution.point[chosen] = again.point
+            solution.information[chosen] = again.information
+
+
 def _scattered_starts(likelihood: Likelihood) -> Floats:
     """For each sample, some of the scattered points at which its likelihood is high, of shape (samples, k, p)."""
     points = _scattered(len(likelihood.family.parameters))
@@ -76,7 +101,8 @@ def _wear_out_starts(likelihood: Likelihood) -> Floats:
         log_spread = frame.log_spread - np.log(sharpness)
         sharp = family.chart(replace(frame, centre=frame.latest, log_spread=log_spread)).free(start)
         for pair in combinations(range(len(usual)), 2):
-            points.append(likelihood.chart.working([sharp[i] if i in pair else usual[i] for i in range(len(usual))]))
+            free = [sharp[i] if i in pair else usual[i] for i in range(len(usual))]
+            points.append(likelihood.chart.working(free))
     return _by_likelihood(likelihood, np.stack(points, axis=1))[:, :_WEAR_OUT_RUNS]
 
 

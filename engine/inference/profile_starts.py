@@ -21,6 +21,7 @@ _MAX_DROP = 15.0
 """A point this far below the maximum log-likelihood leads to no limit at any usual level."""
 _SAME_POINT = 0.1
 """Points this close in every working coordinate are duplicates."""
+_SAME_HEIGHT = 1e-5
 _MAX_CORNERS = 4
 _KNOWN: WeakKeyDictionary[Estimates, Floats] = WeakKeyDictionary()
 
@@ -32,7 +33,10 @@ def restart_points(likelihood: Likelihood, estimates: Estimates) -> Floats:
     They are the same for every quantity and level, which keeps the limits of one fit consistent with each other.
     """
     if estimates not in _KNOWN:
-        points = _candidates(likelihood, estimates.solution.point).swapaxes(0, 1)
+        points = _candidates(likelihood, estimates.solution.point)
+        if likelihood.family.needs_wide_search:
+            points = _without_relabellings(likelihood, points)
+        points = points.swapaxes(0, 1)
         # The samples of a batch must all have the same number of points, so only a single fit's are thinned.
         if len(points) == 1:
             points = points[:, _worth_keeping(likelihood, points[0])]
@@ -67,6 +71,19 @@ def _candidates(likelihood: Likelihood, estimate: Floats) -> Floats:
             is_endpoint = np.arange(estimate.shape[1]) == endpoint_index(family)
             found.append(_run_from(likelihood, _for_each_sample(corners, size), 20, fixed=is_endpoint))
     return np.concatenate(found)
+
+
+def _without_relabellings(likelihood: Likelihood, points: Floats) -> Floats:
+    """With the estimate, which is the first of the (k, batch, p) points, in place of any that lead to a copy of it.
+
+    Swapping the two terms of (t/a)^b + (t/c)^d gives the same maximum under other names. An interval that reached
+    over to that copy would mix b with d.
+    """
+    k, size, p = points.shape
+    ends = _run_from(likelihood, points, 100)
+    loglik = likelihood.values(ends.reshape(-1, p), np.tile(np.arange(size), k)).reshape(k, size)
+    is_copy = (np.abs(loglik - loglik[0]) < _SAME_HEIGHT) & (np.abs(ends - ends[0]).max(axis=2) > _SAME_POINT)
+    return np.where(is_copy[..., None], points[0], points)
 
 
 def _for_each_sample(points: Floats, size: int) -> Floats:
