@@ -21,7 +21,7 @@ from engine.support.arrays import Floats, Ints, Mask
 TIE = 1e-6
 """Log-likelihoods that differ by less than this count as equal."""
 
-MAX_STEPS = 200
+_MAX_STEPS = 200
 _SCAN_STEPS = 7
 _FAR_BEHIND = 5.0
 """A submodel that trails another by this much log-likelihood is no place to start from."""
@@ -89,7 +89,7 @@ def multistart(
     members = chosen.nonzero()[0]
     # A mixture's highest run may yet prove spurious, so it sets no mark for the others.
     pruner = Pruner(family, chosen, to_beat, margin, runs_set_the_mark=not family.populations)
-    ends = maximize(for_samples(likelihood, members), starts, usual_bounds(family), MAX_STEPS, pruner, tolerance)
+    ends = maximize(for_samples(likelihood, members), starts, usual_bounds(family), _MAX_STEPS, pruner, tolerance)
 
     admissible = is_admissible(likelihood, ends, members, units)
     # Of runs that reach one maximum the shortest is kept, since EM is likeliest to follow it from its start.

@@ -143,7 +143,7 @@ def rank_regression(
             raise DataError(
                 f"No rising line with that fixed value comes near the failures. Check the value. {_USE_LIKELIHOOD}"
             )
-        spread = size * (across @ up / (up @ up) if on == "x" else across @ across / (across @ up))
+        spread = float(size * (across @ up / (up @ up) if on == "x" else across @ across / (across @ up)))
     free = dict(zip(base.names, paper.free(x0 - spread * y0, spread), strict=True))
     line = Distribution(chosen, tuple(float(free[name]) for name in chosen.names))
     correlation = float(np.corrcoef(x / size, y)[0, 1]) if x[0] < x[-1] else np.nan

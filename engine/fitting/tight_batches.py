@@ -59,7 +59,7 @@ def batch_starts(likelihood: Likelihood, rows: Rows, single: Floats, single_logl
     flat, members = starts.reshape(-1, starts.shape[2]), np.arange(size).repeat(len(points))
     gain = likelihood.values(flat, members) - single_loglik[members]
     promising = np.flatnonzero(gain > _LEAST_GAIN)
-    merit = np.full(len(gain), -np.inf)
+    merit: Floats = np.full(len(gain), -np.inf)
     if len(promising):
         promising = promising[~is_spurious(likelihood, flat[promising], members[promising])]
         merit[promising] = gain[promising]
@@ -97,10 +97,10 @@ def _crowded_windows(rows: Rows, base: Family, broad: list[Floats]) -> list[tupl
         statistic = observed * np.log(observed / np.maximum(expected, 1e-12)) - (observed - expected)
         is_excess = (observed > expected) & (observed < failures) & (width > 0) & (weight[:, last] > 0)
         best = np.where(is_excess, statistic, -np.inf).argmax(axis=1)[:, None]
-        start, width, count = (np.take_along_axis(part, best, axis=1) for part in (lower[:, first], width, observed))
-        centre = start + width / 2
-        log_spread = np.log(widening * width / np.sqrt(12))
-        windows.append((count / rows.units, Frame(centre, log_spread, start, start + width, centre)))
+        start, span, count = (np.take_along_axis(part, best, axis=1) for part in (lower[:, first], width, observed))
+        centre = start + span / 2
+        log_spread = np.log(widening * span / np.sqrt(12))
+        windows.append((count / rows.units, Frame(centre, log_spread, start, start + span, centre)))
         length = int(np.ceil(_GROWTH * length))
     return windows
 

@@ -13,11 +13,12 @@ from itertools import combinations, product
 import numpy as np
 
 from engine.fitting.likelihood import Likelihood
-from engine.fitting.multistart import MAX_STEPS, TIE, Pruner, Runs
+from engine.fitting.multistart import TIE, Pruner, Runs
 from engine.fitting.newton import Solution, best_of_each, columns, for_samples, maximize
 from engine.fitting.starts import ordinary_starts, usual_bounds, working_bounds
 from engine.support.arrays import Floats
 
+_MAX_STEPS = 80
 _SCATTERED = 256
 _RANKS = np.arange(0, 48, 4)
 """The scattered points that are run, by their rank in likelihood. The very best tend to lie around one maximum."""
@@ -40,10 +41,10 @@ def search_widely(likelihood: Likelihood, first: Runs, margin: float, tolerance:
     starts, members = candidates[chosen], chosen.nonzero()[0]
     bounds = working_bounds(family)
     pruner = Pruner(family, chosen, best.value, margin, runs_set_the_mark=False)
-    ends = maximize(for_samples(likelihood, members), starts, bounds, MAX_STEPS, pruner, tolerance)
+    ends = maximize(for_samples(likelihood, members), starts, bounds, _MAX_STEPS, pruner, tolerance)
 
     # A run that is still climbing may be piling density on one failure, which is no estimate however high it gets.
-    levelled_off = (ends.iterations < MAX_STEPS) & (np.abs(ends.point) <= bounds).all(axis=1)
+    levelled_off = (ends.iterations < _MAX_STEPS) & (np.abs(ends.point) <= bounds).all(axis=1)
     admissible = ends.converged | levelled_off
     merit = np.where(admissible, ends.value + TIE * ends.converged, -np.inf)
     challenger = best_of_each(merit, members)
