@@ -25,11 +25,14 @@ from engine.families import find_family
 from engine.families.family import Family
 from engine.fitting.condensing import condensed
 from engine.fitting.corners import best_corners
+from engine.fitting.degeneracy import is_admissible
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.multistart import TIE, Runs, Submodel, highest_of, multistart
 from engine.fitting.newton import Solution, best_of_each, columns, for_samples, maximize
 from engine.fitting.rows import Rows
 from engine.fitting.starts import ORDINARY_RANGE, ordinary_starts, working_bounds
+from engine.fitting.tight_batches import batch_starts, component_of
+from engine.fitting.wide_search import put_terms_in_order, search_widely
 from engine.support.arrays import Floats, Ints, Mask
 from engine.support.lazy import lazy
 
@@ -128,7 +131,7 @@ class Search:
         """The first step of `maxima` alone: on the coarse rows, and without the corners."""
         if family not in self._coarse_maxima:
             # A mixture, or a family that needs a scan, can have two well-determined maxima however large the sample.
-            is_multimodal = family.scan or family.populations
+            is_multimodal = family.scan or family.populations or family.needs_wide_search
             if has_one_maximum(family) or (near is not None and not is_multimodal):
                 self._coarse_maxima[family] = self._single_start(family, near)
             else:
@@ -176,7 +179,11 @@ class Search:
             if nested.place == "inside"
         ]
         to_beat = highest_of([fit.solution.value for fit in simpler], self.size)
-        runs = multistart(likelihood, submodels, to_beat, self.units, self.margin, self.tolerance)
+        further = self._batch_starts(likelihood) if family.populations else None
+        runs = multistart(likelihood, submodels, to_beat, self.units, self.margin, self.tolerance, further)
+        if family.needs_wide_search:
+            runs = search_widely(likelihood, runs, self.margin, self.tolerance)
+            put_terms_in_order(likelihood, runs)
 
         found = Maxima.of(runs.solution.take(runs.best), runs.start[runs.best])
         found.solution.converged[~runs.admissible[runs.best]] = False
@@ -186,6 +193,13 @@ class Search:
         if self.is_pooled:
             self._keep_runners_up(family, found, runs)
         return found
+
+    def _batch_starts(self, likelihood: Likelihood) -> tuple[Floats, Mask]:
+        """A mixture's starts on the tight batches in each sample, and which of them to run."""
+        single = self.coarse_maxima(component_of(likelihood.family)).solution
+        # A stack's coarse rows are too few to show a batch.
+        rows = self.rows.coarse() if self.size == 1 else self.rows
+        return batch_starts(likelihood, rows, single.point, single.value)
 
     def _fall_back_on_simpler(self, family: Family, found: Maxima, runs: Runs, simpler: Sequence[Maxima]) -> None:
         """Where the best run has not beaten the simpler families, put the best of their fits into `found`."""
@@ -282,14 +296,22 @@ class Search:
             exact = likelihood.values(solution.point, np.zeros(1, dtype=int))
         return replace(solution, value=exact) if abs(exact - solution.value)[0] < TIE else None
 
+    @np.errstate(all="ignore")
     def _promote_runners_up(self, likelihood: Likelihood, found: Maxima) -> None:
         """Refine the runners-up too, and put into `found` any that now come first."""
         runners_up, members = self._runners_up[likelihood.family]
-        bounds = working_bounds(likelihood.family)
+        family = likelihood.family
+        bounds = working_bounds(family)
         refined = maximize(for_samples(likelihood, members), runners_up.solution.point, bounds, _REFINING_STEPS)
-        best = best_of_each(refined.value, members)
-        winners = best[refined.value[best] > found.solution.value[members[best]]]
-        found.put(members[winners], replace(runners_up, solution=refined).take(winners))
+        value = refined.value
+        if family.populations:
+            value = np.where(is_admissible(likelihood, refined, members, self.units), value, -np.inf)
+        best = best_of_each(value, members)
+        winners = best[value[best] > found.solution.value[members[best]]]
+        promoted = replace(runners_up, solution=refined).take(winners)
+        if family.populations and len(winners):
+            promoted = _relabelled(Likelihood(family, self.rows.take(members[winners])), promoted)
+        found.put(members[winners], promoted)
 
     # Step 3: corners.
 

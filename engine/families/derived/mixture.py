@@ -11,7 +11,7 @@ from engine.calculus.functions import softplus
 from engine.calculus.jet import Number, value_of, where
 from engine.families.curves import Mixture
 from engine.families.family import Edge, Family, Latent, Nested, Populations
-from engine.families.parameters import FRACTION, Chart, Frame, Parameter
+from engine.families.parameters import FRACTION, Chart, Frame, Parameter, with_constant_strides
 from engine.families.quantiles import log_quantile
 from engine.support.arrays import Floats
 
@@ -36,6 +36,8 @@ _CHARACTERISTIC = float(np.log(np.expm1(1.0)))
 """The log-odds of 63.2%, at which a Weibull's quantile is its scale."""
 _OUT_OF_SIGHT = 100.0
 """A log time that no data reach."""
+_COUNT_TOLERANCE = 0.05
+"""Three units that lie apart from the rest have a fitted count of just about 3. Rounding must not decide their fate."""
 
 
 @cache
@@ -99,7 +101,7 @@ def _populations(base: Family) -> Populations:
 
     def is_spurious(units: float, odds: Number, *both: Number) -> Number:
         """A population of under 3 units, or of under 10 that is ten times tighter than the other."""
-        smaller = units * special.expit(-np.abs(odds))
+        smaller = units * special.expit(-np.abs(odds)) + _COUNT_TOLERANCE
         tighter = np.sign(odds) * (log_width(both[:size]) - log_width(both[size:]))
         return (smaller < 3) | ((smaller < 10) & (tighter > np.log(10)))
 
@@ -115,18 +117,7 @@ def _populations(base: Family) -> Populations:
 
 def _steady(base: Family) -> tuple[Parameter, ...]:
     """With strides that ignore the other parameters, so that a population can tighten without being moved."""
-
-    def steady(parameter: Parameter) -> Parameter:
-        if (stride := parameter.stride) is None:
-            return parameter
-
-        def at_the_origin(frame: Frame, _: Mapping[str, Number]) -> Number:
-            chart = base.chart(frame)
-            return stride(frame, chart.by_name(chart.free([0.0] * len(base.parameters))))
-
-        return replace(parameter, stride=at_the_origin)
-
-    return tuple(map(steady, base.parameters))
+    return with_constant_strides(base.parameters, base.gauge)
 
 
 def _component(base: Family, number: int, tightening: str | None) -> list[Parameter]:
