@@ -9,14 +9,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from engine.analyses.common.model import fitted
+from engine.analyses.common.model import rounding_caution
 from engine.analyses.common.pooling import pooling_cautions
 from engine.analyses.core import shared
 from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.options import Options, option
 from engine.data.sample import Sample
-from engine.inference.cautions import about_rounding
 from engine.nonparametric.empirical import Empirical, empirical
 from engine.nonparametric.summaries import survival_summary, survival_table
 from engine.plots import data as plots
@@ -38,10 +37,9 @@ from engine.results.result import Result
 from engine.results.steps import reused
 from engine.schemes import scheme_of
 from engine.support.errors import DataError
-from engine.text.formats import age, as_given, confidence, number, probability, timed, whole_number
+from engine.text.formats import age, as_given, confidence, number, probability, tidy, timed, whole_number
 from engine.text.phrases import joined, label_of_value, quote, sentence
 
-_MOST_ROWS_TO_CHECK = 20_000
 _ROWS_LISTED = 40
 _MOST_COVARIATES, _MOST_LEVELS = 3, 8
 
@@ -74,17 +72,6 @@ def analyse_data(data: Lifetimes, options: DataOptions) -> Result:
         cautions.append(Caution("scheme_mismatch", str(mismatch)))
     notes = [words.say(note) for note in data.reading.notes]
     return Result(words.say(reused(sample.describe)), scheme, cautions, sections, about_data=notes)
-
-
-def rounding_caution(sample: Sample) -> str:
-    """Where the times look too coarse to be taken as exact, as judged under a Weibull."""
-    if sample.scheme or len(sample.count) > _MOST_ROWS_TO_CHECK:
-        return ""
-    try:
-        fit = fitted(sample, "weibull")
-    except DataError:
-        return ""
-    return about_rounding(fit) if fit.status == "converged" else ""
 
 
 def _scheme(sample: Sample) -> str:
@@ -130,7 +117,7 @@ def _summary(data: Lifetimes, level: float) -> Iterator[Part]:
     headline = f"The median is not reached, because fewer than half of the {words.units} {words.failed}."
     if np.isfinite(median.estimate):
         headline = f"The median life is {_with_limits(median, level, data.unit)}."
-    until = timed(as_given(summary.attrs["until"]), data.unit)
+    until = timed(as_given(tidy(summary.attrs["until"], 6)), data.unit)
     yield Finding(
         headline,
         joined(

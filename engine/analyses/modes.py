@@ -134,6 +134,11 @@ def _headline(modes: Modes, data: Lifetimes, time: float) -> str:
     rival = min(leads, key=leads.__getitem__)
     if np.isnan(leads[rival]):
         return f"{by_age}, which is beyond the data, the fitted models give {quote(leader)} {share}."
+    if leads[rival] < -_CLEAR_LEAD:
+        return (
+            f"{by_age}, {quote(rival)} has caused more {words.failures} than {quote(leader)}. The fitted models say "
+            "the opposite, so try other families."
+        )
     if leads[rival] > _CLEAR_LEAD:
         return f"{by_age}, {quote(leader)} matters most: the fitted models give it {share}."
     return (

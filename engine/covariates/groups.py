@@ -17,6 +17,7 @@ from engine.covariates.no_failures import life_bound, ratio_bound
 from engine.covariates.resampling import joined
 from engine.data.labels import ByLabel, find_label
 from engine.data.sample import Sample
+from engine.data.warranty import within_warranty
 from engine.families import find_families, find_family
 from engine.families.distributions import Distribution
 from engine.families.family import Family
@@ -37,6 +38,7 @@ from engine.text.notebook import some_names, some_values, summary_html
 from engine.text.phrases import label_of_value, natural_order, quote, quote_all
 
 RANKED = ("weibull", "lognormal", "exponential", "gamma", "loglogistic", "inverse_weibull", "normal", "sev")
+_WORTH_CONFIRMING, _MANY_LATER = 0.2, 0.2
 _MOST_PROFILED = 12
 _SHARES = (np.arange(4000) + 0.5) / 4000
 _LIMITS = ["estimate", "lower", "upper"]
@@ -69,8 +71,30 @@ class Groups:
 
     @type_checked
     def homogeneity(self, common_shape: bool = False) -> Homogeneity | None:
-        """The one test of whether the groups differ at all. There is none under sampling weights."""
-        return homogeneity(self.levels, self.pooled, self.models, common_shape)
+        """The one test of whether the groups differ at all. There is none under sampling weights.
+
+        Where one group was watched for much less time than another, a family that misfits is fitted differently to
+        each even if they are alike. A difference must then also show over the time for which all were watched.
+        """
+        whole = homogeneity(self.levels, self.pooled, self.models, common_shape)
+        if whole is None or whole.p_value > _WORTH_CONFIRMING or (cut := self._over_common_follow_up) is None:
+            return whole
+        common = homogeneity(cut.levels, cut.pooled, cut.models, common_shape)
+        return common if common and common.p_value > whole.p_value else whole
+
+    @lazy
+    def _over_common_follow_up(self) -> Groups | None:
+        """The groups censored where the first of them ends with survivors, if many failures came after that."""
+        samples = self.samples.values()
+        end = min((one.last_seen.max() for one in samples if one.is_right[one.last_seen.argmax()]), default=np.inf)
+        later = sum(one.count[~one.is_right & (one.lower >= end)].sum() for one in samples)
+        if later < _MANY_LATER * self.pooled.sample.failures or self.pooled.sample.is_truncated_above:
+            return None
+        try:
+            cut = {name: within_warranty(one, end) for name, one in self.samples.items()}
+            return fit_groups(cut, family=self.pooled.family)
+        except DataError:
+            return None
 
     @type_checked
     def at(self, group: Label) -> Fit:

@@ -110,8 +110,11 @@ def _rows_with(sample: Sample, values: list[str]) -> Mask:
 
 
 def _censored(sample: Sample) -> Mask:
-    failed_otherwise = sample.follow_up.failed_otherwise
-    return sample.is_right if failed_otherwise is None else sample.is_right & ~failed_otherwise
+    """Without the units that failed by another mode, or that reached the warranty's end and may have failed since."""
+    censored, follow_up = sample.is_right, sample.follow_up
+    if follow_up.failed_otherwise is not None:
+        censored = censored & ~follow_up.failed_otherwise
+    return censored & (sample.lower < follow_up.warranty) if follow_up.warranty else censored
 
 
 def _reasons_in(name: str, cells: NDArray[Any], censored: Mask) -> CensoringReasons | None:

@@ -12,6 +12,7 @@ from engine.diagnostics.cure_and_mixture import Alternative, alternatives_to, fa
 from engine.diagnostics.goodness import LABELS, Adequacy, Envelope, adequacy
 from engine.fitting.fit import Fit, fit
 from engine.inference.bootstrap import seconds_for_a_refit
+from engine.inference.cautions import about_rounding
 from engine.results.parts import Caution, Column, Finding, Note, Part, Table, decimals
 from engine.results.steps import reused, slow
 from engine.support.arrays import Progress
@@ -25,6 +26,7 @@ TRY_ALTERNATIVES = "Try the cure and mixture forms"
 
 _SECONDS = 1.5
 """The time allowed for each 999 replicates that were asked for, as judged by `seconds_for_a_refit`."""
+_MOST_ROWS_TO_CHECK = 20_000
 _FEWER_REPLICATES = (499, 199)
 _MOST_REDRAWN = 5_000_000
 """Rows × replicates, beyond which the bootstrap is left out."""
@@ -40,6 +42,17 @@ class BootstrapOptions(Options):
 
 def fitted(sample: Sample, family: str, fix: Mapping[str, float] | None = None, method: str = "newton") -> Fit:
     return reused(fit, sample, family, method, fixed=fix or None)
+
+
+def rounding_caution(sample: Sample) -> str:
+    """Where the times look too coarse to be taken as exact, as judged under a Weibull."""
+    if sample.scheme or len(sample.count) > _MOST_ROWS_TO_CHECK:
+        return ""
+    try:
+        fit = fitted(sample, "weibull")
+    except DataError:
+        return ""
+    return about_rounding(fit) if fit.status == "converged" else ""
 
 
 def replicates_for(model: Fit, options: BootstrapOptions) -> int:

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from engine.analyses.common import model, model_plots
+from engine.analyses.common.model import rounding_caution
 from engine.analyses.common.pooling import pooling_cautions
 from engine.analyses.compare import answer, averaging, tables
 from engine.analyses.compare.options import CompareOptions, Comparison
@@ -16,7 +17,7 @@ from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.options import require_among
 from engine.diagnostics.goodness import Envelope
 from engine.plots.models import ModelPlots
-from engine.results.parts import Finding, Part, Section
+from engine.results.parts import Finding, Part, Section, cautions_of
 from engine.results.result import Result
 from engine.results.steps import Deferred, reused
 from engine.text.phrases import joined
@@ -55,7 +56,7 @@ def analyse_comparison(data: Lifetimes, options: CompareOptions) -> Result:
     return Result(
         draft.headline,
         draft.details,
-        pooling_cautions(data),
+        [*cautions_of([reused(rounding_caution, data.sample)], data.words), *pooling_cautions(data)],
         sections,
         checks=checks,
         checked_answer=checked,

@@ -20,7 +20,7 @@ from engine.nonparametric.empirical import empirical
 from engine.results.parts import Caution, Section, cautions_of
 from engine.results.result import Result
 from engine.results.steps import Deferred, reused
-from engine.text.formats import age, as_given, confidence, probability, timed, within
+from engine.text.formats import age, as_given, confidence, probability, tidy, timed, within
 from engine.text.phrases import joined, sentence
 
 
@@ -96,7 +96,7 @@ def _beyond_the_data(end: float, b10: float, median: float, unit: str) -> str:
         beyond = "the second figure rests"
     else:
         return ""
-    return f"The data end at {timed(as_given(end), unit)}, so {beyond} on the model alone."
+    return f"The data end at {timed(as_given(tidy(end, 6)), unit)}, so {beyond} on the model alone."
 
 
 def _sections(fitted: Fitted) -> list[Section]:

@@ -16,7 +16,7 @@ from engine.covariates.homogeneity import Homogeneity
 from engine.results.parts import Caution
 from engine.results.steps import reused
 from engine.support.lazy import lazy
-from engine.text.formats import age, as_given, confidence, number, p_equals, timed
+from engine.text.formats import age, as_given, confidence, number, p_equals, tidy, timed
 from engine.text.phrases import joined, quote, quote_all
 
 SIGNIFICANCE = 0.05
@@ -286,15 +286,14 @@ class Verdict:
         return ""
 
     def _extrapolation(self) -> list[Caution]:
-        gap = self._gap
-        if gap is None:
-            return []
-        for name in (gap.behind, gap.ahead):
-            end = self.groups.samples[name].last_seen.max()
-            if self._lives(gap.b_life)["estimate"][name] > _FAR_BEYOND * end:
-                text = (
-                    f"The data of {quote(name)} end at {timed(as_given(end), self.data.unit)}, long before its "
-                    f"{gap.life}, so that figure rests on the model alone. Compare the groups at a lower B-life."
-                )
-                return [Caution("extrapolation", text)]
+        for gap in filter(None, [self._gap, self._gap and self._later_gap()]):
+            for name in (gap.behind, gap.ahead):
+                end = self.groups.samples[name].last_seen.max()
+                if self._lives(gap.b_life)["estimate"][name] > _FAR_BEYOND * end:
+                    age = timed(as_given(tidy(end, 6)), self.data.unit)
+                    text = (
+                        f"The data of {quote(name)} end at {age}, long before its {gap.life}, so that figure rests on "
+                        "the model alone. Compare the groups at a lower B-life."
+                    )
+                    return [Caution("extrapolation", text)]
         return []

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
+from engine.analyses.common.model import rounding_caution
 from engine.analyses.common.pooling import pooled_columns
 from engine.analyses.core.data import Lifetimes
-from engine.analyses.data import DATA, rounding_caution
+from engine.analyses.data import DATA
 from engine.covariates.stresses import named_as_stress
 from engine.results.steps import reused
 from pages.parts import navigation
