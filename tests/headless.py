@@ -40,12 +40,13 @@ def _keep_report(state, analysis):
     """The report's chapter on one analysis, and the file that its script reads."""
     requests = [request for request in reported()[0] if request.analysis.name == analysis]
     with caching(visit().cache):
-        state["report"] = combined("Report", requests).to_html()
+        if state["report wanted"]:
+            state["report"] = combined("Report", requests).to_html()
         name = file_of(FORMS[analysis].request())
     state["file"] = name and (name, FORMS[analysis].content())
 
 
-def run(page, example=None, settings=None, *, counts=None, code=False, report=None):
+def run(page, example=None, settings=None, *, counts=None, code=False, report=None, report_later=False):
     """`example` is an example's key, or a file's content. `settings` are by name, as in a workspace."""
     declare_all()
     require_sound(settings or {})
@@ -53,12 +54,14 @@ def run(page, example=None, settings=None, *, counts=None, code=False, report=No
         _script, args=(page, example, dict(settings or {}), counts, report), default_timeout=120
     )
     app.session_state["code wanted"] = code
+    app.session_state["report wanted"] = not report_later
     return rerun(app)
 
 
 def change(app, settings):
     """As if the visitor had used the controls."""
     require_sound(settings)
+    app.session_state["report wanted"] = True
     own = app.session_state["visit"]
     for name, value in settings.items():
         own.settings[name] = value

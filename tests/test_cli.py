@@ -69,7 +69,7 @@ def test_a_report_shows_its_progress_in_a_terminal(monkeypatch, capsys, tmp_path
 
 
 RELEASED = json.loads((ROOT / "tests" / "fixtures" / "released_json.json").read_text(encoding="utf-8"))
-"""What commit c760e17 printed for each command line, without its sentences."""
+"""What commit c760e17 printed for each command line, without its sentences or a family that the data reject."""
 
 
 def assert_still_there(released, now, path):

@@ -31,6 +31,8 @@ CHANGES = [
     for case in CASES
     for place, name in enumerate(case.changes)
 ]
+BEFORE = {}
+"""Most changes of an analysis start from the same result."""
 
 
 def test_every_option_of_every_analysis_is_changed():
@@ -44,12 +46,17 @@ def test_every_option_of_every_analysis_is_changed():
 def test_every_output_follows_the_option(case, option, tmp_path, monkeypatch, capsys):
     change = case.changes[option]
     example = change.example or case.example
-    app = headless.run(case.page, example, {**case.settings, **change.given}, code=True, report=case.analysis)
+    app = headless.run(
+        case.page, example, {**case.settings, **change.given}, code=True, report=case.analysis, report_later=True
+    )
     if case.prepare:
         case.prepare(app)
     monkeypatch.chdir(tmp_path)
     keywords = {**described(case, example), **case.keywords, **change.keywords}
-    before = content(engine.analyse(case.analysis, saved_file(app), **keywords))
+    start = case.analysis, repr((app.session_state["file"], keywords))
+    if start not in BEFORE:
+        BEFORE[start] = content(engine.analyse(case.analysis, saved_file(app), **keywords))
+    before = BEFORE[start]
 
     as_setting = list(change.value) if isinstance(change.value, tuple) else change.value
     headless.change(app, change.settings or {FORMS[case.analysis][option].name: as_setting})

@@ -23,7 +23,8 @@ def test_every_family_works_untouched_on_every_page(key):
     assert app.markdown[0].value.startswith("**Expect ")
     assert not headless.run("fit", "toy_prices_progressive", {"family": key}).error
     app = headless.run("fit", "toy_prices_progressive", {"family": key, "fit.tab": "Newton-Raphson and EM"})
-    assert "same estimate" in app.markdown[1].value or "needs a fit with a maximum" in app.error[0].value
+    said = headless.words(app.markdown)
+    assert "same estimate" in said or "needs a fit with a maximum" in said
 
 
 def test_the_distributions_script_runs(tmp_path, capsys):

@@ -108,10 +108,7 @@ def test_typed_forms_reach_the_built_in_maxima(key):
             ours, theirs = (engine.fit(scaled(example, factor), which) for which in (family, key))
             assert ours.status == theirs.status, (example, factor)
             # With no maximum, these two creep towards their limits, and a typed form's search stops sooner.
-            if (key, example) == ("weibull_weibull", "bearings"):
-                # The higher of two maxima lies beside a spike, which only the built-in family knows to avoid.
-                assert theirs.loglik - ours.loglik == pytest.approx(0.0707, abs=1e-4)
-            elif not (theirs.status == "boundary" and key in ("iw_poisson", "birnbaum_saunders")):
+            if not (theirs.status == "boundary" and key in ("iw_poisson", "birnbaum_saunders")):
                 assert ours.loglik == pytest.approx(theirs.loglik, abs=1e-4), (example, factor)
 
 

@@ -13,7 +13,8 @@ from tests.headless import words
 def test_every_tab_answers_or_says_why_not(example, family):
     for tab in ("Overview", "Intervals", "Bayes", "Prediction"):
         app = headless.run("fit", example, {"family": family, "fit.tab": tab, "replicates": 199, "fit.draws": 500})
-        assert app.get("plotly_chart") or "nothing to predict" in words(app.info) or "maximum" in words(app.error)
+        said = words(app.markdown)
+        assert app.get("plotly_chart") or "nothing to predict" in said or "needs a fit with a maximum" in said
 
 
 @pytest.mark.parametrize(("family", "warnings"), [("weibull", 1), ("burr3", 0)])
