@@ -48,7 +48,8 @@ def test_a_reload_brings_back_every_page_and_a_second_visitor_sees_none_of_it(da
     dashboard.go("Compare")
     assert "BIC" in dashboard.text().partition("Is the leader")[0]
     dashboard.go("Accelerated test")
-    assert "at stress = 1, 10% of units fail by" in dashboard.text().lower()
+    assert "life at stress = 1" in dashboard.text()
+    assert "10% of units fail by" in dashboard.text()
     dashboard.go("Regression")
     assert shown(dashboard, "AR order, p") == "2"
     dashboard.go("Design")
