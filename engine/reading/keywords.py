@@ -1,6 +1,6 @@
 """The type of each keyword that the public functions pass on to the reader."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, Literal, get_type_hints
 
@@ -14,6 +14,8 @@ KEYWORD_TYPES: dict[str, Any] = {
     **get_type_hints(Roles, include_extras=True),
     **get_type_hints(Format),
     "covariates": Literal[False] | Sequence[ColumnName] | None,
+    "where": Mapping[ColumnName, Any] | None,
+    "exclude_rows": Sequence[int] | None,
     "name": str | None,
     "level": Label | None,
     "sheet": Label | None,

@@ -23,6 +23,7 @@ from engine.reading.records.units import unit_of
 from engine.reading.roles.roles import Column, Roles
 from engine.reading.scheme_comment import read_scheme
 from engine.reading.subjects import guess_vocabulary
+from engine.reading.table.selection import SELECTION_OPTIONS, select_rows
 from engine.reading.table.sources import Source, file_name, load, read_table
 from engine.reading.table.typed_table import Format, Table
 from engine.reading.values.categories import merge_spellings
@@ -32,9 +33,10 @@ from engine.support.errors import DataError
 from engine.support.limits import MAX_GROUPS, check_limit
 from engine.text.notebook import some_names, summary_html
 from engine.text.phrases import natural_order, quote, quote_all
-from engine.text.vocabulary import PRODUCTS
+from engine.text.vocabulary import PRODUCTS, Sentence
 
-TABLE_OPTIONS = tuple(field.name for field in fields(Format))
+FORMAT_OPTIONS = tuple(field.name for field in fields(Format))
+TABLE_OPTIONS = (*FORMAT_OPTIONS, *SELECTION_OPTIONS)
 ROLE_OPTIONS = tuple(field.name for field in fields(Roles))
 
 
@@ -66,6 +68,8 @@ class Reading:
     """In a dated file, for each of the sample's rows: the time from its start of service to the end of the data."""
     field: str = PRODUCTS.key
     """The key of the vocabulary that suits these lifetimes, in `engine.text.vocabulary.VOCABULARIES`."""
+    warnings: tuple[Sentence, ...] = ()
+    """Doubts about this reading, which every analysis of it repeats. Each is a sentence with a `code`."""
 
     def __repr__(self) -> str:
         groups = f"; groups {some_names(self.groups)}" if self.groups else ""
@@ -127,11 +131,11 @@ class Reader:
     _last_table: tuple[dict[str, Any], Table] | None = None
 
     def table(self, options: Mapping[str, Any]) -> Table:
-        """The file as a table, under those of the options that concern its format."""
-        wanted = split_options(options)[0]
+        """The file as a table, under those of the options that concern its format and its rows."""
+        wanted = {key: value for key, value in split_options(options)[0].items() if key in FORMAT_OPTIONS}
         if self._last_table is None or self._last_table[0] != wanted:
             self._last_table = wanted, read_table(self.content, name=self.name, **wanted)
-        return self._last_table[1]
+        return select_rows(self._last_table[1], options.get("where"), options.get("exclude_rows"))
 
     def read(self, options: Mapping[str, Any]) -> Reading:
         """A Question that this raises says what each of its answers would give."""
@@ -205,6 +209,7 @@ def read_lifetimes(table: Table, given: Roles | None = None) -> Reading:
         understood=tuple(understood),
         since_start=time_since_start(table, roles, records),
         field=guess_vocabulary(table, roles),
+        warnings=records.warnings,
     )
 
 

@@ -8,6 +8,8 @@ from engine.text.vocabulary import Sentence
 CODES = {
     "poor_fit": "The model behind the headline fails its test of fit, or a cure or mixture form is far better.",
     "assumption_rejected": "A test rejects the common shape, relation or proportional hazards that the answer uses.",
+    "repeated_ids": "Rows that share an id are being treated as independent.",
+    "outlier": "One row moves the answer a great deal, and is named.",
     "unrecorded_failures": "Failures cease at one age, as if none was recorded after a warranty's end.",
     "back_test_missed": "A forecast from earlier data missed what then happened.",
     "in_service_assumed": "A forecast counts units that may have left service.",

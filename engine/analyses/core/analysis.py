@@ -109,6 +109,7 @@ class Request:
         return replace(
             whole,
             headline=self._with_subset(whole.headline),
+            cautions=[*whole.cautions, *data.cautions()],
             sections=[section for section in whole.sections if section.name not in left_out],
             title=whole.title or analysis.title,
             about_data=whole.about_data or about_data,

@@ -17,6 +17,7 @@ from engine.data.sample import Sample
 from engine.reading.lifetimes import ROLE_OPTIONS, TABLE_OPTIONS, Reading
 from engine.reading.roles.roles import COLUMN_ROLES, DESCRIPTIVE_ROLES, Roles
 from engine.reading.table.sources import file_name
+from engine.results.parts import Caution, cautions_of
 from engine.schemes.scheme import Scheme
 from engine.support.errors import DataError
 from engine.text.phrases import quote, quote_all
@@ -42,6 +43,10 @@ class Data:
 
     def about(self) -> list[str]:
         """Sentences on what was read."""
+        return []
+
+    def cautions(self) -> list[Caution]:
+        """Doubts about the reading, which stand beside the headline of any analysis."""
         return []
 
     def json_fields(self) -> dict[str, Any]:
@@ -116,6 +121,9 @@ class Lifetimes(Data):
 
     def about(self) -> list[str]:
         return [f"{self.words.say(self.sample.describe())}.", *map(self.words.say, self.reading.notes)]
+
+    def cautions(self) -> list[Caution]:
+        return cautions_of(self.reading.warnings, self.words)
 
     def json_fields(self) -> dict[str, Any]:
         notes = [self.words.say(note) for note in self.reading.notes]

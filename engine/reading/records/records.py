@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.reading.roles.status import Coding
 from engine.support.arrays import Floats, Ints, Mask
+from engine.text.vocabulary import Sentence
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Records:
     """Any of `Sample.intervals`' counts, entry, truncated_above and weights."""
     notes: tuple[str, ...] = ()
     coding: Coding | None = None
+    warnings: tuple[Sentence, ...] = ()
 
     @property
     def counts(self) -> Floats:

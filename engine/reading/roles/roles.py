@@ -92,6 +92,8 @@ class Roles:
     """In a Nevada chart, the age after which returns were not recorded. 0 says that they were at every age."""
     zero_failures: float | Literal["drop"] | None = None
     """A failure at time 0 happened before this time, or is left out."""
+    run_out: float | Literal[False] | None = None
+    """The time at which a test was stopped: units that reached it are right-censored. False says that they failed."""
     missing: Literal["drop", "from_new"] | None = None
     """Rows that lack a needed value are left out; or a missing entry time is 0."""
     observed_until: str | None = None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -126,6 +127,12 @@ class FrameCells(Mapping[str, Texts]):
     def numbers(self) -> dict[str, Floats]:
         """The columns that were held as numbers, with NaN for a missing one."""
         return {name: read_only(values.astype(float, copy=False)) for name, values in self._held.items()}
+
+    def take(self, places: Ints) -> FrameCells:
+        taken = copy.copy(self)
+        taken._held = {name: values[places] for name, values in self._held.items()}
+        taken._written = {name: values.take(places) for name, values in self._written.items()}
+        return taken
 
     def some(self, name: str, places: Ints) -> Texts:
         return self._written[name].take(places) if name in self._written else _number_text(self._held[name][places])

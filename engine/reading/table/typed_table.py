@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from statistics import mode
 from typing import Any, Literal, TypeVar
@@ -154,6 +154,15 @@ class Table:
             state.update(np.asarray(pc.binary_length(values)).tobytes())
             state.update("".join(values.to_pylist()).encode())
         return state.hexdigest()
+
+    def take(self, places: Ints) -> Table:
+        """The rows at these places, with their numbers in the file. They keep the whole table's format."""
+        if isinstance(self.cells, FrameCells):
+            cells: Mapping[str, Texts] = self.cells.take(places)
+        else:
+            cells = {name: values.take(places) for name, values in self.cells.items()}
+        stored = {name: read_only(values[places]) for name, values in self.stored.items()}
+        return replace(self, cells=cells, rows=read_only(self.rows[places]), stored=stored, given=self.format)
 
     def find(self, column: object) -> str:
         """The table's own spelling of a column's name."""
