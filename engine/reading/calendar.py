@@ -16,7 +16,7 @@ def time_since_start(table: Table, roles: Roles, records: Records) -> Floats | N
     if roles.shipped:
         ages = np.zeros(len(table))
         # A cohort goes on ageing after its warranty has ended.
-        whole = from_nevada_chart(table, roles.shipped, roles.returns, warranty=0)
+        whole = from_nevada_chart(table, roles.changed({"warranty": 0}))
         np.maximum.at(ages, whole.source, whole.last_seen)
         # Cohorts that outgrew the last column stop there, and no longer end together.
         if np.count_nonzero(ages == ages.max()) > 1:

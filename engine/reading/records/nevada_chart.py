@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from engine.reading.records.records import Records
+from engine.reading.records.running_totals import ask_if_cumulative, from_running_totals
 from engine.reading.records.warranty_end import with_warranty
 from engine.reading.roles import names
 from engine.reading.roles.roles import Roles
@@ -47,13 +48,13 @@ def shipments_column(table: Table, given: Roles) -> str | None:
     return None
 
 
-def from_nevada_chart(table: Table, shipped: str, convention: str | None, warranty: float | None) -> Records:
+def from_nevada_chart(table: Table, roles: Roles) -> Records:
     """A record for each cell of returns, then one for each cohort's survivors.
 
-    `convention` is in `CONVENTIONS`. No unit counts as watched beyond the `warranty`, unless that is 0. If it is None
-    and the returns stop at one age, a `Question` is raised.
+    No unit counts as watched beyond the `warranty`, unless that is 0. If it is None and the returns stop at one age, a
+    `Question` is raised. So it is if `cumulative` is None and the returns only rise.
     """
-    convention = convention or "interval"
+    shipped, convention = str(roles.shipped), roles.returns or "interval"
     if convention not in CONVENTIONS:
         raise DataError(f'returns must be "interval" or "exact", not {quote(convention)}.')
     periods = periods_of(table, shipped)
@@ -65,8 +66,10 @@ def from_nevada_chart(table: Table, shipped: str, convention: str | None, warran
     labels = list(table.labels(before[0])) if before else [f"row {row}" for row in table.rows]
     cells = np.column_stack([table.numbers(name, allow_missing=True) for name in periods])
     units = table.numbers(shipped)
-    returns = np.nan_to_num(cells)
     ages, layout = _ages(labels, periods, cells)
+    if roles.cumulative is None and not _add_up_to_total(table, shipped, cells):
+        ask_if_cumulative(cells, ages)
+    returns = from_running_totals(table, cells, ages) if roles.cumulative else np.nan_to_num(cells)
     _check(table, shipped, labels, units, returns, ages)
 
     rows, columns = np.nonzero(ages > 0)
@@ -87,7 +90,9 @@ def from_nevada_chart(table: Table, shipped: str, convention: str | None, warran
         extras={"counts": np.append(returns[rows, columns], survivors)},
         notes=(note,),
     )
-    return with_warranty(records, warranty, cells, ages)
+    if roles.cumulative:
+        records = records.adding("Each cell is a running total, so a period's returns are the rise from the last.")
+    return with_warranty(records, roles.warranty, cells, ages)
 
 
 def unit_of_periods(table: Table, shipped: str) -> str:
@@ -114,6 +119,15 @@ def _holds_remarks(table: Table, name: str) -> bool:
 
 def _is_total(name: str) -> bool:
     return names.has(name, {"total", "sum", "totals"})
+
+
+def _total_columns(table: Table, shipped: str) -> list[str]:
+    return list(filter(_is_total, table.columns[table.columns.index(shipped) + 1 :]))
+
+
+def _add_up_to_total(table: Table, shipped: str, cells: Floats) -> bool:
+    totals = (table.numbers(name, allow_missing=True) for name in _total_columns(table, shipped))
+    return any(np.array_equal(total, np.nansum(cells, axis=1)) for total in totals)
 
 
 def _are_ages(periods: Sequence[str]) -> bool:
@@ -216,7 +230,7 @@ def _check(table: Table, shipped: str, labels: Sequence[str], units: Floats, ret
         "has returns from before it was in service": ((ages < 1) & (returns > 0)).any(axis=1),
         "has more returns than shipments": claimed > units,
     }
-    for name in filter(_is_total, table.columns[table.columns.index(shipped) + 1 :]):
+    for name in _total_columns(table, shipped):
         faults[f"has returns that do not add up to its {quote(name)}"] = (
             np.abs(table.numbers(name, allow_missing=True) - claimed) > 0
         )

@@ -11,8 +11,10 @@ from engine.reading.records.nevada_chart import from_nevada_chart, shipments_col
 from engine.reading.records.one_time import from_one_time
 from engine.reading.records.records import Records
 from engine.reading.records.two_times import from_two_times
+from engine.reading.repeated.accounting import account_for_ids, with_closing_rows
+from engine.reading.roles import contents, pairs
 from engine.reading.roles.assignment import assign_roles
-from engine.reading.roles.roles import Roles
+from engine.reading.roles.roles import Roles, as_in_table
 from engine.reading.table.typed_table import Table
 from engine.support.errors import DataError
 from engine.text.phrases import quote
@@ -21,15 +23,19 @@ _TIME_ROLES = ("time", "lower", "upper", "start", "end", "entry", "running", "la
 
 
 @np.errstate(all="ignore")
-def read_records(table: Table, given: Roles) -> tuple[Records, Roles]:
+def read_records(table: Table, given: Roles, *, for_regression: bool = False) -> tuple[Records, Roles]:
     """The table's records, and the roles with every guess filled in."""
     if shipped := shipments_column(table, given):
         group = table.find(given.group) if given.group else None
-        roles = Roles(shipped=shipped, returns=given.returns, warranty=given.warranty, group=group)
-        return from_nevada_chart(table, shipped, given.returns, given.warranty), roles
+        roles = Roles(
+            shipped=shipped, returns=given.returns, warranty=given.warranty, cumulative=given.cumulative, group=group
+        )
+        return from_nevada_chart(table, roles), roles
+    if given.cumulative:
+        raise DataError("Only a Nevada chart can hold running totals. Give each row's own number of units instead.")
     if given.warranty:
         raise DataError("Only a Nevada chart is read with a warranty. For other data, give it to the forecast.")
-    roles = assign_roles(table, given)
+    roles = assign_roles(table, with_closing_rows(table, _with_spells(table, as_in_table(table, given))))
     _require_one_unit(table, roles)
     if roles.lower:
         records = from_two_times(table, roles)
@@ -39,7 +45,17 @@ def read_records(table: Table, given: Roles) -> tuple[Records, Roles]:
         failed = tuple(sorted(value for value, kind in coding.items() if kind != "right"))
         plain = set(coding.values()) <= {"failed", "right"}
         roles = replace(roles, failed=failed, codes=None if plain else coding)
-    return with_extras(table, roles, records), roles
+    return account_for_ids(table, roles, with_extras(table, roles, records), for_regression)
+
+
+def _with_spells(table: Table, given: Roles) -> Roles:
+    """Once the rows are known to be spells, a start and a stop that are not dates are ages."""
+    if given.rows != "spells" or given.has_layout or given.entry is not None:
+        return given
+    span = pairs.find_span(table, given)
+    if span is None or contents.is_dated(table, span[0]):
+        return given
+    return replace(given, entry=span[0], time=span[1])
 
 
 def _require_one_unit(table: Table, roles: Roles) -> None:

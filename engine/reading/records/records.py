@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from engine.reading.questions import Choice
 from engine.reading.roles.status import Coding
 from engine.support.arrays import Floats, Ints, Mask
 from engine.text.vocabulary import Sentence
@@ -27,6 +28,8 @@ class Records:
     notes: tuple[str, ...] = ()
     coding: Coding | None = None
     warnings: tuple[Sentence, ...] = ()
+    alternatives: tuple[Choice, ...] = ()
+    """Other ways to read the rows, which would remove a warning."""
 
     @property
     def counts(self) -> Floats:

@@ -38,10 +38,19 @@ COLUMN_ROLES = {
     "shipped": ("Shipments", "In a Nevada chart, the units in each cohort. Their returns are in the next columns."),
     "mode": ("Failure mode", "The cause of each failure, for competing risks."),
     "group": ("Group", "Splits the units into groups to compare."),
+    "subject": ("Subject id", "Says which rows belong to one subject or system."),
 }
 """Each role's title and meaning."""
-DESCRIPTIVE_ROLES = ("mode", "group")
+DESCRIPTIVE_ROLES = ("mode", "group", "subject")
 """These may share a column with another role."""
+ROW_KINDS = {
+    "visits": "Visits: each id has one lifetime",
+    "spells": "Start-stop spells of one lifetime",
+    "first_failure": "Recurrent events: use the time to each id's first failure",
+    "gaps": "Recurrent events: use the gaps between failures",
+    "clustered": "Separate units, which may come in clusters",
+}
+"""What the rows that share an id can be."""
 _OFFERED_COLUMNS = 12
 
 
@@ -70,6 +79,7 @@ class Roles:
     shipped: Column = None
     mode: Column = None
     group: Column = None
+    subject: Column = None
     covariates: Sequence[ColumnName] = ()
     """Columns that say nothing about the lifetime itself, whatever they look like."""
     failed: Any = None
@@ -90,6 +100,10 @@ class Roles:
     """In a Nevada chart, whether a return came at some time in its period, or at the very end."""
     warranty: float | None = None
     """In a Nevada chart, the age after which returns were not recorded. 0 says that they were at every age."""
+    cumulative: bool | None = None
+    """In a Nevada chart, whether each cell is the running total of the cohort's returns."""
+    rows: Literal["visits", "spells", "first_failure", "gaps", "clustered"] | None = None
+    """What the rows that share a `subject` are."""
     zero_failures: float | Literal["drop"] | None = None
     """A failure at time 0 happened before this time, or is left out."""
     run_out: float | Literal[False] | None = None
