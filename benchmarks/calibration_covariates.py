@@ -1,6 +1,6 @@
 """The calibration sweep for groups and accelerated tests."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -10,10 +10,14 @@ import engine
 from benchmarks.sweep import Cell, Outcomes, run_cells
 from engine import schemes
 from engine.covariates.crossing import clear_crossing
+from engine.diagnostics.cox_snell import residual_p_value
 from engine.families.distributions import Distribution
 from engine.inference import quantities
 from engine.inference.intervals import best_method, interval_table
 from engine.schemes.scheme import Scheme
+from engine.support.arrays import Floats
+
+Lives = Callable[[int, np.random.Generator], Floats]
 
 _CELSIUS, _USE = (110.0, 130.0, 150.0), 70.0
 
@@ -63,6 +67,7 @@ def differ(truths: Sequence[Distribution], plans: Sequence[Scheme], rng: np.rand
         test = fitted.homogeneity(common_shape)
         found[name] = float(test is not None and test.p_value < 0.05)
     found["curves_cross"] = float(bool(found["differ"] and clear_crossing(fitted, 10)))
+    found["poor_fit"] = float(fitted.fit_p_value() < 0.05)
     found["shape rejected"] = float(fitted.models["p_value"]["common_shape"] < 0.05)
     return found
 
@@ -91,7 +96,8 @@ def accelerated_warnings(stretches: Sequence[float], end: float, rng: np.random.
         parts.append(pd.DataFrame({"hours": lives.clip(max=end), "failed": (lives < end) * 1, "celsius": celsius}))
     result = engine.analyse("accelerated", pd.concat(parts), stress={"celsius": "arrhenius"}, use={"celsius": _USE})
     codes = {warning.code for warning in result.headline_warnings}
-    found = {code: float(code in codes) for code in ("assumption_rejected", "life_rises_with_stress", "extrapolation")}
+    counted = ("poor_fit", "assumption_rejected", "life_rises_with_stress", "extrapolation")
+    found = {code: float(code in codes) for code in counted}
     found["relation rejected"] = float(result.headline.startswith("The data reject"))
     found["a level with no failure"] = float(not parts[0]["failed"].any())
     return found
@@ -119,8 +125,42 @@ def two_stresses(rng: np.random.Generator) -> Outcomes:
     return found | {"B10": float(lower["B10"] <= truth.ppf(0.1)), "R": float(lower["R(20000)"] <= truth.sf(20_000))}
 
 
+def residual_tests(lives: Lives, family: str, units: int, recording: str, rng: np.random.Generator) -> Outcomes:
+    """How often each page's test of fit rejects, for three groups or levels of so many units, or two modes."""
+    stretches = np.repeat([_at("weibull", celsius).median() / 1000 for celsius in _CELSIUS], units)
+    times = stretches * lives(3 * units, rng)
+    lower, upper = times, times
+    if recording == "censored":
+        ends = stretches * rng.uniform(0, 2000, len(times))
+        lower, upper = np.minimum(times, ends), np.where(times < ends, times, np.inf)
+    elif recording in ("inspected", "rounded"):
+        steps = stretches * (250 if recording == "inspected" else 50)
+        upper = steps * np.ceil(times / steps)
+        lower = (upper - steps).clip(min=0) if recording == "inspected" else upper
+    sample = engine.read_sample(pd.DataFrame({"lower": lower, "upper": upper, "celsius": np.repeat(_CELSIUS, units)}))
+    fitted = engine.fit_groups(sample, "celsius", family)
+    p_values = {
+        "groups": fitted.fit_p_value(),
+        "common shape": fitted.fit_p_value(common_shape=True),
+        "accelerated": engine.fit_accelerated(sample, {"celsius": "arrhenius"}, family).fit_p_value,
+    }
+    if recording == "exact":
+        by_mode = np.array([lives(2 * units, rng), lives(2 * units, rng)])
+        frame = pd.DataFrame({"hours": by_mode.min(axis=0), "mode": np.array(["Seal", "Gear"])[by_mode.argmin(axis=0)]})
+        modes = engine.fit_modes(frame, "mode", family).alone.values()
+        each = pd.Series([residual_p_value([(own.sample, own.distribution)]) for own in modes])
+        p_values["modes"] = each.min() * each.count()
+    return {name: float(p_value < 0.05) for name, p_value in p_values.items()}
+
+
+def _two_populations(units: int, rng: np.random.Generator) -> Floats:
+    return np.where(rng.random(units) < 0.5, 100, 1500) * rng.weibull(4, units)
+
+
 _WEIBULL, _LOGNORMAL = _truth("weibull", 1), _truth("lognormal", 1)
 _ALL_OF_20 = schemes.TypeII(20, 20)
+_SHAPE_4 = engine.distribution("weibull", shape=4, scale=1000)
+_CONSTANT_RATE = engine.distribution("exponential", rate=0.001)
 
 CELLS: dict[str, Cell] = {
     "accelerated, Weibull, Type I, 20 a level": partial(accelerated, "weibull", schemes.TypeI(20, 1000.0)),
@@ -140,15 +180,21 @@ CELLS: dict[str, Cell] = {
     "alike, 4 groups, Type I, 5 of 10": alike(_WEIBULL, *[schemes.TypeI(10, 833.0)] * 4),
     "alike, 3 lognormal groups, 40 of 40": alike(_LOGNORMAL, *[schemes.TypeII(40, 40)] * 3),
     "unlike, one life 1.6 times as long": partial(differ, [_WEIBULL, _truth("weibull", 1.6)], [_ALL_OF_20] * 2),
-    "unlike, shapes 2 and 4": partial(
-        differ, [_WEIBULL, engine.distribution("weibull", shape=4, scale=1000)], [_ALL_OF_20] * 2
-    ),
+    "unlike, shapes 2 and 4": partial(differ, [_WEIBULL, _SHAPE_4], [_ALL_OF_20] * 2),
     "bounds, 2.2 failures expected": partial(bounds_without_failures, 2.93),
     "bounds, 0.8 failures expected": partial(bounds_without_failures, 5.0),
     "warnings, sound": partial(accelerated_warnings, [1, 1, 1], 1500.0),
     "warnings, sound, the lowest level often spared": partial(accelerated_warnings, [1, 1, 1], 700.0),
     "warnings, the lowest level 5 times too long": partial(accelerated_warnings, [5, 1, 1], 1500.0),
     "warnings, two stresses": two_stresses,
+    "residuals, Weibull, 10": partial(residual_tests, _WEIBULL.rvs, "weibull", 10, "exact"),
+    "residuals, exponential, 40": partial(residual_tests, _CONSTANT_RATE.rvs, "exponential", 40, "exact"),
+    "residuals, lognormal, 60, censored": partial(residual_tests, _LOGNORMAL.rvs, "lognormal", 60, "censored"),
+    "residuals, Weibull, 60, inspected": partial(residual_tests, _WEIBULL.rvs, "weibull", 60, "inspected"),
+    "residuals, Weibull, 60, rounded": partial(residual_tests, _WEIBULL.rvs, "weibull", 60, "rounded"),
+    "residuals, shape 4 as exponential, 10": partial(residual_tests, _SHAPE_4.rvs, "exponential", 10, "exact"),
+    "residuals, two populations as Weibull, 20": partial(residual_tests, _two_populations, "weibull", 20, "exact"),
+    "residuals, lognormal as Weibull, 40": partial(residual_tests, _LOGNORMAL.rvs, "weibull", 40, "exact"),
 }
 
 

@@ -43,10 +43,12 @@ from engine.results.steps import Deferred, reused
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 from engine.text.formats import amount, as_given, confidence, timed, whole_number
-from engine.text.phrases import counted, joined, listing, sentence
+from engine.text.phrases import counted, joined, listing, quote, sentence
 from engine.text.vocabulary import PRODUCTS
 
 _FEWEST_PERIODS = 3
+_NEGLIGIBLE = 0.01
+"""An expected count below this is not given in a sentence."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,6 +177,7 @@ def analyse_forecast(data: Lifetimes, options: ForecastOptions) -> Result:
     found = [
         *cautions_of(table.attrs["cautions"], data.words),
         *forecast_cautions.about_units_at_risk(data, options.warranty, options.in_service),
+        *forecast_cautions.about_life_table(data, fit, ends[-1], warranty),
         *forecast_cautions.extrapolation(table.attrs["oldest"], fit, data),
     ]
     slow_checks = Deferred(partial(forecast_cautions.about_model, fit, back_test, data.words, options.seed))
@@ -211,7 +214,7 @@ def _forecast(horizon: _Horizon, fit: Fit) -> pd.DataFrame:
 
 
 def _answer(table: pd.DataFrame, fit: Fit, data: Lifetimes, options: ForecastOptions) -> tuple[str, str]:
-    last, unit, words = table.iloc[-1], data.unit, data.words
+    last, words = table.iloc[-1], data.words
     spares = whole_number(last["spares"])
     enough = f"{spares} spares are enough" if words == PRODUCTS else f"there will be at most {spares}"
     details = [
@@ -223,20 +226,28 @@ def _answer(table: pd.DataFrame, fit: Fit, data: Lifetimes, options: ForecastOpt
         f"With the same confidence, {enough}.",
     ]
     if options.cost:
-        expected, lower, upper = (amount(options.cost * last[key]) for key in ("expected", "lower", "upper"))
+        expected, lower, upper = (amount(round(options.cost * last[key], 4)) for key in ("expected", "lower", "upper"))
         details.append(f"The {words.claim}s would cost {expected} ({lower} to {upper}).")
     details += _who_counts(fit, data, options)
     oldest, end = table.attrs["oldest"], fit.sample.last_seen.max()
     if 1.05 * end < oldest <= forecast_cautions.FAR_BEYOND * end:
         details.append(forecast_cautions.ages_followed(oldest, end, data))
-    span = as_given(table.index[-1]) if unit == "time" else f"{as_given(table.index[-1])} {unit}"
     among = words.count_units(table.attrs["units"])
-    forecast = f"more {words.failures} among {among} in the next {span}"
+    forecast = f"more {words.failures} among {among} in the next {_span(table.index[-1], data)}"
     extremes = table.attrs.get("expected_range")
-    if extremes and depends_on_shape(extremes):
-        low, high = map(amount, extremes)
+    if extremes and extremes[1] >= _NEGLIGIBLE and depends_on_shape(extremes):
+        low, high = (amount(count) if count >= _NEGLIGIBLE else "0" for count in extremes)
         return f"Expect {low} to {high} {forecast}, depending on a shape that the data do not give.", joined(*details)
-    return f"Expect {amount(last['expected'])} {forecast}.", joined(*details)
+    count = amount(last["expected"]) if last["expected"] >= _NEGLIGIBLE else "almost no"
+    return f"Expect {count} {forecast}.", joined(*details)
+
+
+def _span(length: float, data: Lifetimes) -> str:
+    """With its unit. The data's label for time may be only a column's name, such as "Life"."""
+    written = as_given(length)
+    if timed(written, data.unit) != written or data.unit != data.reading.unit:
+        return f"{written} {data.unit}"
+    return f"{written} time units" if data.unit == "time" else f"{written} units of {quote(data.unit)}"
 
 
 def _who_counts(fit: Fit, data: Lifetimes, options: ForecastOptions) -> Iterator[str]:

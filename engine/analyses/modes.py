@@ -10,15 +10,18 @@ import numpy as np
 import pandas as pd
 
 from engine.analyses.common.mode_models import ModeOptions, fitted_modes, mode_names
+from engine.analyses.common.residual_fit import poor_fit
 from engine.analyses.core import shared
 from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.model_options import FamilyKey
 from engine.analyses.core.options import Name, Number, Several, option, require_among
 from engine.data.sample import Sample
+from engine.diagnostics.cox_snell import residual_p_value
 from engine.fitting.fit import Fit
 from engine.inference import quantities
 from engine.inference.assumed_shapes import depends_on_shape, over_shapes
+from engine.inference.extrapolation import before_entry_cautions
 from engine.inference.intervals import best_method, interval_table
 from engine.modes.competing_risks import BEST, Modes
 from engine.plots import modes as plots
@@ -50,7 +53,7 @@ from engine.text.formats import (
     whole_number,
 )
 from engine.text.phrases import joined, quote, quote_all, sentence
-from engine.text.vocabulary import Words
+from engine.text.vocabulary import PRODUCTS, Words
 
 _INDEPENDENCE = "Removing one assumes that the {modes} act independently, which these data cannot test."
 _CLEAR_LEAD = 1.96
@@ -102,7 +105,26 @@ def analyse_modes(data: Lifetimes, options: ModesOptions) -> Result:
     if time > modes.sample.lower.max() and modes.observed_incidence(list(modes.alone), [time])["estimate"].isna().all():
         end = age(modes.sample.lower.max(), data.unit)
         found.append(Caution("extrapolation", f"The data end at {end}, so the answer rests on the models alone."))
-    return Result(*_answer(modes, data, time, options), found, sections)
+    life = float(modes.system.distribution.ppf(options.b_life / 100))
+    found += cautions_of(before_entry_cautions(modes.sample, f"B{options.b_life:.12g}", life, data.unit), words)
+    headline, details = _answer(modes, data, time, options)
+    if misfits := reused(_poor_fits, modes):
+        headline += " The models fit these data poorly."
+    title = "" if words == PRODUCTS else "Competing risks"
+    return Result(headline, details, [*misfits, *found], sections, title=title)
+
+
+def _poor_fits(modes: Modes) -> list[Caution]:
+    """Each mode is tested, with Bonferroni's correction. If some failures have no known mode, the system is."""
+    if not modes.system.parts:
+        return poor_fit("The combined model", residual_p_value([(modes.sample, modes.system.distribution)]))
+    p_values = pd.Series(
+        {name: residual_p_value([(own.sample, own.distribution)]) for name, own in modes.alone.items()}
+    )
+    found = []
+    for name, own in modes.alone.items():
+        found += poor_fit(f"For {quote(name)}, the {own.family.prose_name} model", p_values[name] * p_values.count())
+    return found
 
 
 def usual_age(sample: Sample) -> float:
@@ -180,12 +202,17 @@ def _without_leader(modes: Modes, leader: str, data: Lifetimes, time: float, opt
     if np.isnan(life.estimate):
         return f"The present {b_life} depends on the shape that is assumed for {quote_all(modes.assumed)}."
     beyond = ", which is beyond the data" if life_without.estimate > modes.sample.lower.max() else ""
+    reliability_change = _change(probability(reliability.estimate, 3), probability(reliability_without.estimate, 3))
+    life_change = timed(_change(number(life.estimate, 4), number(life_without.estimate, 4)), data.unit)
     return (
-        f"Without it, {words.reliability} at that age would rise from {probability(reliability.estimate, 3)} to "
-        f"{probability(reliability_without.estimate, 3)} ({confidence(options.confidence)} limits "
-        f"{probability(reliability_without.lower, 3)} to {probability(reliability_without.upper, 3)}), and "
-        f"{b_life} from {number(life.estimate, 4)} to {age(life_without.estimate, data.unit)}{beyond}."
+        f"Without it, {words.reliability} at that age would {reliability_change} ({confidence(options.confidence)} "
+        f"limits {probability(reliability_without.lower, 3)} to {probability(reliability_without.upper, 3)}), and "
+        f"{b_life} would {life_change}{beyond}."
     )
+
+
+def _change(before: str, after: str) -> str:
+    return f"stay at about {before}" if before == after else f"rise from {before} to {after}"
 
 
 def _limits(fit: Fit, level: float, b_lives: list[float], times: list[float]) -> pd.DataFrame:

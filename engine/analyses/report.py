@@ -24,9 +24,7 @@ _MUST_SUCCEED = ("fit", "accelerated")
 @dataclass(frozen=True, kw_only=True)
 class ReportOptions(StressOptions):
     family: str | None = option(
-        FamilyKey(
-            "Model", None, help="Unless given, Fit has the leader, or the conventional choice among tied leaders."
-        )
+        FamilyKey("Model", None, help="Unless given, Fit has the model that Compare recommends.")
     )
     fix: Mapping[str, float] = option(shared.FIX)
     families: tuple[str, ...] = option(FAMILIES)

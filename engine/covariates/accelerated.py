@@ -16,6 +16,7 @@ from engine.covariates.steps import Profile, read_steps
 from engine.covariates.stresses import THERMAL, Stress, numeric_columns, scale_of
 from engine.data.labels import ByLabel
 from engine.data.sample import Sample
+from engine.diagnostics.cox_snell import residual_p_value
 from engine.families.distributions import Distribution
 from engine.families.family import Family
 from engine.families.parameters import POSITIVE, REAL
@@ -113,6 +114,11 @@ class AcceleratedTest:
             # Eyring's offset remains when its slope is 0, so the pooled fit is not inside it.
             table.loc["pooled", ["statistic", "df", "p_value"]] = np.nan
         return table if self.levels.samples else table.iloc[2:]
+
+    @lazy
+    def fit_p_value(self) -> float:
+        """Of the test of fit on the Cox-Snell residuals. It is NaN where there is no test."""
+        return residual_p_value([self.fit.residuals()])
 
     def at(self, condition: Condition) -> CovariateFit:
         """The fit at these stresses, for `confidence_intervals`."""

@@ -11,13 +11,14 @@ import pandas as pd
 
 from engine.calculus.functions import log
 from engine.calculus.jet import Number
-from engine.covariates.homogeneity import Homogeneity, homogeneity
+from engine.covariates.homogeneity import Homogeneity, by_ranks, homogeneity
 from engine.covariates.levels import Levels
 from engine.covariates.no_failures import life_bound, ratio_bound
 from engine.covariates.resampling import joined
 from engine.data.labels import ByLabel, find_label
 from engine.data.sample import Sample
 from engine.data.warranty import within_warranty
+from engine.diagnostics.cox_snell import residual_p_value
 from engine.families import find_families, find_family
 from engine.families.distributions import Distribution
 from engine.families.family import Family
@@ -39,6 +40,9 @@ from engine.text.phrases import label_of_value, natural_order, quote, quote_all
 
 RANKED = ("weibull", "lognormal", "exponential", "gamma", "loglogistic", "inverse_weibull", "normal", "sev")
 _WORTH_CONFIRMING, _MANY_LATER = 0.2, 0.2
+_SIGNIFICANCE, _PLAIN_BY_RANKS = 0.05, 0.01
+_FAILURES_PER_PARAMETER = 4
+"""With fewer, a group's own fit follows its data so closely that its residuals are not like a sample."""
 _MOST_PROFILED = 12
 _SHARES = (np.arange(4000) + 0.5) / 4000
 _LIMITS = ["estimate", "lower", "upper"]
@@ -75,7 +79,25 @@ class Groups:
 
         Where one group was watched for much less time than another, a family that misfits is fitted differently to
         each even if they are alike. A difference must then also show over the time for which all were watched.
+
+        A family that fails its test of fit can also hide a difference. The log-rank test then counts, at 1%.
         """
+        test = self._by_likelihood(common_shape)
+        if test and test.p_value >= _SIGNIFICANCE and self.fit_p_value(common_shape) < _SIGNIFICANCE:
+            ranks = by_ranks(self.levels)
+            if ranks and ranks.p_value < _PLAIN_BY_RANKS:
+                return ranks
+        return test
+
+    @type_checked
+    def fit_p_value(self, common_shape: bool = False) -> float:
+        """Of the test of fit on the groups' pooled Cox-Snell residuals. It is NaN where there is no test."""
+        own_parameters = 1 if common_shape else len(self.pooled.family.parameters)
+        fewest = _FAILURES_PER_PARAMETER * own_parameters
+        parts = [(self.samples[name], dist) for name, dist in self.distributions(common_shape).items()]
+        return residual_p_value((sample, dist) for sample, dist in parts if sample.failures >= fewest)
+
+    def _by_likelihood(self, common_shape: bool) -> Homogeneity | None:
         whole = homogeneity(self.levels, self.pooled, self.models, common_shape)
         if whole is None or whole.p_value > _WORTH_CONFIRMING or (cut := self._over_common_follow_up) is None:
             return whole

@@ -42,12 +42,16 @@ def homogeneity(levels: Levels, pooled: Fit, models: pd.DataFrame, common_shape:
         return None
     scale, shape = models.loc["pooled"], models.loc["common_shape"]
     if np.isnan(scale["p_value"]) or pooled.status != "converged":
-        return _by_ranks(levels)
+        return by_ranks(levels)
 
     factors = levels.bartlett_factors()
+    dispersions = _dispersions(pooled)
     tested, statistic, df = "scale", scale["statistic"], scale["df"]
     corrected = statistic / max(factors["pooled"], _williams_factor(levels))
-    tests_shape = shape["p_value"] < _PLAINLY_REJECTED if common_shape else not np.isnan(shape["p_value"])
+    tests_shape = not np.isnan(shape["p_value"])
+    if tests_shape and common_shape:
+        robust = shape["statistic"] / factors["common_shape"] / dispersions.max()
+        tests_shape = special.chdtrc(shape["df"], robust) < _PLAINLY_REJECTED
     if tests_shape:
         tested = "distribution"
         statistic += shape["statistic"]
@@ -55,7 +59,6 @@ def homogeneity(levels: Levels, pooled: Fit, models: pd.DataFrame, common_shape:
         corrected += shape["statistic"] / factors["common_shape"]
 
     # Satterthwaite's χ² has the mean and the variance of a sum of χ²s that are weighted by the dispersions.
-    dispersions = _dispersions(pooled)
     unevenness = np.mean(dispersions**2) / dispersions.mean() ** 2
     p_value = special.chdtrc(df / unevenness, corrected / dispersions.mean() / unevenness)
     return Homogeneity(tested, float(statistic), int(df), float(p_value))
@@ -78,7 +81,8 @@ def _dispersions(pooled: Fit) -> Floats:
     return np.linalg.eigvals(ratio).real.clip(min=1.0)
 
 
-def _by_ranks(levels: Levels) -> Homogeneity | None:
+def by_ranks(levels: Levels) -> Homogeneity | None:
+    """The log-rank test, or None for data that it cannot take."""
     try:
         test = log_rank(levels.samples)
     except DataError:

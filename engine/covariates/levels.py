@@ -39,6 +39,11 @@ class Levels:
         return [name for name, sample in self.samples.items() if not sample.failures]
 
     @lazy
+    def without_survivors(self) -> list[str]:
+        """The levels whose units had all failed when they were first inspected."""
+        return [name for name, sample in self.samples.items() if sample.failures and not sample.lower.any()]
+
+    @lazy
     def fits(self) -> dict[str, Fit]:
         """Of the levels that can be fitted alone."""
         found = {}

@@ -30,10 +30,12 @@ class Alternative:
     """How much lower its AIC is than that of the fit that it challenges."""
     gain_on_base: float
     """The same against the plain families that were tried: the evidence for a cure fraction or a second population."""
+    may_fit_ties: bool = False
+    """Whether its gain may come from tied times, and not from the lifetimes. It then counts for nothing."""
 
     @property
     def improves_on_base(self) -> bool:
-        return self.gain_on_base >= _DECISIVE[self.way]
+        return not self.may_fit_ties and self.gain_on_base >= _DECISIVE[self.way]
 
     @property
     def is_far_better(self) -> bool:
@@ -104,13 +106,23 @@ def _alternatives(model: Fit, bases: Iterable[str], progress: Progress | None) -
 def _alternative(model: Fit, base: str, way: str) -> Alternative | None:
     sample = model.sample
     form = fit(sample, build(base, way))
-    if form.status != "converged" or few_distinct_times(sample, form.family):
+    if form.status != "converged":
         return None
     plain = fit(sample, base)
     found = Alternative(way, form, model.aic - form.aic, plain.aic - form.aic)
-    # A mixture can gain by fitting the ties of coarse rounding, so its gain must last when they are read as intervals.
-    if way == "mixture" and found.improves_on_base and (rounded := likeliest_rounding(plain)):
-        plain_on_intervals = rounded[1]
-        if plain_on_intervals.aic - fit(plain_on_intervals.sample, form.family).aic < _DECISIVE[way]:
-            return None
-    return found
+    return replace(found, may_fit_ties=_may_fit_ties(found, plain))
+
+
+def _may_fit_ties(found: Alternative, plain: Fit) -> bool:
+    """A form can gain by fitting the ties of coarse rounding, so its gain must last when they are read as intervals."""
+    has_few_times = bool(few_distinct_times(plain.sample, found.fit.family))
+    if not found.improves_on_base or not (has_few_times or found.way == "mixture"):
+        return has_few_times
+    rounded = likeliest_rounding(plain)
+    if rounded is None:
+        return has_few_times
+    on_intervals = rounded[1]
+    try:
+        return on_intervals.aic - fit(on_intervals.sample, found.fit.family).aic < _DECISIVE[found.way]
+    except DataError:
+        return True

@@ -23,19 +23,24 @@ from engine.inference.posterior_draws import parameter_draws, posterior_draws
 from engine.inference.prediction import PREDICTION_METHODS
 from engine.inference.wald import normal_quantile
 from engine.modes.competing_risks import SystemFit
-from engine.reading.service import censoring_reasons, rows_in_service
+from engine.reading.service import censoring_reasons, possible_reasons, rows_in_service
 from engine.support.arguments import Label
 from engine.support.arrays import Floats, Ints
 from engine.support.errors import DataError
 from engine.text import cautions
 from engine.text.formats import tidy
-from engine.text.phrases import quote_all
+from engine.text.phrases import listing, quote, quote_all
 
 MOST_PERIODS = 240
 _DRAWS = 1000
 _COUNTS_PER_DRAW = 8
 _POOLED_COHORTS = 48
 _CELLS_AT_ONCE = 500_000
+_MAY_HAVE_LEFT = cautions.Template(
+    "in_service_assumed",
+    "All the censored {units} count as in service, but {column} may say that some have left: it has {values} for "
+    "them. If so, the forecast is too high. Name the values that mean in service (in_service=).",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,9 +141,18 @@ def forecast_failures(
     fit, found = _allowing_for_warranty(fit, warranty)
     if sample.scheme and "removals" in sample.scheme.settings and running.any():
         found.append(cautions.WITHDRAWN_COUNTED())
+    if in_service is None or not np.size(in_service):  # type: ignore[arg-type]
+        found += _if_some_may_have_left(sample)
     table = forecast_for(fleet, fit, ends, level, seed, method)
     table.attrs["cautions"] += found
     return table
+
+
+def _if_some_may_have_left(sample: Sample) -> list[str]:
+    possible = possible_reasons(sample)
+    if possible is None or censoring_reasons(sample):
+        return []
+    return [_MAY_HAVE_LEFT(column=quote(possible.column), values=listing(list(map(quote, possible.values)), 6))]
 
 
 def covered_age(sample: Sample, warranty: float | None) -> float:

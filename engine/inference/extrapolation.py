@@ -10,13 +10,21 @@ from engine.data.sample import Sample
 from engine.fitting.fit import Fit
 from engine.nonparametric.empirical import empirical
 from engine.text import cautions
-from engine.text.formats import as_given, tidy, timed
+from engine.text.formats import age, as_given, tidy, timed
 from engine.text.vocabulary import Sentence
 
 _FAR = 3.0
 """An age over this many times the end of the data gets a warning."""
 _OUT_OF_REACH = 10.0
 """A B-life is not reached beyond this many times the end of the data, or the fraction that failed by then."""
+_FEWEST_ENTERED = 5
+"""Under delayed entry, an age by which fewer units had entered lies before the data."""
+
+_BEFORE_ENTRY = cautions.Template(
+    "extrapolation",
+    "{name} lies before the data, since {who} entered observation only after {age} (delayed entry). It rests on the "
+    "model alone, and its interval does not allow for a wrong model.",
+)
 
 
 def is_out_of_reach(sample: Sample, time: float) -> bool:
@@ -58,7 +66,7 @@ def not_reached_caution(sample: Sample, percent: float, unit: str = "") -> Sente
 def extrapolation_cautions(
     fit: Fit, b_lives: Iterable[float] = (), times: Iterable[float] = (), unit: str = ""
 ) -> list[Sentence]:
-    """A warning for each of these B-lives, and each reliability at these times, that lies far beyond the data."""
+    """A warning for each of these B-lives, and each reliability at these times, that lies outside the data."""
     if fit.status != "converged" or fit.is_composite:
         return []
     sample, found = fit.sample, []
@@ -72,9 +80,20 @@ def extrapolation_cautions(
     return found
 
 
+def before_entry_cautions(sample: Sample, name: str, time: float, unit: str = "") -> list[Sentence]:
+    """A warning if, under delayed entry, hardly any unit was watched before this age. `name` begins the sentence."""
+    if not (sample.has_entry and time > 0):
+        return []
+    entered = int(sample.count[sample.entry < time].sum())
+    if entered >= min(_FEWEST_ENTERED, sample.n / 2):
+        return []
+    who = Sentence("all but {count} of the {units}", count=entered) if entered else Sentence("all the {units}")
+    return [_BEFORE_ENTRY(name=name, who=who, age=age(time, unit))]
+
+
 def _if_far(sample: Sample, name: str, time: float, unit: str) -> list[Sentence]:
     if not _is_beyond(sample, time, _FAR):
-        return []
+        return before_entry_cautions(sample, name, time, unit)
     return [cautions.FAR_BEYOND_DATA(name=name, factor=_FAR, end=data_end(sample, unit))]
 
 

@@ -16,13 +16,16 @@ from engine.reading.questions import Choice, Question
 from engine.reading.roles import names
 from engine.reading.roles.status import are_flags, canonical
 from engine.reading.values import vocabulary as words
-from engine.support.arrays import Ints, Mask
+from engine.support.arrays import Floats, Ints, Mask
 from engine.support.errors import DataError
 from engine.text.phrases import label_of_value, quote, quote_all
 
 BLANK = "(blank)"
+FILLED = "(filled in)"
 _OFFERED_VALUES = 6
 _MOST_VALUES = 100
+_MANY_EXPECTED = 5.0
+"""The failures that the units with one value must be expected to have, before their absence marks an outcome."""
 _IN_SERVICE = {
     "running", "still running", "in service", "still in service", "in use", "in operation", "in field", "installed",
     "active", "operating", "operational", "working", "still working", "ok", "alive", "living", "çalişiyor",
@@ -73,6 +76,26 @@ def censoring_reasons(sample: Sample) -> CensoringReasons | None:
     return None
 
 
+def possible_reasons(sample: Sample) -> CensoringReasons | None:
+    """From the first column that could mark removal from service, for a sample that has no `censoring_reasons`.
+
+    Its units still count as in service, so a forecast warns of it.
+    """
+    censored = _censored(sample)
+    if not censored.any():
+        return None
+    status = sample.follow_up.status or {}
+    for name, cells in status.items():
+        reasons = _reasons_in(name, cells, censored)
+        if reasons and _is_unclear_status(reasons):
+            return reasons
+    for name, cells in sample.covariates.items():
+        reasons = None if name in status else _reasons_in(name, cells, censored)
+        if reasons and _could_mark_removal(sample, reasons, cells):
+            return reasons
+    return None
+
+
 def rows_in_service(sample: Sample, in_service: Iterable[object] | None = None) -> Mask:
     """The censored rows whose units can still fail.
 
@@ -98,7 +121,7 @@ def rows_perhaps_in_service(sample: Sample) -> Mask:
 
 def _rows_with(sample: Sample, values: list[str]) -> Mask:
     """The censored rows with one of these values, in the first column that has them all."""
-    usual = censoring_reasons(sample)
+    usual = censoring_reasons(sample) or possible_reasons(sample)
     columns = chain((sample.follow_up.status or {}).items(), sample.covariates.items())
     others = (_reasons_in(name, cells, _censored(sample)) for name, cells in columns)
     wanted = set(map(_spelling, values))
@@ -119,12 +142,19 @@ def _censored(sample: Sample) -> Mask:
 
 def _reasons_in(name: str, cells: NDArray[Any], censored: Mask) -> CensoringReasons | None:
     places, found = pd.factorize(cells[censored], use_na_sentinel=False)
-    if len(found) > _MOST_VALUES:
-        return None
+    if len(found) > _MOST_VALUES or cells.dtype.kind == "M":
+        blank = _is_blank(cells[censored])
+        if blank.all() or not blank.any():
+            return None
+        places, found = np.where(blank, 0, 1), np.array(["", FILLED], dtype=object)
     values = [_label(value) for value in found]
     codes = np.full(len(cells), -1)
     codes[censored] = places
     return CensoringReasons(name, values, codes, {value: _says_in_service(name, value) for value in values})
+
+
+def _is_blank(cells: NDArray[Any]) -> Mask:
+    return pd.isna(cells) | (cells == "") if cells.dtype.kind in "OU" else pd.isna(cells)
 
 
 def _label(cell: object) -> str:
@@ -143,6 +173,8 @@ def _says_in_service(column: str, value: str) -> bool | None:
             return (text in words.TRUE_VALUES) == (heading in _IN_SERVICE)
     if text in _IN_SERVICE | _NO_REMARK:
         return True
+    if text.startswith("not ") and text.removeprefix("not ") in _IN_SERVICE:
+        return False
     is_negated = names.has(text, words.NEGATIONS | {"to", "be"})
     if text in _LEFT_SERVICE or (names.has(text, _LEFT_SERVICE) and not is_negated):
         return False
@@ -160,9 +192,59 @@ def _tells_units_apart(status: CensoringReasons) -> bool:
 def _describes_outcome(reasons: CensoringReasons, of_failures: NDArray[Any]) -> bool:
     """An outcome has values that no failure has. A patient's employment can be "retired" too, but has none."""
     suggests_leaving = reasons.meaning(False) or _PERHAPS_LEFT & set(map(_spelling, reasons.values))
-    if not suggests_leaving or len(reasons.values) < 2 or names.has(reasons.column, words.BACKGROUND | {"occupation"}):
+    if not suggests_leaving or len(reasons.values) < 2 or _is_background(reasons.column):
         return False
     return bool(set(reasons.values) - set(map(_label, pd.unique(of_failures))))
+
+
+def _is_background(column: str) -> bool:
+    return names.has(column, words.BACKGROUND | {"occupation"})
+
+
+def _is_unclear_status(status: CensoringReasons) -> bool:
+    """Several words for the censored units may tell them apart, and one unknown word may mean that all have left."""
+    spellings = set(map(_spelling, status.values)) - _IN_SERVICE - _NO_REMARK
+    said = {text for text in spellings if len(text) > 2 and not are_flags([text])}
+    return len(said) > 1 or bool(said - _MERELY_CENSORED)
+
+
+def _could_mark_removal(sample: Sample, reasons: CensoringReasons, cells: NDArray[Any]) -> bool:
+    """Whether a column divides the censored units, and its name, its words or its pattern is that of an outcome."""
+    if len(reasons.values) < 2 or _is_background(reasons.column):
+        return False
+    has_blanks = BLANK in reasons.values
+    is_flag = are_flags(set(map(_spelling, reasons.values)) - {""})
+    if reasons.meaning(False) or ((has_blanks or is_flag) and names.has(reasons.column, _LEFT_SERVICE)):
+        return True
+
+    failed = _failed(sample)
+    if FILLED in reasons.values:
+        blank = _is_blank(cells[failed])
+        of_failures = {BLANK if is_blank else FILLED for is_blank in np.unique(blank)}
+    else:
+        of_failures = set(map(_label, pd.unique(cells[failed])))
+    unshared = set(reasons.values) - of_failures
+    if _IN_SERVICE & set(map(_spelling, unshared)):
+        return True
+    is_remark = has_blanks and cells.dtype.kind in "OUM" and unshared >= set(reasons.values) - {BLANK}
+    if is_remark and failed.any():
+        return True
+    if not unshared or len(reasons.values) > _OFFERED_VALUES:
+        return False
+    expected = _expected_failures(sample, failed)
+    return any(expected[reasons.rows_with([value])].sum() >= _MANY_EXPECTED for value in unshared)
+
+
+def _failed(sample: Sample) -> Mask:
+    otherwise = sample.follow_up.failed_otherwise
+    return ~sample.is_right if otherwise is None else ~sample.is_right | otherwise
+
+
+def _expected_failures(sample: Sample, failed: Mask) -> Floats:
+    """For each row, by the Nelson-Aalen estimate for all the units. Late entry is ignored, which lowers it."""
+    _, places = np.unique(sample.last_seen, return_inverse=True)
+    at_risk = np.cumsum(np.bincount(places, sample.count)[::-1])[::-1]
+    return sample.count * np.cumsum(np.bincount(places, sample.count * failed) / at_risk)[places]
 
 
 def _question(sample: Sample, reasons: CensoringReasons) -> Question:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from engine.analyses.common.residual_fit import poor_fit
 from engine.covariates import extrapolation
 from engine.covariates.accelerated import AcceleratedTest, Condition
 from engine.covariates.stresses import RELATIONS, THERMAL
@@ -12,13 +13,14 @@ from engine.text.phrases import joined, listing, quote, quote_all
 from engine.text.vocabulary import Words
 
 _SIGNIFICANCE = 0.05
+_ASSUMPTIONS = ("common_shape", "relation")
 _MANY_EXPECTED = 2.0
 """Failures that a level must be expected to have, before their absence is worth a sentence."""
 
 
 def cautions(test: AcceleratedTest, use: Condition, words: Words) -> list[Caution]:
-    """The warnings about the relation, the common shape, the direction of each effect and the tested region."""
-    found = []
+    """The warnings about the family, the relation, the common shape, each effect's direction and the tested region."""
+    found = _poor_fit(test)
     if _is_rejected(test, "relation"):
         found.append(Caution("assumption_rejected", _misfit(test, words)))
     if _is_rejected(test, "common_shape"):
@@ -54,6 +56,8 @@ def reservation(test: AcceleratedTest, use: Condition) -> str:
         return f"life rises with {quote_all(names)}"
     if _is_rejected(test, "common_shape"):
         return "that assumes a common shape, which the data reject"
+    if _poor_fit(test):
+        return f"the {test.family.prose_name} model fits these data poorly"
     if extrapolation.is_outside_joint_region(test, use):
         return "no such combination of stresses was tested"
     if not _has_an_effect(test, use):
@@ -72,8 +76,19 @@ def suspect_level(test: AcceleratedTest) -> str | None:
     return reused(extrapolation.suspect_level, test)
 
 
+def assumption_level(test: AcceleratedTest) -> float:
+    """The significance level of each assumption's test. The tests share 5% between them (Bonferroni)."""
+    tested = test.models["p_value"].reindex(_ASSUMPTIONS).notna().sum()
+    return _SIGNIFICANCE / max(int(tested), 1)
+
+
+def _poor_fit(test: AcceleratedTest) -> list[Caution]:
+    return poor_fit(f"The {test.family.prose_name} model", test.fit_p_value)
+
+
 def _is_rejected(test: AcceleratedTest, model: str) -> bool:
-    return bool(test.models["p_value"].get(model, 1.0) < _SIGNIFICANCE)
+    level = assumption_level(test) if model in _ASSUMPTIONS else _SIGNIFICANCE
+    return bool(test.models["p_value"].get(model, 1.0) < level)
 
 
 def _has_an_effect(test: AcceleratedTest, use: Condition) -> bool:

@@ -48,7 +48,7 @@ def analyse_accelerated(data: Lifetimes, options: AcceleratedOptions) -> Result:
         Section("plots", "", _plots, test, data, options),
         Section("at_use", "Life in use", _at_use, test, options),
         Section("effects", "The effect of stress", _effects, test, options, data.words),
-        Section("models", "Does the model hold?", nested_models, test.models, test.levels, "level", data.words),
+        Section("models", "Does the model hold?", _models, test, data.words),
         Section("alternatives", "How far the answer moves with the model", _alternatives, test, data, options),
     ]
     return Result(*_answer(test, data, options), [*found, *checks.cautions(test, options.use, data.words)], sections)
@@ -186,6 +186,10 @@ def _effects(test: AcceleratedTest, options: AcceleratedOptions, words: Words) -
         columns = _estimate_columns(level, "Acceleration factor", meaning, side)
         factors = reused(test.acceleration, options.use, level, side=side)
         yield Table("acceleration", factors, columns, Column("Level", str))
+
+
+def _models(test: AcceleratedTest, words: Words) -> Iterator[Part]:
+    yield from nested_models(test.models, test.levels, "level", words, checks.assumption_level(test))
 
 
 def _alternatives(test: AcceleratedTest, data: Lifetimes, options: AcceleratedOptions) -> Iterator[Part]:

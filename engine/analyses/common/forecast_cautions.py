@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
 from engine.analyses.common import model
@@ -47,6 +48,25 @@ def about_units_at_risk(data: Lifetimes, warranty: float | None, in_service: Seq
                 "yet they count as in service. If they have left, give them a status such as “removed”."
             )
             yield Caution("in_service_assumed", text)
+
+
+def about_life_table(data: Lifetimes, fit: Fit, horizon: float, warranty: float | None) -> Iterator[Caution]:
+    """A life table does not say whether the units that it censors before its end left service, or are only younger."""
+    roles, sample, words = data.reading.roles, data.sample, data.words
+    if not (roles.suspended or roles.at_risk or roles.survivors) or roles.inspected_once:
+        return
+    covered = covered_age(sample, warranty)
+    early = sample.is_right & (sample.lower < min(sample.last_seen.max(), covered))
+    if not early.any():
+        return
+    ages, dist = sample.lower[early], fit.distribution
+    chances = -np.expm1(dist.logsf(np.minimum(ages + horizon, covered)) - dist.logsf(ages))
+    text = (
+        f"The life table censors {words.count_units(int(sample.count[early].sum()))} before its end, and they count as "
+        f"in service. If they were withdrawn for good, take {amount(float(sample.count[early] @ chances))} off the "
+        f"expected {words.failures}."
+    )
+    yield Caution("in_service_assumed", text)
 
 
 def ages_followed(oldest: float, end: float, data: Lifetimes) -> str:

@@ -32,14 +32,22 @@ _NOT_REJECTED = {
     "relation": "There is no evidence against the life-stress relation",
     "pooled": "If the shape is common, there is no evidence that life differs between the {noun}s",
 }
+_WEAK = {
+    "common_shape": "There is only weak evidence against a common shape, given that two assumptions are tested",
+    "relation": "There is only weak evidence against the life-stress relation, given that two assumptions are tested",
+}
 _FEW_AT_A_LEVEL = 8
 
 
-def nested_models(models: pd.DataFrame, levels: Levels, noun: str, words: Words) -> Iterator[Part]:
-    """`noun` is what the levels are called: "group" or "level"."""
+def nested_models(
+    models: pd.DataFrame, levels: Levels, noun: str, words: Words, assumption_level: float = 0.05
+) -> Iterator[Part]:
+    """`noun` is "group" or "level". A common shape or a relation is rejected below `assumption_level`."""
     findings = []
     for key, p in models["p_value"].dropna().items():
         finding = _REJECTED[key] if p < 0.05 else _NOT_REJECTED[key]
+        if key in _WEAK and assumption_level <= p < 0.05:
+            finding = _WEAK[key]
         findings.append(f"{finding.format(noun=noun)} ({p_equals(p)}).")
     if "relation" in models.index and np.isnan(models["p_value"]["relation"]):
         findings.append("The data cannot check the relation.")

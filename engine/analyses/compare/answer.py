@@ -84,7 +84,15 @@ def _far_better(comparison: Comparison, better: Alternative, test: Adequacy | st
 def _rejected(comparison: Comparison, test: Adequacy) -> Finding:
     closest = preferred(comparison.alternatives())
     if closest is None:
-        tried = "No cure or mixture form could be fitted in its place."
+        tried = (
+            "No cure or mixture form takes its place: the usual ones have no maximum, need more "
+            f"{comparison.data.words.failures}, or are in the ranking already."
+        )
+    elif closest.may_fit_ties and closest.gain > 0:
+        tried = (
+            f"The {closest.fit.family.prose_name} is {closest.gain:,.1f} better on AIC, but it may only be fitting "
+            "tied times. If the times are inspections or rounded, say so."
+        )
     elif closest.gain - closest.gain_on_base > FAR_BETTER:
         tried = "The cure and mixture forms gain little on a plain family that is not ranked, so compare more families."
     elif closest.gain > 0:

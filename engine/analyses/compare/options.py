@@ -11,7 +11,7 @@ from engine.analyses.core import shared
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.model_options import FamilyKey
 from engine.analyses.core.options import Choice, Several, option
-from engine.diagnostics.cure_and_mixture import Alternative, alternatives_to_leader
+from engine.diagnostics.cure_and_mixture import Alternative, alternatives_to_leader, far_better
 from engine.diagnostics.ranking import CRITERIA, Candidate, fit_candidates, rank, recommended
 from engine.families import USUAL
 from engine.fitting.fit import Fit
@@ -84,7 +84,9 @@ class Comparison:
 
 
 def recommended_family(data: Lifetimes, options: CompareOptions) -> str:
-    """The leader's key, or that of the conventional choice among tied leaders."""
-    chosen = recommended(Comparison.of(data, options).candidates, options.criterion)
+    """The key of a far better cure or mixture form, or else of the leader or a conventional family tied with it."""
+    comparison = Comparison.of(data, options)
+    better = far_better(comparison.alternatives()) if comparison.ranked else None
+    chosen = better.fit if better else recommended(comparison.candidates, options.criterion)
     assert chosen is not None
     return chosen.family.key

@@ -58,6 +58,10 @@ def life(fitted: Fitted) -> Iterator[Part]:
     labelled += [(Target("b_life", 50.0), "Median life"), (Target("mean"), sentence(fitted.data.words.mean_life))]
     cards = [_card(fitted, target, label) for target, label in labelled]
     table = fitted.intervals([target for target, _ in labelled])
+    for target, _ in labelled:
+        name = target.of(fitted.fit).name
+        if math.isfinite(table["estimate"][name]) and _is_withheld(fitted, target):
+            table.loc[name] = math.nan
     columns = {"estimate": Column("Estimate"), **limit_columns(fitted.options.confidence)}
     yield Table("life", table, columns, Column("Quantity", str), cards=cards)
     if has_known_shape(fitted.fit):

@@ -36,7 +36,7 @@ _FEW_FOR_RANK_TESTS = 30
 _OVERALL_TESTS = {
     "distribution": "the likelihood-ratio test of separate fits against one pooled fit",
     "scale": "the likelihood-ratio test of fits with a common shape against one pooled fit",
-    "log_rank": "the log-rank test, since the model has no maximum",
+    "log_rank": "the log-rank test, since the model has no maximum or fits poorly",
 }
 
 

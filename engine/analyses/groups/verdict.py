@@ -8,12 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine.analyses.common.residual_fit import poor_fit
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.groups.options import GroupsOptions
 from engine.covariates.crossing import Crossing, clear_crossing, crossing_of
+from engine.covariates.early_failures import EarlyFailure, clearest_early_failure
 from engine.covariates.groups import Groups
 from engine.covariates.homogeneity import Homogeneity
-from engine.results.parts import Caution
+from engine.inference.extrapolation import before_entry_cautions
+from engine.results.parts import Caution, cautions_of
 from engine.results.steps import reused
 from engine.support.lazy import lazy
 from engine.text.formats import age, as_given, confidence, number, p_equals, tidy, timed
@@ -69,7 +72,10 @@ class Verdict:
     def answer(self) -> tuple[str, str]:
         """The headline and its details."""
         gap, test = self._gap, self._test
-        if test is None:
+        early = reused(clearest_early_failure, self.groups.levels)
+        if early and early.p_value < SIGNIFICANCE and (test is None or test.p_value < SIGNIFICANCE):
+            headline, details = self._failed_early(early, gap)
+        elif test is None:
             headline, details = self._untested(gap)
         elif test.p_value < SIGNIFICANCE:
             headline, details = self._difference(f"The groups differ ({p_equals(test.p_value)})", gap)
@@ -83,6 +89,8 @@ class Verdict:
                 details += " That gap alone is weak evidence, since the test of the whole curves does not confirm it."
             else:
                 details = joined(details, "A real difference may be too small for these data to show.")
+        if self._poor_fit:
+            headline += f" The {self.groups.pooled.family.prose_name} model fits these data poorly."
         return headline, joined(details, self._left_out())
 
     def cautions(self) -> list[Caution]:
@@ -106,7 +114,22 @@ class Verdict:
                 "assumes the same shape as in the other groups."
             )
             found.append(Caution("few_failures", text))
-        return [*found, *self._extrapolation()]
+        return [*self._poor_fit, *found, *self._extrapolation(), *self._before_entry()]
+
+    def _failed_early(self, early: EarlyFailure, gap: Gap | None) -> tuple[str, str]:
+        """The answer where a group that had wholly failed by its first inspection is clearly behind another."""
+        words, when = self.data.words, timed(as_given(tidy(early.age, 6)), self.data.unit)
+        p_value = (self._test or early).p_value
+        count = words.count_units(self.groups.samples[early.behind].failures)
+        headline = (
+            f"The groups differ ({p_equals(p_value)}): {quote(early.behind)} is behind {quote(early.ahead)}, since all "
+            f"of its {count} had {words.failed} by {when}."
+        )
+        counts = (
+            f"In {quote(early.ahead)}, at least {early.survivors:,} of {words.count_units(early.followed)} were "
+            f"{words.running} at that age (Fisher's exact test, {p_equals(early.p_value)})."
+        )
+        return headline, joined(counts, self._size(gap))
 
     def _difference(self, differ: str, gap: Gap | None) -> tuple[str, str]:
         """The answer for groups that the test has shown to differ."""
@@ -160,6 +183,11 @@ class Verdict:
     @lazy
     def _test(self) -> Homogeneity | None:
         return self.groups.homogeneity(self.options.common_shape)
+
+    @lazy
+    def _poor_fit(self) -> list[Caution]:
+        p_value = reused(self.groups.fit_p_value, self._shares_shape())
+        return poor_fit(f"The {self.groups.pooled.family.prose_name} model", p_value)
 
     @lazy
     def _gap(self) -> Gap | None:
@@ -276,14 +304,31 @@ class Verdict:
     def _left_out(self) -> str:
         fitted = self.groups.distributions(self._shares_shape())
         unfitted = [name for name in self.groups.samples if name not in fitted and name not in self.groups.bounded]
-        if unfitted:
-            return (
-                f"{quote_all(unfitted)} cannot be fitted: there are too few {self.data.words.failures}, or no maximum."
+        words, early = self.data.words, self.groups.levels.without_survivors
+        reasons = []
+        if early:
+            reasons.append(
+                f"{quote_all(early)} cannot be fitted, because every {words.unit} had {words.failed} before its first "
+                "inspection. Life there has only an upper bound."
             )
+        if others := [name for name in unfitted if name not in early]:
+            reasons.append(f"{quote_all(others)} cannot be fitted: there are too few {words.failures}, or no maximum.")
+        if reasons:
+            return joined(*reasons)
         if len(self._lives(self.options.b_life)) < len(self.groups.samples):
             life = f"B{self.options.b_life:.12g}"
             return f"Under this model {life} is not a positive time in every group. Ask for another B-life or model."
         return ""
+
+    def _before_entry(self) -> list[Caution]:
+        gap, found = self._gap, []
+        if gap is None:
+            return []
+        for name in (gap.behind, gap.ahead):
+            life = self._lives(gap.b_life)["estimate"][name]
+            label = f"The {gap.life} of {quote(name)}"
+            found += before_entry_cautions(self.groups.samples[name], label, life, self.data.unit)
+        return cautions_of(found, self.data.words)
 
     def _extrapolation(self) -> list[Caution]:
         for gap in filter(None, [self._gap, self._gap and self._later_gap()]):

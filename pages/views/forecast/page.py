@@ -9,7 +9,7 @@ from engine.analyses.forecast import FORECAST, ForecastOptions, has_back_test
 from engine.forecast.checks import usual_hidden
 from engine.forecast.failures import usual_period
 from engine.reading.questions import Question
-from engine.reading.service import censoring_reasons, rows_in_service
+from engine.reading.service import censoring_reasons, possible_reasons, rows_in_service
 from engine.results.steps import reused
 from engine.support.errors import DataError
 from engine.text.formats import as_given
@@ -51,7 +51,8 @@ def _warranty() -> float | None:
 
 
 def _statuses() -> list[str]:
-    reasons = reused(censoring_reasons, dataset.lifetimes().sample)
+    sample = dataset.lifetimes().sample
+    reasons = reused(censoring_reasons, sample) or reused(possible_reasons, sample)
     return reasons.values if reasons else []
 
 
