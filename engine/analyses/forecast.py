@@ -23,6 +23,7 @@ from engine.fitting.fit import Fit
 from engine.forecast import checks
 from engine.forecast.failures import MOST_PERIODS, covered_age, forecast_failures, usual_period
 from engine.inference.assumed_shapes import depends_on_shape
+from engine.inference.extrapolation import before_data_cautions
 from engine.modes.competing_risks import BEST
 from engine.plots import forecast as plots
 from engine.reading.service import rows_in_service
@@ -180,6 +181,9 @@ def analyse_forecast(data: Lifetimes, options: ForecastOptions) -> Result:
         *forecast_cautions.about_life_table(data, fit, ends[-1], warranty),
         *forecast_cautions.extrapolation(table.attrs["oldest"], fit, data),
     ]
+    if any(options.shipments) and fit.sample.has_entry:
+        early_life = data.words.fill("The first period of a new {unit}")
+        found += cautions_of(before_data_cautions(fit.sample, early_life, period, data.unit), data.words)
     slow_checks = Deferred(partial(forecast_cautions.about_model, fit, back_test, data.words, options.seed))
     return Result(*_answer(table, fit, data, options), found, sections, checks=slow_checks)
 

@@ -21,7 +21,7 @@ from engine.diagnostics.cox_snell import residual_p_value
 from engine.fitting.fit import Fit
 from engine.inference import quantities
 from engine.inference.assumed_shapes import depends_on_shape, over_shapes
-from engine.inference.extrapolation import before_entry_cautions
+from engine.inference.extrapolation import before_data_cautions
 from engine.inference.intervals import best_method, interval_table
 from engine.modes.competing_risks import BEST, Modes
 from engine.plots import modes as plots
@@ -56,6 +56,7 @@ from engine.text.phrases import joined, quote, quote_all, sentence
 from engine.text.vocabulary import PRODUCTS, Words
 
 _INDEPENDENCE = "Removing one assumes that the {modes} act independently, which these data cannot test."
+_LARGE_SHARE = 0.25
 _CLEAR_LEAD = 1.96
 """In standard errors."""
 
@@ -106,12 +107,25 @@ def analyse_modes(data: Lifetimes, options: ModesOptions) -> Result:
         end = age(modes.sample.lower.max(), data.unit)
         found.append(Caution("extrapolation", f"The data end at {end}, so the answer rests on the models alone."))
     life = float(modes.system.distribution.ppf(options.b_life / 100))
-    found += cautions_of(before_entry_cautions(modes.sample, f"B{options.b_life:.12g}", life, data.unit), words)
+    found += cautions_of(before_data_cautions(modes.sample, f"B{options.b_life:.12g}", life, data.unit), words)
     headline, details = _answer(modes, data, time, options)
+    if _is_largely_before_entry(modes, time):
+        first = timed(as_given(tidy(modes.sample.entry.min(), 6)), data.unit)
+        headline += f" Much of that comes from the models alone, since the data begin at {first}."
+        text = (
+            f"The models' shares count {words.failures} before {first}, when no {words.unit} had entered observation "
+            f"(delayed entry). The observed incidence is for the {words.units} that reached that age."
+        )
+        found.append(Caution("extrapolation", text))
     if misfits := reused(_poor_fits, modes):
         headline += " The models fit these data poorly."
     title = "" if words == PRODUCTS else "Competing risks"
     return Result(headline, details, [*misfits, *found], sections, title=title)
+
+
+def _is_largely_before_entry(modes: Modes, time: float) -> bool:
+    first, system = modes.sample.entry.min(), modes.system.distribution
+    return bool(first > 0 and system.cdf(first) > _LARGE_SHARE * system.cdf(time))
 
 
 def _poor_fits(modes: Modes) -> list[Caution]:

@@ -20,6 +20,11 @@ _OUT_OF_REACH = 10.0
 _FEWEST_ENTERED = 5
 """Under delayed entry, an age by which fewer units had entered lies before the data."""
 
+_BEFORE_INSPECTION = cautions.Template(
+    "extrapolation",
+    "{name} lies long before the first inspection, at {first}. It rests on the model alone, and its interval does not "
+    "allow for a wrong model.",
+)
 _BEFORE_ENTRY = cautions.Template(
     "extrapolation",
     "{name} lies before the data, since {who} entered observation only after {age} (delayed entry). It rests on the "
@@ -80,9 +85,18 @@ def extrapolation_cautions(
     return found
 
 
-def before_entry_cautions(sample: Sample, name: str, time: float, unit: str = "") -> list[Sentence]:
-    """A warning if, under delayed entry, hardly any unit was watched before this age. `name` begins the sentence."""
-    if not (sample.has_entry and time > 0):
+def before_data_cautions(sample: Sample, name: str, time: float, unit: str = "") -> list[Sentence]:
+    """A warning if hardly any unit had entered by this age, or it lies long before the first inspection.
+
+    `name` begins the sentence.
+    """
+    if not time > 0:
+        return []
+    if sample.is_left.any():
+        first = float(min(sample.upper.min(), sample.lower[sample.is_interval].min(initial=np.inf)))
+        if _FAR * time < first:
+            return [_BEFORE_INSPECTION(name=name, first=timed(as_given(tidy(first, 6)), unit))]
+    if not sample.has_entry:
         return []
     entered = int(sample.count[sample.entry < time].sum())
     if entered >= min(_FEWEST_ENTERED, sample.n / 2):
@@ -93,7 +107,7 @@ def before_entry_cautions(sample: Sample, name: str, time: float, unit: str = ""
 
 def _if_far(sample: Sample, name: str, time: float, unit: str) -> list[Sentence]:
     if not _is_beyond(sample, time, _FAR):
-        return before_entry_cautions(sample, name, time, unit)
+        return before_data_cautions(sample, name, time, unit)
     return [cautions.FAR_BEYOND_DATA(name=name, factor=_FAR, end=data_end(sample, unit))]
 
 

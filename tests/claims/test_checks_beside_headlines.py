@@ -169,3 +169,25 @@ def test_a_life_that_does_not_move_is_not_said_to_rise():
     hours = np.concatenate([quantiles(20, 1, 20), quantiles(60, 12, 1000)])
     frame = pd.DataFrame({"hours": hours, "mode": ["Seal"] * 20 + ["Gear"] * 60})
     assert "B10 would stay at about" in engine.analyse("modes", frame, family="weibull").details
+
+
+def test_a_b_life_long_before_the_first_inspection_is_an_extrapolation():
+    upper = 200 * np.ceil(quantiles(100, 0.7, 100) / 200)
+    result = engine.analyse("fit", pd.DataFrame({"lower": upper - 200, "upper": upper}))
+    assert any("before the first inspection, at 200" in caution.text for caution in result.cautions)
+
+
+def test_new_units_and_shares_of_modes_need_data_on_early_life():
+    hours = np.concatenate([quantiles(60, 1, 500), quantiles(40, 4, 900)])
+    frame = pd.DataFrame({"entry": 400, "hours": hours, "mode": ["Seal"] * 60 + ["Gear"] * 40})[hours > 400]
+    assert "since the data begin at 400 hours" in engine.analyse("modes", frame, family="weibull").headline
+    shipped = engine.analyse("forecast", frame, shipments=100, period=20)
+    assert "extrapolation" in {caution.code for caution in shipped.cautions}
+
+
+def test_an_accelerated_b_life_far_beyond_the_fraction_failed_is_an_extrapolation():
+    hours = np.concatenate([quantiles(100, 2, scale) for scale in (3000, 1500)])
+    frame = pd.DataFrame({"hours": hours.clip(max=600), "failed": hours < 600, "celsius": np.repeat([130, 150], 100)})
+    asked = {"stress": {"celsius": "arrhenius"}, "use": {"celsius": 70}}
+    assert "extrapolation" in codes(engine.analyse("accelerated", frame, b_life=90, **asked))
+    assert "extrapolation" not in codes(engine.analyse("accelerated", frame, b_life=10, **asked))

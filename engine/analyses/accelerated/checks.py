@@ -8,12 +8,13 @@ from engine.covariates.accelerated import AcceleratedTest, Condition
 from engine.covariates.stresses import RELATIONS, THERMAL
 from engine.results.parts import Caution
 from engine.results.steps import reused
-from engine.text.formats import p_equals
+from engine.text.formats import number, p_equals
 from engine.text.phrases import joined, listing, quote, quote_all
 from engine.text.vocabulary import Words
 
 _SIGNIFICANCE = 0.05
 _ASSUMPTIONS = ("common_shape", "relation")
+_FAR_BEYOND = 3.0
 _MANY_EXPECTED = 2.0
 """Failures that a level must be expected to have, before their absence is worth a sentence."""
 
@@ -37,6 +38,19 @@ def cautions(test: AcceleratedTest, use: Condition, words: Words) -> list[Cautio
         )
         found.append(Caution("extrapolation", text))
     return found
+
+
+def about_b_life(test: AcceleratedTest, b_life: float, words: Words) -> list[Caution]:
+    """A warning if the B-life is of a far larger fraction than failed under any stress."""
+    residuals, dist = test.fit.residuals()
+    reached = 100 * float(dist.cdf(residuals.last_seen.max()))
+    if b_life <= _FAR_BEYOND * reached:
+        return []
+    text = (
+        f"Even under the highest stress, only about {number(reached, 2)}% of {words.units} {words.fail} within the "
+        f"test, so B{b_life:.12g} rests on the model's tail alone. Ask for a smaller percentage."
+    )
+    return [Caution("extrapolation", text)]
 
 
 def objection(test: AcceleratedTest, use: Condition) -> str:

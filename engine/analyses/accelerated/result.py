@@ -51,7 +51,9 @@ def analyse_accelerated(data: Lifetimes, options: AcceleratedOptions) -> Result:
         Section("models", "Does the model hold?", _models, test, data.words),
         Section("alternatives", "How far the answer moves with the model", _alternatives, test, data, options),
     ]
-    return Result(*_answer(test, data, options), [*found, *checks.cautions(test, options.use, data.words)], sections)
+    found += checks.cautions(test, options.use, data.words)
+    found += checks.about_b_life(test, options.b_life, data.words)
+    return Result(*_answer(test, data, options), found, sections)
 
 
 def fitted_test(data: Lifetimes, options: AcceleratedOptions) -> AcceleratedTest:

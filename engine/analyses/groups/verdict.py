@@ -15,7 +15,7 @@ from engine.covariates.crossing import Crossing, clear_crossing, crossing_of
 from engine.covariates.early_failures import EarlyFailure, clearest_early_failure
 from engine.covariates.groups import Groups
 from engine.covariates.homogeneity import Homogeneity
-from engine.inference.extrapolation import before_entry_cautions
+from engine.inference.extrapolation import before_data_cautions
 from engine.results.parts import Caution, cautions_of
 from engine.results.steps import reused
 from engine.support.lazy import lazy
@@ -80,7 +80,7 @@ class Verdict:
         elif test.p_value < SIGNIFICANCE:
             headline, details = self._difference(f"The groups differ ({p_equals(test.p_value)})", gap)
         else:
-            kind = " in scale" if self._is_shape_rejected() and test.tested == "scale" else ""
+            kind = " in scale" if self._is_shape_rejected() and test.tested != "distribution" else ""
             headline = (
                 f"There is no clear evidence of a difference{kind} between the groups ({p_equals(test.p_value)})."
             )
@@ -114,7 +114,7 @@ class Verdict:
                 "assumes the same shape as in the other groups."
             )
             found.append(Caution("few_failures", text))
-        return [*self._poor_fit, *found, *self._extrapolation(), *self._before_entry()]
+        return [*self._poor_fit, *found, *self._extrapolation(), *self._before_data()]
 
     def _failed_early(self, early: EarlyFailure, gap: Gap | None) -> tuple[str, str]:
         """The answer where a group that had wholly failed by its first inspection is clearly behind another."""
@@ -320,14 +320,14 @@ class Verdict:
             return f"Under this model {life} is not a positive time in every group. Ask for another B-life or model."
         return ""
 
-    def _before_entry(self) -> list[Caution]:
+    def _before_data(self) -> list[Caution]:
         gap, found = self._gap, []
         if gap is None:
             return []
         for name in (gap.behind, gap.ahead):
             life = self._lives(gap.b_life)["estimate"][name]
             label = f"The {gap.life} of {quote(name)}"
-            found += before_entry_cautions(self.groups.samples[name], label, life, self.data.unit)
+            found += before_data_cautions(self.groups.samples[name], label, life, self.data.unit)
         return cautions_of(found, self.data.words)
 
     def _extrapolation(self) -> list[Caution]:
