@@ -40,7 +40,7 @@ from engine.text.phrases import label_of_value, natural_order, quote, quote_all
 
 RANKED = ("weibull", "lognormal", "exponential", "gamma", "loglogistic", "inverse_weibull", "normal", "sev")
 _WORTH_CONFIRMING, _MANY_LATER = 0.2, 0.2
-_SIGNIFICANCE, _PLAIN_BY_RANKS = 0.05, 0.01
+_SIGNIFICANCE, _PLAIN_BY_RANKS = 0.05, 0.001
 _FAILURES_PER_PARAMETER = 4
 """With fewer, a group's own fit follows its data so closely that its residuals are not like a sample."""
 _MOST_PROFILED = 12
@@ -80,17 +80,14 @@ class Groups:
         Where one group was watched for much less time than another, a family that misfits is fitted differently to
         each even if they are alike. A difference must then also show over the time for which all were watched.
 
-        If the family fails its test of fit, the log-rank test replaces a test of the scales. It can miss curves that
-        cross, so it replaces a test of whole distributions only where it finds, at 1%, what that test missed.
+        A family that fails its test of fit can also hide a difference. The log-rank test then counts, at 0.1%.
         """
         test = self._by_likelihood(common_shape)
-        if test is None or not self.fit_p_value(common_shape) < _SIGNIFICANCE:
-            return test
-        ranks = by_ranks(self.levels)
-        if ranks is None:
-            return test
-        was_missed = test.p_value >= _SIGNIFICANCE and ranks.p_value < _PLAIN_BY_RANKS
-        return ranks if test.tested == "scale" or was_missed else test
+        if test and test.p_value >= _SIGNIFICANCE and self.fit_p_value(common_shape) < _SIGNIFICANCE:
+            ranks = by_ranks(self.levels)
+            if ranks and ranks.p_value < _PLAIN_BY_RANKS:
+                return ranks
+        return test
 
     @type_checked
     def fit_p_value(self, common_shape: bool = False) -> float:

@@ -141,7 +141,7 @@ def forecast_failures(
     fit, found = _allowing_for_warranty(fit, warranty)
     if sample.scheme and "removals" in sample.scheme.settings and running.any():
         found.append(cautions.WITHDRAWN_COUNTED())
-    if in_service is None or not np.size(in_service):  # type: ignore[arg-type]
+    if in_service is None or not np.size(in_service):
         found += _if_some_may_have_left(sample)
     table = forecast_for(fleet, fit, ends, level, seed, method)
     table.attrs["cautions"] += found

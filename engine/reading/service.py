@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -84,7 +84,7 @@ def possible_reasons(sample: Sample) -> CensoringReasons | None:
     censored = _censored(sample)
     if not censored.any():
         return None
-    status = sample.follow_up.status or {}
+    status: Mapping[str, NDArray[Any]] = sample.follow_up.status or {}
     for name, cells in status.items():
         reasons = _reasons_in(name, cells, censored)
         if reasons and _is_unclear_status(reasons):

@@ -80,7 +80,7 @@ class Verdict:
         elif test.p_value < SIGNIFICANCE:
             headline, details = self._difference(f"The groups differ ({p_equals(test.p_value)})", gap)
         else:
-            kind = " in scale" if self._is_shape_rejected() and test.tested != "distribution" else ""
+            kind = " in scale" if self._is_shape_rejected() and test.tested == "scale" else ""
             headline = (
                 f"There is no clear evidence of a difference{kind} between the groups ({p_equals(test.p_value)})."
             )
