@@ -5,8 +5,13 @@ from engine.support.errors import DataError
 MAX_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 300_000_000
 MAX_ROWS = 2_000_000
-MAX_COLUMNS = 500
+MAX_COLUMNS = 100_000
 MAX_CELLS = 20_000_000
+MAX_SCANNED_COLUMNS = 1000
+"""A wider table is read, but guesses look at no more of its columns than this."""
+MAX_READER_MEMORY = 1_500_000_000
+"""In bytes, for the process that reads an SPSS, Stata, SAS or Parquet file."""
+MAX_READER_SECONDS = 120
 MAX_GROUPS = 50
 MAX_REPLICATES = 100_000
 MAX_RESAMPLED_UNITS = 200_000
@@ -43,5 +48,5 @@ def check_table_size(rows: int = 0, columns: int = 0, cells: int = 0, spare_rows
     """Until the data have been found, some rows are spared for a title, the header and notes."""
     check_limit(rows - spare_rows, MAX_ROWS, "rows", "Merge equal rows and give their number in a count column.")
     check_limit(columns, MAX_COLUMNS, "columns", "Keep only the columns that you need.")
-    cells = max(cells - 10 * spare_rows, (rows - spare_rows) * columns)
+    cells = max(cells - 10 * spare_rows, rows * columns - spare_rows * min(columns, 500))
     check_limit(cells, MAX_CELLS, "cells", "Keep only the columns that you need.")

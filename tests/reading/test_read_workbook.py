@@ -2,7 +2,7 @@ import io
 import random
 import re
 import zipfile
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from pathlib import Path
 
 import openpyxl
@@ -13,6 +13,8 @@ from engine.reading.table.sources import read_table
 from engine.support import limits
 from engine.support.errors import DataError
 from tests.known import LAYOUTS
+
+ROW_FIXTURES = LAYOUTS.parent / "rows"
 
 
 def workbook(**sheets):
@@ -104,9 +106,53 @@ def test_a_merged_title_is_not_the_header():
 
 def test_a_stored_zero_is_a_placeholder_only_if_the_book_asks_to_be_recalculated():
     content = (LAYOUTS / "uncalculated.xlsx").read_bytes()
-    with pytest.raises(DataError, match=r"Cell B4 .* never calculated.* save it"):
+    with pytest.raises(DataError, match=r"Cell B4 .* never calculated.* recalculate every formula.* save it"):
         read_sample(content)
     assert read_sample(rewritten(content, lambda xml: xml.replace('fullCalcOnLoad="1"', ""))).failures == 2
+
+
+def test_formulas_that_all_give_zero_are_doubted():
+    assert any("Every formula in “censored”" in note for note in read_table(ROW_FIXTURES / "stale_formulas.xlsx").notes)
+
+
+def test_elapsed_time_is_read_in_hours():
+    reading = read_with_notes(ROW_FIXTURES / "elapsed_hmm.xlsx")
+    assert reading.sample.lower.tolist() == [120.5, 340, 500, 610.25, 777, 901]
+    assert reading.unit == "hours"
+
+
+@pytest.mark.parametrize(
+    ("formats", "times", "unit"),
+    [(["h:mm", "[h]:mm:ss"], [12.5, 36], "hours"), (["[mm]:ss", "[mm]:ss"], [750, 2160], "minutes")],
+)
+def test_one_elapsed_cell_speaks_for_its_column(formats, times, unit):
+    def apply(sheet):
+        sheet["A2"].number_format, sheet["A3"].number_format = formats
+
+    reading = read_with_notes(edited([["life"], [12.5 / 24], [1.5]], apply))
+    assert (reading.sample.lower.tolist(), reading.unit) == (times, unit)
+
+
+def test_a_clock_time_is_still_refused():
+    with pytest.raises(DataError, match="time of day"):
+        read_sample(workbook(Data=[["time"], [time(12, 30)], [time(14, 0)], [time(15, 0)]]))
+
+
+def test_elapsed_time_in_the_old_excel_format():
+    reading = read_with_notes(ROW_FIXTURES / "elapsed.xls")
+    assert (reading.sample.lower.tolist(), reading.unit) == ([12.5, 120.5, 340], "hours")
+
+
+def test_escaped_characters():
+    assert list(read_with_notes(ROW_FIXTURES / "escaped_text.xlsx").groups) == ["Lot_x0041_", "Lot_x0042_"]
+    content = workbook(Data=[["hours", "lot"], [1, "MARK"], [2, "b"], [3, "c"]])
+    content = rewritten(content, lambda xml: xml.replace("MARK", "_x00e9__x000D__xD83D__xDE00__x0000_z"))
+    assert read_table(content).labels("lot")[0] == "é \N{GRINNING FACE} z"
+
+
+def test_faults_in_unused_columns_do_not_stop_the_reading():
+    rows = [["hours", "failed", "cost", "cost", None], [5, 1, "#DIV/0!", 2.5, 7.5], [8, 0, 3.5, "#REF!", 1.5]]
+    assert read_sample(workbook(Data=[*rows, [9, 1, 4.5, 6.5, 2.5]])).upper.tolist() == [5, float("inf"), 9]
 
 
 def test_hidden_rows_are_read_and_noted():
@@ -145,10 +191,10 @@ def strict(xml):
     ids=["plain", "strict", "no addresses", "indented", "prefixed"],
 )
 def test_every_kind_of_cell_however_the_xml_is_written(change):
-    row = [1.1, 12, 1e-7, True, "a & <b>", datetime(2024, 2, 29, 6, 30), timedelta(hours=30, minutes=5), "süre"]
+    row = [1.1, 12, 1e-7, True, "a & <b>", datetime(2024, 2, 29, 6, 30), timedelta(hours=30, minutes=15), "süre"]
     table = read_table(rewritten(workbook(Data=[list("abcdefgh"), row, row]), change), header=1)
     assert [table.numbers(name)[0] for name in "abc"] == row[:3]
-    assert table.frame.iloc[1].tolist()[3:] == ["True", "a & <b>", "2024-02-29 06:30:00", "30:05:00", "süre"]
+    assert table.frame.iloc[1].tolist()[3:] == ["True", "a & <b>", "2024-02-29 06:30:00", "30.25 hours", "süre"]
 
 
 def test_dates_counted_from_1904():

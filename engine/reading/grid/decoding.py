@@ -18,7 +18,10 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _PROBED_BYTES = 100_000
-_NOT_TEXT = "This is not a text file or an Excel workbook. Save the data as CSV or xlsx."
+_NOT_TEXT = (
+    "This is not a text file, a workbook, or an SPSS, Stata, SAS or Parquet file; or else it is damaged. "
+    "Save the data as CSV or xlsx."
+)
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
@@ -26,7 +29,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
     notes = []
     encoding = encoding or _unicode_encoding(content)
     if encoding is None:
-        if re.search(rb"[\x00-\x08]", content[:4096]) or content.startswith(b"%PDF"):
+        if re.search(rb"[\x00-\x08]", content[:4096]):
             raise DataError(_NOT_TEXT)
         encoding = guess_code_page(content)
         notes.append(
@@ -40,7 +43,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
         raise DataError(f"The file is not valid {encoding} text. Choose another encoding, or save as UTF-8.") from None
     except (LookupError, TypeError, ValueError):
         raise DataError(f"There is no text encoding called {quote(encoding)}. Try utf-8 or cp1252.") from None
-    if re.search("[\x00-\x08]", text[:4096]) or "\0" in text or text.startswith("%PDF"):
+    if re.search("[\x00-\x08]", text[:4096]) or "\0" in text:
         raise DataError(_NOT_TEXT)
     return text.strip("\ufeff\x1a").replace("\r\n", "\n").replace("\r", "\n"), encoding, notes
 

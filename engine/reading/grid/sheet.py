@@ -1,4 +1,4 @@
-"""What both kinds of workbook give for one sheet, and its conversion to rows of cells."""
+"""What every kind of workbook gives for one sheet, and its conversion to rows of cells."""
 
 from __future__ import annotations
 
@@ -7,14 +7,27 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from engine.reading.values.cells import Cells, Texts, matches, texts, trim
 from engine.reading.values.numerals import MARKED_NUMBER
+from engine.support import limits
 from engine.support.arrays import Ints
 from engine.support.limits import check_table_size
 
 Range = tuple[int, int, int, int]
 """The top row, left column, bottom row and right column, counted from 0 and inclusive."""
+
+
+def check_unpacked(size: int) -> None:
+    """Refuse a workbook that unpacks to more bytes than the limit."""
+    limits.check_limit(size, limits.MAX_UNPACKED_BYTES, "bytes in the unpacked workbook", "Save the sheet as CSV.")
+
+
+def take_texts(values: Texts, places: Ints) -> Texts:
+    """The values at these places. A long text that is stored once can fill the memory when it is repeated."""
+    check_unpacked(pc.sum(pc.binary_length(values).take(places)).as_py() or 0)
+    return values.take(places)
 
 
 @dataclass(frozen=True)
@@ -31,16 +44,19 @@ class Filled:
     """The row and address of formulas with no value."""
     placeholders: Sequence[tuple[int, str]] = ()
     """The same for formulas whose stored 0 only stands in for a value."""
+    zero_formulas: Sequence[int] = ()
+    """The columns in which every formula gives 0. Placeholders look so after the workbook has been saved again."""
+
+    def used_columns(self) -> Ints:
+        """The sheet's column for each column of the grid. Long stretches of empty ones are closed up."""
+        used = np.unique(self.column)
+        return np.arange(used[-1] + 1) if used[-1] < 100 else used
 
     def cells(self) -> Cells:
         """The sheet as a full grid, with its merged cells filled in."""
         if not len(self.row):
             return Cells.from_rows([])
-        used = np.unique(self.column)
-        check_table_size(columns=len(used))
-        # Long stretches of empty columns are closed up.
-        if used[-1] < 100:
-            used = np.arange(used[-1] + 1)
+        used = self.used_columns()
         height = int(self.row.max()) + 1
         check_table_size(rows=height, columns=len(used))
         values = pa.concat_arrays([trim(self.values), texts([""])])
@@ -48,7 +64,7 @@ class Filled:
         grid[self.row, np.searchsorted(used, self.column)] = np.arange(len(self.values))
         if self.merged:
             self._fill_merged(grid, used, values)
-        return Cells(values.take(grid.ravel()), np.arange(height + 1) * len(used), np.arange(height) + 1)
+        return Cells(take_texts(values, grid.ravel()), np.arange(height + 1) * len(used), np.arange(height) + 1)
 
     def _fill_merged(self, grid: Ints, used: Ints, values: Texts) -> None:
         """A merged cell holds for all its rows. Only a number also holds for its columns: words there are a title."""

@@ -28,6 +28,7 @@ _TYPES = ("n", "s", "str", "inlineStr", "b", "e", "d")
 _BLOCK = 4_000_000
 _UNUSUAL = re.compile(rb'<(?:[!?]|c(?! r="[A-Z]{1,3}[1-9])[\s>/]|row(?! r=")[\s>/])')
 _ADDRESS = re.compile(r"\$?([A-Z]{1,3})\$?([1-9]\d{0,8})")
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _DIGITS = "0123456789"
 
@@ -86,11 +87,16 @@ def local_name(name: str) -> str:
 def string_in(item: Any) -> str:
     """The text of a plain or a formatted string, without its phonetic guide."""
     pieces = (piece for part in item for piece in (part if local_name(part.tag) == "r" else [part]))
-    return _unescaped("".join(piece.text or "" for piece in pieces if local_name(piece.tag) == "t"))
+    return unescaped("".join(piece.text or "" for piece in pieces if local_name(piece.tag) == "t"))
 
 
-def _unescaped(text: str) -> str:
-    return re.sub("_x000[9AD]_", " ", text) if "_x" in text else text
+def unescaped(text: str) -> str:
+    """Excel writes a character that XML forbids as _x000D_, and a real "_x" as _x005F_x. Controls become spaces."""
+    if "_x" not in text:
+        return text
+    text = _ESCAPE.sub(lambda found: max(chr(int(found[1], 16)), " "), text)
+    # A character beyond the first 65,536 is escaped in two halves.
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 class _UnusualError(Exception):
@@ -133,7 +139,7 @@ def _contents(body: Texts) -> Texts:
         raise _UnusualError
     values = pc.if_else(has_value, _halves(pc.utf8_slice_codeunits(body, 3), "<")[0], "")
     if (escaped := mask(pc.match_substring_regex(values, "&|_x"))).any():
-        plain = texts([_unescaped(html.unescape(value)) for value in values.filter(escaped).to_pylist()])
+        plain = texts([unescaped(html.unescape(value)) for value in values.filter(escaped).to_pylist()])
         values = pc.replace_with_mask(values, escaped, plain)
     return values
 

@@ -1,4 +1,4 @@
-"""One sheet of an Excel workbook to cells."""
+"""One sheet of an Excel or OpenDocument workbook to cells."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.reading.grid.ods import ods_sheets
 from engine.reading.grid.sheet import Filled
 from engine.reading.grid.xls import xls_sheets
 from engine.reading.grid.xlsx import xlsx_sheets
@@ -15,8 +16,11 @@ from engine.support.arrays import Ints
 from engine.support.errors import DataError
 from engine.text.phrases import name_rows, quote, quote_all
 
-_XLSX = b"PK\x03\x04"
-_XLS = b"\xd0\xcf\x11\xe0"
+RECALCULATE = (
+    "Open the workbook, recalculate every formula (Ctrl+Alt+F9 in Excel; Data > Calculate > Recalculate Hard in "
+    "LibreOffice), and save it again."
+)
+_READERS = {"xlsx": xlsx_sheets, "xls": xls_sheets, "ods": ods_sheets}
 _PROBED_CELLS = 10_000
 
 
@@ -41,15 +45,17 @@ class Sheet:
             notes.append("A merged cell holds for all its rows.")
         return notes
 
+    def zero_formula_places(self) -> list[int]:
+        """The places in `cells` of the columns in which every formula gives 0."""
+        if not self.filled.zero_formulas:
+            return []
+        return np.flatnonzero(np.isin(self.filled.used_columns(), self.filled.zero_formulas)).tolist()
 
-def is_workbook(content: bytes) -> bool:
-    return content.startswith((_XLSX, _XLS))
 
-
-def read_sheet(content: bytes, name: str | None) -> Sheet:
+def read_sheet(content: bytes, kind: str, name: str | None) -> Sheet:
     """The named sheet, or else the first with numbers in it, or else the fullest. Formulas give their saved values."""
     try:
-        sheets = xlsx_sheets(content) if content.startswith(_XLSX) else xls_sheets(content)
+        sheets = _READERS[kind](content)
         chosen, filled = _choose(sheets, name)
         for _, address in filled.unsaved:
             raise _uncalculated(chosen, address, "with no saved value")
@@ -58,7 +64,7 @@ def read_sheet(content: bytes, name: str | None) -> Sheet:
         raise
     except Exception as error:  # A damaged workbook can raise nearly anything from inside zipfile, XML and xlrd.
         raise DataError(
-            "This workbook cannot be opened: it is damaged, has a password, or is not an Excel file. "
+            "This workbook cannot be opened: it is damaged, has a password, or is not a spreadsheet. "
             "Save it again as xlsx or CSV."
         ) from error
 
@@ -79,7 +85,4 @@ def _choose(sheets: Mapping[str, Callable[[], Filled]], wanted: str | None) -> t
 
 
 def _uncalculated(sheet: str, address: str, fault: str) -> DataError:
-    return DataError(
-        f"Cell {address} of the sheet {quote(sheet)} has a formula {fault}. "
-        "Open the workbook in Excel or LibreOffice, and save it again."
-    )
+    return DataError(f"Cell {address} of the sheet {quote(sheet)} has a formula {fault}. {RECALCULATE}")

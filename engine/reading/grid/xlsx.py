@@ -20,15 +20,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from defusedxml import ElementTree
 
-from engine.reading.grid.sheet import Filled
-from engine.reading.grid.sheet_xml import Stored, address, local_name, scan_sheet, string_in
+from engine.reading.grid.elapsed import CLOCK, elapsed_unit, time_texts
+from engine.reading.grid.sheet import Filled, check_unpacked, take_texts
+from engine.reading.grid.sheet_xml import Stored, address, local_name, scan_sheet, string_in, unescaped
 from engine.reading.values.cells import Texts, mask, texts
 from engine.reading.values.numerals import spell_unambiguously
-from engine.support import limits
 from engine.support.arrays import Ints, Mask
 
 _DATE_FORMATS = {*range(14, 18), 22, *range(27, 37), *range(50, 59)}
-_CLOCK_FORMATS = {*range(18, 22), *range(45, 48)}
+_TIME_FORMATS = dict.fromkeys([*range(18, 22), 45, 47], CLOCK) | {46: elapsed_unit("[h]:mm:ss")}
 _LITERALS = re.compile(r'"[^"]*"|\\.|[_*].|\[(?![hms]+\])[^\]]*\]|general')
 _LAST_SERIAL = 2_958_465
 
@@ -36,13 +36,12 @@ _LAST_SERIAL = 2_958_465
 def xlsx_sheets(content: bytes) -> dict[str, Callable[[], Filled]]:
     """Visible sheets come first."""
     archive = zipfile.ZipFile(io.BytesIO(content))
-    unpacked = sum(member.file_size for member in archive.infolist())
-    limits.check_limit(unpacked, limits.MAX_UNPACKED_BYTES, "bytes in the unpacked workbook", "Save the sheet as CSV.")
+    check_unpacked(sum(member.file_size for member in archive.infolist()))
     path = next(target for kind, target in _relations(archive, "").values() if kind == "officeDocument")
     book = _Book(archive, _relations(archive, path), list(_elements(archive, path)))
     sheets = [attributes for tag, attributes in book.elements if tag == "sheet"]
     return {
-        sheet["name"]: partial(book.read, book.parts[sheet["id"]][1])
+        unescaped(sheet["name"]): partial(book.read, book.parts[sheet["id"]][1])
         for sheet in sorted(sheets, key=lambda sheet: sheet.get("state", "visible") != "visible")
         if book.parts.get(sheet["id"], [""])[0] == "worksheet"
     }
@@ -77,6 +76,8 @@ class _Book:
         values = self._shown(stored)
         filled = mask(pc.not_equal(values, ""))
         unsaved = stored.is_formula & ~filled & ~stored.of_type("str", "inlineStr", "s")
+        zeros = _columns_of_zeros(stored)
+        asks_to_recalculate = self._is_set("calcPr", "fullCalcOnLoad")
         return Filled(
             stored.row[filled],
             stored.column[filled],
@@ -84,7 +85,8 @@ class _Book:
             stored.merged,
             stored.hidden_rows,
             _places(stored, unsaved),
-            _places(stored, self._placeholders(stored)),
+            _places(stored, zeros & asks_to_recalculate),
+            np.unique(stored.column[zeros]).tolist(),
         )
 
     def _is_set(self, tag: str, attribute: str) -> bool:
@@ -93,22 +95,23 @@ class _Book:
     def _part(self, kind: str) -> str | None:
         return next((path for own, path in self.parts.values() if own == kind), None)
 
-    def _placeholders(self, stored: Stored) -> Mask:
-        """Programs that cannot calculate store 0 for every formula, and ask Excel to recalculate on opening."""
-        zero = stored.is_formula & mask(pc.equal(stored.values, "0"))
-        calculated = stored.column[stored.is_formula & ~zero]
-        return zero & ~np.isin(stored.column, calculated) & self._is_set("calcPr", "fullCalcOnLoad")
-
     def _shown(self, stored: Stored) -> Texts:
         values = stored.values
         present = mask(pc.not_equal(values, ""))
         numbers = stored.of_type("n") & present
-        dates, clocks = (numbers & np.isin(stored.style, styles) for styles in self._time_styles)
+        date_styles, time_units = self._time_styles
+        dates = numbers & np.isin(stored.style, date_styles)
+        clocks = numbers & np.isin(stored.style, list(time_units))
+
+        def times(days: Texts) -> Texts:
+            units = np.array([time_units[style] for style in stored.style[clocks].tolist()])
+            return time_texts(np.asarray(pc.cast(days, pa.float64())), stored.column[clocks], units)
+
         for chosen, convert in (
             (numbers & ~dates & ~clocks, _plain_numbers),
             (dates, self._dates),
-            (clocks, _clock_times),
-            (stored.of_type("s") & present, lambda places: self._strings.take(pc.cast(places, pa.int64()))),
+            (clocks, times),
+            (stored.of_type("s") & present, lambda places: take_texts(self._strings, pc.cast(places, pa.int64()))),
             (stored.of_type("b") & present, lambda flags: texts(["True", "False"]).take(_is_false(flags))),
         ):
             if chosen.any():
@@ -134,29 +137,29 @@ class _Book:
         return texts(strings)
 
     @cached_property
-    def _time_styles(self) -> tuple[list[int], list[int]]:
-        """The styles that show a number as a date, and those that show it as hours and minutes."""
+    def _time_styles(self) -> tuple[list[int], dict[int, int]]:
+        """The styles that show a number as a date, and the `elapsed_unit` of those that show it as a time."""
         path = self._part("styles")
         groups: dict[str, Any] = {}
         if path:
             groups = {local_name(group.tag): group for group in ElementTree.fromstring(self.archive.read(path))}
-        dates, clocks = set(_DATE_FORMATS), set(_CLOCK_FORMATS)
+        dates, clocks = set(_DATE_FORMATS), dict(_TIME_FORMATS)
         for own in groups.get("numFmts", ()):
             number = int(own.get("numFmtId"))
             code = _LITERALS.sub("", own.get("formatCode", "").lower())
             dates.discard(number)
-            clocks.discard(number)
+            clocks.pop(number, None)
             if re.search("[dy]", code):
                 dates.add(number)
             elif re.search("[hs]", code) or ("m" in code and "[" in code):
-                clocks.add(number)
+                clocks[number] = elapsed_unit(code)
             elif "m" in code:
                 # With no hours or seconds beside it, m is the month.
                 dates.add(number)
         formats = [int(style.get("numFmtId", 0)) for style in groups.get("cellXfs", ())]
         return (
             [style for style, number in enumerate(formats) if number in dates],
-            [style for style, number in enumerate(formats) if number in clocks],
+            {style: clocks[number] for style, number in enumerate(formats) if number in clocks},
         )
 
 
@@ -172,9 +175,11 @@ def _is_false(flags: Texts) -> Ints:
     return mask(pc.is_in(flags, texts(["0", "false"]))).astype(np.int64)
 
 
-def _clock_times(days: Texts) -> Texts:
-    seconds = np.rint(86_400 * np.asarray(pc.cast(days, pa.float64()))).clip(-1e15, 1e15).astype(np.int64).tolist()
-    return texts([f"{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}" for whole in seconds])
+def _columns_of_zeros(stored: Stored) -> Mask:
+    """Programs that cannot calculate store 0 for every formula, and ask Excel to recalculate on opening."""
+    zero = stored.is_formula & mask(pc.equal(stored.values, "0"))
+    calculated = stored.column[stored.is_formula & ~zero]
+    return zero & ~np.isin(stored.column, calculated)
 
 
 def _places(stored: Stored, chosen: Mask) -> list[tuple[int, str]]:

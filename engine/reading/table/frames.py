@@ -75,11 +75,11 @@ def is_categorical(column: pd.Series[Any]) -> bool:
     return isinstance(column.dtype, pd.CategoricalDtype)
 
 
-def durations_as_numbers(columns: Mapping[str, pd.Series[Any]]) -> tuple[dict[str, pd.Series[Any]], str]:
-    """The Timedelta columns as numbers, and their one unit: days, unless their names agree on another."""
+def durations_as_numbers(columns: Mapping[str, pd.Series[Any]], usual: str) -> tuple[dict[str, pd.Series[Any]], str]:
+    """The Timedelta columns as numbers, and their one unit: the usual one, unless their names agree on another."""
     durations = {name: column for name, column in columns.items() if _kind_of_values(column).startswith("timedelta")}
     named = {words.UNITS.get(word, "") for name in durations for word in words.words_of(name)} & _SECONDS_IN.keys()
-    unit = named.pop() if len(named) == 1 else "days"
+    unit = named.pop() if len(named) == 1 else usual
     return {name: _seconds(column) / _SECONDS_IN[unit] for name, column in durations.items()}, unit
 
 
@@ -150,6 +150,9 @@ def _number_text(values: Any) -> Texts:
 def _column_text(column: pd.Series[Any]) -> Texts:
     if column.dtype.kind in "iuf":
         return _number_text(column.astype("Float64") if column.dtype.kind == "f" else column)
+    if column.dtype.kind == "M" and isinstance(column.dtype, np.dtype):
+        codes, moments = pd.factorize(column, use_na_sentinel=False)
+        return texts(moments.astype(str).where(moments.notna(), "").tolist()).take(codes)
     codes, values = pd.factorize(column.astype(str).where(column.notna(), ""))
     written = trim(texts([value.encode(errors="replace").decode() for value in values]))
     if _kind_of_values(column) in ("floating", "mixed-integer-float", "decimal"):

@@ -21,6 +21,7 @@ from engine.support.limits import check_table_size
 from engine.text.phrases import name_rows, quote
 
 _PROBED_ROWS = 200
+_PROBED_COLUMNS = 500
 _UNIT = re.compile(
     r"(?i)|[(\[].*[)\]]|-+|%|[a-z]|ms|sec|min|hrs?|km|mi|mm|cm|kg|[kmg]?pa|°[cf]|0/1|y/n|yes/no|flag|bool|date|text"
     r"|(?:second|minute|hour|day|week|month|year|cycle|mile|unit)s?"
@@ -37,6 +38,8 @@ class Layout:
     units: dict[str, str]
     notes: tuple[str, ...]
     blank_rows: tuple[int, ...]
+    places: dict[str, int]
+    """Each column's place in the rows of cells."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +97,7 @@ def find_layout(cells: Cells, header: int | None, separator: str | None, comment
         units={name: units[place] for name, place in places.items() if place in units},
         notes=tuple(notes),
         blank_rows=tuple(cells.rows[blank].tolist()),
+        places=places,
     )
 
 
@@ -137,12 +141,12 @@ def _note_on_empty_rows(cells: Cells, body: Ints, width: int, heading: _Heading)
 def unique_names(names: Sequence[str]) -> list[str]:
     """The names with blanks filled in as "Column 3", and repeats numbered as "time (2)"."""
     result: dict[str, None] = {}
+    copies: dict[str, int] = {}
     for position, given in enumerate(names, 1):
         name = stem = " ".join(given.split()) or f"Column {position}"
-        copies = 1
         while name in result:
-            copies += 1
-            name = f"{stem} ({copies})"
+            copies[stem] = copies.get(stem, 1) + 1
+            name = f"{stem} ({copies[stem]})"
         result[name] = None
     return list(result)
 
@@ -173,7 +177,7 @@ def _without_closing_rows(cells: Cells, body: Ints, footnotes: Ints) -> tuple[In
 
 def _find_header(cells: Cells, body: Ints, width: int, separator: str | None) -> int | None:
     """The header's place in the body, if there is one."""
-    place = _guess_header(cells, body[:_PROBED_ROWS], width)
+    place = _guess_header(cells, body[:_PROBED_ROWS], min(width, _PROBED_COLUMNS))
     return 0 if place is None and _lacks_corner(cells, body, separator) else place
 
 
@@ -225,7 +229,7 @@ def _guess_header(cells: Cells, probed: Ints, width: int) -> int | None:
 def _classify_cells(cells: Cells, probed: Ints, width: int) -> tuple[Mask, Mask, Mask]:
     """By row and column: which cells are filled, which hold values, and which hold words."""
     padding = [""] * width
-    grid = texts([cell for index in probed for cell in (cells.row(index) + padding)[:width]])
+    grid = texts([cell for index in probed for cell in (cells.row(index, width) + padding)[:width]])
     # "24 h" is a value among others like it, and a name above plain numbers.
     has_unit = (is_measure(grid) | is_clock_time(grid)).reshape(-1, width)
     columns_with_units = has_unit[len(probed) // 2 :].mean(axis=0) >= 0.5

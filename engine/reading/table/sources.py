@@ -12,10 +12,13 @@ import pandas as pd
 
 from engine.reading.grid.decoding import decode
 from engine.reading.grid.delimited import split_text
-from engine.reading.grid.workbook import is_workbook, read_sheet
+from engine.reading.grid.file_types import DATA_FILES, WORKBOOKS, file_type
+from engine.reading.grid.workbook import read_sheet
 from engine.reading.table.frames import FrameCells, as_pandas, durations_as_numbers, is_frame
+from engine.reading.table.labelled import read_labelled
 from engine.reading.table.layout import Layout, find_layout, unique_names
 from engine.reading.table.typed_table import Format, Table
+from engine.reading.values.cells import Texts
 from engine.support import limits
 from engine.support.arguments import Rule
 from engine.support.arrays import read_only
@@ -51,8 +54,9 @@ def read_table(
     header: int | None = None,
     day_first: bool | None = None,
 ) -> Table:
-    """Read CSV, other delimited text, xlsx or xls. Options left at None are worked out from the content.
+    """Read delimited text, a workbook (xlsx, xls, ods), or an SPSS, Stata, SAS or Parquet file.
 
+    The kind of file, and the options left at None, are worked out from the content.
     `separator` is one character (" " for any run of spaces), "none" for one column or "list" for a run of values.
     `header` is the file's row that holds the column names, counted from 1; 0 or False says that there is none.
     """
@@ -65,20 +69,48 @@ def read_table(
     if isinstance(content, pd.DataFrame):
         return _from_frame(content, name or "table", given)
     name = name or file_name(source)
-    if is_workbook(content):
-        found = read_sheet(content, sheet)
-        layout = find_layout(found.cells, header, None)
-        others = [other for other in found.all_names if other != found.name]
-        notes = [f"Read the sheet {quote(found.name)}, not {quote_all(others)}."] if others and not sheet else []
-        notes += found.notes_on(layout.rows)
-        return replace(
-            _table(name, layout, replace(given, sheet=found.name, header=header), notes), sheets=found.all_names
-        )
+    kind = file_type(content, name)
+    if kind in DATA_FILES:
+        return _from_data_file(content, kind, name, replace(given, encoding=encoding))
+    if kind in WORKBOOKS:
+        return _from_workbook(content, kind, name, replace(given, sheet=sheet, header=header))
     text, encoding, notes = decode(content, encoding)
     split = split_text(text, separator, decimal)
     layout = find_layout(split.cells, header, split.separator, "".join(split.comments[-1:]))
     given = replace(given, encoding=encoding, separator=split.separator, header=header)
     return replace(_table(name, layout, given, [*notes, *split.notes]), comments=split.comments)
+
+
+def _from_workbook(content: bytes, kind: str, name: str, given: Format) -> Table:
+    found = read_sheet(content, kind, given.sheet)
+    layout = find_layout(found.cells, given.header, None)
+    others = [other for other in found.all_names if other != found.name]
+    notes = [f"Read the sheet {quote(found.name)}, not {quote_all(others)}."] if others and not given.sheet else []
+    notes += found.notes_on(layout.rows)
+    zero_places = set(found.zero_formula_places())
+    zero_formulas = tuple(
+        column for column, place in layout.places.items() if place in zero_places and _is_zero(layout.columns[column])
+    )
+    if zero_formulas:
+        notes.append(f"Every formula in {quote_all(zero_formulas)} gives 0, so they may not have been calculated.")
+    table = _table(name, layout, replace(given, sheet=found.name), notes)
+    return replace(table, sheets=found.all_names)
+
+
+def _is_zero(column: Texts) -> bool:
+    return set(column.unique().to_pylist()) - {""} == {"0"}
+
+
+def _from_data_file(content: bytes, kind: str, name: str, given: Format) -> Table:
+    found = read_labelled(content, kind, given.encoding)
+    # The statistical programs show a duration as hours, minutes and seconds.
+    table = _from_frame(found.frame, name, given, duration_unit="days" if kind == "parquet" else "hours")
+    return replace(
+        table,
+        given=replace(given, encoding=found.encoding),
+        layout_notes=(*found.notes, *table.layout_notes),
+        units={**found.units, **table.units},
+    )
 
 
 def _table(name: str, layout: Layout, given: Format, notes: list[str]) -> Table:
@@ -122,13 +154,13 @@ def content_of(source: object) -> bytes:
     return bytes(source)
 
 
-def _from_frame(frame: pd.DataFrame, name: str, given: Format) -> Table:
+def _from_frame(frame: pd.DataFrame, name: str, given: Format, duration_unit: str = "days") -> Table:
     if frame.empty:
         raise DataError("There are no data: the table is empty.")
     limits.check_table_size(len(frame), len(frame.columns), spare_rows=0)
     names = unique_names([str(column) for column in frame.columns])
     columns = {own: column for own, (_, column) in zip(names, frame.items(), strict=True)}
-    durations, unit = durations_as_numbers(columns)
+    durations, unit = durations_as_numbers(columns, duration_unit)
     cells = FrameCells(columns | durations)
     units = dict.fromkeys(durations, unit)
     notes = (f"The durations in {quote_all(durations)} were read in {unit}.",) if durations else ()

@@ -67,8 +67,8 @@ class Cells:
     def lengths(self) -> Ints:
         return np.diff(self.offsets)
 
-    def row(self, index: int) -> list[str]:
-        return list(self.values[self.offsets[index] : self.offsets[index + 1]].to_pylist())
+    def row(self, index: int, most: int | None = None) -> list[str]:
+        return list(self.values[self.offsets[index] : self.offsets[index + 1]][:most].to_pylist())
 
     def column(self, position: int, indices: Ints) -> Texts:
         """One column of some rows, empty where a row is too short to have it."""

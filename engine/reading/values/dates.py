@@ -39,6 +39,9 @@ _LAST_SHORT_YEAR = 68
 
 
 def looks_like_date(values: Texts) -> Mask:
+    # One short pattern settles most columns, and compiling the long ones takes longer than matching them.
+    if matches(values, r"-?\d{0,7}(?:\.\d*)?").all():
+        return np.zeros(len(values), dtype=bool)
     return np.asarray(np.any([matches(values, spelling + _CLOCK) for spelling in _SPELLINGS], axis=0))
 
 

@@ -23,6 +23,8 @@ _UNIT_IN_LINE = re.compile(rf"(?i)(?<=\d) ?(?:{_PLAIN_UNITS})(?!\w)")
 
 
 def is_measure(values: Texts) -> Mask:
+    if (plain := matches(values, r"[-.\d]*")).all():
+        return ~plain
     return matches(values, _MEASURE)
 
 

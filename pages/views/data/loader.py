@@ -22,6 +22,7 @@ _PANELS = {
     "Rows": show_rows,
 }
 _OTHER_DATA = "Load other data"
+_SHOWN_COLUMNS = 50
 
 
 def choose_data() -> None:
@@ -90,7 +91,7 @@ def _show_understanding(reading: Reading) -> None:
                 )
     written, uses = reading.shown_rows, reading.columns
     # The columns that make the lifetimes come first, so that they are in view.
-    names = sorted(written.columns, key=lambda name: name not in reading.roles.columns.values())
+    names = sorted(written.columns, key=lambda name: name not in reading.roles.columns.values())[:_SHOWN_COLUMNS]
     shown = pd.DataFrame(
         {"row": written.index.astype(str), "understood": list(map(data.words().say, reading.understood))}
     )

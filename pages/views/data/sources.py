@@ -16,6 +16,8 @@ from pages.state import dataset as data
 from pages.state.visit import Dataset, visit
 
 _EDITABLE_ROWS = 2000
+_EDITABLE_COLUMNS = 500
+_SHOWN_COLUMNS = 100
 _EMPTY_ROWS = 6
 _GRID_HEIGHT = 250
 
@@ -24,7 +26,7 @@ def offer_sources() -> None:
     upload, paste, grid = st.tabs(["Upload a file", "Paste", "Type in a grid"], key="loader_source", on_change="rerun")
     with upload:
         file = st.file_uploader(
-            "CSV, text or Excel file",
+            "CSV, text, Excel, ODS, SPSS, Stata, SAS or Parquet file",
             # A new key empties the uploader, so that a file is read once.
             key=f"loader_file_{data.tag()}",
             max_upload_size=limits.MAX_BYTES // 1_000_000,
@@ -70,15 +72,20 @@ def show_rows(dataset: Dataset) -> None:
     if table is None:
         st.caption("There are no rows to show until the format is settled.")
         return
-    shown = table.frame.head(_EDITABLE_ROWS).astype(object)
+    shown = table.frame.head(_EDITABLE_ROWS)
     height = min(_GRID_HEIGHT, 35 * len(shown) + 73)
-    if len(table) > _EDITABLE_ROWS:
-        st.dataframe(shown, height=height)
-        st.caption(f"The first {_EDITABLE_ROWS:,} of {len(table):,} rows, numbered as in the file.")
+    width = len(table.columns)
+    if len(table) > _EDITABLE_ROWS or width > _EDITABLE_COLUMNS:
+        shown = shown.iloc[:, :_SHOWN_COLUMNS]
+        st.dataframe(shown.astype(object), height=height)
+        extent = f"The first {len(shown):,} of {len(table):,} rows" if len(shown) < len(table) else "All the rows"
+        st.caption(f"{extent}, numbered as in the file.")
+        if width > shown.shape[1]:
+            st.caption(f"Only {shown.shape[1]:,} of the {width:,} columns are shown.")
         return
     # With any index but a plain range, the editor makes the visitor type one for each added row.
     numbers = "File row" if "File row" not in shown else " File row"
-    shown = shown.rename_axis(numbers).reset_index()
+    shown = shown.astype(object).rename_axis(numbers).reset_index()
     with st.form(f"loader_rows_{table.digest}", border=False):
         edited = st.data_editor(
             shown,
