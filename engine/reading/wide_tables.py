@@ -33,9 +33,13 @@ def narrowed(table: Table, options: Mapping[str, Any]) -> Table:
     likely = table.cached("likely columns", "", lambda: _likely_columns(table))
     named = {" ".join(name.split()).casefold() for name in _names_in(list(options.values()))}
     kept = [name for name in table.cells if name in likely or name.casefold() in named]
+    return table.cached("narrowed", "\n".join(kept), lambda: _with_columns(table, kept))
+
+
+def _with_columns(table: Table, kept: list[str]) -> Table:
     note = (
         f"The file has {len(table.cells):,} columns, so only {len(kept):,} of them were read. "
-        "To use another, add it on the Data page or give its name."
+        "To use another, add it under Columns on the Data page, or give its name in a call."
     )
     return replace(
         table,
