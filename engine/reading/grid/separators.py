@@ -27,11 +27,13 @@ SEPARATORS = {
     LIST: "one list of values",
 }
 _WRAPPED_LIST_WIDTH = 4
+_PROBED_CHARACTERS = 300_000
+_FEWEST_LINES = 5
 
 
 def guess_separator(lines: Sequence[str]) -> str:
     """From the first lines that are not blank."""
-    unquoted = [re.sub(r'"[^"]*"', _placeholder, line[:100_000]) for line in lines]
+    unquoted = [re.sub(r'"[^"]*"', _placeholder, line[:_PROBED_CHARACTERS]) for line in _fewer_if_long(lines)]
     lines = latin_digits(texts(unquoted)).to_pylist()
     lines = [line_without_units(line) for line in lines if not FOOTNOTE.match(line)] or lines
     wordy = [_has_words(line) for line in lines]
@@ -42,6 +44,12 @@ def guess_separator(lines: Sequence[str]) -> str:
     if body and _are_numbers([line.strip() for line in body]).count(True) >= 0.8 * len(body):
         return _inside_numbers(headings, body)
     return _commonest_separator(lines)
+
+
+def _fewer_if_long(lines: Sequence[str]) -> Sequence[str]:
+    """A few lines of a wide table say enough. The last is kept, since a short one shows a list."""
+    most = max(_FEWEST_LINES, _PROBED_CHARACTERS * len(lines) // sum(map(len, lines)))
+    return lines if len(lines) <= most else [*lines[: most - 1], lines[-1]]
 
 
 def _has_words(line: str) -> bool:

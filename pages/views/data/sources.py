@@ -79,9 +79,9 @@ def show_rows(dataset: Dataset) -> None:
         shown = shown.iloc[:, :_SHOWN_COLUMNS]
         st.dataframe(shown.astype(object), height=height)
         extent = f"The first {len(shown):,} of {len(table):,} rows" if len(shown) < len(table) else "All the rows"
-        st.caption(f"{extent}, numbered as in the file.")
         if width > shown.shape[1]:
-            st.caption(f"Only {shown.shape[1]:,} of the {width:,} columns are shown.")
+            extent += f" and {shown.shape[1]:,} of the {width:,} columns"
+        st.caption(f"{extent}, numbered as in the file.")
         return
     # With any index but a plain range, the editor makes the visitor type one for each added row.
     numbers = "File row" if "File row" not in shown else " File row"
