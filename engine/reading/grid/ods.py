@@ -52,7 +52,7 @@ def ods_sheets(content: bytes) -> dict[str, Callable[[], Filled]]:
 
 
 def _parse(part: IO[bytes], document: _Document) -> None:
-    parser = ElementTree.XMLParser(target=document)  # type: ignore[arg-type]
+    parser = ElementTree.XMLParser(target=document)
     while block := part.read(_BLOCK):
         parser.feed(block)
     parser.close()
