@@ -150,7 +150,9 @@ def _note_on_changing_columns(
     table: Table, roles: Roles, records: Records, histories: Histories, lives: Records
 ) -> str:
     rows = records.source[histories.places]
-    columns = [*filter(None, [roles.group]), *roles.free(table)[:_MOST_COLUMNS_CHECKED]]
+    columns = roles.free(table)[:_MOST_COLUMNS_CHECKED]
+    if roles.group:
+        columns.append(roles.group)
     changing = [name for name in columns if histories.changes(table.levels(name)[1][rows]).any()]
     changing = [name for name in changing if len(table.levels(name)[0]) < len(table) or table.kind(name) == "number"]
     if not changing:

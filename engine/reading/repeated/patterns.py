@@ -56,7 +56,7 @@ def _each_has_one_closing_row(histories: Histories) -> bool:
     closed = ~histories.failed[histories.is_last] & (histories.count(~histories.failed) == 1)
     repairs = np.count_nonzero(histories.failed)
     repairs_before_closing = np.count_nonzero(histories.failed & closed[histories.subject])
-    return repairs >= 2 and closed.mean() >= _NEARLY_ALL and repairs_before_closing >= 0.5 * repairs
+    return bool(repairs >= 2 and closed.mean() >= _NEARLY_ALL and repairs_before_closing >= 0.5 * repairs)
 
 
 def _closing_rows_count_units(histories: Histories, records: Records) -> bool:
@@ -123,4 +123,4 @@ def _one_never_follows(histories: Histories, codes: np.ndarray) -> bool:
     times[histories.subject, codes] = histories.time
     gap = times[:, 1] - times[:, 0]
     fewer, more = sorted([np.count_nonzero(gap < 0), np.count_nonzero(gap > 0)])
-    return more >= _FEWEST_ORDERED and fewer <= 0.02 * more and np.count_nonzero(gap == 0) >= 2
+    return bool(more >= _FEWEST_ORDERED and fewer <= 0.02 * more and np.count_nonzero(gap == 0) >= 2)
