@@ -149,3 +149,6 @@ def _ask(question: Question) -> None:
     for choice in question.choices:
         flags = (f"--set {name}={json.dumps(value, ensure_ascii=False)!r}" for name, value in choice.settings.items())
         print(f"  {choice.label}: {' '.join(flags)}", file=sys.stderr)
+    if question.is_about_columns:
+        flags_for_columns = "--time and --event, --lower and --upper, or --start and --end"
+        print(f"  Choose the columns myself: {flags_for_columns}", file=sys.stderr)

@@ -7,6 +7,7 @@ from engine.reading.records.records import Records
 from engine.reading.roles import contents, names, pairs
 from engine.reading.roles.counts import may_be_weight
 from engine.reading.roles.roles import Roles
+from engine.reading.roles.run_outs import likely_run_out, run_out_choice
 from engine.reading.roles.status import Coding, StatusColumn, are_flags
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
@@ -20,6 +21,7 @@ def alternative_readings(table: Table, roles: Roles, records: Records) -> list[C
         return _other_readings_of_chart(roles)
     return [
         *_other_codings(table, roles, records.coding or {}),
+        *_run_outs(table, roles),
         *_exact_or_inspected(roles),
         *_lifetimes_from_dates(table, roles),
         *_sampling_weights(table, roles),
@@ -70,6 +72,13 @@ def _censored_on_other_side(coding: Coding) -> Choice:
     return Choice(answer, {"codes": swapped, "failed": None})
 
 
+def _run_outs(table: Table, roles: Roles) -> list[Choice]:
+    if roles.run_out:
+        return [Choice(Sentence("No, the {units} at {time:,.10g} {failed}", time=roles.run_out), {"run_out": False})]
+    time = likely_run_out(table, roles.changed({"run_out": None}))
+    return [run_out_choice(time)] if time else []
+
+
 def _exact_or_inspected(roles: Roles) -> list[Choice]:
     counts_failures = roles.count and names.has(roles.count, words.FAILURE_COUNTS)
     if not (roles.time and counts_failures) or roles.event or roles.inspected_once:
@@ -80,7 +89,7 @@ def _exact_or_inspected(roles: Roles) -> list[Choice]:
 
 
 def _lifetimes_from_dates(table: Table, roles: Roles) -> list[Choice]:
-    if not roles.time:
+    if not roles.time or names.cdisc_columns(table.columns):
         return []
     span = pairs.find_span(table, roles)
     if not span or not contents.is_dated(table, span[0]) or pairs.follows_span(table, roles.time, span):

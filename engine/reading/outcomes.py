@@ -2,52 +2,84 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from engine.reading.questions import Choice, Question
+from engine.reading.questions import Choice, FaultyRowsError, Question
 from engine.support.errors import DataError
+from engine.text.phrases import name_rows
 
 Attempt = Callable[[Mapping[str, Any]], tuple[str, str]]
 """From further settings to a fingerprint of what they give, and words for it."""
 
 _MOST_CHOICES = 10
-_ABOUT_ROLES = ("event", "failed", "codes", "running_at", "count", "weight", "entry", "at_risk")
+_ABOUT_ROLES = ("event", "failed", "codes", "running_at", "count", "weight", "entry", "at_risk", "run_out")
+_MOST_FAULTS = 2
 
 
-def with_outcomes(question: Question, attempt: Attempt) -> Question:
+@dataclass(frozen=True)
+class _Trial:
+    """An answer that is still to be tried, with the faults whose rows it must leave out."""
+
+    choice: Choice
+    may_branch: bool = True
+    faults: tuple[FaultyRowsError, ...] = ()
+
+    def as_offered(self, excluded: Sequence[int]) -> Choice:
+        faulty = sorted(row for fault in self.faults for row in fault.rows)
+        rows = {*faulty, *self.choice.settings.get("exclude_rows", ())}
+        if not rows:
+            return self.choice
+        answer = f"{self.choice.answer}. Leave out {name_rows(faulty)}" if faulty else self.choice.answer
+        return Choice(answer, {**self.choice.settings, "exclude_rows": sorted(rows.union(excluded))})
+
+
+def with_outcomes(question: Question, attempt: Attempt, excluded: Sequence[int] = ()) -> Question:
     """Try each answer, and return the question with what each one gives.
 
-    Answers that the file contradicts are ruled out, and of those that give the same result only the first is kept.
-    An answer that leads to a short further question is replaced by its combinations with that question's answers.
+    An answer that a few rows contradict is offered without those rows, besides any that are `excluded` already. One
+    that many contradict is ruled out. Of the answers that give the same result, only the first is kept. An answer that
+    leads to a short further question is replaced by its combinations with that question's answers.
     """
     found: dict[str, Choice] = {}
-    faults: list[tuple[Choice, DataError]] = []
-    waiting = [(choice, True) for choice in question.choices]
+    faults: list[DataError] = []
+    ruled_out = ""
+    waiting = [_Trial(choice) for choice in question.choices]
     while waiting:
-        choice, may_branch = waiting.pop(0)
+        trial = waiting.pop(0)
+        choice = trial.as_offered(excluded)
         try:
             fingerprint, outcome = attempt(choice.settings)
         except Question as further:
-            room = len(found) + len(waiting) + len(further.choices) <= _MOST_CHOICES
-            if may_branch and room and further.option in _ABOUT_ROLES:
-                waiting[:0] = [(_joined(choice, more), False) for more in further.choices]
+            # The best answer is followed up however many come after it.
+            others = len(found) + len(waiting) if found else min(len(waiting), _MOST_CHOICES // 2)
+            room = others + len(further.choices) <= _MOST_CHOICES
+            if trial.may_branch and room and further.option in _ABOUT_ROLES:
+                joined = [_joined(trial.choice, more) for more in further.choices if _agree(trial.choice, more)]
+                waiting[:0] = [replace(trial, choice=both, may_branch=False) for both in joined]
                 continue
             fingerprint, outcome = repr(choice.settings), f"then: {further.text}"
         except DataError as fault:
-            faults.append((choice, fault))
+            if isinstance(fault, FaultyRowsError) and fault.are_few and len(trial.faults) < _MOST_FAULTS:
+                waiting.insert(0, replace(trial, faults=(*trial.faults, fault)))
+                continue
+            faults.append(trial.faults[0] if trial.faults else fault)
+            # That another program's codes, or an unlikely time, do not fit the file is not worth saying.
+            if "codes" not in choice.settings and not (found and question.option == "time"):
+                ruled_out = ruled_out or f" Ruled out: {trial.choice.answer}. {faults[-1]}"
             continue
+        if trial.faults:
+            outcome += f". {trial.faults[0]}"
         found.setdefault(fingerprint, replace(choice, outcome=outcome))
     if not found:
-        raise faults[0][1]
-    text = question.text
-    # That some other program's codes do not fit the file is not worth saying.
-    ruled_out = [(choice, fault) for choice, fault in faults if "codes" not in choice.settings]
-    if ruled_out:
-        choice, error = ruled_out[0]
-        text += f" Ruled out: {choice.answer}. {error}"
-    return Question(text, question.option, list(found.values()))
+        raise faults[0]
+    return Question(question.text + ruled_out, question.option, list(found.values()))
+
+
+def _agree(first: Choice, second: Choice) -> bool:
+    """False where the second answer takes back the column that the first chose as the status."""
+    return not (first.settings.get("event") and "event" in second.settings)
 
 
 def _joined(first: Choice, second: Choice) -> Choice:

@@ -6,7 +6,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from engine.support.errors import DataError
+
+FEW_ROWS = 0.05
+"""A fault in up to this share of the rows does not rule an answer out."""
+MOST_EXCLUDED = 200
+_NOT_ABOUT_COLUMNS = ("encoding", "separator", "header", "layout", "empty_rows", "in_service")
 
 
 @dataclass(frozen=True)
@@ -22,6 +29,24 @@ class Choice:
         return f"{self.answer} → {self.outcome}" if self.outcome else self.answer
 
 
+class FaultyRowsError(DataError):
+    """A fault in some of a table's rows, which are given by their numbers in the file."""
+
+    def __init__(self, message: str, rows: Sequence[int], total: int) -> None:
+        super().__init__(message, rows, total)
+        self.message = message
+        self.rows = rows
+        self.total = total
+
+    def __str__(self) -> str:
+        return self.message
+
+    @property
+    def are_few(self) -> bool:
+        """Whether the other rows are enough to show that the columns were chosen rightly."""
+        return self.total >= 5 and len(self.rows) <= np.clip(FEW_ROWS * self.total, 1, MOST_EXCLUDED)
+
+
 class Question(DataError):  # noqa: N818
     """The input can be read in more than one way. `text` suits a page with buttons; `str()` adds the keywords."""
 
@@ -31,9 +56,17 @@ class Question(DataError):  # noqa: N818
         self.option = option
         self.choices = tuple(choices)
 
+    @property
+    def is_about_columns(self) -> bool:
+        """Whether choosing other columns could settle it. Questions about a file's format come before any columns."""
+        return self.option not in _NOT_ABOUT_COLUMNS
+
     def __str__(self) -> str:
         answers = []
         for choice in self.choices:
             keywords = ", ".join(f"{name}={value!r}" for name, value in choice.settings.items())
             answers.append(f"{keywords} ({choice.label})")
-        return f"{self.text} Pass {' or '.join(answers)}."
+        text = f"{self.text} Pass {' or '.join(answers)}."
+        if self.is_about_columns:
+            text += " Or choose the columns yourself, with time= and event=, lower= and upper=, or start= and end=."
+        return text

@@ -23,6 +23,8 @@ def ask(question: Question, settle: Callable[[Mapping[str, Any]], None]) -> None
     """A question about a table, for pages other than Data."""
     st.warning(plain(question.text), icon=":material/help:")
     offer_choices(question, settle)
+    if question.is_about_columns:
+        st.caption("Or choose the columns yourself, with the controls above.")
 
 
 def offer_choices(question: Question, settle: Callable[[Mapping[str, Any]], None]) -> None:

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from engine.data.covariates import Covariates
 from engine.data.follow_up import FollowUp
 from engine.data.sample import Plan, RowError, Sample
-from engine.reading.questions import Choice, Question
+from engine.reading.questions import MOST_EXCLUDED, Choice, FaultyRowsError, Question
 from engine.reading.records.records import Records
 from engine.reading.roles.roles import DESCRIPTIVE_ROLES, Roles
 from engine.reading.rounding import WAYS, Rounding, step_of
 from engine.reading.table.typed_table import Table
 from engine.reading.values.categories import merge_spellings
-from engine.support.arrays import Ints
+from engine.support.arrays import Ints, Mask
 from engine.support.errors import DataError
 from engine.text.phrases import name_rows, quote, quote_all
 from engine.text.vocabulary import Sentence
@@ -47,7 +47,9 @@ def to_sample(table: Table, roles: Roles, records: Records) -> Sample:
     try:
         sample = Sample.intervals(records.lower, records.upper, **records.extras)
     except RowError as error:
-        raise DataError(f"Row {table.rows[records.source[error.index]]} {error.fault}") from None
+        message = f"Row {table.rows[records.source[error.index]]} {error.fault}"
+        rows = np.unique(table.rows[records.source[_impossible(records, error.index)]])
+        raise FaultyRowsError(message, rows.tolist(), len(table)) from None
     present = records.source
     if len(sample.count) < len(present):
         present = present[(records.counts > 0) & (records.extras.get("weights", 1.0) > 0)]
@@ -61,6 +63,16 @@ def to_sample(table: Table, roles: Roles, records: Records) -> Sample:
     if roles.removed:
         return sample.with_scheme(Plan("progressive", {"removals": tuple(map(int, records.counts[1::2]))}))
     return sample
+
+
+def _impossible(records: Records, first: int) -> Mask:
+    """The record that was refused, and any others whose times are negative, out of order, or not after entry."""
+    found = (records.lower < 0) | (records.lower > records.upper)
+    if "entry" in records.extras:
+        entry = records.extras["entry"]
+        found |= (entry > 0) & (entry >= records.last_seen)
+    found[first] = True
+    return found
 
 
 def _follow_up(table: Table, roles: Roles, rows: Ints) -> FollowUp:
@@ -134,11 +146,15 @@ def _without_zero_failures(table: Table, roles: Roles, records: Records) -> Reco
         times = np.concatenate([records.lower, records.upper])
         first = float(times[times > 0].min(initial=np.inf))
         before = [Choice(f"Failed before {first:g}", {"zero_failures": first})] if np.isfinite(first) else []
+        choices = [*before, Choice(f"Leave out {rows}", {"zero_failures": "drop"})]
+        no_length = np.unique(table.rows[records.source[records.last_seen == 0]]).tolist()
+        if len(places) < len(no_length) <= MOST_EXCLUDED and not roles.counts_survivors:
+            choices.append(Choice("Leave out every row at time 0, failed or not", {"exclude_rows": no_length}))
         raise Question(
             f"{rows.capitalize()} failed at time 0, which no lifetime model allows. "
             "Treat that as failed before the first check, or leave it out?",
             "zero_failures",
-            [*before, Choice(f"Leave out {rows}", {"zero_failures": "drop"})],
+            choices,
         )
     if answer == "drop":
         dropped = at_zero if roles.running else np.isin(records.source, places)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -31,9 +32,17 @@ def from_one_time(table: Table, roles: Roles, event_was_named: bool) -> Records:
     if roles.time:
         times, marks, notes = _written_times(table, roles, roles.time)
     status = _read_status(table, roles, event_was_named)
+    said_failed = status.failed if status else np.zeros(len(table), dtype=bool)
     if not roles.time:
-        said_failed = status.failed if status else np.zeros(len(table), dtype=bool)
         times, marks, notes = _times_from_start_and_end(table, roles, said_failed)
+    elif roles.last_seen:
+        until = table.numbers(roles.last_seen, allow_missing=True)
+        # A follow-up is often not brought up to date after a death, so the status comes first.
+        censored = (np.isnan(times) | (times > until)) & ~said_failed
+        times = np.where(censored, until, times)
+        marks = np.where(censored, 1, marks)
+        template = "{A_unit} with no {failure} by {name} is right-censored ({running}) at that time."
+        notes.append(Sentence(template, name=quote(roles.last_seen)))
     failed = marks <= 0
     left_censored = marks < 0
     if status:
@@ -42,8 +51,14 @@ def from_one_time(table: Table, roles: Roles, event_was_named: bool) -> Records:
         left_censored |= status.rows_of("left")
         times = np.where(~status.known & (marks == 0), np.nan, times)
         notes.append(status.column.note(status.coding, status.shown_by))
-    elif not (marks.any() or roles.counts_survivors or roles.below):
+    elif not (marks.any() or roles.counts_survivors or roles.below or roles.run_out):
         notes.append(Sentence("There is no status column, so every time is read as {a_failure}."))
+    if roles.run_out is not None and roles.run_out is not False:
+        if not isinstance(roles.run_out, Real) or roles.run_out is True or not 0 < roles.run_out < np.inf:
+            raise DataError(f"run_out must be a time above 0, or False, not {quote(roles.run_out)}.")
+        failed &= ~(times >= roles.run_out) | left_censored
+        template = "{A_unit} that reached {time:,.10g} is a run-out: it is right-censored ({running})."
+        notes.append(Sentence(template, time=roles.run_out))
     if roles.below:
         below = _nondetects(table, roles.below)
         failed |= below
@@ -110,13 +125,6 @@ def _written_times(table: Table, roles: Roles, time: str) -> tuple[Floats, Ints,
         notes.append(Sentence("A time marked with +, * or > is right-censored: the {unit} was {running}."))
     if (marks == -1).any():
         notes.append(Sentence("A time marked with < is left-censored: the {unit} {failed} before that time."))
-    if roles.last_seen:
-        until = table.numbers(roles.last_seen, allow_missing=True)
-        censored = np.isnan(times) | (times > until)
-        times = np.where(censored, until, times)
-        marks = np.where(censored, 1, marks)
-        template = "{A_unit} with no {failure} by {name} is right-censored ({running}) at that time."
-        notes.append(Sentence(template, name=quote(roles.last_seen)))
     return times, marks, notes
 
 

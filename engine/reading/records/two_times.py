@@ -17,6 +17,7 @@ from engine.reading.roles.status import CODES, KINDS, Coding, StatusColumn
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
 from engine.support.arrays import Floats, Mask
+from engine.support.errors import DataError
 from engine.text.phrases import quote, quote_all
 from engine.text.vocabulary import Sentence
 
@@ -113,6 +114,8 @@ class _Bounds:
 
 def from_two_times(table: Table, roles: Roles) -> Records:
     """A record for each row. A row whose status contradicts its bounds is refused."""
+    if roles.run_out:
+        raise DataError("run_out needs one time in each row. With bounds, leave a run-out's upper bound empty.")
     bounds = _Bounds.read(table, roles)
     if not roles.event:
         return _from_bounds_alone(roles, bounds)

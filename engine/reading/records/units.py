@@ -26,6 +26,11 @@ def unit_of(table: Table, roles: Roles) -> str:
     column = roles.time or roles.lower or str(roles.end)
     if column in table.durations:
         return table.units[column]
+    if column == "AVAL" and "AVALU" in table.columns:
+        # CDISC gives the unit in a column of its own.
+        stated = {words.UNITS.get(words.fold(cell)) for cell in table.sampled_cells("AVALU")}
+        if len(stated) == 1:
+            return stated.pop() or column
     if unit := _stated_unit(table, column):
         return unit
     if column.startswith("Column "):

@@ -4,15 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.reading.roles import contents, counts, event, lifetime, names, truncation
+from engine.reading.roles import counts, endpoints, event, lifetime, names, run_outs, truncation
 from engine.reading.roles.roles import Roles, as_in_table, require_coherent
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
 from engine.support.limits import MAX_GROUPS
-
-_END_OF_FOLLOW_UP = (words.CENSORING - {"c"}).union(
-    words.SUSPENSION_COUNTS, words.LAST, {"followup", "follow", "cutoff", "current"}
-)
 
 
 @np.errstate(all="ignore")
@@ -40,7 +36,9 @@ def assign_roles(table: Table, given: Roles) -> Roles:
     """The guessed roles. Raises a Question while a column with no role could change the sample."""
     roles = guess_roles(table, given)
     if not roles.has_layout:
-        raise lifetime.lifetime_question(table, roles)
+        # Each time may have a status of its own, so a guess made without the time is dropped.
+        undecided = roles.changed({"event": None}) if roles.event and not given.event else roles
+        raise lifetime.lifetime_question(table, undecided)
     require_coherent(roles)
     truncation.ask_about_truncation(table, roles, given)
     if roles.count:
@@ -48,26 +46,15 @@ def assign_roles(table: Table, given: Roles) -> Roles:
         counts.ask_about_counts(table, roles)
     event.ask_about_status(table, roles)
     counts.ask_about_counts(table, roles)
+    run_outs.ask_about_run_outs(table, roles)
     return roles
 
 
 def _guess_last_seen(table: Table, roles: Roles) -> Roles:
-    """Where the failure's time or date is left empty, another column may hold the end of follow-up."""
     end = roles.end or roles.time
     if not end or roles.running:
         return roles
-    blank = table.missing(end)
-    if not blank.any():
-        return roles
-
-    def fills_the_blanks(name: str) -> bool:
-        if table.kind(name) not in ("number", "date") or contents.holds_flags(table, name):
-            return False
-        if contents.is_dated(table, name) != contents.is_dated(table, end):
-            return False
-        return bool(roles.end or names.names_life(name)) and not table.missing(name)[blank].any()
-
-    return roles.proposing("last_seen", filter(fills_the_blanks, names.having(roles.free(table), _END_OF_FOLLOW_UP)))
+    return roles.proposing("last_seen", endpoints.follow_up_columns(table, roles, end))
 
 
 def _guess_group(table: Table, roles: Roles) -> Roles:

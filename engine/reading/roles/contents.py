@@ -126,15 +126,28 @@ def _has_some_status_words(values: frozenset[str]) -> bool:
 
 
 def is_identifier(table: Table, name: str) -> bool:
-    """Whether the column labels the rows: its name ends in a word such as "id", or it counts up from 0 or 1."""
-    if names.names_time(name) or len(table.columns) == 1:
+    """Whether the column labels the rows: by its name, or because it numbers them."""
+    if names.names_life(name) or len(table.columns) == 1:
         return False
-    parts = words.words_of(name)
-    if parts and parts[-1] in words.IDENTIFIER:
-        return True
+    return names.names_identifier(name) or (numbers_the_rows(table, name) and not names.has(name, {"age"}))
+
+
+def numbers_the_rows(table: Table, name: str) -> bool:
+    """Whether the values count up from 0 or 1, or are all different and leave hardly a whole number out."""
     first_cells = table.sampled_cells(name)[:20]
     numbering = [str(number) for number in range(len(first_cells) + 1)]
-    return len(first_cells) > 2 and first_cells in (numbering[:-1], numbering[1:])
+    if len(first_cells) > 2 and first_cells in (numbering[:-1], numbering[1:]):
+        return True
+    if len(table) < 10 or not holds_whole_numbers(table, name):
+        return False
+    values = table.sampled_numbers(name)
+    return bool(np.ptp(values) < 1.1 * len(table) and len(np.unique(values)) == len(values))
+
+
+def has_few_values(table: Table, name: str) -> bool:
+    """Whether the numbers are a few levels, as those of a test condition are."""
+    values = known_numbers(table, name)
+    return len(np.unique(values)) <= max(4, len(values) / 3)
 
 
 def exceeds(table: Table, name: str, limit: int) -> bool:
@@ -161,10 +174,10 @@ def holds_years(table: Table, name: str) -> bool:
     return bool(len(values) and 1900 < values.min() <= values.max() < 2100)
 
 
-def are_in_order(table: Table, first: str, second: str) -> bool:
-    """Whether the two could bound an interval in every row. −1 is an open end."""
+def are_in_order(table: Table, first: str, second: str, exceptions: float = 0) -> bool:
+    """Whether the two could bound an interval in every row, or all but this share. −1 is an open end."""
     low, high = table.sampled_numbers(first), table.sampled_numbers(second)
-    return not ((low > high) & (high != -1)).any()
+    return bool(((low > high) & (high != -1)).mean() <= exceptions)
 
 
 def are_consecutive_bins(table: Table, first: str, second: str) -> bool:

@@ -44,6 +44,8 @@ def _counts_of_other_programs(table: Table, numeric: list[str]) -> list[str]:
 
 def ask_about_counts(table: Table, roles: Roles) -> None:
     """Raise a Question if a column with no role could be a count or a sampling weight."""
+    if names.cdisc_columns(table.columns):
+        return
     numeric = [name for name in roles.free(table) if table.kind(name) == "number"]
     whole = [name for name in numeric if contents.holds_whole_numbers(table, name)]
     life_table.ask_about_second_count(roles, whole)
@@ -53,7 +55,7 @@ def ask_about_counts(table: Table, roles: Roles) -> None:
     if roles.count is None and not roles.removed:
         counts = [name for name in whole if _may_be_count(table, roles, name)]
         if counts:
-            raise _count_question(counts, weights)
+            raise _count_question(table, counts, weights)
     if roles.count is False:
         # A caller who has said that it is no count has said that each row is one unit.
         weights = [name for name in weights if name not in whole]
@@ -61,7 +63,7 @@ def ask_about_counts(table: Table, roles: Roles) -> None:
         raise _weight_question(table, roles, weights)
 
 
-def _count_question(counts: list[str], weights: list[str]) -> Question:
+def _count_question(table: Table, counts: list[str], weights: list[str]) -> Question:
     if len(counts) == 1:
         text = f"Does {quote(counts[0])} say how many units each row stands for?"
     else:
@@ -69,6 +71,9 @@ def _count_question(counts: list[str], weights: list[str]) -> Question:
     as_weights = [Choice(f"{quote(name)} is a sampling weight", {"weight": name}) for name in weights if name in counts]
     neither = {"count": False, "weight": False} if as_weights else {"count": False}
     choices = [*offer("count", counts, "{} is a count"), *as_weights, Choice("Each row is one unit", neither)]
+    if not any(names.names_count(name, words.MAYBE_COUNT) or "1" in contents.values_of(table, name) for name in counts):
+        # Such as a "mutation count".
+        choices.insert(0, choices.pop())
     return Question(text, "count", choices)
 
 

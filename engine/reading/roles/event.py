@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from engine.reading.questions import Choice, Question
-from engine.reading.roles import contents, names, pairs
+from engine.reading.roles import contents, endpoints, names, pairs
 from engine.reading.roles.event_coding import coding_from_rows, left_censoring_choices
 from engine.reading.roles.life_table import life_table_choices
 from engine.reading.roles.lifetime import list_choices
 from engine.reading.roles.roles import Roles, offer
+from engine.reading.roles.run_outs import likely_run_out, run_out_choice
 from engine.reading.roles.status import Coding, StatusColumn, are_signs
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
@@ -52,6 +53,12 @@ def guess_event(table: Table, roles: Roles) -> Roles:
     if roles.event is not None or roles.running or roles.suspended or roles.at_risk or roles.survivors:
         return roles
     candidates = _status_candidates(table, roles)
+    if roles.time:
+        own = endpoints.own_status(table, roles, roles.time)
+        if own and contents.is_named_status(table, own):
+            candidates = [name for name in dict.fromkeys([own, *candidates]) if endpoints.share_topic(roles.time, name)]
+        elif any(endpoints.belongs_elsewhere(table, roles, roles.time, name) for name in candidates):
+            return roles
     if len(candidates) > 1:
         best = _best_of_agreeing(table, candidates)
         return roles.proposing("event", [best]) if best else roles
@@ -127,12 +134,15 @@ def _has_open_upper_bounds(table: Table, roles: Roles) -> bool:
 
 def ask_about_status(table: Table, roles: Roles) -> None:
     """Raise a Question if there is no status, and a column with no role could say which units failed."""
-    if roles.event is not None or roles.counts_survivors:
+    if roles.event is not None or roles.counts_survivors or roles.run_out:
         return
     candidates = _status_candidates(table, roles)
-    if not candidates and not _needs_no_status(table, roles):
-        possible = [name for name in roles.free(table) if contents.may_be_status(table, name)]
-        candidates = [name for name in possible if _could_change_sample(table, roles, name)]
+    # A single candidate that was not taken for the status belongs to another time.
+    if len(candidates) <= 1 and (candidates or not _needs_no_status(table, roles)):
+        possible = [name for name in endpoints.possible_statuses(table, roles) if name not in candidates]
+        candidates += [name for name in possible if _could_change_sample(table, roles, name)]
+    if time := roles.time:
+        candidates.sort(key=lambda name: endpoints.affinity(table, time, name), reverse=True)
     second_lists = _second_list_choices(table, roles)
     if not candidates and not second_lists:
         return
@@ -143,6 +153,8 @@ def ask_about_status(table: Table, roles: Roles) -> None:
     choices += second_lists + life_table_choices(table, roles)
     if roles.mode:
         choices.append(Choice(f"Use {quote(roles.mode)} as the status", {"event": roles.mode}))
+    if run_out := likely_run_out(table, roles):
+        choices.append(run_out_choice(run_out, event=False))
     choices.append(Choice("Use the bounds alone" if roles.lower else "There is no status column", {"event": False}))
     if len(candidates) == 1:
         raise Question(f"Does {quote(candidates[0])} say which units failed?", "event", choices)

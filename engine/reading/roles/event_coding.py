@@ -25,7 +25,12 @@ def decide_coding(table: Table, roles: Roles, column: StatusColumn, was_named: b
     """
     if (given := column.given(roles.failed, roles.codes)) is not None:
         return given, None
+    if (roles.time, column.name) == names.cdisc_columns(table.columns) and all(map(str.isdigit, column.values)):
+        # Each positive code is a reason for censoring.
+        return column.failing({"0"}), None
     stated = column.stated()
+    if stated and column.holds_modes and "right" not in stated.values() and _may_hide_survivors(table, roles):
+        raise coding_question(table, roles, column)
     other, running = _filled_only_by_failures(table, roles)
     implied = None
     if running is not None and len(column.values) == 2:
@@ -43,6 +48,14 @@ def decide_coding(table: Table, roles: Roles, column: StatusColumn, was_named: b
     if _may_flag_nondetects(table, roles, column, coding):
         raise _censoring_side_question(roles, coding)
     return coding, None
+
+
+def _may_hide_survivors(table: Table, roles: Roles) -> bool:
+    """Whether a mode could be a word for still running. A test of strength goes on until each specimen breaks."""
+    if not roles.time:
+        return not table.missing(str(roles.end)).any()
+    marked = table.marked_numbers(roles.time, allow_missing=True)[1].any()
+    return not (marked or roles.last_seen or roles.run_out or names.has(roles.time, words.STRESS | {"strength"}))
 
 
 def coding_from_rows(column: StatusColumn, running: Mask) -> Coding | None:
@@ -117,6 +130,12 @@ def coding_question(table: Table, roles: Roles, column: StatusColumn) -> Questio
         holds += f" (row {row} has {column.show([rarest])})"
     choices = column.choices()
     if column.holds_modes:
+        if roles.time:
+            # Survivors often share the largest time.
+            times = table.marked_numbers(roles.time, allow_missing=True)[0]
+            at_end = times == np.nanmax(times, initial=0)
+            others = sorted(column.values - column.values_in(at_end))
+            choices.sort(key=lambda choice: at_end.sum() < 2 or choice.settings.get("failed") != others)
         return Question(f"{holds}. Which of them mean failed?", "failed", choices)
     choices += left_censoring_choices(column, roles)
     if names.names_failures(column.name) and contents.holds_whole_numbers(table, column.name):
@@ -137,7 +156,7 @@ def left_censoring_choices(column: StatusColumn, roles: Roles) -> list[Choice]:
         if not names.has(column.name, words.CENSORING):
             answer = f"{column.label(mark)} means found failed at its one inspection"
             choices.append(Choice(answer, {"failed": mark, "inspected_once": True}))
-        if roles.time and not names.names_time(roles.time):
+        if roles.time and not (names.names_time(roles.time) or roles.entry):
             below, exact = (other, mark) if names.names_detection(column.name) else (mark, other)
             answer = f"{column.spelled[below][:30] or 'A blank'} means left-censored (a non-detect)"
             choices.append(Choice(answer, {"codes": {below: "left", exact: "exact"}}))

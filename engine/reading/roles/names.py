@@ -12,6 +12,11 @@ Meaning = Literal["status", "failure", "survival", "unclear"]
 TIME_WORDS = words.TIME | set(words.UNITS)
 _NUMBER_WORDS = frozenset({"of", "number", "no", "n", "num", "units", "at", "in", "state"}) | words.COUNTED
 _FILLERS = frozenset({"bound", "limit", "interval", "inspection", "of", "number", "no", "n", "units", "at", "age"})
+_OF_LIFETIME = _FILLERS.union(
+    words.MULTIPLIERS,
+    words.FLAGS_FAILURE - {"d", "e", "delta", "relapse"},
+    {"to", "in", "until", "survival", "surv", "follow", "up", "followup", "operating", "run", "running", "service"},
+) - {"age"}
 
 
 def parts_of(name: str) -> set[str]:
@@ -59,13 +64,43 @@ def is_surpyval(columns: Iterable[str], *further: str) -> bool:
 
 
 def names_time(name: str) -> bool:
-    """Whether the name speaks of time, or has a unit of it."""
-    return has(name, TIME_WORDS)
+    """Whether the name speaks of time, or has a unit of it. The T of "T stage" or "CD4T" does not."""
+    parts = parts_of(name)
+    if "t" in parts and all(part == "t" or part.isdigit() for part in parts):
+        return True
+    return bool(parts & TIME_WORDS - {"t"})
 
 
 def names_life(name: str) -> bool:
-    """Whether the name speaks of time or usage, other than a downtime or the like."""
-    return has(name, TIME_WORDS | words.USAGE) and not has(name, words.NOT_LIFE)
+    """Whether the name speaks of time or usage, as "stime" does, other than a downtime or the like."""
+    compound = any(part.endswith("time") for part in parts_of(name))
+    return (compound or names_time(name) or has(name, words.USAGE)) and not has(name, words.NOT_LIFE)
+
+
+def is_plain_time(name: str) -> bool:
+    """Whether the name says "lifetime" and nothing else: "Hours to failure", but not "years smoking", "T" or "week"."""
+    parts = {part for part in parts_of(name) if not part.startswith("10")}
+    measures = TIME_WORDS | words.USAGE
+    return bool(parts & measures) and parts <= measures | _OF_LIFETIME and not is_short_time(name)
+
+
+def is_short_time(name: str) -> bool:
+    """Whether its only word for time has other uses: "year of death" is a date, and "HR" a heart rate."""
+    found = parts_of(name) & (TIME_WORDS | words.USAGE)
+    return bool(found) and found <= words.CALENDAR | {"t", "h", "hr"}
+
+
+def cdisc_columns(columns: Iterable[str]) -> tuple[str, str] | None:
+    """The time and the status of a CDISC time-to-event data set (ADTTE), if it is one."""
+    own = {name.upper(): name for name in columns}
+    return (own["AVAL"], own["CNSR"]) if {"AVAL", "CNSR"} <= own.keys() else None
+
+
+def names_identifier(name: str) -> bool:
+    """Such as "patient id" or "Engine Number"."""
+    parts = words.words_of(name)
+    numbered = len(parts) > 1 and parts[-1] == "number" and not names_count(name, words.MAYBE_COUNT | words.TESTED)
+    return numbered or (bool(parts) and parts[-1] in words.IDENTIFIER)
 
 
 def names_mode(name: str) -> bool:

@@ -77,8 +77,8 @@ def _numbered_pair(table: Table, roles: Roles, numeric: list[str]) -> Pair | Non
 def are_doubtful_bounds(table: Table, roles: Roles, bounds: Pair) -> bool:
     """A "last visit" beside a plain time need not be the last time that the unit was found working."""
     vague = names.names_last_good(bounds[0]) and not names.has(bounds[0], words.WORKING)
-    plain = names.called(bounds[1:], names.TIME_WORDS)
-    return bool(vague and plain) and not _status_has_intervals(table, roles.free(table))
+    exact = names.called(bounds[1:], names.TIME_WORDS | {"death", "to"})
+    return bool(vague and exact) and not _status_has_intervals(table, roles.free(table))
 
 
 def sided_pair(numeric: list[str]) -> Pair | None:
@@ -134,33 +134,24 @@ def _span_is_bounds(table: Table, roles: Roles, span: Pair) -> bool:
     return names.has(start, {"interval", "inspection"}) or _status_has_intervals(table, roles.free(table))
 
 
-def may_be_bounds(table: Table, first: str, second: str) -> bool:
-    """Whether the two are in order, and alike enough in size to measure one thing."""
-    if names.has(f"{first} {second}", words.STRESS | words.MAYBE_COUNT):
-        return False
-    if not contents.are_in_order(table, first, second):
-        return False
-    low, high = table.sampled_numbers(first), table.sampled_numbers(second)
-    open_ended = np.isnan(low) | np.isnan(high) | (low <= 0)
-    return bool((open_ended | (high / 100 < low)).any())
-
-
 def find_span(table: Table, roles: Roles) -> Pair | None:
     """The columns that look like a start and an end: dates if there are such, and otherwise numbers."""
     available = {*roles.free(table), roles.start, roles.end}
     columns = [name for name in table.columns if name in available]
     dates = [name for name in columns if contents.is_dated(table, name)]
     numbers = [name for name in columns if table.kind(name) == "number"]
-    return _span_of_dates(dates) or _span_of_numbers(table, numbers)
+    return _span_of_dates(table, dates) or _span_of_numbers(table, numbers)
 
 
-def _span_of_dates(dates: list[str]) -> Pair | None:
+def _span_of_dates(table: Table, dates: list[str]) -> Pair | None:
     starts = names.having(dates, words.START)
     ends = names.having(dates, words.END)
     failures = names.having(dates, _FAILING)
     if len(dates) == 2 and not names.called(dates, words.LOWER - {"from"}):
         first, second = dates
         swapped = starts == [second] or ends == [first] or failures == [first]
+        if not (starts or ends or failures):
+            swapped = not dates_in_order(table, first, second) and dates_in_order(table, second, first)
         return (second, first) if swapped else (first, second)
     return _only_pair(starts, ends or failures)
 

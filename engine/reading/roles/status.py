@@ -59,8 +59,8 @@ def canonical(value: object) -> str:
         number = float(text.replace(",", ".").replace("\N{ARABIC DECIMAL SEPARATOR}", "."))
     except ValueError:
         return re.sub(r"(?<=\w)[-_\s]+", " ", text)
-    # Adding 0 turns −0 into 0.
-    return f"{number + 0:.15g}"
+    # pandas reads a SAS transport file's 0 as 5e-79. This also turns −0 into 0.
+    return "0" if abs(number) < 1e-70 else f"{number:.15g}"
 
 
 def are_flags(values: Collection[str]) -> bool:
@@ -91,7 +91,9 @@ def _kind_of_word(value: str) -> str | None:
         "left": words.LEFT_VALUES,
         "interval": words.INTERVAL_VALUES,
     }
-    return next((kind for kind, known in kinds.items() if value in known), None)
+    # cBioPortal writes a code before the word, as in "1:DECEASED".
+    word = re.sub(r"^\d: ?", "", value)
+    return next((kind for kind, known in kinds.items() if word in known), None)
 
 
 @dataclass(frozen=True)
@@ -172,6 +174,9 @@ class StatusColumn:
         coding = {value: "failed" if value in failed else "right" for value in self.values}
         for value in self.values:
             kind = _kind_of_word(value)
+            if self.holds_modes and len(value) <= 3:
+                # Among failure modes, "IC" is a component.
+                continue
             if kind in ("left", "interval") or (kind == "exact" and value in failed):
                 coding[value] = kind
         return coding
@@ -209,7 +214,7 @@ class StatusColumn:
         # "Left" beside "active" may be someone who left.
         left_may_be_gone = "left" in values and values <= {"left", "active", "a"} and not named_censoring
         if are_status_words(values) and not left_may_be_gone:
-            return self.failing(values & words.FAILED_VALUES)
+            return self.failing([value for value in values if _kind_of_word(value) != "right"])
         if named_censoring and (coding := self._from_censoring_types()):
             return coding
         meaning = names.meaning_of_name(self.name)
@@ -232,6 +237,8 @@ class StatusColumn:
         meaning = names.meaning_of_name(self.name)
         if are_flags(self.values) and (meaning == "status" or (self.unnamed and meaning is None)):
             return self.failing(words.TRUE_VALUES)
+        if sorted(value[:2] for value in self.values) == ["0:", "1:"] and _kind_of_word(max(self.values)) != "right":
+            return self.failing([max(self.values)])
         if self.values == {"1", "2"} and (meaning == "status" or words.words_of(self.name) == ["event"]):
             return self.failing({"2"})
         return None
@@ -253,6 +260,8 @@ class StatusColumn:
             choices.append(Choice("No unit failed", {"failed": []}))
         elif several_may_fail:
             exceptions = values if len(values) <= 4 else running
+            if self.holds_modes and not running:
+                exceptions = sorted(values, key=lambda value: -self.rows_with([value]).sum())[:_OFFERED_VALUES]
             choices += [self._all_failed_but([value]) for value in exceptions if [value] != running]
         for key, (title, coding) in CODES.items():
             if self._fits(key) and any(coding[value] in ("left", "interval") for value in values):
@@ -292,11 +301,14 @@ class StatusColumn:
 
     def _from_modes(self) -> Coding | None:
         running = {value for value in self.values if len(value) > 1 and _kind_of_word(value) == "right"} | {"none"}
+        if self.values & {"suspended", "censored"}:
+            # The survivors are marked already, so this is a mode, as in "active component".
+            running.discard("active")
         # "Suspension" is also a part that can fail.
         if "suspension" in running and len(running & self.values) > 1:
             return None
         modes = self.values - running
-        if any(map(self._may_be_running, modes)) or modes & words.LEFT_VALUES:
+        if any(map(self._may_be_running, modes - {"active"})) or modes & words.LEFT_VALUES:
             return None
         return self.failing(modes)
 
@@ -306,4 +318,4 @@ class StatusColumn:
         is_mode_c = value == "c" and {"a", "b"} <= self.values
         censoring_mark = value in ("", "0", "s", "c", "*", "+", "-1") and not is_mode_c
         running_word = len(value) > 1 and _kind_of_word(value) == "right"
-        return censoring_mark or running_word or names.has(value, _DOUBTFUL_MODES)
+        return censoring_mark or running_word or value.startswith("in ") or names.has(value, _DOUBTFUL_MODES)

@@ -101,7 +101,6 @@ def _late_entry_question(table: Table, roles: Roles, time: str) -> Question:
         for name in _exit_columns(table, roles)
     ]
     choices = [
-        Choice("Delayed entry: the age at which observation began", {"entry": entry}),
         *with_other_time,
         Choice(
             "Right truncation: the time by which a unit had to fail to be in the file",

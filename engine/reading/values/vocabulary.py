@@ -117,7 +117,7 @@ BACKGROUND = _words(
     "smoking marital employment insurance menopausal nodal performance hiv er her prior baseline history"
 )
 """A "smoking status" or "prior failures" describes the unit, and not what became of it."""
-IDENTIFIER = _words("id index serial sn no nr row obs unit item specimen subject patient sample unnamed")
+IDENTIFIER = _words("id index serial sn no nr row obs unit item specimen subject patient sample unnamed rownames")
 
 STATUS = _words(
     "status state outcome result durum zustand état statut estado stato stav stan статус состояние وضعیت 状态 状態"
@@ -132,6 +132,7 @@ FLAGS_SURVIVAL = _words(
     "cenzurováno"
 )
 CENSORING = _words("cens cen censor censoring cnsr c sansür censored")
+FOLLOW_UP = (CENSORING - {"c"}) | SUSPENSION_COUNTS | LAST | _words("followup follow cutoff current")
 FLAGS_EITHER = (CENSORING - FLAGS_SURVIVAL) | _words("indicator flag uncensored")
 NEGATIONS = _words("not no non never without free left interval")
 NONDETECT = _words("nondetect nondetects nondetected undetected nd bdl blod bloq blq")

@@ -38,7 +38,7 @@ def choose_data() -> None:
                 "Check or change the data",
                 [*_PANELS, _OTHER_DATA],
                 # Each new load starts with the panels shut, so that its result is in view.
-                key=f"loader_panel_{data.tag()}",
+                key=_panel_key(),
                 label_visibility="collapsed",
             )
         if dataset.problem is not None:
@@ -75,7 +75,17 @@ def _show_problem(dataset: Dataset) -> None:
     if isinstance(problem, Question):
         offer_choices(problem, data.amend)
         type_an_answer(problem.option)
+    if dataset.table is not None:
+        st.button("Choose the columns myself", key="loader_own_columns", on_click=_open_columns, icon=":material/tune:")
     offer_way_back()
+
+
+def _panel_key() -> str:
+    return f"loader_panel_{data.tag()}"
+
+
+def _open_columns() -> None:
+    st.session_state[_panel_key()] = "Columns"
 
 
 def _show_understanding(reading: Reading) -> None:

@@ -1,0 +1,183 @@
+"""Which column could be the time, and which status belongs to it. A time with its status is an endpoint."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from engine.reading.roles import contents, names
+from engine.reading.roles.roles import Roles
+from engine.reading.table.typed_table import Table
+from engine.reading.values import vocabulary as words
+
+_NO_TOPIC = words.STATUS.union(names.TIME_WORDS, words.CENSORING, {"event", "indicator", "flag", "to", "of", "in"})
+_MOST_BLANKS = 0.2
+
+
+def time_candidates(table: Table, roles: Roles) -> list[str]:
+    """The columns with no role whose numbers could be lifetimes, the likeliest first."""
+    numeric = [name for name in roles.free(table) if table.kind(name) == "number"]
+    found = [name for name in numeric if not contents.is_dated(table, name) and _could_be_time(table, name)]
+    statuses = possible_statuses(table, roles)
+    return sorted(found, key=lambda name: _evidence(table, name, statuses), reverse=True)
+
+
+def _could_be_time(table: Table, name: str) -> bool:
+    if contents.is_named_status(table, name) or contents.is_identifier(table, name) or name.lower().endswith("id"):
+        return False
+    if names.is_plain_time(name):
+        return True
+    mostly_negative = (table.sampled_numbers(name) < 0).sum() > 0.9 * len(contents.known_numbers(table, name))
+    return not (contents.holds_flags(table, name) or mostly_negative)
+
+
+def _evidence(table: Table, time: str, statuses: list[str]) -> float:
+    """A score by which answers are ordered. It never decides a reading."""
+    values = contents.known_numbers(table, time)
+    score = len(np.unique(values)) / max(len(values), 1)
+    if names.is_plain_time(time) or names.names_concentration(time):
+        score += 4 if names.names_time(time) else 3
+    elif names.names_life(time) and not names.is_short_time(time):
+        score += 1
+    describes_unit = names.has(time, words.STRESS | words.TRAITS | words.GROUP | {"age"})
+    if describes_unit or contents.holds_years(table, time) or contents.numbers_the_rows(table, time):
+        score -= 2
+    return score + max((affinity(table, time, status) for status in statuses), default=0)
+
+
+def possible_statuses(table: Table, roles: Roles) -> list[str]:
+    """The status, if it is known, or else every column that could be it."""
+    if roles.event is not None:
+        return [roles.event] if roles.event else []
+    return [name for name in roles.free(table) if contents.may_be_status(table, name)]
+
+
+def affinity(table: Table, time: str, status: str) -> float:
+    """How well two columns suit each other, by their names and their places."""
+    gap = table.columns.index(status) - table.columns.index(time)
+    score = 3 * share_topic(time, status) + {1: 2, -1: 1}.get(gap, 0)
+    return score + 0.5 if contents.is_named_status(table, status) else score / 2
+
+
+def share_topic(time: str, status: str) -> bool:
+    """As "OS_MONTHS" and "OS_STATUS" do, or "dtime" and "death", or "t2" and "d2"."""
+    topic = {re.sub("^time|time$", "", part) for part in names.parts_of(time) - _NO_TOPIC}
+    of_status = {part.removeprefix("cens") for part in names.parts_of(status) - _NO_TOPIC - words.BACKGROUND}
+    if not topic or not (names.names_life(time) or "t" in names.parts_of(time)):
+        return False
+    return all(any(part == word or (word.isalpha() and part.startswith(word)) for part in of_status) for word in topic)
+
+
+def own_status(table: Table, roles: Roles, time: str) -> str | None:
+    """The status whose name shares the time's topic; of several, the one that suits it best."""
+
+    def is_convincing(name: str) -> bool:
+        if contents.is_named_status(table, name):
+            return contents.holds_codes(table, name) or not names.is_plain_time(time)
+        shares_word = names.has(name, names.parts_of(time))
+        return contents.holds_flags(table, name) and (shares_word or _are_neighbours(table, time, name))
+
+    related = [name for name in possible_statuses(table, roles) if name != time and share_topic(time, name)]
+    return max(filter(is_convincing, related), key=lambda name: affinity(table, time, name), default=None)
+
+
+def belongs_elsewhere(table: Table, roles: Roles, time: str, status: str) -> bool:
+    """Whether the status is another time's: by its name, or because each time is followed by a status of its own."""
+    if share_topic(time, status):
+        return False
+    others = [name for name in time_candidates(table, roles) if name != time]
+    if any(share_topic(other, status) for other in others):
+        return True
+    following = dict(zip(table.columns, table.columns[1:], strict=False))
+    if names.is_plain_time(time) or following.get(time) not in possible_statuses(table, roles):
+        return False
+    return any(following.get(other) == status for other in others)
+
+
+def evident_time(table: Table, roles: Roles, candidates: list[str]) -> str | None:
+    """The only candidate, or the only one with an unmistakable name. None where the user must be asked."""
+    rivals = _without_bystanders(table, roles, candidates)
+    if len(rivals) <= 1:
+        return rivals[0] if rivals else None
+    statuses = [
+        name for name in possible_statuses(table, roles) if roles.event or contents.is_named_status(table, name)
+    ]
+    paired = [time for time in rivals if any(share_topic(time, status) for status in statuses)]
+    paired = [time for time in paired if not names.is_short_time(time)]
+    plain = [time for time in rivals if names.is_plain_time(time)]
+    if not plain and (not paired or len(statuses) > 1):
+        return _time_by_short_name(table, rivals)
+    best = paired if roles.event and paired else list(dict.fromkeys(plain + paired))
+    if len(best) > 1 and not paired:
+        beside_status = [time for time in best if any(_are_neighbours(table, time, status) for status in statuses)]
+        best = beside_status if names.called(beside_status, words.TIME) else best
+    if len(best) > 1:
+        return None
+    [time] = best
+    if names.called(best, words.TIME) and statuses:
+        return time
+    others = [name for name in rivals if name != time]
+    has_second_endpoint = any(own_status(table, roles, other) for other in others)
+    # As "Odometer at failure" beside "Odometer at installation".
+    same_meter = names.having(filter(names.names_life, others), names.parts_of(time) & (words.USAGE | {*words.UNITS}))
+    has_second_reading = any(len(contents.values_of(table, other)) > 1 for other in same_meter)
+    incomplete = table.missing(time).mean() > _MOST_BLANKS and not follow_up_columns(table, roles, time)
+    return None if has_second_endpoint or has_second_reading or incomplete else time
+
+
+def _without_bystanders(table: Table, roles: Roles, candidates: list[str]) -> list[str]:
+    """Without codes, traits, counts and test conditions, or a follow-up that only the survivors have."""
+    follow_ups = {name for time in candidates for name in follow_up_columns(table, roles, time)}
+    rivals = [name for name in candidates if name not in follow_ups or not table.missing(name).any()]
+    unnamed = [name for name in rivals if not names.names_life(name)]
+    bystanders = {
+        name for name in unnamed if contents.may_be_status(table, name) or names.has(name, words.TRAITS | words.GROUP)
+    }
+    conditions = {name for name in names.having(unnamed, words.STRESS) if contents.has_few_values(table, name)}
+    if len(unnamed) < len(rivals):
+        bystanders |= conditions
+    if any(names.names_life(name) and not names.has(name, {"year"}) for name in rivals):
+        bystanders.update(name for name in rivals if _is_calendar_year(table, roles, name))
+    if len(unnamed) < len(rivals) or not conditions:
+        bystanders.update(names.counting(unnamed, words.MAYBE_COUNT) if len(rivals) > 1 else ())
+    return [name for name in rivals if name not in bystanders]
+
+
+def _is_calendar_year(table: Table, roles: Roles, name: str) -> bool:
+    """Such as "infection year", with no status next to it."""
+    if not names.has(name, {"year"}) or names.has(name, words.FOLLOW_UP | {"survival"}):
+        return False
+    return not any(_are_neighbours(table, name, status) for status in possible_statuses(table, roles))
+
+
+def _time_by_short_name(table: Table, rivals: list[str]) -> str | None:
+    """A "T" with few values may be a temperature, and a "week" a date, unless a status is next to it."""
+    named = [name for name in rivals if names.names_life(name) or names.names_concentration(name)]
+    if len(named) != 1 or not names.parts_of(named[0]) <= names.TIME_WORDS or contents.holds_years(table, named[0]):
+        return None
+    [time] = named
+    statuses = [name for name in table.columns if contents.may_be_status(table, name)]
+    if time.lower() == "t" and not contents.has_few_values(table, time):
+        return time
+    return time if any(_are_neighbours(table, time, status) for status in statuses) else None
+
+
+def _are_neighbours(table: Table, first: str, second: str) -> bool:
+    return abs(table.columns.index(first) - table.columns.index(second)) == 1
+
+
+def follow_up_columns(table: Table, roles: Roles, end: str) -> list[str]:
+    """Where a failure's time or date is left empty, the columns that may hold the end of follow-up."""
+    named = [name for name in names.having(roles.free(table), words.FOLLOW_UP) if name != end]
+    if not named or not (blank := table.missing(end)).any():
+        return []
+
+    def fills_the_blanks(name: str) -> bool:
+        if table.kind(name) not in ("number", "date") or contents.holds_flags(table, name):
+            return False
+        if contents.is_dated(table, name) != contents.is_dated(table, end):
+            return False
+        return bool(roles.end or names.names_life(name)) and table.missing(name)[blank].mean() < _MOST_BLANKS
+
+    return list(filter(fills_the_blanks, named))
