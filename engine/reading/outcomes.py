@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,21 +26,21 @@ class _Trial:
     may_branch: bool = True
     faults: tuple[FaultyRowsError, ...] = ()
 
-    def as_offered(self, excluded: Sequence[int]) -> Choice:
-        faulty = sorted(row for fault in self.faults for row in fault.rows)
-        rows = {*faulty, *self.choice.settings.get("exclude_rows", ())}
-        if not rows:
+    def as_offered(self) -> Choice:
+        if not self.faults:
             return self.choice
-        answer = f"{self.choice.answer}. Leave out {name_rows(faulty)}" if faulty else self.choice.answer
-        return Choice(answer, {**self.choice.settings, "exclude_rows": sorted(rows.union(excluded))})
+        faulty = sorted(row for fault in self.faults for row in fault.rows)
+        rows = sorted({*faulty, *self.choice.settings.get("exclude_rows", ())})
+        answer = f"{self.choice.answer}. Leave out {name_rows(faulty)}"
+        return Choice(answer, {**self.choice.settings, "exclude_rows": rows})
 
 
-def with_outcomes(question: Question, attempt: Attempt, excluded: Sequence[int] = ()) -> Question:
+def with_outcomes(question: Question, attempt: Attempt) -> Question:
     """Try each answer, and return the question with what each one gives.
 
-    An answer that a few rows contradict is offered without those rows, besides any that are `excluded` already. One
-    that many contradict is ruled out. Of the answers that give the same result, only the first is kept. An answer that
-    leads to a short further question is replaced by its combinations with that question's answers.
+    An answer that a few rows contradict is offered without those rows, and one that many contradict is ruled out. Of
+    the answers that give the same result, only the first is kept. An answer that leads to a short further question is
+    replaced by its combinations with that question's answers.
     """
     found: dict[str, Choice] = {}
     faults: list[DataError] = []
@@ -48,7 +48,7 @@ def with_outcomes(question: Question, attempt: Attempt, excluded: Sequence[int] 
     waiting = [_Trial(choice) for choice in question.choices]
     while waiting:
         trial = waiting.pop(0)
-        choice = trial.as_offered(excluded)
+        choice = trial.as_offered()
         try:
             fingerprint, outcome = attempt(choice.settings)
         except Question as further:

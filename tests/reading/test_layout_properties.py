@@ -185,6 +185,42 @@ def dated(d):
     }
 
 
+def rival_times(d):
+    rival = d.pick("yearsSmoking", "diag.time", "Soak time (min)", "age_years", "Months since repair", "year", "HR")
+    return {
+        d.pick("ttr", "stime", "os", "lenfol", "Nf", "Operating hours", "followup_days"): d.time,
+        d.pick("status", "relapse", "failed"): d.coded(exact=1, right=0),
+        rival: d.rng.integers(3, 90, d.size).tolist(),
+    }
+
+
+def two_endpoints(d):
+    endpoints = d.pick(
+        [("OS_MONTHS", "OS_STATUS"), ("PFS_MONTHS", "PFS_STATUS")],
+        [("rtime", "recur"), ("dtime", "death")],
+        [("time_to_relapse", "relapse"), ("time_to_death", "death")],
+        [("OS.time", "OS"), ("PFI.time", "PFI")],
+        [("t1", "d1"), ("t2", "d2")],
+    )
+    (time, status), (other_time, other_status) = d.rng.permutation(endpoints).tolist()
+    return {
+        time: d.time,
+        status: d.coded(exact=1, right=0),
+        other_time: d.rng.integers(20, 4000, d.size).tolist(),
+        other_status: d.rng.permutation(d.coded(exact=0, right=1)).tolist(),
+    }
+
+
+def death_or_follow_up(d):
+    blank = d.pick("", "--", "NA", "[Not Available]")
+    rows = [(t, blank) if kind == "exact" else (blank, t) for t, kind in zip(d.time, d.kind, strict=True)]
+    names = "days_to_death", d.pick("days_to_last_follow_up", "days_to_last_followup", "last_contact_days_to")
+    return dict(zip(names, zip(*rows, strict=True), strict=True)) | {
+        "vital_status": d.coded(exact="Dead", right="Alive"),
+        "days_to_birth": (-d.rng.integers(9000, 30000, d.size)).tolist(),
+    }
+
+
 ALL, RIGHT = ["exact", "right", "left", "interval"], ["exact", "right"]
 LAYOUTS = {
     time_and_status: RIGHT,
@@ -203,6 +239,9 @@ LAYOUTS = {
     late_entry: RIGHT,
     weighted: RIGHT,
     dated: RIGHT,
+    rival_times: RIGHT,
+    two_endpoints: RIGHT,
+    death_or_follow_up: RIGHT,
 }
 SPARE = {
     "id": lambda rng, n: range(1, n + 1),

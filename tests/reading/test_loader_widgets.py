@@ -53,6 +53,13 @@ def test_an_example_and_one_of_its_groups(app):
     assert app.text[0].value == "90 units: 53 failed, 37 still running"
 
 
+def test_the_columns_can_be_chosen_in_place_of_an_answer(app):
+    paste(app, "ttr,relapse,yearsSmoking\n5,1,30\n8,0,12\n9,0,7")
+    click(app, "Choose the columns myself")
+    labelled(app.selectbox, "Time").set_value("ttr").run()
+    assert app.session_state["sample"].lower.tolist() == [5, 8, 9]
+
+
 def test_a_question_is_one_click_and_the_answer_can_be_changed(app):
     paste(app, "time,cens\n5,1\n8,0\n9,0")
     assert "Which means that the unit failed" in app.warning[0].value

@@ -54,7 +54,7 @@ def from_one_time(table: Table, roles: Roles, event_was_named: bool) -> Records:
     elif not (marks.any() or roles.counts_survivors or roles.below or roles.run_out):
         notes.append(Sentence("There is no status column, so every time is read as {a_failure}."))
     if roles.run_out is not None and roles.run_out is not False:
-        if not isinstance(roles.run_out, Real) or roles.run_out is True or not 0 < roles.run_out < np.inf:
+        if not isinstance(roles.run_out, Real) or not 0 < roles.run_out < np.inf:
             raise DataError(f"run_out must be a time above 0, or False, not {quote(roles.run_out)}.")
         failed &= ~(times >= roles.run_out) | left_censored
         template = "{A_unit} that reached {time:,.10g} is a run-out: it is right-censored ({running})."

@@ -154,10 +154,11 @@ def _is_calendar_year(table: Table, roles: Roles, name: str) -> bool:
 def _time_by_short_name(table: Table, rivals: list[str]) -> str | None:
     """A "T" with few values may be a temperature, and a "week" a date, unless a status is next to it."""
     named = [name for name in rivals if names.names_life(name) or names.names_concentration(name)]
-    if len(named) != 1 or not names.parts_of(named[0]) <= names.TIME_WORDS or contents.holds_years(table, named[0]):
+    if len(named) != 1 or not names.parts_of(named[0]) <= names.TIME_WORDS - {"year", "hr"}:
         return None
     [time] = named
     statuses = [name for name in table.columns if contents.may_be_status(table, name)]
+    statuses = [name for name in statuses if contents.is_named_status(table, name)] or statuses
     if time.lower() == "t" and not contents.has_few_values(table, time):
         return time
     return time if any(_are_neighbours(table, time, status) for status in statuses) else None
