@@ -53,7 +53,7 @@ def test_each_endpoint_is_offered_with_its_own_status():
     assert [read_with_notes(path, time=pair["time"]).roles.event for pair in pairs] == ["OS_STATUS", "PFS_STATUS"]
 
 
-@pytest.mark.parametrize("header", ["rtime,recur,dtime,death", "RFS,Recurrence,OS,Death"])
+@pytest.mark.parametrize("header", ["rtime,recur,dtime,death", "RFS,Recurrence,OS,Death", "pfs_days,pfs,os_days,died"])
 def test_a_named_time_is_not_given_the_status_of_another(header):
     content = f"{header}\n5,1,9,0\n7,0,7,1\n4,1,12,1".encode()
     time, status = header.split(",")[:2]

@@ -64,9 +64,10 @@ def share_topic(time: str, status: str) -> bool:
     """As "OS_MONTHS" and "OS_STATUS" do, or "dtime" and "death", or "t2" and "d2"."""
     topic = {re.sub("^time|time$", "", part) for part in names.parts_of(time) - _NO_TOPIC}
     of_status = {part.removeprefix("cens") for part in names.parts_of(status) - _NO_TOPIC - words.BACKGROUND}
-    if not topic or not (names.names_life(time) or "t" in names.parts_of(time)):
-        return False
-    return all(any(part == word or (word.isalpha() and part.startswith(word)) for part in of_status) for word in topic)
+    if not names.names_life(time):
+        return bool(topic) and topic <= of_status
+    abbreviated = {word for word in topic if word.isalpha() and any(part.startswith(word) for part in of_status)}
+    return bool(topic) and topic <= of_status | abbreviated
 
 
 def own_status(table: Table, roles: Roles, time: str) -> str | None:
@@ -104,7 +105,7 @@ def evident_time(table: Table, roles: Roles, candidates: list[str]) -> str | Non
         name for name in possible_statuses(table, roles) if roles.event or contents.is_named_status(table, name)
     ]
     paired = [time for time in rivals if any(share_topic(time, status) for status in statuses)]
-    paired = [time for time in paired if not names.is_short_time(time)]
+    paired = [time for time in paired if names.names_life(time) and not names.is_short_time(time)]
     plain = [time for time in rivals if names.is_plain_time(time)]
     if not plain and (not paired or len(statuses) > 1):
         return _time_by_short_name(table, rivals)

@@ -57,6 +57,8 @@ def guess_event(table: Table, roles: Roles) -> Roles:
         own = endpoints.own_status(table, roles, roles.time)
         if own and contents.is_named_status(table, own):
             candidates = [name for name in dict.fromkeys([own, *candidates]) if endpoints.share_topic(roles.time, name)]
+        elif own and not names.is_plain_time(roles.time):
+            return roles
         elif any(endpoints.belongs_elsewhere(table, roles, roles.time, name) for name in candidates):
             return roles
     if len(candidates) > 1:
@@ -84,9 +86,7 @@ def _status_candidates(table: Table, roles: Roles) -> list[str]:
     with_words = [name for name in free if name not in named and contents.holds_status_words(table, name)]
     if named:
         # Beside a named status, a remark only counts if it tells failures from survivors.
-        with_words = [
-            name for name in with_words if len(contents.values_of(table, name)) > 1 and not table.missing(name).any()
-        ]
+        with_words = [name for name in with_words if _tells_kinds_apart(table, name)]
     with_codes = [name for name in named if contents.holds_flags(table, name)]
     if not with_codes:
         with_codes = [name for name in named if contents.holds_codes(table, name)]
@@ -95,6 +95,11 @@ def _status_candidates(table: Table, roles: Roles) -> list[str]:
     if named or not roles.time:
         return named
     return [name for name in free if are_signs(contents.values_of(table, name))]
+
+
+def _tells_kinds_apart(table: Table, name: str) -> bool:
+    values = contents.values_of(table, name)
+    return len(values) > 1 and not values <= words.FAILED_VALUES and not table.missing(name).any()
 
 
 def _best_of_agreeing(table: Table, candidates: list[str]) -> str | None:

@@ -57,6 +57,7 @@ def _guess_time_or_span(table: Table, roles: Roles) -> Roles:
     if span and not named:
         # Beside numbers, two dates need not be the ends of a life: they may be those of birth and of diagnosis.
         ends_life = names.has(span[1], words.END | words.FOLLOW_UP | words.FLAGS_FAILURE | {"removal", "return"})
+        ends_life = ends_life and not names.has(span[0], {"birth", "born"})
         evident = contents.is_dated(table, span[0]) and (ends_life or not _has_other_measure(table, candidates))
         return _with_span(roles, span) if evident else roles
     time = None if named else _time_without_numbers(table, roles)
@@ -256,7 +257,8 @@ def _may_measure_one_thing(table: Table, first: str, last: str, among: int) -> b
     both = (low > 0) & (high > 0) & np.isfinite(high)
     if both.sum() < 10:
         return not both.all() or bool((high / 100 < low).any())
-    return among == 2 or bool(np.corrcoef(low[both], high[both])[0, 1] > 0.3)
+    rise_together = bool(np.corrcoef(low[both], high[both])[0, 1] > 0.3)
+    return rise_together or (among == 2 and contents.are_in_order(table, first, last))
 
 
 def _are_calendar_times(table: Table, choice: Choice) -> bool:

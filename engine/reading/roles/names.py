@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Set
 from typing import Literal
 
@@ -15,7 +16,8 @@ _FILLERS = frozenset({"bound", "limit", "interval", "inspection", "of", "number"
 _OF_LIFETIME = _FILLERS.union(
     words.MULTIPLIERS,
     words.FLAGS_FAILURE - {"d", "e", "delta", "relapse"},
-    {"to", "in", "until", "survival", "surv", "follow", "up", "followup", "operating", "run", "running", "service"},
+    {"to", "in", "on", "until", "survival", "surv", "follow", "up", "followup"},
+    {"operating", "run", "running", "service", "test"},
 ) - {"age"}
 
 
@@ -79,7 +81,8 @@ def names_life(name: str) -> bool:
 
 def is_plain_time(name: str) -> bool:
     """Whether the name says "lifetime" and nothing else: "Hours to failure", but not "years smoking", "T" or "week"."""
-    parts = {part for part in parts_of(name) if not part.startswith("10")}
+    without_unit = re.sub(r"[(\[]\w{1,3}[)\]]$", "", name)
+    parts = {part for part in parts_of(without_unit) if not part.startswith("10")}
     measures = TIME_WORDS | words.USAGE
     return bool(parts & measures) and parts <= measures | _OF_LIFETIME and not is_short_time(name)
 
@@ -87,7 +90,7 @@ def is_plain_time(name: str) -> bool:
 def is_short_time(name: str) -> bool:
     """Whether its only word for time has other uses: "year of death" is a date, and "HR" a heart rate."""
     found = parts_of(name) & (TIME_WORDS | words.USAGE)
-    return bool(found) and found <= words.CALENDAR | {"t", "h", "hr"}
+    return bool(found) and found <= words.CALENDAR | {"t", "h", "hr", "cycle"}
 
 
 def cdisc_columns(columns: Iterable[str]) -> tuple[str, str] | None:
