@@ -57,9 +57,7 @@ def guess_event(table: Table, roles: Roles) -> Roles:
         own = endpoints.own_status(table, roles, roles.time)
         if own and contents.is_named_status(table, own):
             candidates = [name for name in dict.fromkeys([own, *candidates]) if endpoints.share_topic(roles.time, name)]
-        elif own and not names.is_plain_time(roles.time):
-            return roles
-        elif any(endpoints.belongs_elsewhere(table, roles, roles.time, name) for name in candidates):
+        elif _may_have_other_status(table, roles, roles.time, candidates):
             return roles
     if len(candidates) > 1:
         best = _best_of_agreeing(table, candidates)
@@ -69,6 +67,13 @@ def guess_event(table: Table, roles: Roles) -> Roles:
     if not candidates and roles.mode and _mode_gives_status(table, roles, roles.mode):
         return roles.changed({"event": roles.mode})
     return roles.proposing("event", candidates)
+
+
+def _may_have_other_status(table: Table, roles: Roles, time: str, candidates: list[str]) -> bool:
+    """As "pfs_days" has beside "pfs" and "died", or "rtime" beside "dtime" and "death"."""
+    if endpoints.own_status(table, roles, time) and not names.is_plain_time(time):
+        return True
+    return any(endpoints.belongs_elsewhere(table, roles, time, name) for name in candidates)
 
 
 def _mode_gives_status(table: Table, roles: Roles, mode: str) -> bool:
