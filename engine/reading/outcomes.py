@@ -45,6 +45,7 @@ def with_outcomes(question: Question, attempt: Attempt) -> Question:
     found: dict[str, Choice] = {}
     faults: list[DataError] = []
     ruled_out = ""
+    fault_in_best = ""
     waiting = [_Trial(choice) for choice in question.choices]
     while waiting:
         trial = waiting.pop(0)
@@ -69,12 +70,12 @@ def with_outcomes(question: Question, attempt: Attempt) -> Question:
             if "codes" not in choice.settings and not (found and question.option == "time"):
                 ruled_out = ruled_out or f" Ruled out: {trial.choice.answer}. {faults[-1]}"
             continue
-        if trial.faults:
-            outcome += f". {trial.faults[0]}"
+        if trial.faults and not found:
+            fault_in_best = f" {trial.faults[0]}"
         found.setdefault(fingerprint, replace(choice, outcome=outcome))
     if not found:
         raise faults[0]
-    return Question(question.text + ruled_out, question.option, list(found.values()))
+    return Question(question.text + fault_in_best + ruled_out, question.option, list(found.values()))
 
 
 def _agree(first: Choice, second: Choice) -> bool:

@@ -68,10 +68,11 @@ def test_row_numbers_and_ids_are_never_offered():
 
 
 def test_an_answer_names_the_rows_that_it_leaves_out():
-    best = choices(ROWS / "entry_exit.csv")[0]
+    with pytest.raises(Question, match="Row 11 entered at 876") as asked:
+        read_sample(ROWS / "entry_exit.csv")
+    best = asked.value.choices[0]
     assert best.settings["exclude_rows"] == [11]
     assert best.answer.endswith("Leave out row 11")
-    assert "Row 11 entered at 876" in best.outcome
 
 
 def test_a_faulty_row_is_still_refused_where_nothing_is_asked():

@@ -314,7 +314,7 @@ class StatusColumn:
 
     def _may_be_running(self, value: str) -> bool:
         if not self.holds_modes:
-            return value in words.RUNNING_VALUES or value == "0" or tells_of_survivors(value)
+            return _kind_of_word(value) == "right" or value == "0" or tells_of_survivors(value)
         is_mode_c = value == "c" and {"a", "b"} <= self.values
         censoring_mark = value in ("", "0", "s", "c", "*", "+", "-1") and not is_mode_c
         running_word = len(value) > 1 and _kind_of_word(value) == "right"
