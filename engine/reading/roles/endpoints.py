@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -17,13 +18,14 @@ _MOST_BLANKS = 0.2
 
 def time_candidates(table: Table, roles: Roles) -> list[str]:
     """The columns with no role whose numbers could be lifetimes, the likeliest first."""
-    numeric = [name for name in roles.free(table) if table.kind(name) == "number"]
-    found = [name for name in numeric if not contents.is_dated(table, name) and _could_be_time(table, name)]
+    found = [name for name in roles.free(table) if _could_be_time(table, name)]
     statuses = possible_statuses(table, roles)
     return sorted(found, key=lambda name: _evidence(table, name, statuses), reverse=True)
 
 
 def _could_be_time(table: Table, name: str) -> bool:
+    if table.kind(name) != "number" or contents.is_dated(table, name):
+        return False
     if contents.is_named_status(table, name) or contents.is_identifier(table, name) or name.lower().endswith("id"):
         return False
     if names.is_plain_time(name):
@@ -43,14 +45,18 @@ def _evidence(table: Table, time: str, statuses: list[str]) -> float:
     describes_unit = names.has(time, words.STRESS | words.TRAITS | words.GROUP | {"age"})
     if describes_unit or contents.holds_years(table, time) or contents.numbers_the_rows(table, time):
         score -= 2
-    return score + max((affinity(table, time, status) for status in statuses), default=0)
+    place = table.columns.index(time)
+    neighbours = table.columns[max(place - 1, 0) : place + 2]
+    related = [status for status in statuses if status in neighbours or share_topic(time, status)]
+    return score + max((affinity(table, time, status) for status in related), default=0)
 
 
 def possible_statuses(table: Table, roles: Roles) -> list[str]:
     """The status, if it is known, or else every column that could be it."""
     if roles.event is not None:
         return [roles.event] if roles.event else []
-    return [name for name in roles.free(table) if contents.may_be_status(table, name)]
+    free = roles.free(table)
+    return [name for name in free if table.cached("may be status", name, partial(contents.may_be_status, table, name))]
 
 
 def affinity(table: Table, time: str, status: str) -> float:
@@ -62,12 +68,23 @@ def affinity(table: Table, time: str, status: str) -> float:
 
 def share_topic(time: str, status: str) -> bool:
     """As "OS_MONTHS" and "OS_STATUS" do, or "dtime" and "death", or "t2" and "d2"."""
-    topic = {re.sub("^time|time$", "", part) for part in names.parts_of(time) - _NO_TOPIC}
-    of_status = {part.removeprefix("cens") for part in names.parts_of(status) - _NO_TOPIC - words.BACKGROUND}
-    if not names.names_life(time):
-        return bool(topic) and topic <= of_status
-    abbreviated = {word for word in topic if word.isalpha() and any(part.startswith(word) for part in of_status)}
-    return bool(topic) and topic <= of_status | abbreviated
+    topic, may_abbreviate = _topic_of_time(time)
+    of_status = _topic_of_status(status)
+    if may_abbreviate:
+        of_status |= {word for word in topic if word.isalpha() and any(part.startswith(word) for part in of_status)}
+    return bool(topic) and topic <= of_status
+
+
+# In a wide table, each name is compared with hundreds of others.
+@lru_cache(maxsize=1024)
+def _topic_of_time(name: str) -> tuple[frozenset[str], bool]:
+    topic = frozenset(re.sub("^time|time$", "", part) for part in names.parts_of(name) - _NO_TOPIC)
+    return topic, names.names_life(name)
+
+
+@lru_cache(maxsize=1024)
+def _topic_of_status(name: str) -> frozenset[str]:
+    return frozenset(part.removeprefix("cens") for part in names.parts_of(name) - _NO_TOPIC - words.BACKGROUND)
 
 
 def own_status(table: Table, roles: Roles, time: str) -> str | None:
@@ -79,7 +96,9 @@ def own_status(table: Table, roles: Roles, time: str) -> str | None:
         shares_word = names.has(name, names.parts_of(time))
         return contents.holds_flags(table, name) and (shares_word or _are_neighbours(table, time, name))
 
-    related = [name for name in possible_statuses(table, roles) if name != time and share_topic(time, name)]
+    related = [name for name in table.columns if name != time and share_topic(time, name)]
+    if related:
+        related = [name for name in possible_statuses(table, roles) if name in related]
     return max(filter(is_convincing, related), key=lambda name: affinity(table, time, name), default=None)
 
 
@@ -87,13 +106,11 @@ def belongs_elsewhere(table: Table, roles: Roles, time: str, status: str) -> boo
     """Whether the status is another time's: by its name, or because each time is followed by a status of its own."""
     if share_topic(time, status):
         return False
-    others = [name for name in time_candidates(table, roles) if name != time]
-    if any(share_topic(other, status) for other in others):
-        return True
+    others = [name for name in roles.free(table) if name != time and share_topic(name, status)]
     following = dict(zip(table.columns, table.columns[1:], strict=False))
-    if names.is_plain_time(time) or following.get(time) not in possible_statuses(table, roles):
-        return False
-    return any(following.get(other) == status for other in others)
+    if not names.is_plain_time(time) and following.get(time) in possible_statuses(table, roles):
+        others += [name for name in roles.free(table) if name != time and following.get(name) == status]
+    return any(_could_be_time(table, name) for name in others)
 
 
 def evident_time(table: Table, roles: Roles, candidates: list[str]) -> str | None:

@@ -29,7 +29,7 @@ def likely_run_out(table: Table, roles: Roles) -> float | None:
     figures = len(digits.replace(".", "").rstrip("0"))
     steps = different / 10.0 ** (int(power) - figures + 1)
     rounder_than_most = np.isclose(steps, steps.round(), rtol=0).mean() < 0.5
-    is_round = rounder_than_most and figures <= (2 if at_end > 2 else 1)
+    is_round = rounder_than_most and (figures <= 2 if at_end > 2 else figures == 1 and largest >= 100)
     return largest if (is_round and at_end > most_tied) or at_end >= 3 * most_tied + 2 else None
 
 
