@@ -199,7 +199,7 @@ def test_a_family_for_one_mode_does_not_force_a_shape_on_a_rare_one():
 
 
 def test_a_lead_within_chance_and_an_age_beyond_the_data_are_said():
-    level = pd.DataFrame({"hours": range(10, 410, 10), "mode": ["a", "b"] * 20})
+    level = pd.DataFrame({"hours": range(10, 410, 10), "mode": ["a", "b"] * 20, "failed": 1})
     assert "could be chance" in engine.analyse("modes", level).headline
     late = engine.analyse("modes", example("pumps").content(), age=1e5)
     assert "beyond the data" in late.headline

@@ -35,7 +35,7 @@ def test_the_counts_overrule_models_that_put_the_wrong_mode_first():
     rng = np.random.default_rng(0)
     early, late = 400 * rng.weibull(0.7, 300), 130 * rng.weibull(5, 300)
     frame = pd.DataFrame({"hours": np.minimum(early, late), "mode": np.where(early < late, "Early", "Late")})
-    headline = engine.analyse("modes", frame, mode="mode", family="exponential", age=50).headline
+    headline = engine.analyse("modes", frame.assign(failed=1), mode="mode", family="exponential", age=50).headline
     assert "“Early” has caused more failures than “Late”" in headline
 
 
