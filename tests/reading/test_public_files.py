@@ -38,9 +38,5 @@ def test_plain_files_need_no_question(outside):
 )
 def test_the_right_reading_is_given_or_on_offer(outside, name):
     source = outside / "corpus" / name
-    if source.suffix == ".xpt":
-        source = pd.read_sas(source, encoding="latin-1")
-    elif source.suffix == ".dta":
-        source = pd.read_stata(source)
     expected = pytest.approx(listed(outside).loc[name, "totals"])
     assert any(totals(sample) == expected for sample in readings(source, depth=2))
