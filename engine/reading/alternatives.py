@@ -20,6 +20,7 @@ def alternative_readings(table: Table, roles: Roles, records: Records) -> list[C
     if roles.shipped:
         return _other_readings_of_chart(roles)
     return [
+        *records.alternatives,
         *_other_codings(table, roles, records.coding or {}),
         *_run_outs(table, roles),
         *_exact_or_inspected(roles),
@@ -35,6 +36,8 @@ def _other_readings_of_chart(roles: Roles) -> list[Choice]:
         choices = [Choice("Count returns at the end of their period", {"returns": "exact"})]
     if roles.warranty is not None:
         choices.append(Choice("Ask again about the warranty", {"warranty": None}))
+    if roles.cumulative is not None:
+        choices.append(Choice("Ask again about running totals", {"cumulative": None}))
     return choices
 
 

@@ -50,7 +50,8 @@ def notes_on_columns(uses: dict[str, str], roles: Roles) -> list[str]:
         skipped = [name for name, use in uses.items() if use == _NOT_RETURNS]
         return [f"Not read as returns: {quote_all(skipped)}."] if skipped else []
     covariates = [name for name, use in uses.items() if use == COVARIATE]
-    unused = [name for name in uses if name not in covariates and name not in roles.columns.values()]
+    used = {name for role, name in roles.columns.items() if role != "subject" or roles.rows}
+    unused = [name for name in uses if name not in covariates and name not in used]
     notes: list[str] = []
     if roles.mode:
         notes.append(Sentence("{Modes} are in {name}.", name=quote(roles.mode)))

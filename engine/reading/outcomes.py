@@ -14,7 +14,7 @@ Attempt = Callable[[Mapping[str, Any]], tuple[str, str]]
 """From further settings to a fingerprint of what they give, and words for it."""
 
 _MOST_CHOICES = 10
-_ABOUT_ROLES = ("event", "failed", "codes", "running_at", "count", "weight", "entry", "at_risk", "run_out")
+_ABOUT_ROLES = ("event", "failed", "codes", "running_at", "count", "weight", "entry", "at_risk", "run_out", "rows")
 _MOST_FAULTS = 2
 
 

@@ -11,7 +11,7 @@ from engine.reading.records.nevada_chart import from_nevada_chart, shipments_col
 from engine.reading.records.one_time import from_one_time
 from engine.reading.records.records import Records
 from engine.reading.records.two_times import from_two_times
-from engine.reading.repeated.accounting import account_for_ids, with_closing_rows
+from engine.reading.repeated.accounting import account_for_ids, with_closing_rows, with_spells_offered
 from engine.reading.roles import contents, pairs
 from engine.reading.roles.assignment import assign_roles
 from engine.reading.roles.roles import Roles, as_in_table
@@ -35,7 +35,11 @@ def read_records(table: Table, given: Roles, *, for_regression: bool = False) ->
         raise DataError("Only a Nevada chart can hold running totals. Give each row's own number of units instead.")
     if given.warranty:
         raise DataError("Only a Nevada chart is read with a warranty. For other data, give it to the forecast.")
-    roles = assign_roles(table, with_closing_rows(table, _with_spells(table, as_in_table(table, given))))
+    given = with_closing_rows(table, _with_spells(table, as_in_table(table, given)))
+    try:
+        roles = assign_roles(table, given)
+    except Question as question:
+        raise with_spells_offered(table, given, question) from None
     _require_one_unit(table, roles)
     if roles.lower:
         records = from_two_times(table, roles)

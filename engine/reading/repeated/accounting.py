@@ -77,6 +77,19 @@ def with_closing_rows(table: Table, given: Roles) -> Roles:
     return given
 
 
+def with_spells_offered(table: Table, given: Roles, question: Question) -> Question:
+    """Where ids repeat beside a start and a stop, the likeliest answer is that the rows are spells."""
+    if question.option != "start" or given.subject is False or given.rows:
+        return question
+    subjects = [column for column, evidence in id_columns(table, given) if evidence != "place"]
+    as_ages = [choice for choice in question.choices if "entry" in choice.settings]
+    if not (subjects and as_ages):
+        return question
+    spells = Choice(ROW_KINDS["spells"], {**as_ages[0].settings, "subject": subjects[0], "rows": "spells"})
+    others = [choice for choice in question.choices if choice not in as_ages]
+    return Question(question.text, question.option, [spells, *as_ages, *others])
+
+
 def account_for_ids(table: Table, roles: Roles, records: Records, for_regression: bool) -> tuple[Records, Roles]:
     """The records as `roles.rows` says to read them, and the roles with the column of ids.
 

@@ -118,6 +118,9 @@ def _may_be_count(table: Table, roles: Roles, name: str) -> bool:
         return True
     if contents.is_identifier(table, name) or (parts & words.IDENTIFIER and not parts & words.COUNT):
         return False
+    if len(parts) > 1 and words.words_of(name)[-1] in ("number", "num") and not parts & words.FAILURE_COUNTS:
+        # An "engine number" names a thing, whereas a "number of engines" counts them.
+        return _looks_grouped(table, roles, name)
     if parts & (names.TIME_WORDS | words.GROUP | words.TRAITS | words.STRESS):
         return False
     has_count_word = bool(parts & (words.MAYBE_COUNT | words.OUTCOME_COUNTS)) and not parts & words.BACKGROUND

@@ -12,7 +12,7 @@ import streamlit as st
 
 from engine.reading.lifetimes import ROLE_OPTIONS, split_options
 from engine.reading.roles.assignment import guess_roles
-from engine.reading.roles.roles import COLUMN_ROLES, DESCRIPTIVE_ROLES, LAYOUTS, Roles
+from engine.reading.roles.roles import COLUMN_ROLES, DESCRIPTIVE_ROLES, LAYOUTS, ROW_KINDS, Roles
 from engine.reading.roles.status import KINDS, StatusColumn
 from engine.reading.table.typed_table import Table
 from engine.support.errors import DataError
@@ -54,6 +54,8 @@ def choose_columns(dataset: Dataset) -> None:
             _choose_column(table, roles, role, optional=role not in layout)
             if role == "event" and roles.event:
                 _choose_failed(table, roles, roles.event)
+            if role == "subject":
+                _choose_row_kind(roles)
         with st.popover("More roles"), st.container(horizontal=True):
             for role in rarer:
                 if role not in roles.columns:
@@ -138,11 +140,21 @@ def _choose_column(table: Table, roles: Roles, role: str, *, optional: bool) -> 
             **freed,
             role: column or False,
             **({"failed": None, "codes": None, "inspected_once": None} if role == "event" else {}),
+            **({"rows": None} if role == "subject" else {}),
         }
 
     label, explanation = COLUMN_ROLES[role]
     labels = ({_NONE: "(none)"} if optional else {}) | {name: name for name in table.columns}
     select_option(label, labels, roles.columns.get(role, _NONE if optional else None), changes, explanation)
+
+
+def _choose_row_kind(roles: Roles) -> None:
+    select_option(
+        "Rows that share an id are",
+        {_NONE: "Not stated", **ROW_KINDS},
+        roles.rows or _NONE,
+        lambda kind: {"subject": roles.subject, "rows": kind or None},
+    )
 
 
 def _choose_failed(table: Table, roles: Roles, name: str) -> None:
