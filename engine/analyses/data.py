@@ -15,6 +15,7 @@ from engine.analyses.core import shared
 from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.options import Options, option
+from engine.analyses.core.outliers import by_group, outlier_cautions
 from engine.data.sample import Sample
 from engine.nonparametric.empirical import Empirical, empirical
 from engine.nonparametric.summaries import survival_summary, survival_table
@@ -55,6 +56,7 @@ def analyse_data(data: Lifetimes, options: DataOptions) -> Result:
     parts = data.reading.groups if is_split else {words.fill("All {units}"): sample}
     estimates = {name: empirical(part) for name, part in parts.items()}
     cautions = [*pooling_cautions(data), *cautions_of([reused(rounding_caution, sample)], words)]
+    cautions += outlier_cautions(data, within=by_group(data) if is_split else None)
     for name, estimate in estimates.items():
         where = f"In {quote(name)}: " if is_split else ""
         cautions += [Caution(one.code, where + one.text) for one in cautions_of([estimate.note], words)]

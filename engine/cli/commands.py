@@ -12,10 +12,12 @@ from typing import Any
 from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Input
 from engine.analyses.core.options import Option
+from engine.analyses.core.row_flags import where_from_flags
 from engine.analyses.core.scripts import flag_of
 from engine.analyses.registry import analyses
 from engine.cli.terminal import progress_line
 from engine.reading.questions import Question
+from engine.reading.table.selection import merged_settings
 from engine.results.parts import Table
 from engine.results.result import Result
 from engine.results.spreadsheet import to_csv, to_latex
@@ -65,6 +67,20 @@ def _add_reader_flags(group: Any, reads: Input[Any], analysis: Analysis) -> None
         if name not in own:
             group.add_argument(flag_of(name), dest=_KEYWORD + name, metavar=placeholder, help=meaning)
     _add_options(group, {name: option for name, option in reads.choices.declared().items() if name not in own})
+    if "where" in reads.reader_keywords:
+        meaning = (
+            "Use only the rows with this value. Repeat it for further values or columns. For a range use >= or <=."
+        )
+        group.add_argument("--where", action="append", metavar="COLUMN=VALUE", help=meaning)
+        group.add_argument(
+            "--exclude-rows",
+            dest=_KEYWORD + "exclude_rows",
+            action="extend",
+            nargs="+",
+            type=int,
+            metavar="ROW",
+            help="Leave out these rows, as numbered in the file.",
+        )
     if reads.reader_keywords:
         meaning = f"Any of the reader's keywords: {', '.join(reads.reader_keywords)}."
         group.add_argument("--set", action="append", metavar="NAME=VALUE", help=meaning)
@@ -92,6 +108,8 @@ def _run(analysis: Analysis, arguments: argparse.Namespace) -> None:
     file = getattr(arguments, "file", None)
     is_report = analysis.name == "report"
     output = _output(file, arguments.output, is_report)
+    if added := getattr(arguments, _KEYWORD + "add_file", None):
+        _refuse_overwriting(added, output)
     request = analysis.request(file, _keywords(arguments))
     with monitoring(lambda step: progress_line(step.label)):
         result = request.result()
@@ -110,12 +128,15 @@ def _run(analysis: Analysis, arguments: argparse.Namespace) -> None:
 def _keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     given = {name: value for name, value in vars(arguments).items() if name.startswith(_KEYWORD) and value is not None}
     keywords = {name.removeprefix(_KEYWORD): value for name, value in given.items()}
+    if getattr(arguments, "where", None):
+        keywords["where"] = where_from_flags(arguments.where)
     for setting in getattr(arguments, "set", None) or ():
         name, _, text = setting.partition("=")
         try:
-            keywords[name] = json.loads(text)
+            value = json.loads(text)
         except ValueError:
-            keywords[name] = text
+            value = text
+        keywords |= merged_settings(keywords, {name: value})
     return keywords
 
 
@@ -124,11 +145,15 @@ def _output(file: str | None, named: str | None, is_report: bool) -> Path | None
     if named is None and not is_report:
         return None
     output = Path(named) if named else Path(file or "report").with_suffix(".html")
-    if file and output.resolve() == Path(file).resolve():
-        raise DataError("The output would overwrite the data. Name another file with --output.")
+    _refuse_overwriting(file, output)
     if not is_report and output.suffix not in (".csv", ".tex", ".html"):
         raise DataError("The output file's name must end in .csv, .tex or .html.")
     return output
+
+
+def _refuse_overwriting(file: str | None, output: Path | None) -> None:
+    if file and output and output.resolve() == Path(file).resolve():
+        raise DataError("The output would overwrite the data. Name another file with --output.")
 
 
 def _file_content(result: Result, suffix: str, is_report: bool) -> str:

@@ -51,6 +51,8 @@ class Sample:
     empty_intervals: tuple[tuple[float, float], ...] = ()
     """Those that were listed with a count of 0, which tell of inspections that found nothing."""
     follow_up: FollowUp = field(default_factory=FollowUp)
+    file_rows: Ints | None = None
+    """For a sample that was read: each row's number in the file."""
 
     @classmethod
     def exact(cls, times: ArrayLike) -> Sample:
@@ -138,7 +140,15 @@ class Sample:
         lower, upper, count, entry, ceiling, weight = (read_only(column[rows]) for column in columns)
         covariates = self.covariates.take(rows) if self.covariates else self.covariates
         return Sample(
-            lower, upper, count, entry, ceiling, weight, covariates=covariates, follow_up=self.follow_up.take(rows)
+            lower,
+            upper,
+            count,
+            entry,
+            ceiling,
+            weight,
+            covariates=covariates,
+            follow_up=self.follow_up.take(rows),
+            file_rows=None if self.file_rows is None else read_only(self.file_rows[rows]),
         )
 
     @cached_property

@@ -11,6 +11,7 @@ from engine.data.sample import Sample
 from engine.families.distributions import Distribution
 from engine.nonparametric.empirical import Empirical, empirical
 from engine.plots import data, style
+from engine.plots.file_rows import naming_failures
 from engine.plots.paper import PAPERS
 from engine.plots.style import Trace
 from engine.support.arrays import Floats
@@ -49,7 +50,8 @@ def on_paper(
             seen, shares = (column[style.thin(len(column), 40 + 400 // len(samples))] for column in positions[name])
             hover: Trace = {"customdata": 100 * shares, "hovertemplate": "%{customdata:.3~g}% by %{x:.5~g}"}
             hover |= {"legendgroup": label, "showlegend": name not in models}
-            traces.append(style.points(seen, sheet.height(shares), label, look["color"], **hover))
+            points = style.points(seen, sheet.height(shares), label, look["color"], **hover)
+            traces.append(naming_failures(points, samples[name]))
     heights = sheet.height(failed)
     room = 0.3 + 0.1 * np.ptp(heights)
     y_axis = sheet.axis(f"Percent {words.failed} ({sheet.name} scale)", heights.min() - room, heights.max() + room)

@@ -18,6 +18,7 @@ from engine.inference.quantities import Quantity
 from engine.inference.region import Bands
 from engine.nonparametric.empirical import Empirical, empirical
 from engine.plots import data, style
+from engine.plots.file_rows import naming_failures
 from engine.plots.paper import PAPERS, Paper
 from engine.plots.style import Trace
 from engine.support.arrays import Floats
@@ -104,7 +105,8 @@ class ModelPlots:
         room = 0.3 + 0.1 * np.ptp(heights)
         hover: Trace = {"customdata": 100 * failed, "hovertemplate": "%{customdata:.3~g}% by %{x:.5~g}"}
         traces = [{**trace, "hoverinfo": "skip"} for trace in curves]
-        traces.append(style.points(seen, sheet.height(failed), estimate.method, **hover))
+        points = style.points(seen, sheet.height(failed), estimate.method, **hover)
+        traces.append(naming_failures(points, self.fits[0].sample))
         title = self._given(f"Percent {self.words.failed} ({sheet.name} scale)", estimate)
         y_axis = sheet.axis(title, heights.min() - room, heights.max() + room)
         unit, ends = style.literal(self.unit), (time[0], time[-1])

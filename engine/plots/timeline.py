@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 
 from engine.data.sample import Sample
 from engine.plots import style
+from engine.plots.file_rows import naming_rows
 from engine.plots.style import Trace
 from engine.support.arrays import Floats, Mask
 from engine.text.phrases import sentence
@@ -64,7 +65,7 @@ def timeline(sample: Sample, unit: str, words: Words = PRODUCTS) -> go.Figure:
         labels = [f"  ×{units:,.0f}" if units > 1 and len(shown) <= 40 else "" for units in count[rows]]
         # Where there is no room to write the counts, the marks' sizes show them.
         sizes = size if len(shown) <= 40 or not np.ptp(count) else 4 + 8 * np.sqrt(count[rows] / count.max())
-        return style.points(end[rows], row[rows], name, colour, symbol, sizes) | {
+        points = style.points(end[rows], row[rows], name, colour, symbol, sizes) | {
             "mode": "markers+text",
             "text": labels,
             "textposition": "middle right",
@@ -72,6 +73,7 @@ def timeline(sample: Sample, unit: str, words: Words = PRODUCTS) -> go.Figure:
             "customdata": count[rows],
             "hovertemplate": "%{customdata:,} at %{x:.6~g}",
         }
+        return points if sample.file_rows is None else naming_rows(points, list(sample.file_rows[shown[rows], None]))
 
     alive = {"color": style.faded(style.GREY, 0.55), "width": 1.2}
     traces = [style.line(*segments(entry, lower, row), "Alive", alive, showlegend=False, hoverinfo="skip")]

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_type_hints
 import numpy as np
 
 from engine.reading.roles.roles import Roles
+from engine.reading.table.sources import Source
 from engine.reading.table.typed_table import Format
 from engine.support.arguments import ColumnName, Label
 
@@ -16,6 +17,8 @@ KEYWORD_TYPES: dict[str, Any] = {
     "covariates": Literal[False] | Sequence[ColumnName] | None,
     "where": Mapping[ColumnName, Any] | None,
     "exclude_rows": Sequence[int] | None,
+    "add_file": Source | None,
+    "add_file_options": Mapping[str, Any] | None,
     "name": str | None,
     "level": Label | None,
     "sheet": Label | None,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
@@ -12,9 +13,10 @@ import pandas as pd
 from engine.data.labels import ByLabel, find_label
 from engine.data.sample import Sample
 from engine.reading import explanation
+from engine.reading.added_file import ADDED_FILE_OPTIONS, AddedFile, StackedTable, stacked
 from engine.reading.alternatives import alternative_readings
 from engine.reading.calendar import time_since_start
-from engine.reading.outcomes import with_outcomes
+from engine.reading.outcomes import Attempt, with_outcomes
 from engine.reading.questions import Choice, Question
 from engine.reading.records.building import to_sample, usable
 from engine.reading.records.reading import read_records
@@ -23,12 +25,22 @@ from engine.reading.records.units import unit_of
 from engine.reading.roles.roles import Column, Roles
 from engine.reading.scheme_comment import read_scheme
 from engine.reading.subjects import guess_vocabulary
-from engine.reading.table.selection import SELECTION_OPTIONS, select_rows
+from engine.reading.table.frames import is_frame
+from engine.reading.table.selection import (
+    SELECTION_OPTIONS,
+    SelectedTable,
+    Selection,
+    merged_settings,
+    select_rows,
+    selection_of,
+    whole_of,
+)
 from engine.reading.table.sources import Source, file_name, load, read_table
 from engine.reading.table.typed_table import Format, Table
+from engine.reading.understanding import read_selected
 from engine.reading.values.categories import merge_spellings
 from engine.support.arguments import Label
-from engine.support.arrays import Floats
+from engine.support.arrays import Floats, read_only
 from engine.support.errors import DataError
 from engine.support.limits import MAX_GROUPS, check_limit
 from engine.text.notebook import some_names, summary_html
@@ -36,7 +48,8 @@ from engine.text.phrases import natural_order, quote, quote_all
 from engine.text.vocabulary import PRODUCTS, Sentence
 
 FORMAT_OPTIONS = tuple(field.name for field in fields(Format))
-TABLE_OPTIONS = (*FORMAT_OPTIONS, *SELECTION_OPTIONS)
+ROW_OPTIONS = (*SELECTION_OPTIONS, *ADDED_FILE_OPTIONS)
+TABLE_OPTIONS = (*FORMAT_OPTIONS, *ROW_OPTIONS)
 ROLE_OPTIONS = tuple(field.name for field in fields(Roles))
 
 
@@ -70,6 +83,8 @@ class Reading:
     """The key of the vocabulary that suits these lifetimes, in `engine.text.vocabulary.VOCABULARIES`."""
     warnings: tuple[Sentence, ...] = ()
     """Doubts about this reading, which every analysis of it repeats. Each is a sentence with a `code`."""
+    selection: Selection = dataclasses.field(default_factory=Selection)
+    """The filter and the exclusions that chose the rows."""
 
     def __repr__(self) -> str:
         groups = f"; groups {some_names(self.groups)}" if self.groups else ""
@@ -102,6 +117,10 @@ def read_sample(
     Columns left at None are guessed, and False says that there is no such column. `level` keeps one group.
     `options` are those of `read_table` and the remaining fields of `Roles`. `read_with_notes` also tells
     what was guessed.
+
+    `where={"region": "EU"}` keeps the rows that have a value, one of a list of values, or a value in a range such as
+    `{"min": 1, "max": 5}`. `exclude_rows=[9]` leaves out rows by their number in the file. `add_file` adds a second
+    file's rows as a group.
     """
     options |= {"time": time, "event": event, "failed": failed, "lower": lower, "upper": upper, "count": count}
     options |= {"entry": entry, "removed": removed, "start": start, "end": end, "group": group}
@@ -128,14 +147,35 @@ class Reader:
 
     content: bytes | pd.DataFrame
     name: str | None = None
+    added: AddedFile | None = None
+    """The file that the option `add_file` stands for. It is loaded when it is first needed, unless it is given."""
     _last_table: tuple[dict[str, Any], Table] | None = None
+    _last_stack: tuple[tuple[Any, ...], Table] | None = None
 
     def table(self, options: Mapping[str, Any]) -> Table:
         """The file as a table, under those of the options that concern its format and its rows."""
+        return select_rows(self.whole_table(options), options.get("where"), options.get("exclude_rows"))
+
+    def whole_table(self, options: Mapping[str, Any]) -> Table:
+        """Every row of the file, and of any file that is added to it."""
+        first = self.own_table(options)
+        source, own_options = options.get("add_file"), options.get("add_file_options") or {}
+        if source is None or source is False:
+            return first
+        if self.added is None:
+            self.added = AddedFile(added_name(source), load(source))
+        given, excluded = split_options(options)[1], Selection.of(options).exclude_rows
+        key = first, repr(given), repr(own_options), excluded
+        if self._last_stack is None or self._last_stack[0] != key:
+            self._last_stack = key, stacked(first, given, self.added, own_options, excluded)
+        return self._last_stack[1]
+
+    def own_table(self, options: Mapping[str, Any]) -> Table:
+        """Every row of this file alone."""
         wanted = {key: value for key, value in split_options(options)[0].items() if key in FORMAT_OPTIONS}
         if self._last_table is None or self._last_table[0] != wanted:
             self._last_table = wanted, read_table(self.content, name=self.name, **wanted)
-        return select_rows(self._last_table[1], options.get("where"), options.get("exclude_rows"))
+        return self._last_table[1]
 
     def read(self, options: Mapping[str, Any]) -> Reading:
         """A Question that this raises says what each of its answers would give."""
@@ -152,11 +192,40 @@ class Reader:
         def attempt(settings: Mapping[str, Any]) -> tuple[str, str]:
             answered = {**options, **settings}
             table = trials.table(answered)
-            records, roles = read_records(table, split_options(answered)[1])
+            records, roles = read_selected(table, split_options(answered)[1], read_records)
             sample = to_sample(table, roles, usable(table, roles, records))
             return f"{sample.digest} {table.format} {roles.time}", _outcome(sample, question)
 
-        return with_outcomes(question, attempt)
+        return with_merged_outcomes(question, options, attempt)
+
+
+def with_merged_outcomes(question: Question, options: Mapping[str, Any], attempt: Attempt) -> Question:
+    """`with_outcomes`, where an answer that chooses rows keeps the filter and the exclusions that the options have."""
+    tried = with_outcomes(question, lambda settings: attempt(merged_settings(options, settings)))
+    merged = [replace(choice, settings=merged_settings(options, choice.settings)) for choice in tried.choices]
+    return Question(tried.text, tried.option, merged)
+
+
+def added_name(source: object) -> str:
+    """The name of the group that an added file becomes."""
+    name = "data" if is_frame(source) else file_name(source)
+    return "added.csv" if name == "data" else name
+
+
+def grouped_by_file(table: Table, given: Roles) -> Roles:
+    """Two files are the groups, unless another column was chosen."""
+    whole = whole_of(table)
+    if isinstance(whole, StackedTable) and given.group is None:
+        return replace(given, group=whole.file_column)
+    return given
+
+
+def plain_keywords(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """The reader's keywords as a script, a command or a workspace can hold them."""
+    plain = {name: value for name, value in keywords.items() if name not in SELECTION_OPTIONS}
+    if plain.get("add_file") is not None:
+        plain["add_file"] = added_name(plain["add_file"])
+    return plain | Selection.of(keywords).keywords()
 
 
 def _outcome(sample: Sample, question: Question) -> str:
@@ -179,13 +248,14 @@ def split_options(options: Mapping[str, Any]) -> tuple[dict[str, Any], Roles]:
 @np.errstate(all="ignore")
 def read_lifetimes(table: Table, given: Roles | None = None) -> Reading:
     """Read a table's lifetimes, guessing the roles that are not given."""
-    all_records, roles = read_records(table, given or Roles())
+    all_records, roles = read_selected(table, grouped_by_file(table, given or Roles()), read_records)
     records = usable(table, roles, all_records)
-    sample = to_sample(table, roles, records)
+    sample = _numbered_sample(table, roles, records)
+    whole = whole_of(table)
     notes = [*table.notes, *records.notes]
     scheme = read_scheme(table.comments)
     if scheme is not None:
-        if len(records.source) == len(all_records.source):
+        if len(records.source) == len(all_records.source) and len(table) == len(whole):
             sample = sample.with_scheme(scheme)
             notes.append(f"The file's scheme comment ({quote(scheme.kind)}) gives the censoring scheme.")
         else:
@@ -201,16 +271,36 @@ def read_lifetimes(table: Table, given: Roles | None = None) -> Reading:
         sample=sample,
         roles=roles,
         notes=tuple(notes),
-        unit=unit_of(table, roles),
+        unit=unit_of(whole, roles),
         groups=ByLabel(groups),
         columns=uses,
-        alternatives=tuple(alternative_readings(table, roles, records)),
+        alternatives=tuple(alternative_readings(whole, roles, records)),
         shown_rows=shown_rows,
         understood=tuple(understood),
-        since_start=time_since_start(table, roles, records),
-        field=guess_vocabulary(table, roles),
+        since_start=_time_since_start(table, roles, records),
+        field=guess_vocabulary(whole, roles),
         warnings=records.warnings,
+        selection=selection_of(table),
     )
+
+
+def _numbered_sample(table: Table, roles: Roles, records: Records) -> Sample:
+    """With each row's number in the file. Removals only give a scheme for all the rows of one file."""
+    sample, whole = to_sample(table, roles, records), whole_of(table)
+    places = records.source
+    if len(sample.count) < len(places):
+        places = places[records.counts * records.extras.get("weights", 1.0) > 0]
+    if len(table) < len(whole) or isinstance(whole, StackedTable):
+        sample = sample.with_scheme(None)
+    return replace(sample, file_rows=read_only(table.rows[places]))
+
+
+def _time_since_start(table: Table, roles: Roles, records: Records) -> Floats | None:
+    if isinstance(table, SelectedTable) and roles.shipped:
+        # A cohort's age follows from its place in the whole chart.
+        in_whole = replace(records, source=table.places_in(table.whole)[records.source])
+        return time_since_start(table.whole, roles, in_whole)
+    return time_since_start(table, roles, records)
 
 
 def _groups(table: Table, roles: Roles, column: str, records: Records) -> tuple[dict[str, Sample], list[str]]:
@@ -220,5 +310,7 @@ def _groups(table: Table, roles: Roles, column: str, records: Records) -> tuple[
     codes = codes[records.source]
     present = np.unique(codes[records.counts * records.extras.get("weights", 1.0) > 0])
     ordered = sorted(present, key=lambda code: natural_order(levels[code]))
-    groups = {levels[code] or "(blank)": to_sample(table, roles, records.take(codes == code)) for code in ordered}
+    groups = {
+        levels[code] or "(blank)": _numbered_sample(table, roles, records.take(codes == code)) for code in ordered
+    }
     return groups, [f"Groups are in {quote(column)}.", *merged]

@@ -18,7 +18,7 @@ from engine.reading.lifetimes import Reader, split_options
 from engine.reading.questions import Question
 from engine.reading.roles.roles import Column
 from engine.reading.table.frames import is_categorical
-from engine.reading.table.sources import Source, load
+from engine.reading.table.sources import Source, file_name, load
 from engine.regression import least_squares
 from engine.regression.aft import AFT_FAMILIES, ERROR_SURVIVAL, Aft, fit_aft
 from engine.regression.cox import Cox, cox_baseline, fit_cox, proportional_hazards_test
@@ -247,15 +247,17 @@ def regress(
     covariates = [covariates] if isinstance(covariates, str) else covariates
     content = load(frame)
     if isinstance(content, pd.DataFrame):
-        content = relevant_columns(content, [time, event, *covariates, *reading.values()])
+        content = relevant_columns(
+            content, [time, event, *covariates, *reading.values(), *(reading.get("where") or ())]
+        )
         categorical = [*categorical, *(name for name, column in content.items() if is_categorical(column))]
     if censoring_family not in CENSORING_FAMILIES:
         raise DataError(
             f"Censoring cannot be fitted as {censoring_family!r}. Choose from {', '.join(CENSORING_FAMILIES)}."
         )
-    reading.pop("name", None)
+    name = reading.pop("name", None) or (None if isinstance(content, pd.DataFrame) else file_name(frame))
     options = reading | {"time": time, "event": event, "failed": failed, "covariates": list(covariates)}
-    reader = Reader(content)
+    reader = Reader(content, name)
     try:
         table, roles = reader.table(options), split_options(options)[1]
         rows = None if level is None else find_group(table, roles, level)[1]

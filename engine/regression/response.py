@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.reading.lifetimes import Reader, split_options
-from engine.reading.outcomes import with_outcomes
+from engine.reading.lifetimes import Reader, split_options, with_merged_outcomes
 from engine.reading.questions import Question
 from engine.reading.records.building import usable
 from engine.reading.records.reading import read_records
@@ -20,7 +19,9 @@ from engine.reading.roles.assignment import guess_roles
 from engine.reading.roles.counts import may_be_weight
 from engine.reading.roles.roles import Roles, as_in_table
 from engine.reading.roles.status import are_signs
+from engine.reading.table.selection import whole_of
 from engine.reading.table.typed_table import Table
+from engine.reading.understanding import read_selected
 from engine.reading.values import vocabulary as words
 from engine.support.arrays import Mask
 from engine.support.errors import DataError
@@ -43,14 +44,16 @@ _COUNT_WORDS = words.MAYBE_COUNT.union(
 
 def read_response(table: Table, given: Roles) -> tuple[Records, Roles]:
     """The table's records, and the roles with every guess filled in."""
+    whole = whole_of(table)
     if given.time:
-        _refuse_bounds(table, given)
-    return read_records(table, _with_covariates(table, given))
+        _refuse_bounds(whole, given)
+    return read_selected(table, _with_covariates(whole, given), read_records)
 
 
 def guess_response(table: Table, given: Roles) -> Roles:
     """The roles that `read_response` would guess, without reading the rows."""
-    return guess_roles(table, _with_covariates(table, as_in_table(table, given)))
+    whole = whole_of(table)
+    return guess_roles(whole, _with_covariates(whole, as_in_table(whole, given)))
 
 
 def _with_covariates(table: Table, given: Roles) -> Roles:
@@ -155,7 +158,7 @@ def explained(question: Question, reader: Reader, options: Mapping[str, Any], vo
         running = counts.sum() - failed
         return repr(settings), f"{failed:,.0f} {vocabulary.failed}, {running:,.0f} {vocabulary.running}"
 
-    return with_outcomes(question, attempt)
+    return with_merged_outcomes(question, options, attempt)
 
 
 def relevant_columns(frame: pd.DataFrame, named: Iterable[object]) -> pd.DataFrame:

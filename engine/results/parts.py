@@ -25,6 +25,8 @@ class Caution:
 
     code: str
     text: str
+    rows: tuple[int, ...] = ()
+    """The file's rows that it names, which a page offers to exclude."""
 
     def __post_init__(self) -> None:
         if self.code not in CODES:

@@ -28,12 +28,17 @@ def json_of(answer: Finding, warnings: Sequence[Caution], parts: Sequence[Part],
         "headline": answer.headline,
         "details": answer.details,
         "answer": joined(answer.headline, answer.details),
-        "warnings": [{"code": warning.code, "text": warning.text} for warning in warnings],
+        "warnings": [_warning(warning) for warning in warnings],
         "notes": notes,
         **tables,
         **further,
     }
     return json.dumps(_strict(content), indent=2, allow_nan=False, default=str)
+
+
+def _warning(warning: Caution) -> dict[str, Any]:
+    rows = {"rows": warning.rows} if warning.rows else {}
+    return {"code": warning.code, "text": warning.text, **rows}
 
 
 def _strict(value: Any) -> Any:

@@ -45,6 +45,8 @@ class SavedData:
     time_label: str | None = None
     hidden: tuple[tuple[float, float], ...] = ()
     """For a sample that was censored here: when each survivor left, and when it would have failed."""
+    added_content: bytes = field(default=b"", repr=False)
+    """The second file as it came, if the options name one under `add_file`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,6 +191,8 @@ def _unpacked(text: str, limit: int) -> bytes:
 
 def _write_data(data: SavedData) -> dict[str, Any]:
     own = {name: getattr(data, name) for name in ("name", "options", "example", "time_label", "hidden")}
+    if data.added_content:
+        own["added_gzip_base64"] = _packed(data.added_content)
     return own | {"scheme": data.scheme and _plan(data.scheme), "gzip_base64": _packed(data.content)}
 
 
@@ -202,6 +206,7 @@ def _read_data(saved: dict[str, Any]) -> SavedData:
         None if saved["scheme"] is None else schemes.from_plan(_read_plan(saved["scheme"])).plan,
         _of(str | None, saved["time_label"]),
         tuple((float(left), float(failed)) for left, failed in saved["hidden"]),
+        _unpacked(saved["added_gzip_base64"], MAX_BYTES) if "added_gzip_base64" in saved else b"",
     )
 
 

@@ -39,7 +39,7 @@ class Shelved:
     def size(self) -> int:
         own = self.workspace.set_aside
         files = self.workspace.data, own and own.data
-        return sum(len(data.content) + 100 * len(data.hidden) for data in files if data)
+        return sum(len(data.content) + len(data.added_content) + 100 * len(data.hidden) for data in files if data)
 
 
 class Shelf:

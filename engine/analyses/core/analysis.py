@@ -12,7 +12,7 @@ from engine.reading.questions import Question
 from engine.results.result import Result
 from engine.results.steps import caching, reused
 from engine.support.errors import DataError
-from engine.text.phrases import quote_all
+from engine.text.phrases import quote_all, sentence
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Analysis:
     is_called_for: Callable[[Any], bool] = lambda _: False
     """Whether a report on these lifetimes holds it unasked."""
     uses_every_group: bool = False
-    """If so its headline is about all the rows, even when one group was chosen."""
+    """If so its headline is about all the groups, even when one group was chosen."""
     writers: Mapping[str, Callable[[Result], str]] = field(default_factory=dict)
     """By suffix, for a file of --output whose released form is not that of the first table."""
     answers_reader: Sequence[str] = ()
@@ -117,6 +117,13 @@ class Request:
         )
 
     def _with_subset(self, headline: str) -> str:
+        """For example: For “Region” = “EU” only, without row 9: ..."""
+        conditions, excluded = self.data.selection.conditions(), self.data.selection.exclusions()
         if self.data.subset and not self.analysis.uses_every_group:
-            return f"For {self.data.subset} only: {headline}"
-        return headline
+            conditions.append(self.data.subset)
+        clauses = []
+        if conditions:
+            clauses.append(f"for {' and '.join(dict.fromkeys(conditions))} only")
+        if excluded:
+            clauses.append(f"without {excluded}")
+        return f"{sentence(', '.join(clauses))}: {headline}" if clauses else headline

@@ -14,8 +14,9 @@ from engine.analyses.core.options import Choice, Name, Options, Text, option, re
 from engine.api import read_with_notes
 from engine.covariates.groups import split_by
 from engine.data.sample import Sample
-from engine.reading.lifetimes import ROLE_OPTIONS, TABLE_OPTIONS, Reading
+from engine.reading.lifetimes import ROLE_OPTIONS, TABLE_OPTIONS, Reading, plain_keywords
 from engine.reading.roles.roles import COLUMN_ROLES, DESCRIPTIVE_ROLES, Roles
+from engine.reading.table.selection import Selection
 from engine.reading.table.sources import file_name
 from engine.results.parts import Caution, cautions_of
 from engine.schemes.scheme import Scheme
@@ -38,8 +39,13 @@ class Data:
 
     @property
     def subset(self) -> str:
-        """Names the rows, if they are not all of the file's."""
+        """Names the one group that was chosen, if one was."""
         return ""
+
+    @property
+    def selection(self) -> Selection:
+        """The filter and the exclusions, which hold for every analysis."""
+        return Selection()
 
     def about(self) -> list[str]:
         """Sentences on what was read."""
@@ -106,7 +112,7 @@ class Lifetimes(Data):
             choices.level,
             choices.unit or reading.unit,
             name=name,
-            reader_keywords=reader_keywords,
+            reader_keywords=plain_keywords(reader_keywords),
             choices=choices,
             words=VOCABULARIES[choices.wording or reading.field],
         )
@@ -119,6 +125,10 @@ class Lifetimes(Data):
     def subset(self) -> str:
         return "" if self.level is None else f"{quote(self.reading.roles.group)} = {quote(self.level)}"
 
+    @property
+    def selection(self) -> Selection:
+        return self.reading.selection
+
     def about(self) -> list[str]:
         return [f"{self.words.say(self.sample.describe())}.", *map(self.words.say, self.reading.notes)]
 
@@ -127,7 +137,8 @@ class Lifetimes(Data):
 
     def json_fields(self) -> dict[str, Any]:
         notes = [self.words.say(note) for note in self.reading.notes]
-        return {"units": self.sample.n, "failures": self.sample.failures, "unit": self.unit, "notes": notes}
+        counts = {"units": self.sample.n, "failures": self.sample.failures}
+        return {**counts, "unit": self.unit, "notes": notes, **self.selection.keywords()}
 
 
 def require_group(level: str | None, groups: Mapping[str, Any]) -> None:
@@ -165,6 +176,7 @@ def _reading_of(sample: Sample, keywords: Mapping[str, Any]) -> Reading:
 
 
 READER_FLAGS = {role: ("COLUMN", meaning) for role, (_, meaning) in COLUMN_ROLES.items()} | {
-    "failed": ("VALUE", "The value in the status column that means failed.")
+    "failed": ("VALUE", "The value in the status column that means failed."),
+    "add_file": ("FILE", "A second file with the same columns. The two files become the groups."),
 }
 LIFETIMES = Input("CSV, text or Excel", _read_lifetimes, LifetimeChoices, (*ROLE_OPTIONS, *TABLE_OPTIONS), READER_FLAGS)

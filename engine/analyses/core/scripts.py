@@ -8,8 +8,9 @@ import shlex
 from typing import Any
 
 from engine.analyses.core.analysis import Request
-from engine.analyses.core.data import NO_DATA
+from engine.analyses.core.data import NO_DATA, Input
 from engine.analyses.core.options import Option, flag_with
+from engine.analyses.core.row_flags import where_as_flags
 
 
 def flag_of(name: str) -> str:
@@ -44,15 +45,22 @@ def script(request: Request) -> str:
 def command(request: Request) -> str:
     """For a POSIX shell."""
     words = [word for word in ("lifebench", request.analysis.name, file_of(request)) if word]
-    reads = request.analysis.reads
     for name, value in _reader_keywords(request).items():
-        if reads and name in reads.reader_flags and isinstance(value, str):
-            words += flag_with(flag_of(name), value)
-        else:
-            words += ["--set", f"{name}={json.dumps(value, ensure_ascii=False)}"]
+        words += _reader_flags(request.analysis.reads, name, value)
     for name, option, value in _changed(request):
         words += option.arguments(flag_of(name), value)
     return shlex.join(words)
+
+
+def _reader_flags(reads: Input[Any] | None, name: str, value: Any) -> list[str]:
+    """The words of a command that give one of the reader's keywords."""
+    if name == "exclude_rows":
+        return [flag_of(name), *map(str, value)]
+    if name == "where" and (conditions := where_as_flags(value)):
+        return [word for condition in conditions for word in flag_with(flag_of(name), condition)]
+    if reads and name in reads.reader_flags and isinstance(value, str):
+        return flag_with(flag_of(name), value)
+    return ["--set", f"{name}={json.dumps(value, ensure_ascii=False)}"]
 
 
 def _reader_keywords(request: Request) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from engine.analyses.common import model
 from engine.analyses.common.pooling import pooling_cautions
 from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
+from engine.analyses.core.outliers import outlier_cautions
 from engine.analyses.fit import bayes, convergence, intervals, overview, prediction, probability_plot, weibayes
 from engine.analyses.fit.options import FitOptions, Fitted, Target
 from engine.diagnostics.ranking import CRITERIA
@@ -40,7 +41,7 @@ def analyse_fit(data: Lifetimes, options: FitOptions) -> Result:
         found = [Caution("no_maximum", "The values shown are not estimates. They are only where the search stopped.")]
     return Result(
         *answer,
-        [*found, *pooling_cautions(data)],
+        [*found, *outlier_cautions(data, options.family, options.b_life, fix=options.fix), *pooling_cautions(data)],
         sections,
         checks=Deferred(partial(model.poor_fit, fit, options)),
         fields=Deferred(partial(_json_fields, fitted)),

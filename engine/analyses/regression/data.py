@@ -11,10 +11,11 @@ import pandas as pd
 from engine.analyses.core.data import READER_FLAGS, Data, Input, LifetimeChoices
 from engine.analyses.core.options import Options, option
 from engine.reading.keywords import KEYWORD_TYPES
-from engine.reading.lifetimes import ROLE_OPTIONS, TABLE_OPTIONS, Reader, split_options
+from engine.reading.lifetimes import ROLE_OPTIONS, TABLE_OPTIONS, Reader, plain_keywords, split_options
 from engine.reading.roles.roles import Roles
 from engine.reading.subjects import guess_vocabulary
 from engine.reading.table.frames import is_categorical
+from engine.reading.table.selection import Selection, selection_of, whole_of
 from engine.reading.table.sources import Source, file_name, load
 from engine.reading.table.typed_table import Table
 from engine.regression.groups import find_group
@@ -68,7 +69,7 @@ class TableData(Data):
             rows,
             unit,
             name=name,
-            reader_keywords=reader_keywords,
+            reader_keywords=plain_keywords(reader_keywords),
             choices=choices,
             words=words,
         )
@@ -89,14 +90,23 @@ class TableData(Data):
     def subset(self) -> str:
         return "" if self.level is None else f"{quote(self.group)} = {quote(self.level)}"
 
+    @property
+    def selection(self) -> Selection:
+        return selection_of(self.table)
+
     def about(self) -> list[str]:
         size = f"The table has {counted(len(self.table), 'row')}"
+        if self.selection:
+            size = f"Of the table's {len(whole_of(self.table)):,} rows, {len(self.table):,} were chosen"
         return [f"{size}." if self.rows is None else f"{size}, {self.rows.sum():,} of them with {self.subset}."]
+
+    def json_fields(self) -> dict[str, Any]:
+        return self.selection.keywords()
 
 
 def usual_wording(table: Table, given: Roles) -> str:
     """The key of the vocabulary that the table's own words suggest."""
-    return guess_vocabulary(table, guess_response(table, given))
+    return guess_vocabulary(whole_of(table), guess_response(table, given))
 
 
 def response_columns(roles: Roles) -> list[str]:
@@ -110,7 +120,9 @@ def proposed_covariates(table: Table, excluded: Collection[str | None]) -> list[
     for name in table.columns:
         if len(proposed) == _MOST_PROPOSED:
             break
-        if name in excluded or is_serial(table, name):
+        if name in excluded or is_serial(whole_of(table), name):
+            continue
+        if name in selection_of(table).where and len(table.levels(name)[0]) == 1:
             continue
         if table.kind(name) == "number" or 1 < len(set(table.sampled_cells(name))) <= _MOST_PROPOSED_LEVELS:
             proposed.append(name)
@@ -142,6 +154,6 @@ SERIES_TABLE = Input(
     _read,
     GroupChoice,
     ("group", *TABLE_OPTIONS),
-    {"group": READER_FLAGS["group"]},
+    {name: READER_FLAGS[name] for name in ("group", "add_file")},
     is_optional=True,
 )

@@ -234,6 +234,13 @@ class Table:
 
     def dates(self, column: str, *, allow_missing: bool = False) -> Dates:
         """Missing cells, where allowed, are NaT. Excel's serial numbers count as dates here."""
+        dates, day_first = self.readable_dates(column), self.format.day_first
+        order = "" if day_first is None else f" with the {'day' if day_first else 'month'} first"
+        self._refuse_unread(column, np.isnat(dates), allow_missing, f"a date{order}. Write it like 2024-01-31")
+        return dates
+
+    def readable_dates(self, column: str) -> Dates:
+        """NaT wherever a cell is not a date."""
         values, codes = distinct(self._cells(column))
         values = latin_digits(values)
         day_first = self.format.day_first
@@ -244,10 +251,21 @@ class Table:
                 [Choice("Day first", {"day_first": True}), Choice("Month first", {"day_first": False})],
             )
         dates = parse_dates(values, bool(day_first))
-        dates = np.where(np.isnat(dates), from_serials(values), dates)[codes]
-        order = "" if day_first is None else f" with the {'day' if day_first else 'month'} first"
-        self._refuse_unread(column, np.isnat(dates), allow_missing, f"a date{order}. Write it like 2024-01-31")
-        return dates
+        return np.where(np.isnat(dates), from_serials(values), dates)[codes]
+
+    def readable_numbers(self, column: str) -> Floats:
+        """Without any marks and units, and NaN wherever a cell is not a number."""
+        if (stored := self.stored.get(self.find(column))) is not None:
+            return stored
+        return self._bare_numerals(column).parse(self.decimal_sign(column))
+
+    def decimal_sign(self, column: str) -> str:
+        """That of a column of numbers. It raises a `Question` if the cells leave it open and it matters."""
+        return "." if self.find(column) in self.stored else self._sign_of(column, self._bare_numerals(column))
+
+    def _bare_numerals(self, column: str) -> Numerals:
+        values = latin_digits(self._cells(column))
+        return Numerals.of(without_marks(without_units(values) if self.find(column) in self.cell_units else values))
 
     def refuse(self, column: str, bad: Mask, fault: str) -> None:
         """Raise for the first bad row, naming it and its value."""
@@ -301,14 +319,17 @@ class Table:
         first_rows = [0, codes.argmax()] if codes.any() else [0]
         return self._cells_at(column, np.array(first_rows)), codes
 
-    def _parse(self, column: str, values: Texts, allow_missing: bool, allow_infinite: bool) -> Floats:
-        numerals = Numerals.of(values)
+    def _sign_of(self, column: str, numerals: Numerals) -> str:
         sign = self.given.decimal or numerals.evident_sign() or self._evident_decimal
         if sign is None and (index := numerals.first_ambiguous()) is not None:
-            cell = values[index].as_py()
+            cell = numerals.values[index].as_py()
             if "," in cell or self.given.separator != ",":
                 raise _decimal_question(cell, int(self.rows[index]), column)
-        sign = sign or "."
+        return sign or "."
+
+    def _parse(self, column: str, values: Texts, allow_missing: bool, allow_infinite: bool) -> Floats:
+        numerals = Numerals.of(values)
+        sign = self._sign_of(column, numerals)
         numbers = numerals.parse(sign)
         self.refuse(
             column,
