@@ -17,7 +17,7 @@ from engine.inference.extrapolation import is_reached
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 
-SIGNIFICANCE = 0.02
+SIGNIFICANCE = 0.05
 """Of the test of discordancy, at each end of the times."""
 LARGE_CHANGE = 0.1
 """In the logarithm of a B-life, so about 10%."""
@@ -52,7 +52,9 @@ def discordant_rows(sample: Sample, significance: float = SIGNIFICANCE) -> list[
         place = int(times.argmin())
         if sample.count[times == times[place]].sum() > 1:
             continue
-        extremes = np.unique(times[np.isfinite(times) & (times != 0)])[: most + 2]
+        distinct = np.unique(times[np.isfinite(times) & (times != 0)])
+        # Beyond the outer half, the gaps no longer tell of this tail.
+        extremes = distinct[: min(most, max(len(distinct) // 2 - 1, _FEWEST_SPACINGS)) + 2]
         if _gap_p_value(np.log(np.abs(extremes))) < significance:
             found.append((place, is_late))
     return found

@@ -39,7 +39,7 @@ _FILE_COLUMNS = ("File", "Source file", "Loaded from")
 _OFFERED_COLUMNS = 6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class AddedFile:
     name: str
     content: bytes | pd.DataFrame
@@ -273,8 +273,8 @@ def _require_same_reading(table: Table, given: Roles, roles: Roles, coding: Codi
 def _notes(first: Table, second: Table, partners: Mapping[str, str], file_column: str, offset: int) -> list[str]:
     name = quote(second.name)
     notes = [
-        f"The {len(second):,} rows of {name} were added, and {quote(file_column)} names each row's file. Its rows "
-        f"are numbered from {offset}, so row {second.rows[0]} is its row {second.rows[0] - offset}."
+        f"The {len(second):,} rows of {name} were added, and {quote(file_column)} names each row's file.",
+        f"Its row numbers have {offset:,} added, so row {second.rows[0]} is its row {second.rows[0] - offset}.",
     ]
     notes += [f"In {name}: {note}" for note in second.notes]
     if lacking := [column for column in first.columns if column not in partners]:

@@ -47,10 +47,10 @@ from engine.text.notebook import some_names, summary_html
 from engine.text.phrases import natural_order, quote, quote_all
 from engine.text.vocabulary import PRODUCTS, Sentence
 
-FORMAT_OPTIONS = tuple(field.name for field in fields(Format))
+TABLE_OPTIONS = tuple(field.name for field in fields(Format))
 ROW_OPTIONS = (*SELECTION_OPTIONS, *ADDED_FILE_OPTIONS)
-TABLE_OPTIONS = (*FORMAT_OPTIONS, *ROW_OPTIONS)
 ROLE_OPTIONS = tuple(field.name for field in fields(Roles))
+READER_OPTIONS = (*ROLE_OPTIONS, *TABLE_OPTIONS, *ROW_OPTIONS)
 
 
 @dataclass(frozen=True)
@@ -165,14 +165,14 @@ class Reader:
         if self.added is None:
             self.added = AddedFile(added_name(source), load(source))
         given, excluded = split_options(options)[1], Selection.of(options).exclude_rows
-        key = first, repr(given), repr(own_options), excluded
+        key = first, self.added, repr(given), repr(own_options), excluded
         if self._last_stack is None or self._last_stack[0] != key:
             self._last_stack = key, stacked(first, given, self.added, own_options, excluded)
         return self._last_stack[1]
 
     def own_table(self, options: Mapping[str, Any]) -> Table:
         """Every row of this file alone."""
-        wanted = {key: value for key, value in split_options(options)[0].items() if key in FORMAT_OPTIONS}
+        wanted = {key: value for key, value in split_options(options)[0].items() if key in TABLE_OPTIONS}
         if self._last_table is None or self._last_table[0] != wanted:
             self._last_table = wanted, read_table(self.content, name=self.name, **wanted)
         return self._last_table[1]
@@ -236,11 +236,11 @@ def _outcome(sample: Sample, question: Question) -> str:
 
 
 def split_options(options: Mapping[str, Any]) -> tuple[dict[str, Any], Roles]:
-    """The keywords for `read_table`, and the rest as roles."""
-    if unknown := [key for key in options if key not in TABLE_OPTIONS + ROLE_OPTIONS]:
-        raise DataError(f"There is no option {quote_all(unknown)}. Use {', '.join(ROLE_OPTIONS + TABLE_OPTIONS)}.")
+    """The keywords that concern the table's format and its rows, and the rest as roles."""
+    if unknown := [key for key in options if key not in READER_OPTIONS]:
+        raise DataError(f"There is no option {quote_all(unknown)}. Use {', '.join(READER_OPTIONS)}.")
     return (
-        {key: value for key, value in options.items() if key in TABLE_OPTIONS},
+        {key: value for key, value in options.items() if key not in ROLE_OPTIONS},
         Roles(**{key: value for key, value in options.items() if key in ROLE_OPTIONS}),
     )
 

@@ -12,12 +12,13 @@ from engine.analyses.core.analysis import Request
 from engine.results.parts import Caution, Figure, Finding, Formula, Heading, Note, Paragraph, Part, Section, in_rows
 from engine.results.result import Result, most_serious_first
 from engine.results.steps import monitoring
+from pages.parts import chosen_rows
 from pages.parts.keys import numbered
 from pages.parts.show import showing_data_errors
 from pages.parts.tables import draw_table
 from pages.parts.text import plain
 from pages.parts.work import NotStartedError, start_nothing
-from pages.state import common
+from pages.state import common, dataset, rows
 from pages.state.forms import Form
 
 _PLOT_TOOLS = {
@@ -167,11 +168,21 @@ def _answer_text(headline: str, details: str) -> str:
 
 def _warnings(cautions: Sequence[Caution]) -> None:
     for caution in cautions[:_OPEN_WARNINGS]:
-        st.warning(plain(caution.text), icon=":material/warning:")
+        _warning(caution)
     if others := cautions[_OPEN_WARNINGS:]:
         with st.expander(f"More warnings ({len(others)})", icon=":material/warning:"):
             for caution in others:
-                st.warning(plain(caution.text), icon=":material/warning:")
+                _warning(caution)
+
+
+def _warning(caution: Caution) -> None:
+    if not caution.rows:
+        st.warning(plain(caution.text), icon=":material/warning:")
+        return
+    text, remedy = st.columns([3, 1], vertical_alignment="center")
+    text.warning(plain(caution.text), icon=":material/warning:")
+    with remedy:
+        chosen_rows.offer_exclusion(caution.rows)
 
 
 def _figure(figure: Figure) -> None:
@@ -179,7 +190,19 @@ def _figure(figure: Figure) -> None:
     with st.container(border=True, gap=None):
         st.markdown(f"**{plain(figure.title)}**", help=figure.meaning and plain(figure.meaning))
         config = _PLOT_TOOLS | {"toImageButtonOptions": saved}
-        st.plotly_chart(figure.draw(), key=numbered(f"plot {figure.name}"), config=config, alt=figure.title)
+        drawn, key = figure.draw(), numbered(f"plot {figure.name}")
+        if not chosen_rows.names_rows(drawn):
+            st.plotly_chart(drawn, key=key, config=config, alt=figure.title)
+            return
+        event = st.plotly_chart(
+            chosen_rows.with_ids(drawn),
+            key=f"{key} {rows.tag()} {dataset.chosen_group()}",
+            config=config,
+            alt=figure.title,
+            on_select="rerun",
+            selection_mode="points",
+        )
+        chosen_rows.offer_clicked_rows(drawn, event.selection.points)
 
 
 def _formula(formula: Formula) -> None:
@@ -203,6 +226,8 @@ def code_panel(form: Form, extras: Sequence[str] = ()) -> None:
             _download("Download the script", script.encode(), "analysis.py")
             if file := scripts.file_of(request):
                 _download("Download the data that it reads", form.content(), file)
+            if (loaded := dataset.current()) and (added := request.data.reader_keywords.get("add_file")):
+                _download("Download the second file", loaded.added_content, added)
 
 
 def _download(label: str, content: bytes, name: str) -> None:

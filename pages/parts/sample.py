@@ -50,6 +50,8 @@ def show_in_sidebar(dataset: Dataset) -> None:
     with st.sidebar:
         st.divider()
         st.markdown(f"**{plain(dataset.name)}**")
+        if added := dataset.options.get("add_file"):
+            st.markdown(f"with **{plain(added)}**")
         if reading and len(reading.groups) > 1:
             control(
                 GROUP,

@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from engine.results.steps import caching, monitoring
 from engine.text.vocabulary import PRODUCTS
 from pages.parts import keys, navigation, show
+from pages.parts.chosen_rows import show_choice_of_rows
 from pages.parts.navigation import PAGES, ROOT
 from pages.parts.text import WORDS, worded
 from pages.parts.work import monitor
@@ -79,5 +80,7 @@ def draw(key: str) -> None:
     with st.container(gap=None):
         st.title(page.title, anchor=False)
         st.caption(worded(page.question))
+        if page.key not in _WITHOUT_LIFETIMES:
+            show_choice_of_rows()
     with caching(visit().cache), monitoring(monitor), show.showing_data_errors():
         load_view(key).draw()

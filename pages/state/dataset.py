@@ -11,8 +11,10 @@ from engine import schemes
 from engine.analyses.core.data import LifetimeChoices, Lifetimes
 from engine.data.sample import Plan, Sample
 from engine.examples import example
-from engine.reading.lifetimes import Reader, split_options
+from engine.reading.added_file import ADDED_FILE_OPTIONS, AddedFile
+from engine.reading.lifetimes import ROW_OPTIONS, TABLE_OPTIONS, Reader, split_options
 from engine.reading.questions import Question
+from engine.reading.table.selection import merged_settings
 from engine.reading.writing import sample_to_csv
 from engine.results.steps import reused
 from engine.saving.workspace import SavedData
@@ -137,14 +139,23 @@ def take_back() -> None:
 
 
 def amend(changes: Mapping[str, Any]) -> None:
-    """Read the current data again with other options. None returns an option to being guessed."""
+    """Read the current data again with other options. None returns an option to being guessed.
+
+    A filter or an exclusion among the changes is added to those that there are.
+    """
     if (dataset := current()) is None:
         return
     options = dict(dataset.options)
     if changes.keys() & {"sheet", "encoding", "separator", "header"}:
         # The columns may now be others, so what was said about the old ones no longer holds.
-        options = split_options(options)[0] if "sheet" not in changes else {}
-    options = {key: value for key, value in {**options, **changes}.items() if value is not None}
+        kept = ADDED_FILE_OPTIONS if "sheet" in changes else (*TABLE_OPTIONS, *ROW_OPTIONS)
+        options = {key: value for key, value in options.items() if key in kept}
+    options |= merged_settings(options, changes)
+    reread(dataset, {key: value for key, value in options.items() if value is not None})
+
+
+def reread(dataset: Dataset, options: Mapping[str, Any]) -> None:
+    """Make these data current under these options. A declared scheme only stays if the sample is the same."""
     amended = _read(replace(dataset, options=options, scheme=None))
     if dataset.scheme and dataset.reading and amended.reading:
         declared = amended.reading.sample.with_scheme(dataset.scheme)
@@ -198,9 +209,12 @@ def _replace(dataset: Dataset | None, its_settings: Mapping[str, Any] | None = N
 def _read(dataset: Dataset) -> Dataset:
     split_options(dataset.options)
     reader, table = replace(dataset.reader or Reader(dataset.content, dataset.name)), None
+    if "add_file" in dataset.options and reader.added is None:
+        # It is only a name here. A workspace must never make the server open a path.
+        reader.added = AddedFile(str(dataset.options["add_file"]), dataset.added_content)
     try:
         with suppress(Question):
-            table = reader.table(dataset.options)
+            table = reader.whole_table(dataset.options)
         reading = reader.read(dataset.options)
     except DataError as problem:
         # A traceback would keep the reader's working arrays alive for the whole visit.

@@ -27,6 +27,7 @@ class Dataset(SavedData):
 
     reader: Reader | None = None
     table: Table | None = None
+    """Every row, before any filter or exclusion."""
     reading: Reading | None = None
     problem: DataError | None = None
 

@@ -14,7 +14,7 @@ from engine.analyses.core.options import Choice, Name, Options, Text, option, re
 from engine.api import read_with_notes
 from engine.covariates.groups import split_by
 from engine.data.sample import Sample
-from engine.reading.lifetimes import ROLE_OPTIONS, TABLE_OPTIONS, Reading, plain_keywords
+from engine.reading.lifetimes import READER_OPTIONS, Reading, plain_keywords
 from engine.reading.roles.roles import COLUMN_ROLES, DESCRIPTIVE_ROLES, Roles
 from engine.reading.table.selection import Selection
 from engine.reading.table.sources import file_name
@@ -179,4 +179,4 @@ READER_FLAGS = {role: ("COLUMN", meaning) for role, (_, meaning) in COLUMN_ROLES
     "failed": ("VALUE", "The value in the status column that means failed."),
     "add_file": ("FILE", "A second file with the same columns. The two files become the groups."),
 }
-LIFETIMES = Input("CSV, text or Excel", _read_lifetimes, LifetimeChoices, (*ROLE_OPTIONS, *TABLE_OPTIONS), READER_FLAGS)
+LIFETIMES = Input("CSV, text or Excel", _read_lifetimes, LifetimeChoices, READER_OPTIONS, READER_FLAGS)

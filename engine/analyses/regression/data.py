@@ -11,7 +11,7 @@ import pandas as pd
 from engine.analyses.core.data import READER_FLAGS, Data, Input, LifetimeChoices
 from engine.analyses.core.options import Options, option
 from engine.reading.keywords import KEYWORD_TYPES
-from engine.reading.lifetimes import ROLE_OPTIONS, TABLE_OPTIONS, Reader, plain_keywords, split_options
+from engine.reading.lifetimes import READER_OPTIONS, ROW_OPTIONS, TABLE_OPTIONS, Reader, plain_keywords, split_options
 from engine.reading.roles.roles import Roles
 from engine.reading.subjects import guess_vocabulary
 from engine.reading.table.frames import is_categorical
@@ -148,12 +148,12 @@ def _read_checked(source: Source, choices: Any, **keywords: Any) -> TableData:
     return TableData.of(Reader(load(source), name), name, keywords, choices)
 
 
-RESPONSE_TABLE = Input("CSV, text or Excel", _read, ResponseChoices, (*ROLE_OPTIONS, *TABLE_OPTIONS), READER_FLAGS)
+RESPONSE_TABLE = Input("CSV, text or Excel", _read, ResponseChoices, READER_OPTIONS, READER_FLAGS)
 SERIES_TABLE = Input(
     "CSV, text or Excel. Without a file, a series is simulated.",
     _read,
     GroupChoice,
-    ("group", *TABLE_OPTIONS),
+    ("group", *TABLE_OPTIONS, *ROW_OPTIONS),
     {name: READER_FLAGS[name] for name in ("group", "add_file")},
     is_optional=True,
 )

@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.analyses.core.data import Data, Input
 from engine.analyses.core.options import Name, Option, Options, flag_with, require_among
-from engine.reading.lifetimes import FORMAT_OPTIONS
+from engine.reading.lifetimes import TABLE_OPTIONS
 from engine.reading.table.sources import file_name
 from engine.support.errors import DataError
 from engine.tables.reading import LAYOUTS, CountTable, read_counts
@@ -66,7 +66,7 @@ _READER_FLAGS = {
 COUNTS = Input(
     "A two-way table, a list of counts, or one row for each case",
     _read_counts,
-    reader_keywords=(*_READER_FLAGS, "empty_rows", "keep_totals", *FORMAT_OPTIONS),
+    reader_keywords=(*_READER_FLAGS, "empty_rows", "keep_totals", *TABLE_OPTIONS),
     reader_flags=_READER_FLAGS,
 )
 

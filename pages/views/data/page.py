@@ -16,6 +16,7 @@ from pages.parts.text import plain, worded
 from pages.state import dataset
 from pages.state.forms import Form
 from pages.views.data import loader
+from pages.views.data.row_choice import choose_rows
 from pages.views.data.scheme_declaration import declare_scheme
 from pages.views.data.wording import choose_wording
 
@@ -26,7 +27,11 @@ FORM = Form(DATA)
 def draw() -> None:
     loader.choose_data()
     loaded = dataset.current()
-    if loaded is None or loaded.reading is None:
+    if loaded is None:
+        return
+    with st.container():
+        choose_rows(loaded)
+    if loaded.reading is None:
         return
     sample = require_sample()[0]
     data = dataset.lifetimes()

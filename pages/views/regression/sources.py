@@ -100,6 +100,10 @@ def _own_source() -> Source | None:
 def _loaded(loaded: Dataset) -> Source | None:
     if loaded.table is None or loaded.reader is None:
         return None
+    try:
+        table = loaded.reader.table(loaded.options)
+    except DataError:
+        return None
     roles = loaded.reading.roles if loaded.reading else guess_roles(loaded.table)
     time = roles.time or None
     if not time and roles.start:
@@ -111,7 +115,7 @@ def _loaded(loaded: Dataset) -> Source | None:
         loaded.name,
         loaded.content,
         loaded.reader,
-        loaded.table,
+        table,
         time,
         roles.event or None,
         roles.failed,
