@@ -17,7 +17,7 @@ from engine.inference.extrapolation import is_reached
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 
-SIGNIFICANCE = 0.05
+SIGNIFICANCE = 0.03
 """Of the test of discordancy, at each end of the times."""
 LARGE_CHANGE = 0.1
 """In the logarithm of a B-life, so about 10%."""

@@ -89,7 +89,7 @@ def stacked(
         coding = _coding(first, roles, bool(given.event), excluded)
         with _about(added.name, options):
             own_coding = _coding_of_second(second, own_roles, roles.event, coding, options, excluded)
-        own_status = StatusColumn.of(_without(second, excluded), partners[roles.event], roles.event == roles.mode)
+        own_status = StatusColumn.of(second, partners[roles.event], roles.event == roles.mode)
         notes.append(f"In {quote(added.name)}, {own_status.explain(own_coding)}.")
         below[roles.event], coding = _in_first_coding(below[roles.event], own_coding, first, roles, coding, added.name)
 
@@ -221,14 +221,17 @@ def _coding_of_second(
     second: Table, roles: Roles, name_in_first: str, coding: Coding, options: Mapping[str, Any], excluded: Sequence[int]
 ) -> Coding:
     """The first file's coding, if the column has the same name and no other values. Otherwise it has its own."""
-    column = StatusColumn.of(_without(second, excluded), str(roles.event), holds_modes=roles.event == roles.mode)
+    column = StatusColumn.of(second, str(roles.event), holds_modes=roles.event == roles.mode)
+    values = column.values_in(~np.isin(second.rows, excluded)) & column.values
+    if len(values) < 2:
+        values = set(column.values)
     answers = {name: options[name] for name in ("failed", "codes") if name in options}
-    if not answers and _key(column.name) == _key(name_in_first) and column.values <= coding.keys():
-        return {value: coding[value] for value in column.values}
+    if not answers and _key(column.name) == _key(name_in_first) and values <= coding.keys():
+        return {value: coding[value] for value in values}
     own = _coding(second, roles.changed(answers), False, excluded)
     if not answers and len(own) == 1 and not column.stated():
         raise Question(f"{quote(column.name)} holds only {column.show(own)}. What is that?", "failed", column.choices())
-    return {value: kind for value, kind in own.items() if value in column.values}
+    return own
 
 
 def _in_first_coding(

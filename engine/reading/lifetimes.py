@@ -260,6 +260,9 @@ def read_lifetimes(table: Table, given: Roles | None = None) -> Reading:
             notes.append(f"The file's scheme comment ({quote(scheme.kind)}) gives the censoring scheme.")
         else:
             notes.append(f"The file's scheme comment ({quote(scheme.kind)}) was set aside, since rows were left out.")
+    outcome = (roles.time, roles.lower, roles.upper, roles.end, roles.event, roles.mode)
+    if filtered := [name for name in selection_of(table).where if name in outcome]:
+        notes.append(f"A filter on {quote_all(filtered)} chooses rows by their outcome, which biases the estimates.")
     uses = explanation.uses_of_columns(table, roles, records)
     notes += explanation.notes_on_columns(uses, roles)
     groups: dict[str, Sample] = {}
@@ -310,6 +313,10 @@ def _groups(table: Table, roles: Roles, column: str, records: Records) -> tuple[
     codes = codes[records.source]
     present = np.unique(codes[records.counts * records.extras.get("weights", 1.0) > 0])
     ordered = sorted(present, key=lambda code: natural_order(levels[code]))
+    whole = whole_of(table)
+    if isinstance(whole, StackedTable) and column == whole.file_column:
+        # The first file is the reference, whatever the files are called.
+        ordered = list(present)
     groups = {
         levels[code] or "(blank)": _numbered_sample(table, roles, records.take(codes == code)) for code in ordered
     }

@@ -194,6 +194,7 @@ def _figure(figure: Figure) -> None:
         if not chosen_rows.names_rows(drawn):
             st.plotly_chart(drawn, key=key, config=config, alt=figure.title)
             return
+        above = st.container()
         event = st.plotly_chart(
             chosen_rows.with_ids(drawn),
             key=f"{key} {rows.tag()} {dataset.chosen_group()}",
@@ -202,7 +203,8 @@ def _figure(figure: Figure) -> None:
             on_select="rerun",
             selection_mode="points",
         )
-        chosen_rows.offer_clicked_rows(drawn, event.selection.points)
+        with above:
+            chosen_rows.offer_clicked_rows(drawn, event.selection.points)
 
 
 def _formula(formula: Formula) -> None:

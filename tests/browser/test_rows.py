@@ -5,7 +5,7 @@ import pytest
 from tests.known import ROOT
 
 FILES = ROOT / "tests" / "fixtures" / "rows"
-PANEL = "Filter or exclude rows, or add a second file"
+PANEL = "Filter, exclude or add rows"
 
 
 def click_last_point(dashboard, plot):
@@ -51,4 +51,4 @@ def test_exclude_a_slip_keep_a_region_compare_suppliers_and_add_a_file(dashboard
     dashboard.go("Groups")
     dashboard.reload()
     assert "For “Region” = “EU” only, without row 9:" in dashboard.text()
-    assert [row[0] for row in dashboard.rows()] == ["field_after.csv", "field_before.csv"]
+    assert [row[0] for row in dashboard.rows()] == ["field_before.csv", "field_after.csv"]

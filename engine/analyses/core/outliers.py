@@ -81,8 +81,9 @@ def _caution(data: Lifetimes, whole: Fit, influence: Influence, part: str) -> Ca
     subject = f"Row {rows[0]}" if rows else f"One {words.unit}"
     others = "beyond all the other times" if influence.is_late else f"before all the other {words.failures}"
     quantity = "median" if influence.percent == 50 else f"B{influence.percent:g}"
+    scope = f" for {part}. There, the" if part else ". The"
     text = (
-        f"{subject} ({record}) is an outlier: it lies far {others}{f' for {part}' if part else ''}. The "
+        f"{subject} ({record}) is an outlier: it lies far {others}{scope} "
         f"{whole.family.prose_name} {quantity} is {age(influence.life, data.unit)} with it, and "
         f"{number(influence.life_without, 4)} without it. Check it, and exclude it only if it is a mistake."
     )

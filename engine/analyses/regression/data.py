@@ -6,10 +6,12 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from engine.analyses.core.data import READER_FLAGS, Data, Input, LifetimeChoices
 from engine.analyses.core.options import Options, option
+from engine.reading.added_file import StackedTable
 from engine.reading.keywords import KEYWORD_TYPES
 from engine.reading.lifetimes import READER_OPTIONS, ROW_OPTIONS, TABLE_OPTIONS, Reader, plain_keywords, split_options
 from engine.reading.roles.roles import Roles
@@ -117,10 +119,13 @@ def response_columns(roles: Roles) -> list[str]:
 def proposed_covariates(table: Table, excluded: Collection[str | None]) -> list[str]:
     """The first few columns of numbers or of a few levels, other than those that only number the rows."""
     proposed: list[str] = []
+    first_file = whole_of(table)
+    if isinstance(first_file, StackedTable):
+        first_file = first_file.take(np.flatnonzero(first_file.rows < first_file.offset))
     for name in table.columns:
         if len(proposed) == _MOST_PROPOSED:
             break
-        if name in excluded or is_serial(whole_of(table), name):
+        if name in excluded or is_serial(first_file, name):
             continue
         if name in selection_of(table).where and len(table.levels(name)[0]) == 1:
             continue

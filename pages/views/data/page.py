@@ -16,7 +16,7 @@ from pages.parts.text import plain, worded
 from pages.state import dataset
 from pages.state.forms import Form
 from pages.views.data import loader
-from pages.views.data.row_choice import choose_rows
+from pages.views.data.row_choice import choose_rows, offer_remedy, wants_panel
 from pages.views.data.scheme_declaration import declare_scheme
 from pages.views.data.wording import choose_wording
 
@@ -29,9 +29,10 @@ def draw() -> None:
     loaded = dataset.current()
     if loaded is None:
         return
-    with st.container():
-        choose_rows(loaded)
     if loaded.reading is None:
+        offer_remedy(loaded)
+        if loaded.table is not None and wants_panel():
+            choose_rows(loaded)
         return
     sample = require_sample()[0]
     data = dataset.lifetimes()
@@ -42,6 +43,10 @@ def draw() -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             _links(data)
             choose_wording(loaded)
+            is_open = wants_panel()
+        with st.container():
+            if is_open:
+                choose_rows(loaded)
         page.sections("plots", "summary")
         page.section("survival_table", lambda: control(FORM["confidence"], width=140))
         page.section("rows")

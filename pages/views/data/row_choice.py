@@ -30,17 +30,18 @@ _ROW_AT_FAULT = re.compile(r"Row (\d+) ")
 _WIDTH = 220
 
 
+def wants_panel() -> bool:
+    """Draws the switch that opens the panel."""
+    return st.toggle("Filter, exclude or add rows", key=f"rows_panel_{dataset.tag()}")
+
+
 def choose_rows(loaded: Dataset) -> None:
-    _offer_remedy(loaded)
+    """The panel."""
     if loaded.table is None:
         return
-    label, key = "Filter or exclude rows, or add a second file", f"rows_panel_{dataset.tag()}"
-    panel = st.expander(label, icon=":material/filter_alt:", key=key, on_change="rerun")
-    if not panel.open:
-        return
-    with panel, show.showing_data_errors():
+    with st.container(border=True), show.showing_data_errors():
         names = ["Filter", "Exclude rows", "Add a second file"]
-        filtering, excluding, adding = st.tabs(names, key=f"{key} tab", on_change="rerun")
+        filtering, excluding, adding = st.tabs(names, key=f"rows_tab_{dataset.tag()}", on_change="rerun")
         if filtering.open:
             with filtering:
                 _filter(loaded.table)
@@ -52,7 +53,7 @@ def choose_rows(loaded: Dataset) -> None:
                 _add_file(loaded)
 
 
-def _offer_remedy(loaded: Dataset) -> None:
+def offer_remedy(loaded: Dataset) -> None:
     """For a fault that stops the reading: leave out its row, or the file that could not be added."""
     if loaded.problem is None:
         return
