@@ -94,8 +94,8 @@ def stacked(
         below[roles.event], coding = _in_first_coding(below[roles.event], own_coding, first, roles, coding, added.name)
 
     labels = [first.name, added.name if added.name != first.name else f"{added.name} (added)"]
-    blank = texts([""] * len(second))
-    cells = {name: pa.concat_arrays([texts(above[name]), texts(below.get(name, blank))]) for name in first.columns}
+    below = dict.fromkeys(first.columns, texts([""] * len(second))) | below
+    cells = {name: pa.concat_arrays([texts(above[name]), texts(below[name])]) for name in first.columns}
     cells[file_column] = texts(labels).take(np.repeat([0, 1], [len(first), len(second)]))
     table = StackedTable(
         first.name,

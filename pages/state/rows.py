@@ -104,5 +104,5 @@ def _id_column(loaded: Dataset, table: Table) -> str | None:
     uses = loaded.reading.columns
     labels = [name for name, use in uses.items() if use == "Labels the rows"]
     unused = [name for name in uses if name not in loaded.reading.roles.columns.values()]
-    candidates = [loaded.reading.roles.subject, *(name for name in unused if contents.is_identifier(table, name))]
-    return next(filter(None, [*candidates, *labels]), None)
+    identifiers = [name for name in unused if contents.is_identifier(table, name)]
+    return loaded.reading.roles.subject or next(iter([*identifiers, *labels]), None)
