@@ -17,6 +17,7 @@ from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.model_options import FamilyKey
 from engine.analyses.core.options import Flag, Name, Number, Several, option
+from engine.analyses.core.outliers import outlier_cautions
 from engine.data.sample import Sample
 from engine.data.warranty import recording_stops_at, seems_watched_after, within_warranty
 from engine.fitting.fit import Fit
@@ -184,6 +185,7 @@ def analyse_forecast(data: Lifetimes, options: ForecastOptions) -> Result:
     if any(options.shipments) and fit.sample.has_entry:
         early_life = data.words.fill("The first period of a new {unit}")
         found += cautions_of(before_data_cautions(fit.sample, early_life, period, data.unit), data.words)
+    found += outlier_cautions(data)
     slow_checks = Deferred(partial(forecast_cautions.about_model, fit, back_test, data.words, options.seed))
     return Result(*_answer(table, fit, data, options), found, sections, checks=slow_checks)
 

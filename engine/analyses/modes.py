@@ -16,6 +16,7 @@ from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.model_options import FamilyKey
 from engine.analyses.core.options import Name, Number, Several, option, require_among
+from engine.analyses.core.outliers import outlier_cautions
 from engine.data.sample import Sample
 from engine.diagnostics.cox_snell import residual_p_value
 from engine.fitting.fit import Fit
@@ -120,7 +121,7 @@ def analyse_modes(data: Lifetimes, options: ModesOptions) -> Result:
     if misfits := reused(_poor_fits, modes):
         headline += " The models fit these data poorly."
     title = "" if words == PRODUCTS else "Competing risks"
-    return Result(headline, details, [*misfits, *found], sections, title=title)
+    return Result(headline, details, [*misfits, *found, *outlier_cautions(data)], sections, title=title)
 
 
 def _is_largely_before_entry(modes: Modes, time: float) -> bool:

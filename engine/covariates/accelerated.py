@@ -23,7 +23,7 @@ from engine.families.parameters import POSITIVE, REAL
 from engine.fitting.fit import fit
 from engine.inference.intervals import best_method, interval_table
 from engine.inference.quantities import Quantity
-from engine.reading.lifetimes import read_sample
+from engine.reading.lifetimes import read_sample, refuse_row_options
 from engine.reading.table.sources import Source
 from engine.support.arguments import type_checked
 from engine.support.arrays import Floats
@@ -201,7 +201,9 @@ def fit_accelerated(
     """
     if not (isinstance(stresses, Mapping) and 1 <= len(stresses) <= 2):
         raise DataError('Give one or two stresses with their relations, such as {"celsius": "arrhenius"}.')
-    if not isinstance(source, Sample):
+    if isinstance(source, Sample):
+        refuse_row_options(reading)
+    else:
         options: dict[str, Any] = {} if steps is not None else {"covariates": list(stresses)}
         source = read_sample(source, **options | reading)
     if steps is None:

@@ -28,7 +28,7 @@ from engine.inference import quantities
 from engine.inference.intervals import best_method, interval_table
 from engine.inference.quantities import Quantity
 from engine.nonparametric.logrank import log_rank
-from engine.reading.lifetimes import read_with_notes
+from engine.reading.lifetimes import read_with_notes, refuse_row_options
 from engine.reading.table.sources import Source
 from engine.support.arguments import ColumnName, Label, Numeral, type_checked
 from engine.support.arrays import Floats
@@ -253,6 +253,8 @@ def fit_groups(
     **reading: Any,
 ) -> Groups:
     """`source` is what `read_sample` takes, with its keywords, a Sample, or samples by name."""
+    if isinstance(source, Sample | Mapping):
+        refuse_row_options(reading)
     if isinstance(source, Sample):
         source = split_by(source, group)
     samples = source if isinstance(source, Mapping) else read_with_notes(source, group=group, **reading).groups

@@ -26,7 +26,7 @@ from engine.fitting.search import search_of
 from engine.fitting.starts import working_bounds
 from engine.modes.incidence import aalen_johansen
 from engine.modes.series_system import SeriesLikelihood, in_series, parameter_slices
-from engine.reading.lifetimes import read_with_notes
+from engine.reading.lifetimes import read_with_notes, refuse_row_options
 from engine.reading.table.sources import Source
 from engine.support.arguments import ColumnName, Label, type_checked
 from engine.support.arrays import Floats
@@ -187,7 +187,9 @@ def fit_modes(
 
     `merge` renames modes, and those with one name become one. `source` is a Sample, or what `read_sample` takes.
     """
-    if not isinstance(source, Sample):
+    if isinstance(source, Sample):
+        refuse_row_options(reading)
+    else:
         level, read = reading.pop("level", None), read_with_notes(source, mode=mode, **reading)
         if level is not None and level not in read.groups:
             raise DataError(f"There is no group called {quote(level)}. Name the column of groups with group=.")

@@ -206,6 +206,12 @@ def with_merged_outcomes(question: Question, options: Mapping[str, Any], attempt
     return Question(tried.text, tried.option, merged)
 
 
+def refuse_row_options(keywords: Mapping[str, Any]) -> None:
+    """For a function that was given a Sample in place of a file."""
+    if given := [name for name in ROW_OPTIONS if keywords.get(name) is not None]:
+        raise DataError(f"A Sample has been read already, so {quote_all(given)} cannot apply. Give its file instead.")
+
+
 def added_name(source: object) -> str:
     """The name of the group that an added file becomes."""
     name = "data" if is_frame(source) else file_name(source)
@@ -301,7 +307,7 @@ def _numbered_sample(table: Table, roles: Roles, records: Records) -> Sample:
 def _time_since_start(table: Table, roles: Roles, records: Records) -> Floats | None:
     if isinstance(table, SelectedTable) and roles.shipped:
         # A cohort's age follows from its place in the whole chart.
-        in_whole = replace(records, source=table.places_in(table.whole)[records.source])
+        in_whole = replace(records, source=table.places[records.source])
         return time_since_start(table.whole, roles, in_whole)
     return time_since_start(table, roles, records)
 

@@ -131,6 +131,5 @@ def _read_with_neighbours(
         raise DataError(
             f"{fault} Each row of this table depends on its neighbours, so leaving a row out cannot mend it."
         ) from None
-    places = table.places_in(table.whole)
-    kept = records.take(np.isin(records.source, places))
-    return replace(kept, source=np.searchsorted(places, kept.source)), roles
+    kept = records.take(np.isin(records.source, table.places))
+    return replace(kept, source=np.searchsorted(table.places, kept.source)), roles

@@ -32,6 +32,25 @@ def test_the_slip_is_named_with_what_it_does():
     assert not outliers("fit", AFTER)
 
 
+@pytest.mark.parametrize("name", ["compare", "groups", "modes", "forecast"])
+def test_other_analyses_name_the_slip(name):
+    assert [warning.rows for warning in outliers(name, BEFORE)] == [(9,)]
+
+
+def test_an_accelerated_test_judges_a_row_within_its_stress_level():
+    quantiles = np.sqrt(-np.log1p(-np.arange(0.5, 20) / 20))
+    frame = pd.DataFrame({"hours": np.outer([10_000, 1000, 100], quantiles).ravel(), "volts": np.repeat([1, 2, 4], 20)})
+    frame.loc[50, "hours"] *= 100
+    found = outliers("accelerated", frame, stress={"volts": "inverse_power"}, use={"volts": 0.5})
+    assert [warning.rows for warning in found] == [(51,)]
+
+
+@pytest.mark.parametrize("function", [engine.fit_groups, engine.fit_modes])
+def test_a_filter_on_a_sample_is_refused_and_not_ignored(function):
+    with pytest.raises(engine.DataError, match="read already"):
+        function(engine.read_sample(BEFORE), where={"Region": "EU"})
+
+
 @pytest.mark.parametrize(
     ("time", "failed", "rows"), [(0.01, 1, [(41,)]), (1e5, 0, [(41,)]), (0.01, 0, []), (260, 1, [])]
 )

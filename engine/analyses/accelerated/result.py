@@ -14,6 +14,7 @@ from engine.analyses.accelerated.options import AcceleratedOptions
 from engine.analyses.common.nested_models import nested_models
 from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
+from engine.analyses.core.outliers import by_stress, outlier_cautions
 from engine.covariates import extrapolation
 from engine.covariates.accelerated import AcceleratedTest, Condition, fit_accelerated
 from engine.covariates.stresses import SCALES, THERMAL, Stress
@@ -53,6 +54,8 @@ def analyse_accelerated(data: Lifetimes, options: AcceleratedOptions) -> Result:
     ]
     found += checks.cautions(test, options.use, data.words)
     found += checks.about_b_life(test, options.b_life, data.words)
+    levels = by_stress(test.fit.sample, list(options.stress))
+    found += outlier_cautions(data, options.family, options.b_life, within=levels)
     return Result(*_answer(test, data, options), found, sections)
 
 

@@ -15,6 +15,7 @@ from engine.analyses.compare.verdict import verdict
 from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.options import require_among
+from engine.analyses.core.outliers import outlier_cautions
 from engine.diagnostics.goodness import Envelope
 from engine.plots.models import ModelPlots
 from engine.results.parts import Finding, Part, Section, cautions_of
@@ -56,7 +57,11 @@ def analyse_comparison(data: Lifetimes, options: CompareOptions) -> Result:
     return Result(
         draft.headline,
         draft.details,
-        [*cautions_of([reused(rounding_caution, data.sample)], data.words), *pooling_cautions(data)],
+        [
+            *cautions_of([reused(rounding_caution, data.sample)], data.words),
+            *outlier_cautions(data, b_life=options.b_life),
+            *pooling_cautions(data),
+        ],
         sections,
         checks=checks,
         checked_answer=checked,

@@ -9,6 +9,7 @@ from engine.analyses.common.nested_models import MODEL_NAMES, TEST_COLUMNS, nest
 from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.options import require_among
+from engine.analyses.core.outliers import by_group, outlier_cautions
 from engine.analyses.groups.options import GroupsOptions
 from engine.analyses.groups.verdict import Verdict
 from engine.covariates.groups import RANKED, Groups, fit_groups
@@ -45,6 +46,7 @@ def analyse_groups(data: Lifetimes, options: GroupsOptions) -> Result:
     require_among(filter(None, [options.reference]), groups.samples, "group")
     verdict = Verdict(groups, data, options)
     cautions = verdict.cautions()
+    cautions += outlier_cautions(data, options.family, options.b_life, within=by_group(data))
     if data.subset:
         text = f"This analysis compares all the groups, so the choice of {data.subset} does not apply to it."
         cautions.append(Caution("subset_ignored", text))

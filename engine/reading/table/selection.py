@@ -80,10 +80,21 @@ class SelectedTable(Table):
     """Some rows of a table. Its columns keep the kinds and units that they have in the whole."""
 
     whole: Table
+    places: Ints
+    """Where these rows lie in the whole."""
     selection: Selection
     """With the table's own spelling of each column."""
     status: tuple[str, Table] | None = None
     """The status column, and a larger table. The column keeps all the values that it has there, as R's factors do."""
+
+    @classmethod
+    def of(cls, whole: Table, places: Ints, selection: Selection) -> SelectedTable:
+        part = whole.take(places)
+        own = {one.name: getattr(part, one.name) for one in fields(Table) if one.init}
+        return cls(**own, whole=whole, places=places, selection=selection)
+
+    def take(self, places: Ints) -> Table:
+        return SelectedTable.of(self.whole, self.places[places], self.selection)
 
     def kind(self, column: str) -> Kind:
         return self.whole.kind(column)
@@ -108,8 +119,8 @@ class SelectedTable(Table):
         return (*notes, f"That leaves {len(self):,} of the {len(self.whole):,} rows.")
 
     def places_in(self, larger: Table) -> Ints:
-        """Where these rows lie in a table that has them all."""
-        return np.flatnonzero(np.isin(larger.rows, self.rows))
+        """Where these rows lie in the whole, or in a larger selection from it."""
+        return np.searchsorted(larger.places, self.places) if isinstance(larger, SelectedTable) else self.places
 
 
 def whole_of(table: Table) -> Table:
@@ -139,9 +150,7 @@ def select_rows(table: Table, where: Mapping[str, Any] | None, exclude_rows: Seq
     if not chosen.any():
         asked_for = f"No row is left with {' and '.join(selection.conditions())}" if where else "Every row is excluded"
         raise DataError(f"{asked_for}. Remove a filter or an exclusion.")
-    part = table.take(np.flatnonzero(chosen))
-    own = {one.name: getattr(part, one.name) for one in fields(Table) if one.init}
-    return SelectedTable(**own, whole=table, selection=selection)
+    return SelectedTable.of(table, np.flatnonzero(chosen), selection)
 
 
 def _numbered(table: Table, numbers: Sequence[int]) -> Mask:
@@ -157,5 +166,5 @@ def _numbered(table: Table, numbers: Sequence[int]) -> Mask:
             f"from row {first} to row {last}."
         )
     if len(present) > len(numbers):
-        raise DataError("One line of this list holds several values. To exclude one, put each on a line of its own.")
+        raise DataError("That row of the file holds several units. To exclude one, give each a row of its own.")
     return found
