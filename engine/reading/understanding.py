@@ -13,15 +13,18 @@ from engine.reading.records.one_time import from_one_time
 from engine.reading.records.reading import _with_spells
 from engine.reading.records.records import Records
 from engine.reading.records.two_times import from_two_times
+from engine.reading.repeated.accounting import with_closing_rows, with_spells_offered
 from engine.reading.repeated.histories import id_columns
 from engine.reading.roles.assignment import assign_roles
 from engine.reading.roles.event_coding import decide_coding
-from engine.reading.roles.roles import COLUMN_ROLES, Roles
+from engine.reading.roles.roles import COLUMN_ROLES, Roles, as_in_table
 from engine.reading.roles.status import Coding, StatusColumn
 from engine.reading.rounding import step_of
 from engine.reading.table.selection import SELECTION_OPTIONS, SelectedTable, select_rows
 from engine.reading.table.typed_table import Table
 from engine.support.errors import DataError
+
+_GUESSED = (*COLUMN_ROLES, "run_out")
 
 ReadRecords = Callable[[Table, Roles], tuple[Records, Roles]]
 
@@ -56,7 +59,7 @@ def read_selected(table: Table, given: Roles, read: ReadRecords) -> tuple[Record
     still_open = ["weight"] if roles.count else []
     if roles.rows or id_columns(found.table, roles):
         still_open.append("subject")
-    absent = [role for role in COLUMN_ROLES if getattr(roles, role) is None and role not in still_open]
+    absent = [role for role in _GUESSED if getattr(roles, role) is None and role not in still_open]
     settled = roles.changed(dict.fromkeys(absent, False) | {"codes": found.coding or roles.codes})
     records, used = read(table, settled)
     return records, used.changed({role: None for role in absent if getattr(used, role) is False})
@@ -92,7 +95,11 @@ def _needs_an_answer(problem: DataError) -> bool:
 
 
 def _understand(table: Table, given: Roles) -> Understanding:
-    roles = assign_roles(table, _with_spells(table, given))
+    given = with_closing_rows(table, _with_spells(table, as_in_table(table, given)))
+    try:
+        roles = assign_roles(table, given)
+    except Question as question:
+        raise with_spells_offered(table, given, question) from None
     return Understanding(table, roles, status_coding(table, roles, was_named=bool(given.event)))
 
 
