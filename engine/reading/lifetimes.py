@@ -26,6 +26,7 @@ from engine.reading.roles.roles import Column, Roles
 from engine.reading.scheme_comment import read_scheme
 from engine.reading.subjects import guess_vocabulary
 from engine.reading.table.frames import is_frame
+from engine.reading.table.prism import with_groups_stacked
 from engine.reading.table.selection import (
     SELECTION_OPTIONS,
     SelectedTable,
@@ -39,6 +40,7 @@ from engine.reading.table.sources import Source, file_name, load, read_table
 from engine.reading.table.typed_table import Format, Table
 from engine.reading.understanding import read_selected
 from engine.reading.values.categories import merge_spellings
+from engine.reading.wide_tables import narrowed
 from engine.support.arguments import Label
 from engine.support.arrays import Floats, read_only
 from engine.support.errors import DataError
@@ -175,7 +177,8 @@ class Reader:
         wanted = {key: value for key, value in split_options(options)[0].items() if key in TABLE_OPTIONS}
         if self._last_table is None or self._last_table[0] != wanted:
             self._last_table = wanted, read_table(self.content, name=self.name, **wanted)
-        return self._last_table[1]
+        table = narrowed(self._last_table[1], options)
+        return with_groups_stacked(table, [value for value in options.values() if isinstance(value, str)])
 
     def read(self, options: Mapping[str, Any]) -> Reading:
         """A Question that this raises says what each of its answers would give."""

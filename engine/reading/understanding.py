@@ -10,14 +10,12 @@ import numpy as np
 from engine.reading.questions import Question
 from engine.reading.records.nevada_chart import shipments_column
 from engine.reading.records.one_time import from_one_time
-from engine.reading.records.reading import _with_spells
+from engine.reading.records.reading import decide_roles
 from engine.reading.records.records import Records
 from engine.reading.records.two_times import from_two_times
-from engine.reading.repeated.accounting import with_closing_rows, with_spells_offered
 from engine.reading.repeated.histories import id_columns
-from engine.reading.roles.assignment import assign_roles
 from engine.reading.roles.event_coding import decide_coding
-from engine.reading.roles.roles import COLUMN_ROLES, Roles, as_in_table
+from engine.reading.roles.roles import COLUMN_ROLES, Roles
 from engine.reading.roles.status import Coding, StatusColumn
 from engine.reading.rounding import step_of
 from engine.reading.table.selection import SELECTION_OPTIONS, SelectedTable, select_rows
@@ -95,12 +93,8 @@ def _needs_an_answer(problem: DataError) -> bool:
 
 
 def _understand(table: Table, given: Roles) -> Understanding:
-    given = with_closing_rows(table, _with_spells(table, as_in_table(table, given)))
-    try:
-        roles = assign_roles(table, given)
-    except Question as question:
-        raise with_spells_offered(table, given, question) from None
-    return Understanding(table, roles, status_coding(table, roles, was_named=bool(given.event)))
+    roles, event_was_named = decide_roles(table, given)
+    return Understanding(table, roles, status_coding(table, roles, event_was_named))
 
 
 @np.errstate(all="ignore")

@@ -41,9 +41,11 @@ def _with_columns(table: Table, kept: list[str]) -> Table:
         f"The file has {len(table.cells):,} columns, so only {len(kept):,} of them were read. "
         "To use another, add it under Columns on the Data page, or give its name in a call."
     )
+    cells = {name: table.cells[name] for name in kept}
     return replace(
         table,
-        cells={name: table.cells[name] for name in kept},
+        cells=cells,
+        unread_columns=tuple(name for name in table.cells if name not in cells),
         stored={name: table.stored[name] for name in kept if name in table.stored},
         layout_notes=(*table.layout_notes, note),
     )

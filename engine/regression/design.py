@@ -146,6 +146,7 @@ def make_design(
     """
     given = as_in_table(table, given)
     names = list(dict.fromkeys(given.covariates))
+    categorical = [*categorical, *(name for name in names if name in table.categories)]
     if reused := {given.time, given.event} & set(names) or {given.time} & {given.event} - {None}:
         raise DataError(
             f"{quote_all(reused)} is chosen twice. Give the response, the status and each covariate its own column."

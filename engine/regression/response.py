@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ from engine.reading.understanding import read_selected
 from engine.reading.values import vocabulary as words
 from engine.support.arrays import Mask
 from engine.support.errors import DataError
-from engine.support.limits import MAX_COLUMNS
+from engine.support.limits import MAX_SCANNED_COLUMNS
 from engine.text.phrases import listing, quote, quote_all
 from engine.text.vocabulary import PRODUCTS, Words
 
@@ -47,7 +48,7 @@ def read_response(table: Table, given: Roles) -> tuple[Records, Roles]:
     whole = whole_of(table)
     if given.time:
         _refuse_bounds(whole, given)
-    return read_selected(table, _with_covariates(whole, given), read_records)
+    return read_selected(table, _with_covariates(whole, given), partial(read_records, for_regression=True))
 
 
 def guess_response(table: Table, given: Roles) -> Roles:
@@ -164,7 +165,7 @@ def explained(question: Question, reader: Reader, options: Mapping[str, Any], vo
 def relevant_columns(frame: pd.DataFrame, named: Iterable[object]) -> pd.DataFrame:
     """Of a large frame, only the columns that are named or whose own names suggest a role."""
     wanted = {name.strip().casefold() for name in named if isinstance(name, str)}
-    if (frame.size < _MANY_CELLS and frame.shape[1] <= MAX_COLUMNS) or not wanted:
+    if (frame.size < _MANY_CELLS and frame.shape[1] <= MAX_SCANNED_COLUMNS) or not wanted:
         return frame
     own = [str(name) for name in frame.columns]
     has_role = (

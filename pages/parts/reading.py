@@ -45,19 +45,23 @@ def format_controls(table: Table | None, options: Mapping[str, Any], amend: Amen
         select_option(label, labels, getattr(used, option), lambda value: {option: value}, amend=amend, scope=scope)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        if table and table.sheets:
+        if table and used.header is None:
+            # An SPSS, Stata, SAS or Parquet file states its own columns and their types.
+            select("Encoding", "encoding", {"utf-8": "Unicode (UTF-8)", **CODE_PAGES})
+        elif table and table.sheets:
             select("Sheet", "sheet", {name: name for name in table.sheets})
         elif used.sheet is None:
             select("Encoding", "encoding", {"utf-8": "Unicode (UTF-8)", "utf-16": "Unicode (UTF-16)", **CODE_PAGES})
             select("Separator", "separator", {key: words.capitalize() for key, words in SEPARATORS.items()})
-        st.number_input(
-            "Row of column names",
-            min_value=0,
-            value=used.header,
-            help="As numbered in the file. 0 means that there are no column names.",
-            width=WIDTH,
-            **mirroring("header", used.header, lambda value: {"header": value}, amend, scope),
-        )
+        if not table or used.header is not None:
+            st.number_input(
+                "Row of column names",
+                min_value=0,
+                value=used.header,
+                help="As numbered in the file. 0 means that there are no column names.",
+                width=WIDTH,
+                **mirroring("header", used.header, lambda value: {"header": value}, amend, scope),
+            )
         select("Decimal sign", "decimal", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"})
         if table and any(table.kind(name) == "date" for name in table.columns):
             select("Dates", "day_first", {True: "Day first: 31/01", False: "Month first: 01/31"})

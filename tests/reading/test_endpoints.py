@@ -75,6 +75,16 @@ def test_an_answer_names_the_rows_that_it_leaves_out():
     assert best.answer.endswith("Leave out row 11")
 
 
+@pytest.mark.parametrize(
+    ("name", "cell", "faulty"),
+    [("endpoint_pair", b",42,", b",see note,"), ("text_named_t", b"10345,10845", b"10845,10345")],
+)
+def test_one_faulty_cell_does_not_hide_the_right_answer(name, cell, faulty):
+    content = (ROWS / f"{name}.csv").read_bytes()
+    right = choices(content)[0].settings
+    assert choices(content.replace(cell, faulty, 1))[0].settings == {**right, "exclude_rows": [2]}
+
+
 def test_a_faulty_row_is_still_refused_where_nothing_is_asked():
     with pytest.raises(DataError, match=r"^Row 11 entered at 876") as refused:
         read_sample(ROWS / "entry_exit.csv", time="exit", entry="entry", failed=1)

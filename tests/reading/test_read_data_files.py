@@ -15,7 +15,9 @@ import pyreadstat
 import pytest
 
 from engine.reading.lifetimes import Reader, read_with_notes
+from engine.reading.roles.roles import Roles
 from engine.reading.table.sources import read_table
+from engine.regression.design import make_design
 from engine.support import limits
 from engine.support.errors import DataError
 from tests.known import ROOT
@@ -51,6 +53,9 @@ def test_labels_and_dates(tmp_path, writer, options):
     assert reading.sample.lower.tolist() == TIMES
     assert reading.sample.is_exact.tolist() == [True, False, True, True, False, True]
     assert reading.unit == "months"
+    assert [reader.read({"failed": value}).sample.failures for value in (1, 0, "Dead")] == [4, 2, 4]
+    design = make_design(table, Roles(time="time", event="status", covariates=["stage"]))
+    assert len(design.covariates[0].levels) == 3
     assert table.labels("status")[:2].tolist() == ["Dead", "Alive"]
     assert table.numbers("age").tolist() == FRAME["age"].tolist()
     assert any("999 in “age” (“unknown”)" in note for note in reading.notes)

@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 from engine.reading.lifetimes import read_sample, read_with_notes
+from engine.reading.questions import Question
 from engine.reading.table.sources import read_table
 from engine.support import limits
 from engine.support.errors import DataError
@@ -113,6 +114,12 @@ def test_a_stored_zero_is_a_placeholder_only_if_the_book_asks_to_be_recalculated
 
 def test_formulas_that_all_give_zero_are_doubted():
     assert any("Every formula in “censored”" in note for note in read_table(ROW_FIXTURES / "stale_formulas.xlsx").notes)
+
+
+def test_a_status_of_formulas_that_all_give_zero_is_asked_about():
+    with pytest.raises(Question, match="recalculate every formula") as asked:
+        read_sample(ROW_FIXTURES / "stale_formulas.xlsx")
+    assert read_sample(ROW_FIXTURES / "stale_formulas.xlsx", **asked.value.choices[0].settings).failures == 8
 
 
 def test_elapsed_time_is_read_in_hours():

@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.reading.lifetimes import read_lifetimes, read_sample
+import engine
+from engine.reading.lifetimes import Reader, read_lifetimes, read_sample
 from engine.reading.table.sources import read_table
 from engine.reading.wide_tables import narrowed
 from engine.support.errors import DataError
@@ -37,6 +38,15 @@ def test_a_wider_one_keeps_the_columns_that_may_matter():
     assert {"months", "status", "xq", "ENSG0", "ENSG2999", "ENSG777", "ENSG888"} <= set(table.columns)
     assert len(table.columns) < 100
     assert "3,003 columns" in table.notes[0]
+
+
+def test_any_column_of_a_wide_file_can_be_named():
+    content = wide_frame(1100).drop(columns="xq").to_csv(index=False).encode()
+    reader = Reader(content)
+    assert reader.read({}).sample.lower.tolist() == MONTHS
+    assert "ENSG777" in reader.table({}).unread_columns
+    assert reader.read({"time": "ENSG777"}).sample.lower.tolist() == wide_frame(1100)["ENSG777"].tolist()
+    assert "ENSG777" in engine.analyse("regression", content, covariates=["ENSG777"]).to_json()
 
 
 def test_the_limits_on_columns_and_cells_still_hold():

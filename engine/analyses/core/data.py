@@ -179,4 +179,6 @@ READER_FLAGS = {role: ("COLUMN", meaning) for role, (_, meaning) in COLUMN_ROLES
     "failed": ("VALUE", "The value in the status column that means failed."),
     "add_file": ("FILE", "A second file with the same columns. The two files become the groups."),
 }
-LIFETIMES = Input("CSV, text or Excel", _read_lifetimes, LifetimeChoices, READER_OPTIONS, READER_FLAGS)
+LIFETIMES = Input(
+    "CSV, text, Excel, ODS, SPSS, Stata, SAS or Parquet", _read_lifetimes, LifetimeChoices, READER_OPTIONS, READER_FLAGS
+)

@@ -153,9 +153,11 @@ def _read_checked(source: Source, choices: Any, **keywords: Any) -> TableData:
     return TableData.of(Reader(load(source), name), name, keywords, choices)
 
 
-RESPONSE_TABLE = Input("CSV, text or Excel", _read, ResponseChoices, READER_OPTIONS, READER_FLAGS)
+RESPONSE_TABLE = Input(
+    "CSV, text, Excel, ODS, SPSS, Stata, SAS or Parquet", _read, ResponseChoices, READER_OPTIONS, READER_FLAGS
+)
 SERIES_TABLE = Input(
-    "CSV, text or Excel. Without a file, a series is simulated.",
+    "CSV, text, Excel, ODS, SPSS, Stata, SAS or Parquet. Without a file, a series is simulated.",
     _read,
     GroupChoice,
     ("group", *TABLE_OPTIONS, *ROW_OPTIONS),

@@ -56,6 +56,8 @@ def _design(
     data: TableData, covariates: Sequence[str] | None, log_time: bool | None, categorical: Sequence[str]
 ) -> Design:
     table = data.table
+    if covariates and table.unread_columns:
+        table = data.reader.table({**data.reader_keywords, "covariates": list(covariates)})
     if covariates is None or log_time is None:
         roles = guess_response(table, data.given_roles.changed({"covariates": covariates or ()}))
         if covariates is None:

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.reading.grid.workbook import RECALCULATE
+from engine.reading.questions import Choice, Question
 from engine.reading.records.extras import with_extras
 from engine.reading.records.nevada_chart import from_nevada_chart, shipments_column
 from engine.reading.records.one_time import from_one_time
@@ -35,21 +37,27 @@ def read_records(table: Table, given: Roles, *, for_regression: bool = False) ->
         raise DataError("Only a Nevada chart can hold running totals. Give each row's own number of units instead.")
     if given.warranty:
         raise DataError("Only a Nevada chart is read with a warranty. For other data, give it to the forecast.")
-    given = with_closing_rows(table, _with_spells(table, as_in_table(table, given)))
-    try:
-        roles = assign_roles(table, given)
-    except Question as question:
-        raise with_spells_offered(table, given, question) from None
+    roles, event_was_named = decide_roles(table, given)
     _require_one_unit(table, roles)
+    _ask_about_zero_formulas(table, given, roles)
     if roles.lower:
         records = from_two_times(table, roles)
     else:
-        records = from_one_time(table, roles, event_was_named=bool(given.event))
+        records = from_one_time(table, roles, event_was_named=event_was_named)
     if coding := records.coding:
         failed = tuple(sorted(value for value, kind in coding.items() if kind != "right"))
         plain = set(coding.values()) <= {"failed", "right"}
         roles = replace(roles, failed=failed, codes=None if plain else coding)
     return account_for_ids(table, roles, with_extras(table, roles, records), for_regression)
+
+
+def decide_roles(table: Table, given: Roles) -> tuple[Roles, bool]:
+    """The roles with every guess filled in, and whether the status column was named and not guessed."""
+    given = with_closing_rows(table, _with_spells(table, as_in_table(table, given)))
+    try:
+        return assign_roles(table, given), bool(given.event)
+    except Question as question:
+        raise with_spells_offered(table, given, question) from None
 
 
 def _with_spells(table: Table, given: Roles) -> Roles:
@@ -60,6 +68,18 @@ def _with_spells(table: Table, given: Roles) -> Roles:
     if span is None or contents.is_dated(table, span[0]):
         return given
     return replace(given, entry=span[0], time=span[1])
+
+
+def _ask_about_zero_formulas(table: Table, given: Roles, roles: Roles) -> None:
+    """Saving a workbook again need not recalculate it. A caller who names the column has vouched for it."""
+    for role, name in roles.columns.items():
+        if name in table.zero_formulas and not getattr(given, role):
+            raise Question(
+                f"Every formula in {quote(name)} gives 0, as formulas do that were never calculated. {RECALCULATE} "
+                "Or are the zeros right?",
+                role,
+                [Choice("The zeros are right", {role: name})],
+            )
 
 
 def _require_one_unit(table: Table, roles: Roles) -> None:

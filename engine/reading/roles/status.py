@@ -112,6 +112,8 @@ class StatusColumn:
     unnamed: bool
     """Whether the file has no header."""
     holds_modes: bool
+    labels: Mapping[str, str]
+    """Where the cells are a file's value labels: from each code to its label, both in their canonical spelling."""
 
     @classmethod
     def of(cls, table: Table, name: str, holds_modes: bool = False) -> StatusColumn:
@@ -129,7 +131,13 @@ class StatusColumn:
         if not values - {""}:
             raise DataError(f"The status column {quote(name)} is empty. Fill it in, or choose another column.")
         spelled = dict(zip(reversed(levels), reversed(written), strict=True))
-        return cls(name, levels, codes, spelled, frozenset(values), table.given.header == 0, holds_modes)
+        labels = {canonical(code): canonical(label) for code, label in table.value_labels.get(name, {}).items()}
+        return cls(name, levels, codes, spelled, frozenset(values), table.given.header == 0, holds_modes, labels)
+
+    def _shown(self, value: object) -> str:
+        """A caller's value in its canonical spelling. A code stands for its value label."""
+        spelling = canonical(value)
+        return spelling if spelling in self.values else self.labels.get(spelling, spelling)
 
     def rows_with(self, values: Collection[str]) -> Mask:
         """The rows that have one of these canonical values."""
@@ -188,7 +196,7 @@ class StatusColumn:
         if failed is None:
             return None
         listed = failed if isinstance(failed, list | tuple | set) else [failed]
-        chosen = {canonical(value) for value in listed}
+        chosen = {self._shown(value) for value in listed}
         # A lone F is more often "failed" than "false".
         if are_flags(self.values - {""}) and self.values != {"f"}:
             for synonyms in (words.TRUE_VALUES, words.FALSE_VALUES):
@@ -276,9 +284,9 @@ class StatusColumn:
 
     def _given_codes(self, codes: Mapping[object, str] | str) -> Coding:
         if isinstance(codes, str) and codes.lower() in CODES:
-            coding = CODES[codes.lower()][1]
+            coding = {self._shown(value): kind for value, kind in CODES[codes.lower()][1].items()}
         elif isinstance(codes, Mapping) and all(isinstance(kind, str) and kind in KINDS for kind in codes.values()):
-            coding = {canonical(value): kind for value, kind in codes.items()}
+            coding = {self._shown(value): kind for value, kind in codes.items()}
         else:
             raise DataError(f"codes must be one of {', '.join(CODES)}, or map each value to one of {', '.join(KINDS)}.")
         if unknown := self.values - coding.keys() - {""}:

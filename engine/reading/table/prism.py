@@ -21,9 +21,13 @@ _MOST_LEADING_COLUMNS = 3
 
 def with_groups_stacked(table: Table, named: Collection[object] = ()) -> Table:
     """With one status column and one of groups, if it is in Prism's layout and none of those columns is `named`."""
-    groups = _group_columns(table)
+    groups = table.cached("columns of groups", "", lambda: _group_columns(table))
     if not groups or any(name in named for name in groups):
         return table
+    return table.cached("groups stacked", "", lambda: _stacked(table, groups))
+
+
+def _stacked(table: Table, groups: list[str]) -> Table:
     filled = np.column_stack([~table.missing(name) for name in groups])
     if np.mean(filled.sum(axis=1) == 1) < 0.8:
         return table

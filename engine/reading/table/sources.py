@@ -14,7 +14,7 @@ from engine.reading.grid.decoding import decode
 from engine.reading.grid.delimited import split_text
 from engine.reading.grid.file_types import DATA_FILES, WORKBOOKS, file_type
 from engine.reading.grid.workbook import read_sheet
-from engine.reading.table.frames import FrameCells, as_pandas, durations_as_numbers, is_frame
+from engine.reading.table.frames import FrameCells, as_pandas, durations_as_numbers, is_categorical, is_frame
 from engine.reading.table.labelled import read_labelled
 from engine.reading.table.layout import Layout, find_layout, unique_names
 from engine.reading.table.typed_table import Format, Table
@@ -94,7 +94,7 @@ def _from_workbook(content: bytes, kind: str, name: str, given: Format) -> Table
     if zero_formulas:
         notes.append(f"Every formula in {quote_all(zero_formulas)} gives 0, so they may not have been calculated.")
     table = _table(name, layout, replace(given, sheet=found.name), notes)
-    return replace(table, sheets=found.all_names)
+    return replace(table, sheets=found.all_names, zero_formulas=zero_formulas)
 
 
 def _is_zero(column: Texts) -> bool:
@@ -110,6 +110,8 @@ def _from_data_file(content: bytes, kind: str, name: str, given: Format) -> Tabl
         given=replace(given, encoding=found.encoding),
         layout_notes=(*found.notes, *table.layout_notes),
         units={**found.units, **table.units},
+        value_labels=found.value_labels,
+        categories=tuple(name for name, column in found.frame.items() if is_categorical(column)),
     )
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from engine.reading.questions import Choice, Question
+from engine.reading.questions import Choice, FaultyRowsError, Question
 from engine.reading.table.frames import FrameCells
 from engine.reading.values.cells import SHEET_ERROR, Texts, distinct, is_missing, is_open, mask, matches
 from engine.reading.values.dates import (
@@ -79,6 +79,14 @@ class Table:
     """Columns that came as numbers, and so need no parsing."""
     durations: tuple[str, ...] = ()
     """Columns that came as durations, and are now numbers in the unit that `units` gives."""
+    value_labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """For each column that shows a file's labels in place of its codes: from code to label."""
+    categories: tuple[str, ...] = ()
+    """Columns that a file stores as categories, even if they look like numbers."""
+    zero_formulas: tuple[str, ...] = ()
+    """A workbook's columns of formulas that all give 0."""
+    unread_columns: tuple[str, ...] = ()
+    """The columns of a very wide file that were set aside."""
     _cache: dict[tuple[str, str], Any] = field(default_factory=dict, init=False)
     """Trying each answer to a question reads the same columns again and again."""
 
@@ -274,9 +282,8 @@ class Table:
             cell = self._cells(column)[index].as_py()
             others = int(bad.sum()) - 1
             more = f" The same goes for {others:,} more row{'' if others == 1 else 's'}." if others else ""
-            raise DataError(
-                f"Row {self.rows[index]} has {quote(cell) if cell else 'nothing'} in {quote(column)}, {fault}.{more}"
-            )
+            found = f"Row {self.rows[index]} has {quote(cell) if cell else 'nothing'} in {quote(column)}"
+            raise FaultyRowsError(f"{found}, {fault}.{more}", self.rows[bad].tolist(), len(self))
 
     def refuse_clock_times(self, column: str) -> None:
         fault = "which could be hours, minutes or a time of day. Write it as one number, such as 12.5 for 12:30"

@@ -40,26 +40,14 @@ def choose_columns(dataset: Dataset) -> None:
         st.caption("There are no columns to choose until the format is settled.")
         return
     given = split_options(dataset.options)[1]
+    _offer_unread_columns(table, given)
     roles = dataset.reading.roles if dataset.reading else given
     if roles.shipped:
         _choose_column(table, roles, "shipped", optional=True)
         return
     with suppress(DataError):
         roles = guess_roles(table, roles)
-    layout = next((layout for layout in LAYOUTS if roles.columns.keys() & set(layout)), LAYOUTS[0])
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        select_option("Each row gives", _LAYOUTS, layout[0], lambda first: _switch_layout(table, first))
-        rarer = [role for role in COLUMN_ROLES if role not in (*chain(*LAYOUTS), *_USUAL, *_UNSUITED[layout[0]])]
-        for role in (*layout, *_USUAL, *(role for role in rarer if role in roles.columns)):
-            _choose_column(table, roles, role, optional=role not in layout)
-            if role == "event" and roles.event:
-                _choose_failed(table, roles, roles.event)
-            if role == "subject":
-                _choose_row_kind(roles)
-        with st.popover("More roles"), st.container(horizontal=True):
-            for role in rarer:
-                if role not in roles.columns:
-                    _choose_column(table, roles, role, optional=True)
+    _choose_roles(table, roles)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if not roles.lower:
             st.checkbox(
@@ -88,6 +76,23 @@ def choose_columns(dataset: Dataset) -> None:
         ]
         if spare:
             st.caption(plain(f"The other columns are {listing(spare, 30)}."))
+
+
+def _choose_roles(table: Table, roles: Roles) -> None:
+    layout = next((layout for layout in LAYOUTS if roles.columns.keys() & set(layout)), LAYOUTS[0])
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        select_option("Each row gives", _LAYOUTS, layout[0], lambda first: _switch_layout(table, first))
+        rarer = [role for role in COLUMN_ROLES if role not in (*chain(*LAYOUTS), *_USUAL, *_UNSUITED[layout[0]])]
+        for role in (*layout, *_USUAL, *(role for role in rarer if role in roles.columns)):
+            _choose_column(table, roles, role, optional=role not in layout)
+            if role == "event" and roles.event:
+                _choose_failed(table, roles, roles.event)
+            if role == "subject":
+                _choose_row_kind(roles)
+        with st.popover("More roles"), st.container(horizontal=True):
+            for role in rarer:
+                if role not in roles.columns:
+                    _choose_column(table, roles, role, optional=True)
 
 
 def choose_format(dataset: Dataset) -> None:
@@ -126,6 +131,18 @@ def type_an_answer(option: str) -> None:
             width=WIDTH,
             **mirroring(option, None, lambda date: {option: date.strip() or None}),
         )
+
+
+def _offer_unread_columns(table: Table, given: Roles) -> None:
+    if not table.unread_columns:
+        return
+    select_option(
+        "Add a column",
+        {name: name for name in table.unread_columns},
+        None,
+        given.as_covariates,
+        "Only some columns of a very wide file are read. Type a name to read that one too.",
+    )
 
 
 def _choose_column(table: Table, roles: Roles, role: str, *, optional: bool) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from engine.reading.added_file import StackedTable
 from engine.reading.lifetimes import ROLE_OPTIONS
 from engine.support import limits
 from engine.support.errors import DataError
@@ -74,8 +75,8 @@ def show_rows(dataset: Dataset) -> None:
         return
     shown = table.frame.head(_EDITABLE_ROWS)
     height = min(_GRID_HEIGHT, 35 * len(shown) + 73)
-    width = len(table.columns)
-    if len(table) > _EDITABLE_ROWS or width > _EDITABLE_COLUMNS:
+    width = len(table.columns) + len(table.unread_columns)
+    if len(table) > _EDITABLE_ROWS or width > _EDITABLE_COLUMNS or table.unread_columns:
         shown = shown.iloc[:, :_SHOWN_COLUMNS]
         st.dataframe(shown.astype(object), height=height)
         extent = f"The first {len(shown):,} of {len(table):,} rows" if len(shown) < len(table) else "All the rows"
@@ -96,7 +97,7 @@ def show_rows(dataset: Dataset) -> None:
             placeholder="",
         )
         if st.form_submit_button("Apply edits", help="Edit, add or delete rows above. Your file is not changed."):
-            _apply_edits(dataset, edited.drop(columns=numbers), shown.drop(columns=numbers))
+            _apply_edits(dataset, edited.set_index(numbers), shown.set_index(numbers))
 
 
 def _apply_edits(dataset: Dataset, edited: pd.DataFrame, original: pd.DataFrame) -> None:
@@ -104,8 +105,14 @@ def _apply_edits(dataset: Dataset, edited: pd.DataFrame, original: pd.DataFrame)
         return
     # Commas between cells would settle, unasked, whether 1.234 has a decimal point.
     separator = "," if dataset.table and dataset.table.format.separator == "," else ";"
-    kept = (*ROLE_OPTIONS, "decimal", "day_first")
+    kept = (*ROLE_OPTIONS, "decimal", "day_first", "where")
     options = {key: value for key, value in dataset.options.items() if key in kept}
+    # The rows get new numbers, from 2 under the header.
+    excluded = edited.index.isin(dataset.options.get("exclude_rows", ())).nonzero()[0] + 2
+    if len(excluded):
+        options["exclude_rows"] = excluded.tolist()
+    if isinstance(dataset.table, StackedTable):
+        options.setdefault("group", dataset.table.file_column)
     _load(
         dataset.name.removesuffix(" (edited)") + " (edited)",
         edited.to_csv(index=False, sep=separator).encode(errors="replace"),
