@@ -25,7 +25,7 @@ def ask(page, lives, **options):
     frame = pd.DataFrame({"hours": hours, "celsius": np.repeat([110, 130, 150], len(lives))})
     asked = {
         "groups": {"group": "celsius"},
-        "modes": {"mode": "celsius"},
+        "modes": {"mode": "celsius", "failed": [110, 130, 150]},
         "accelerated": {"stress": {"celsius": "arrhenius"}, "use": {"celsius": 70}},
     }
     return engine.analyse(page, frame, **asked[page], **options)
@@ -167,7 +167,7 @@ def test_causes_of_death_are_competing_risks():
 
 def test_a_life_that_does_not_move_is_not_said_to_rise():
     hours = np.concatenate([quantiles(20, 1, 20), quantiles(60, 12, 1000)])
-    frame = pd.DataFrame({"hours": hours, "mode": ["Seal"] * 20 + ["Gear"] * 60})
+    frame = pd.DataFrame({"hours": hours, "mode": ["Seal"] * 20 + ["Gear"] * 60, "failed": 1})
     assert "B10 would stay at about" in engine.analyse("modes", frame, family="weibull").details
 
 
@@ -179,7 +179,8 @@ def test_a_b_life_long_before_the_first_inspection_is_an_extrapolation():
 
 def test_new_units_and_shares_of_modes_need_data_on_early_life():
     hours = np.concatenate([quantiles(60, 1, 500), quantiles(40, 4, 900)])
-    frame = pd.DataFrame({"entry": 400, "hours": hours, "mode": ["Seal"] * 60 + ["Gear"] * 40})[hours > 400]
+    modes = ["Seal"] * 60 + ["Gear"] * 40
+    frame = pd.DataFrame({"entry": 400, "hours": hours, "mode": modes, "failed": 1})[hours > 400]
     assert "since the data begin at 400 hours" in engine.analyse("modes", frame, family="weibull").headline
     shipped = engine.analyse("forecast", frame, shipments=100, period=20)
     assert "extrapolation" in {caution.code for caution in shipped.cautions}

@@ -28,5 +28,5 @@ def test_a_column_that_is_named_as_the_status_is_read_alone():
 
 
 def test_failed_and_suspended_are_not_groups():
-    reading = read_with_notes(b"Hours,Failed,Suspended\n5,1,\n6,,1\n7,1,\n8,,1\n9,1,\n")
-    assert (reading.sample.n, reading.sample.failures, dict(reading.groups)) == (5, 3, {})
+    reading = read_with_notes(b"Hours,Failed,Suspended\n5,1,\n6,,1\n7,1,\n8,,1\n9,1,\n", event=False)
+    assert (reading.sample.n, dict(reading.groups)) == (5, {})
