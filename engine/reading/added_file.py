@@ -21,12 +21,14 @@ from engine.reading.records.units import unit_of
 from engine.reading.roles.assignment import guess_roles
 from engine.reading.roles.roles import COLUMN_ROLES, DESCRIPTIVE_ROLES, Roles
 from engine.reading.roles.status import Coding, StatusColumn, canonical
+from engine.reading.table.prism import STATUS, with_groups_stacked
 from engine.reading.table.selection import select_rows
 from engine.reading.table.sources import read_table
 from engine.reading.table.typed_table import Format, Table
 from engine.reading.understanding import status_coding
 from engine.reading.values.cells import Texts, distinct, matches, texts
 from engine.reading.values.numerals import latin_digits
+from engine.reading.values.vocabulary import UNITS
 from engine.support import limits
 from engine.support.arrays import read_only
 from engine.support.errors import DataError
@@ -49,7 +51,6 @@ class AddedFile:
 class StackedTable(Table):
     """The rows of two files."""
 
-    file_column: str
     offset: int
     """It is added to the second file's row numbers, so that no two rows share one."""
 
@@ -76,6 +77,8 @@ def stacked(
     offset = 10 ** max(3, len(str(first.rows.max())))
     with _about(added.name, options):
         second = read_table(added.content, name=added.name, **{k: options[k] for k in _FORMAT_OPTIONS if k in options})
+        if STATUS in first.columns and STATUS not in second.columns:
+            second = with_groups_stacked(second, {"prism": True})
         limits.check_table_size(len(first) + len(second), len(first.columns) + 1, spare_rows=0)
         partners = _partners(first, second, roles, options.get("columns") or {})
         own_roles = _roles_in_second(first, second, roles, partners)
@@ -185,7 +188,7 @@ def _roles_in_second(first: Table, second: Table, roles: Roles, partners: Mappin
             )
     named_alike = all(_key(partners[name]) == _key(name) for name in _lifetime_columns(roles).values())
     units = unit_of(first, roles), unit_of(second, own_roles)
-    stated = units[0] not in ("time", roles.time) and units[1] not in ("time", own_roles.time)
+    stated = all(unit in UNITS or unit not in ("time", roles.time, own_roles.time) for unit in units)
     if (named_alike or stated) and _key(units[0]) != _key(units[1]):
         raise DataError(
             f"Its times are in {quote(units[1])}, but the first file's are in {quote(units[0])}. Use one unit in both."

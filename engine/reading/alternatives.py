@@ -7,7 +7,7 @@ from engine.reading.records.records import Records
 from engine.reading.roles import contents, names, pairs
 from engine.reading.roles.counts import may_be_weight
 from engine.reading.roles.roles import Roles
-from engine.reading.roles.run_outs import likely_run_out, run_out_choice
+from engine.reading.roles.run_outs import likely_run_out, run_out_choice, run_out_times
 from engine.reading.roles.status import Coding, StatusColumn, are_flags
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
@@ -77,7 +77,8 @@ def _censored_on_other_side(coding: Coding) -> Choice:
 
 def _run_outs(table: Table, roles: Roles) -> list[Choice]:
     if roles.run_out:
-        return [Choice(Sentence("No, the {units} at {time:,.10g} {failed}", time=roles.run_out), {"run_out": False})]
+        answer = Sentence("No, the {units} at {time} {failed}", time=run_out_times(roles.run_out))
+        return [Choice(answer, {"run_out": False})]
     time = likely_run_out(table, roles.changed({"run_out": None}))
     return [run_out_choice(time)] if time else []
 

@@ -177,8 +177,7 @@ class Reader:
         wanted = {key: value for key, value in split_options(options)[0].items() if key in TABLE_OPTIONS}
         if self._last_table is None or self._last_table[0] != wanted:
             self._last_table = wanted, read_table(self.content, name=self.name, **wanted)
-        table = narrowed(self._last_table[1], options)
-        return with_groups_stacked(table, [value for value in options.values() if isinstance(value, str)])
+        return with_groups_stacked(narrowed(self._last_table[1], options), options)
 
     def read(self, options: Mapping[str, Any]) -> Reading:
         """A Question that this raises says what each of its answers would give."""

@@ -13,7 +13,8 @@ from engine.reading.records.one_time import from_one_time
 from engine.reading.records.reading import decide_roles
 from engine.reading.records.records import Records
 from engine.reading.records.two_times import from_two_times
-from engine.reading.repeated.histories import id_columns
+from engine.reading.repeated.id_columns import id_columns, named_id_columns
+from engine.reading.repeated.patterns import endpoint_column_without_ids
 from engine.reading.roles.event_coding import decide_coding
 from engine.reading.roles.roles import COLUMN_ROLES, Roles
 from engine.reading.roles.status import Coding, StatusColumn
@@ -47,15 +48,15 @@ def read_selected(table: Table, given: Roles, read: ReadRecords) -> tuple[Record
     if roles.since_previous or ((roles.at_risk or roles.survivors) and not roles.inspected_once):
         may_read_alone = roles.since_previous or not table.selection.exclude_rows
         return _read_with_neighbours(table, roles, read, may_read_alone=may_read_alone)
-    if roles.rows and roles.subject is None and len(ids := id_columns(found.table, roles)) == 1:
-        roles = replace(roles, subject=ids[0][0] if ids[0][1] != "place" else None)
+    if roles.rows and roles.subject is None and len(ids := named_id_columns(found.table, roles)) == 1:
+        roles = replace(roles, subject=ids[0])
     if roles.event:
         table = replace(table, status=(roles.event, found.table))
     if roles.rounded and not roles.rounded_to:
         roles = replace(roles, rounded_to=_rounding_step(found))
     # Whether ids repeat is a matter of the chosen rows, and a count may yet turn out to be a weight.
     still_open = ["weight"] if roles.count else []
-    if roles.rows or id_columns(found.table, roles):
+    if roles.rows or id_columns(found.table, roles) or endpoint_column_without_ids(found.table, roles):
         still_open.append("subject")
     absent = [role for role in _GUESSED if getattr(roles, role) is None and role not in still_open]
     settled = roles.changed(dict.fromkeys(absent, False) | {"codes": found.coding or roles.codes})

@@ -209,7 +209,9 @@ def test_a_merge_outlasts_a_group_that_lacks_its_mode():
     rows += [f"{12 + 3 * step},{['Seal', 'Shaft'][step % 2]},B" for step in range(20)]
     merged = {"loaded / Seal": "Wire"}
     app = headless.run(
-        "modes", "\n".join(["hours,failure mode,group", *rows]).encode(), {"modes.merged_into": dict(merged)}
+        "modes",
+        "\n".join(["hours,failure mode,group", *rows, "90,Suspended,B"]).encode(),
+        {"modes.merged_into": dict(merged)},
     )
     app.session_state["modes_panel"] = True
     headless.change(app, {"group": "B"})

@@ -5,6 +5,7 @@ import pytest
 import engine
 from engine import Question, read_sample, read_with_notes
 from tests.known import ROOT
+from tests.reading.answers import readings
 
 PRISM = ROOT / "tests" / "fixtures" / "rows" / "prism.csv"
 
@@ -30,3 +31,8 @@ def test_a_column_that_is_named_as_the_status_is_read_alone():
 def test_failed_and_suspended_are_not_groups():
     reading = read_with_notes(b"Hours,Failed,Suspended\n5,1,\n6,,1\n7,1,\n8,,1\n9,1,\n", event=False)
     assert (reading.sample.n, dict(reading.groups)) == (5, {})
+
+
+def test_columns_of_ones_and_blanks_are_asked_about():
+    content = b"Hours,Worn out,Still good\n5,1,\n6,,1\n7,1,\n8,,1\n9,1,\n"
+    assert {sample.failures for sample in readings(content)} >= {3, 5}

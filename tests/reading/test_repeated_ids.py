@@ -172,3 +172,62 @@ def test_the_first_failure_ends_a_life_and_a_missing_time_is_asked_about():
 def test_an_impossible_history_is_refused_by_row(content, keywords, message):
     with pytest.raises(DataError, match=message):
         read_sample(content, **keywords)
+
+
+DATED = b"""pump id,installed,removed,status
+P1,2020-01-31,2020-02-05,F
+P1,2020-01-01,2020-01-31,F
+P1,2020-02-05,2020-02-15,S
+P2,2020-01-01,2020-01-21,S
+"""
+
+
+def test_dated_rows_are_taken_in_order_of_their_starts():
+    assert sorted(read_sample(DATED, subject="pump id", rows="first_failure").lower) == [20, 30]
+    assert lives(read_sample(DATED, subject="pump id", rows="gaps")) == lives(read_sample(DATED))
+
+
+def panel(ends=(5, 7, 4, 6)):
+    rows = [(unit + 1, month, int(month == end)) for unit, end in enumerate(ends) for month in range(1, end + 1)]
+    return pd.DataFrame(rows, columns=["unit", "month", "failed"])
+
+
+@pytest.mark.parametrize(
+    ("frame", "copies"),
+    [
+        (panel().rename(columns={"unit": "ESN"}).drop(columns="failed"), 1),
+        (panel().sort_values(["month", "unit"]).assign(qty=1), 1),
+        (panel().assign(failed=1), 1),
+        (panel().assign(unit=lambda frame: frame["unit"].where(frame["month"] == 1)), 1),
+        (pd.concat([panel().assign(site=site) for site in "AB"]), 2),
+    ],
+    ids=["unnamed", "counts of one", "final status", "id on the first row", "ids within sites"],
+)
+def test_a_panel_is_recognised_however_it_is_written(frame, copies):
+    best = question_on(frame).choices[0]
+    assert sorted(read_sample(frame, **best.settings).upper) == sorted([5, 7, 4, 6] * copies)
+
+
+def test_each_file_has_its_own_subjects():
+    assert read_sample(panel(), add_file=panel((3, 9)), subject="unit", rows="visits").n == 6
+
+
+def test_leaving_out_a_last_visit_does_not_invent_a_failure():
+    with pytest.raises(DataError, match="Only some visits of “1”"):
+        read_sample(panel().drop(columns="failed"), subject="unit", rows="visits", exclude_rows=[5])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_covariate_is_not_taken_for_ids_when_failures_are_rare(seed):
+    rng = np.random.default_rng(seed)
+    life, watched = rng.weibull(2, 120) * 300, rng.uniform(1, 120, 120)
+    frame = pd.DataFrame(
+        {"age": rng.integers(30, 70, 120), "time": np.minimum(life, watched), "status": life < watched}
+    )
+    assert not read_with_notes(frame).warnings
+
+
+def test_each_file_may_have_its_own_run_out():
+    first, second = (pd.DataFrame({"hours": [123, 345, 567, *[stop] * 5]}) for stop in (1000, 2000))
+    best = question_on(first, add_file=second).choices[0]
+    assert read_sample(first, add_file=second, **best.settings).failures == 6

@@ -29,7 +29,7 @@ _REMARKS = {"note", "notes", "remark", "remarks", "comment", "comments"}
 _MONTHS = ("jan(?:uary)?", "feb(?:ruary)?", "mar(?:ch)?", "apr(?:il)?", "may", "june?", "july?", "aug(?:ust)?",
            "sep(?:t|tember)?", "oct(?:ober)?", "nov(?:ember)?", "dec(?:ember)?")  # fmt: skip
 _AGE_WORDS = r"(?:(?:months?|mo|m|mis|periods?|p|weeks?|wk|w|quarters?|years?|age|returns?|claims?|in|service)[\W_]*)*"
-_AGE = re.compile(rf"{_AGE_WORDS}(\d{{1,4}})[\W_]*{_AGE_WORDS}", re.IGNORECASE)
+_AGE = re.compile(rf"{_AGE_WORDS}(\d{{1,4}})(?:\.0+)?[\W_]*{_AGE_WORDS}", re.IGNORECASE)
 _MOST_COHORTS = 600
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from engine.reading.records.records import Records
 from engine.reading.roles import contents, names
 from engine.reading.roles.event_coding import decide_coding
 from engine.reading.roles.roles import Roles, offer
+from engine.reading.roles.run_outs import reached_run_out, run_out_times
 from engine.reading.roles.status import KINDS, Coding, StatusColumn, canonical
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
@@ -54,11 +54,9 @@ def from_one_time(table: Table, roles: Roles, event_was_named: bool) -> Records:
     elif not (marks.any() or roles.counts_survivors or roles.below or roles.run_out):
         notes.append(Sentence("There is no status column, so every time is read as {a_failure}."))
     if roles.run_out is not None and roles.run_out is not False:
-        if not isinstance(roles.run_out, Real) or not 0 < roles.run_out < np.inf:
-            raise DataError(f"run_out must be a time above 0, or False, not {quote(roles.run_out)}.")
-        failed &= ~(times >= roles.run_out) | left_censored
-        template = "{A_unit} that reached {time:,.10g} is a run-out: it is right-censored ({running})."
-        notes.append(Sentence(template, time=roles.run_out))
+        failed &= ~reached_run_out(times, roles.run_out) | left_censored
+        template = "{A_unit} that reached {time} is a run-out: it is right-censored ({running})."
+        notes.append(Sentence(template, time=run_out_times(roles.run_out)))
     if roles.below:
         below = _nondetects(table, roles.below)
         failed |= below

@@ -10,8 +10,7 @@ from engine.reading.table.typed_table import Table
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 
-_FEWEST_STEPS = 5
-_FEWEST_RISES = 4
+_FEWEST_RISES = 3
 
 
 def ask_if_cumulative(cells: Floats, ages: Floats) -> None:
@@ -19,10 +18,10 @@ def ask_if_cumulative(cells: Floats, ages: Floats) -> None:
     steps = np.diff(np.where(ages > 0, cells, np.nan), axis=1)
     steps = steps[~np.isnan(steps)]
     # One slip must not hide the running totals of a large chart.
-    rarely_falls = np.count_nonzero(steps < 0) <= np.count_nonzero(steps > 0) // 50
-    if len(steps) >= _FEWEST_STEPS and np.count_nonzero(steps > 0) >= _FEWEST_RISES and rarely_falls:
+    rarely_falls = np.count_nonzero(steps < 0) <= np.count_nonzero(steps > 0) // 10
+    if np.count_nonzero(steps > 0) >= _FEWEST_RISES and rarely_falls:
         raise Question(
-            "Each cohort's returns only rise from one period to the next. Are the cells running totals?",
+            "Each cohort's returns hardly ever fall from one period to the next. Are the cells running totals?",
             "cumulative",
             [
                 Choice("They are running totals (cumulative returns)", {"cumulative": True}),

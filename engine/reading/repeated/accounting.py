@@ -9,24 +9,27 @@ import numpy as np
 from engine.reading.questions import Choice, Question
 from engine.reading.records.records import Records
 from engine.reading.repeated import lives
-from engine.reading.repeated.histories import Evidence, Histories, id_columns
-from engine.reading.repeated.patterns import Pattern, endpoint_column, pattern_of
+from engine.reading.repeated.histories import Histories
+from engine.reading.repeated.id_columns import Evidence, id_columns, named_id_columns, subject_keys
+from engine.reading.repeated.patterns import Pattern, endpoint_column, endpoint_column_without_ids, pattern_of
 from engine.reading.roles import contents
 from engine.reading.roles.roles import ROW_KINDS, Roles
 from engine.reading.roles.status import MOST_VALUES, canonical
 from engine.reading.table.typed_table import Table
+from engine.reading.values import vocabulary as words
 from engine.support.errors import DataError
 from engine.text.cautions import Template
 from engine.text.phrases import name_rows, natural_order, quote
 from engine.text.vocabulary import Sentence
 
 _CLOSING = frozenset({"end", "end of observation", "end of history"})
-_FEWEST_UNNAMED_SUBJECTS = 5
+_MANY_SUBJECTS = 5
 _LARGEST_CLUSTER = 5
 _FEW_REPEATS = 3
 
 _FINDINGS: dict[Pattern, str] = {
     "copies": "Each id's rows repeat one time and status, as a subject's visits would.",
+    "periods": "Each id has a row for every time up to its last, as panel data have.",
     "visits": "Each id's rows are at later and later times, with any failure last, as a subject's visits would be.",
     "recurrent_spells": "Each id's rows follow on from each other, and some have several failures (recurrent events).",
     "repairs": "Each id has failures at running ages and then a closing row, so this is a repair history.",
@@ -34,6 +37,7 @@ _FINDINGS: dict[Pattern, str] = {
 }
 _ANSWERS: dict[Pattern | None, tuple[str, ...]] = {
     "copies": ("visits",),
+    "periods": ("visits",),
     "visits": ("visits",),
     "spells": ("spells",),
     "recurrent_spells": ("first_failure", "gaps"),
@@ -70,8 +74,8 @@ def with_closing_rows(table: Table, given: Roles) -> Roles:
     for name in [given.event] if given.event else given.free(table):
         if table.kind(name) != "text" or not _CLOSING & contents.values_of(table, name):
             continue
-        subjects = [given.subject] if given.subject else [column for column, _ in id_columns(table, given)]
-        events = [level for level in table.levels(name)[0] if level and canonical(level) not in _CLOSING]
+        subjects = [given.subject] if given.subject else named_id_columns(table, given)
+        events = [level for level in table.levels(name)[0] if level and canonical(level) not in _CLOSING | words.START]
         if subjects and 0 < len(events) <= MOST_VALUES:
             return replace(given, event=name, failed=events, subject=subjects[0])
     return given
@@ -81,7 +85,7 @@ def with_spells_offered(table: Table, given: Roles, question: Question) -> Quest
     """Where ids repeat beside a start and a stop, the likeliest answer is that the rows are spells."""
     if question.option != "start" or given.subject is False or given.rows:
         return question
-    subjects = [column for column, evidence in id_columns(table, given) if evidence != "place"]
+    subjects = named_id_columns(table, given)
     as_ages = [choice for choice in question.choices if "entry" in choice.settings]
     if not (subjects and as_ages):
         return question
@@ -103,59 +107,86 @@ def account_for_ids(table: Table, roles: Roles, records: Records, for_regression
         raise DataError("A life table, a progressive sample or two lists have no row for each id. Choose no id column.")
     if roles.rows:
         roles = replace(roles, subject=roles.subject or _only_id_column(table, roles))
-        histories = Histories.of(table, str(roles.subject), records)
+        histories = _histories(table, roles, records, str(roles.subject), is_named=True)[0]
         return _as_answered(table, roles, records, histories, for_regression), roles
     if roles.subject is False or not is_one_for_one:
         return records, roles
     candidates: list[tuple[str, Evidence]] = [(roles.subject, "subject")] if roles.subject else id_columns(table, roles)
     for column, evidence in candidates:
-        histories = Histories.of(table, column, records)
+        is_named = evidence in ("subject", "label")
+        histories, pattern = _histories(table, roles, records, column, is_named)
         if not histories.repeats:
             continue
-        pattern = pattern_of(histories, records)
-        if _are_ids(evidence, pattern, histories, records):
-            _ask_unless_units(table, roles, records, histories, pattern, for_regression)
-            return _with_warning(table, records, histories, pattern, for_regression), replace(roles, subject=column)
+        if pattern not in ("spells", "recurrent_spells") and (
+            name := endpoint_column(table, roles, histories, is_named)
+        ):
+            raise _endpoint_question(table, name, _opening(histories), _choice(histories, "clustered"))
+        if not _are_ids(evidence, pattern, histories, records):
+            continue
+        may_be_units = pattern == "spells" or (pattern == "rising" and evidence != "subject")
+        if pattern and not may_be_units and not (pattern == "recurrent_spells" and for_regression):
+            choices = [_choice(histories, kind) for kind in (*_ANSWERS[pattern], "clustered")]
+            raise Question(f"{_opening(histories)} {_FINDINGS[pattern]} What is a row?", "rows", choices)
+        return _with_warning(table, records, histories, pattern, for_regression), replace(roles, subject=column)
+    if name := endpoint_column_without_ids(table, roles):
+        separate = Choice("Each row is a separate unit", {"subject": False})
+        raise _endpoint_question(table, name, "The rows may not be separate units.", separate)
     return records, roles
 
 
+def _histories(
+    table: Table, roles: Roles, records: Records, column: str, is_named: bool
+) -> tuple[Histories, Pattern | None]:
+    """By the ids as they are written, unless only another way to tell the subjects apart shows what the rows are."""
+    keys = subject_keys(table, roles, column)
+    plain = Histories.of(table, roles, records, column, next(keys))
+    pattern = pattern_of(plain, roles, records, is_named)
+    for other_keys in keys if is_named and not pattern else ():
+        other = Histories.of(table, roles, records, column, other_keys)
+        found = pattern_of(other, roles, records, is_named=False)
+        if found in ("periods", "visits", "repairs") and len(other.sizes) > 2:
+            return other, found
+    return plain, pattern
+
+
 def _only_id_column(table: Table, roles: Roles) -> str:
-    found = id_columns(table, roles) if roles.subject is None else []
-    if len(found) != 1 or found[0][1] == "place":
+    found = named_id_columns(table, roles) if roles.subject is None else []
+    if len(found) != 1:
         raise DataError(f"To read the rows as {quote(roles.rows)}, name the column of ids with subject=.")
-    return found[0][0]
+    return found[0]
 
 
 def _are_ids(evidence: Evidence, pattern: Pattern | None, histories: Histories, records: Records) -> bool:
     """The less that a column's name says, the more its values must show. A few large lots are groups, and not ids."""
-    subjects = len(histories.sizes)
-    if "counts" in records.extras and (pattern != "repairs" or evidence == "place"):
+    sizes = histories.sizes
+    are_many = len(sizes) >= _MANY_SUBJECTS
+    are_small = bool(sizes.mean() <= _LARGEST_CLUSTER)
+    if pattern in ("periods", "visits"):
+        return evidence == "subject" or len(sizes) > 1
+    if evidence == "numbering" or (pattern is None and (records.counts != 1).any()):
         return False
-    if subjects == 1:
-        return evidence == "subject" and pattern is not None
     if evidence == "subject":
-        return True
+        return pattern is not None or (len(sizes) > 1 and (are_many or are_small))
     if evidence == "label":
-        return pattern not in (None, "rising") or histories.sizes.mean() <= _LARGEST_CLUSTER
-    return pattern in ("visits", "spells", "recurrent_spells", "repairs") and subjects >= _FEWEST_UNNAMED_SUBJECTS
+        return len(sizes) > 1 and (pattern not in (None, "rising") or are_small)
+    if pattern in ("spells", "recurrent_spells", "repairs"):
+        return are_many and histories.repeats >= len(sizes) / 5
+    stand_together = bool((np.abs(np.diff(histories.places))[~histories.is_first[1:]] < _LARGEST_CLUSTER).all())
+    are_of_one_size = len(sizes) >= 2 * _MANY_SUBJECTS and sizes.min() == sizes.max()
+    return are_many and are_small and stand_together and (pattern == "rising" or bool(are_of_one_size))
 
 
-def _ask_unless_units(
-    table: Table, roles: Roles, records: Records, histories: Histories, pattern: Pattern | None, for_regression: bool
-) -> None:
-    opening = f"The {len(histories.places):,} rows have only {len(histories.sizes):,} ids in {quote(histories.column)}."
+def _opening(histories: Histories) -> str:
     if len(histories.sizes) == 1:
-        opening = f"All {len(histories.places):,} rows have the same id in {quote(histories.column)}."
-    separate = _choice(histories, "clustered")
-    if pattern not in ("spells", "recurrent_spells") and (name := endpoint_column(table, roles, histories, records)):
-        levels = sorted(table.levels(name)[0], key=natural_order)
-        choices = [Choice(f"The endpoint with {quote(name)} = {quote(one)}", {"where": {name: one}}) for one in levels]
-        text = f"{opening} Each has a row for each value of {quote(name)}, as with stacked endpoints. Which is wanted?"
-        raise Question(text, "rows", [*choices, separate])
-    if pattern is None or pattern == "spells" or (pattern == "recurrent_spells" and for_regression):
-        return
-    choices = [_choice(histories, kind) for kind in _ANSWERS[pattern]]
-    raise Question(f"{opening} {_FINDINGS[pattern]} What is a row?", "rows", [*choices, separate])
+        return f"All {len(histories.places):,} rows have the same id in {quote(histories.column)}."
+    return f"The {len(histories.places):,} rows have only {len(histories.sizes):,} ids in {quote(histories.column)}."
+
+
+def _endpoint_question(table: Table, name: str, opening: str, separate: Choice) -> Question:
+    levels = sorted(table.levels(name)[0], key=natural_order)
+    choices = [Choice(f"The endpoint with {quote(name)} = {quote(one)}", {"where": {name: one}}) for one in levels]
+    text = f"{opening} There is a row for each value of {quote(name)}, as with stacked endpoints. Which is wanted?"
+    return Question(text, "rows", [*choices, separate])
 
 
 def _choice(histories: Histories, kind: str) -> Choice:
@@ -191,5 +222,5 @@ def _as_answered(table: Table, roles: Roles, records: Records, histories: Histor
     if not histories.repeats:
         return records
     if roles.rows == "gaps":
-        return replace(lives.gaps(table, records, histories), warnings=(RENEWALS(name=quote(histories.column)),))
+        return replace(lives.gaps(table, roles, records, histories), warnings=(RENEWALS(name=quote(histories.column)),))
     return replace(records, warnings=(_warning(table, records, histories, None),))

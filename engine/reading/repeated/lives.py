@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.reading.records.one_time import spans_dates
 from engine.reading.records.records import Records
 from engine.reading.repeated.histories import Histories
 from engine.reading.roles.roles import Roles
+from engine.reading.table.selection import selection_of, whole_of
 from engine.reading.table.typed_table import Table
-from engine.support.arrays import Floats, Ints, Mask
+from engine.support.arrays import Ints, Mask
 from engine.support.errors import DataError
 from engine.text.phrases import name_rows, quote, quote_all
 from engine.text.vocabulary import Sentence
@@ -22,15 +22,21 @@ _MOST_COLUMNS_CHECKED = 30
 def one_life_each(table: Table, roles: Roles, records: Records, histories: Histories, at_baseline: bool) -> Records:
     """A subject's life ends at its first failure, or is censored at its last row.
 
-    Visits with no status at all run to failure, so the last one counts. `at_baseline` takes the other columns from the
-    subject's first row, as a regression needs, and not from the row that ends the life.
+    Where no subject's status changes from visit to visit, it is the final one, so the last visit counts. `at_baseline`
+    takes the other columns from the subject's first row, as a regression needs, and not from the life's last.
     """
     at_last_time = histories.time == histories.time[histories.is_last][histories.subject]
-    runs_to_failure = roles.rows == "visits" and not roles.event and histories.failed.all()
-    failed = at_last_time if runs_to_failure else histories.failed
+    failed = histories.failed
+    if roles.rows == "visits" and not histories.changes(failed).any():
+        _require_whole_histories(table, roles, histories)
+        failed = failed & at_last_time
     has_failed = histories.count(failed) > 0
     ending = _first_of_each(histories, np.where(has_failed[histories.subject], failed, at_last_time))
     lives = _without_counts(records).take(histories.places[ending])
+    if roles.start and histories.entry is not None:
+        _require_exact_times(table, records, histories)
+        age = histories.time[ending]
+        lives = replace(lives, lower=age, upper=np.where(failed[ending], age, np.inf))
     first_places = histories.places[histories.is_first]
     if "entry" in records.extras:
         lives = lives.adding(entry=records.extras["entry"][first_places])
@@ -45,15 +51,15 @@ def one_life_each(table: Table, roles: Roles, records: Records, histories: Histo
     return _with_incomplete(lives, records)
 
 
-def gaps(table: Table, records: Records, histories: Histories) -> Records:
+def gaps(table: Table, roles: Roles, records: Records, histories: Histories) -> Records:
     """The times between a system's failures. The last one is censored, unless observation ended at a failure."""
     _require_exact_times(table, records, histories)
-    previous = np.where(histories.is_first, 0.0, np.roll(histories.time, 1))
-    if "entry" in records.extras:
-        previous = records.extras["entry"][histories.places]
+    previous = histories.entry
+    if previous is None:
+        previous = np.where(histories.is_first, 0.0, np.roll(histories.time, 1))
     length = histories.time - previous
-    # A censored row before the last ends no gap, so its length belongs to the next row.
-    ends_gap = histories.failed | histories.is_last
+    # A censored row before the last ends no gap, unless the next row has a start of its own.
+    ends_gap = histories.failed | histories.is_last | bool(roles.start and histories.entry is not None)
     length = np.add.reduceat(length, np.flatnonzero(np.roll(ends_gap, 1)))
     failed = histories.failed[ends_gap]
     taken = _without_counts(records).take(histories.places[ends_gap])
@@ -67,14 +73,10 @@ def gaps(table: Table, records: Records, histories: Histories) -> Records:
 def joined_spells(table: Table, roles: Roles, records: Records, histories: Histories) -> Records:
     """One lifetime from each run of spells. A break in observation or a change of group starts a new record."""
     _require_exact_times(table, records, histories)
-    if roles.start:
-        histories = Histories.of(table, histories.column, records, _starts(table, roles)[records.source])
-        stop = _running_total(histories, histories.time)
-        start = np.where(histories.is_first, 0.0, np.roll(stop, 1))
-    elif "entry" in records.extras:
-        start, stop = records.extras["entry"][histories.places], histories.time
-    else:
+    if histories.entry is None and not roles.start:
         raise DataError("Spells need a start and a stop. Choose the start as the entry time, and the stop as the time.")
+    stop = histories.time
+    start = np.zeros(len(stop)) if histories.entry is None else histories.entry
     rows = records.source[histories.places]
     previous_stop = np.roll(stop, 1)
     _refuse(table, rows, (start < previous_stop) & ~histories.is_first, "begins before the same id's previous one ends")
@@ -94,15 +96,20 @@ def joined_spells(table: Table, roles: Roles, records: Records, histories: Histo
     return _with_incomplete(joined.adding(_note_on_changing_columns(table, roles, records, histories, joined)), records)
 
 
-def _starts(table: Table, roles: Roles) -> Floats:
-    if spans_dates(table, roles):
-        return table.dates(str(roles.start), allow_missing=True).astype("datetime64[s]").astype(float)
-    return table.numbers(str(roles.start), allow_missing=True)
-
-
-def _running_total(histories: Histories, values: Floats) -> Floats:
-    total = np.cumsum(values)
-    return total - (total - values)[histories.is_first][histories.subject]
+def _require_whole_histories(table: Table, roles: Roles, histories: Histories) -> None:
+    """Leaving out a subject's last visits would move its failure forward."""
+    selection = selection_of(table)
+    if not (selection.exclude_rows or roles.time in selection.where) or histories.changes(histories.time).sum() == 0:
+        return
+    labels, codes = whole_of(table).levels(histories.column)
+    rows_in_file = dict(zip(labels, np.bincount(codes), strict=True))
+    labels, codes = table.levels(histories.column)
+    for label, rows in zip(labels, np.bincount(codes), strict=True):
+        if label and rows < rows_in_file[label] and histories.failed.any():
+            raise DataError(
+                f"Only some visits of {quote(label)} were left out, but here the last visit gives the lifetime. Leave "
+                f"out all its rows or none, for example with a filter on {quote(histories.column)}."
+            )
 
 
 def _first_of_each(histories: Histories, marked: Mask) -> Ints:

@@ -106,6 +106,9 @@ def belongs_elsewhere(table: Table, roles: Roles, time: str, status: str) -> boo
     """Whether the status is another time's: by its name, or because each time is followed by a status of its own."""
     if share_topic(time, status):
         return False
+    # Such as OS, PFS and DFS: overall, progression-free and disease-free survival.
+    if all(re.search(r"(?<![A-Za-z])[A-Z]{1,3}S[_ ]", name) for name in (time, status)):
+        return True
     others = [name for name in roles.free(table) if name != time and share_topic(name, status)]
     following = dict(zip(table.columns, table.columns[1:], strict=False))
     if not names.is_plain_time(time) and following.get(time) in possible_statuses(table, roles):
@@ -137,6 +140,10 @@ def evident_time(table: Table, roles: Roles, candidates: list[str]) -> str | Non
         return time
     others = [name for name in rivals if name != time]
     has_second_endpoint = any(own_status(table, roles, other) for other in others)
+    # As weekly "hours" beside "months employed", which stands next to the status.
+    beside_status = {name for name in rivals for status in statuses if _are_neighbours(table, name, status)}
+    if time not in beside_status and len(words.words_of(time)) == 1 and any(map(names.names_life, beside_status)):
+        return None
     # As "Odometer at failure" beside "Odometer at installation".
     same_meter = names.having(filter(names.names_life, others), names.parts_of(time) & (words.USAGE | {*words.UNITS}))
     has_second_reading = any(len(contents.values_of(table, other)) > 1 for other in same_meter)

@@ -100,13 +100,15 @@ class Roles:
     """In a Nevada chart, whether a return came at some time in its period, or at the very end."""
     warranty: float | None = None
     """In a Nevada chart, the age after which returns were not recorded. 0 says that they were at every age."""
+    prism: bool | None = None
+    """Whether the columns of ones, zeros and blanks are groups, as in Prism's layout."""
     cumulative: bool | None = None
     """In a Nevada chart, whether each cell is the running total of the cohort's returns."""
     rows: Literal["visits", "spells", "first_failure", "gaps", "clustered"] | None = None
     """What the rows that share a `subject` are."""
     zero_failures: float | Literal["drop"] | None = None
     """A failure at time 0 happened before this time, or is left out."""
-    run_out: float | Literal[False] | None = None
+    run_out: float | Sequence[float] | Literal[False] | None = None
     """The time at which a test was stopped: units that reached it are right-censored. False says that they failed."""
     missing: Literal["drop", "from_new"] | None = None
     """Rows that lack a needed value are left out; or a missing entry time is 0."""

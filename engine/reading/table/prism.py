@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from engine.reading.questions import Choice, Question
 from engine.reading.table.typed_table import Table
 from engine.reading.values import vocabulary as words
 from engine.reading.values.cells import texts
@@ -16,21 +18,43 @@ from engine.text.phrases import quote, quote_all
 STATUS, GROUP = "Event", "Group"
 _OUTCOME_WORDS = words.FLAGS_FAILURE | words.FLAGS_SURVIVAL | words.STATUS | words.SUSPENSION_COUNTS | words.COUNT
 _FLAGS = frozenset({"0", "1", "0.0", "1.0"})
-_MOST_LEADING_COLUMNS = 3
+_MOST_OTHER_COLUMNS = 4
 
 
-def with_groups_stacked(table: Table, named: Collection[object] = ()) -> Table:
-    """With one status column and one of groups, if it is in Prism's layout and none of those columns is `named`."""
+def with_groups_stacked(table: Table, options: Mapping[str, Any]) -> Table:
+    """With one status column and one of groups, if it is in Prism's layout and the options name none of those columns.
+
+    Columns of ones and blanks could also tick off outcomes, so they get a `Question`, which `prism` answers.
+    """
     groups = table.cached("columns of groups", "", lambda: _group_columns(table))
-    if not groups or any(name in named for name in groups):
+    named = [value for value in options.values() if isinstance(value, str)]
+    if not groups or options.get("prism") is False or any(name in named for name in groups):
         return table
+    if options.get("prism") is None:
+        has_zeros = any(float(cell) == 0 for name in groups for cell in table.sampled_cells(name))
+        outcomes = [name for name in groups if _names_outcome(name)]
+        if len(outcomes) == len(groups) or (outcomes and not has_zeros):
+            return table
+        if outcomes or not has_zeros or _share_in_one_column(table, groups) < 0.8:
+            choices = [
+                Choice("Yes: they are groups, with 1 for an event and 0 for censored", {"prism": True}),
+                Choice("No: they are ordinary columns", {"prism": False}),
+            ]
+            raise Question(f"Are {quote_all(groups)} groups, as in Prism's layout?", "prism", choices)
     return table.cached("groups stacked", "", lambda: _stacked(table, groups))
+
+
+def _names_outcome(name: str) -> bool:
+    parts = words.words_of(name)
+    return name.lower() in ("f", "s") or any(len(word) > 1 and word in _OUTCOME_WORDS for word in parts)
+
+
+def _share_in_one_column(table: Table, groups: list[str]) -> float:
+    return float(np.mean(np.sum([~table.missing(name) for name in groups], axis=0) == 1))
 
 
 def _stacked(table: Table, groups: list[str]) -> Table:
     filled = np.column_stack([~table.missing(name) for name in groups])
-    if np.mean(filled.sum(axis=1) == 1) < 0.8:
-        return table
     # A row with no entry keeps a place, with a blank status, so that the reader asks about it.
     places, which = np.nonzero(np.column_stack([filled, ~filled.any(axis=1)]))
     statuses = np.column_stack([*map(table.labels, groups), np.full(len(table), "")])[places, which]
@@ -50,21 +74,16 @@ def _stacked(table: Table, groups: list[str]) -> Table:
 
 
 def _group_columns(table: Table) -> list[str]:
-    """The closing columns of ones, zeros and blanks. Those headed "Failed" and "Suspended" are a life table's."""
-    if not 3 <= len(table.columns) <= MAX_GROUPS + _MOST_LEADING_COLUMNS:
+    """The columns of ones, zeros and blanks, if most rows fill in just one of them and no other column is a status."""
+    if not 3 <= len(table.columns) <= MAX_GROUPS + _MOST_OTHER_COLUMNS:
         return []
-    columns = list(table.columns)
-    groups: list[str] = []
-    while len(columns) > 1 and _holds_flags_and_blanks(table, columns[-1]):
-        groups.insert(0, columns.pop())
-    groups = [name for name in groups if table.kind(name) != "empty"]
-    if len(groups) < 2 or len(columns) > _MOST_LEADING_COLUMNS or {STATUS, GROUP} & set(columns):
+    flags = [name for name in table.columns if table.kind(name) == "number" and _holds_flags(table, name)]
+    others = [name for name in table.columns if name not in flags and table.kind(name) != "empty"]
+    if len(flags) < 2 or not 0 < len(others) <= _MOST_OTHER_COLUMNS or {STATUS, GROUP} & set(table.columns):
         return []
-    has_own_status = any(set(table.sampled_cells(name)) <= _FLAGS for name in columns)
-    names_outcome = any(len(word) > 1 and word in _OUTCOME_WORDS for name in groups for word in words.words_of(name))
-    abbreviates_outcome = {name.lower() for name in groups} in ({"f", "s"}, {"f", "c"}, {"d", "c"}, {"d", "w"})
-    return [] if has_own_status or names_outcome or abbreviates_outcome else groups
+    all_have_blanks = all(table.missing(name).any() for name in flags)
+    return flags if all_have_blanks and _share_in_one_column(table, flags) >= 0.5 else []
 
 
-def _holds_flags_and_blanks(table: Table, name: str) -> bool:
-    return set(table.sampled_cells(name)) <= _FLAGS and bool(table.missing(name).any())
+def _holds_flags(table: Table, name: str) -> bool:
+    return set(table.sampled_cells(name)) <= _FLAGS

@@ -85,6 +85,8 @@ class Table:
     """Columns that a file stores as categories, even if they look like numbers."""
     zero_formulas: tuple[str, ...] = ()
     """A workbook's columns of formulas that all give 0."""
+    file_column: str = ""
+    """Where a second file was added: the column that names each row's file."""
     unread_columns: tuple[str, ...] = ()
     """The columns of a very wide file that were set aside."""
     _cache: dict[tuple[str, str], Any] = field(default_factory=dict, init=False)

@@ -51,9 +51,9 @@ UNITS = {
 MULTIPLIERS = {"tens": 10, "hundreds": 100, "thousands": 1000, "millions": 10**6, "billions": 10**9}
 
 TIME = _words(
-    "time times t duration lifetime lifetimes life ttf futime survtime tenure süre zaman ömür zeit dauer lebensdauer "
-    "temps durée tiempo duración tempo tijd czas čas doba životnost trwałość idő время наработка χρόνος זמן زمان مدت "
-    "عمر الوقت 时间 時間 寿命 壽命 시간 수명"
+    "time times t duration lifetime lifetimes life ttf futime survtime tenure spell süre zaman ömür zeit dauer "
+    "lebensdauer temps durée tiempo duración tempo tijd czas čas doba životnost trwałość idő время наработка χρόνος "
+    "זמן زمان مدت عمر الوقت 时间 時間 寿命 壽命 시간 수명"
 )
 USAGE = _words(
     "odometer distance operations revolutions landings starts actuations kilocycles megacycles kcycles khours "
