@@ -120,4 +120,4 @@ def _has_repeats(table: Table, name: str) -> bool:
         cells = table.cells[name].take(places)
         present = cells.filter(~is_missing(cells))
     mostly_blank = 0 < len(present) < len(places) / 2
-    return mostly_blank or len(present.unique()) < len(present)
+    return bool(mostly_blank or len(present.unique()) < len(present))

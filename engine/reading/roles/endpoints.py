@@ -141,7 +141,7 @@ def evident_time(table: Table, roles: Roles, candidates: list[str]) -> str | Non
     others = [name for name in rivals if name != time]
     has_second_endpoint = any(own_status(table, roles, other) for other in others)
     # As weekly "hours" beside "months employed", which stands next to the status.
-    beside_status = {name for name in rivals for status in statuses if _are_neighbours(table, name, status)}
+    beside_status = [name for name in rivals for status in statuses if _are_neighbours(table, name, status)]
     if time not in beside_status and len(words.words_of(time)) == 1 and any(map(names.names_life, beside_status)):
         return None
     # As "Odometer at failure" beside "Odometer at installation".

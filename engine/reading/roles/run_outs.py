@@ -56,7 +56,7 @@ def _overshot_limit(times: Floats, counts: Floats) -> float | None:
 
 def _stops_by_level(table: Table, roles: Roles, times: Floats, counts: Floats) -> set[Any]:
     stops = set()
-    for name in filter(None, [roles.group, table.file_column, *names.having(roles.free(table), words.STRESS)]):
+    for name in filter(None, [roles.group or "", table.file_column, *names.having(roles.free(table), words.STRESS)]):
         labels, codes = table.levels(name)
         for level in range(len(labels)) if len(labels) <= _MOST_LEVELS else ():
             stops.add(_pile_at_end(times[codes == level], counts[codes == level], fewest=3))
@@ -88,9 +88,9 @@ def run_out_times(run_out: Any) -> str:
 def reached_run_out(times: Floats, run_out: Any) -> Mask:
     """The times from a single run-out on, or those at one of several."""
     stops = list(run_out) if isinstance(run_out, list | tuple) else [run_out]
-    if not stops or not all(isinstance(stop, Real) and 0 < stop < np.inf for stop in stops):
+    if not stops or not all(isinstance(stop, Real) and 0 < float(stop) < np.inf for stop in stops):
         raise DataError(f"run_out must be a time above 0, a list of them, or False, not {quote(run_out)}.")
-    return times >= run_out if isinstance(run_out, Real) else np.isin(times, stops)
+    return np.isin(times, stops) if isinstance(run_out, list | tuple) else times >= float(run_out)
 
 
 def run_out_choice(time: RunOut, **settings: object) -> Choice:
