@@ -116,14 +116,17 @@ class CovariateLikelihood(Likelihood):
             total = part + _penalty(piece, value_of(part)) + total
         return total
 
-    def score_variance(self, point: Floats) -> Floats:
-        """The middle factor of the sandwich estimator, for sampling weights."""
+    def score_variance(self, point: Floats, clusters: Ints | None = None) -> Floats:
+        """The middle factor of the sandwich estimator, for sampling weights or for each row's cluster."""
         scores = np.zeros((point.shape[1], len(self.sample.count)))
         sample = self.sample
         for piece, terms in self._by_parameter(variables(point)):
             scores[:, piece.places] += terms.gradient[:, 0]
         scores *= sample.weight * sample.weight_scale
-        return ((scores * sample.count) @ scores.T)[None]
+        if clusters is None:
+            return ((scores * sample.count) @ scores.T)[None]
+        totals = np.array([np.bincount(clusters, score * sample.count) for score in scores])
+        return (totals @ totals.T)[None]
 
     def exponents(self, slopes: Floats) -> Floats:
         """For each row, or each step."""

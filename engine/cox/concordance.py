@@ -2,13 +2,31 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from engine.cox.risk_sets import RiskSets
+from engine.cox.rows import CoxRows
 from engine.support.arrays import Floats, Ints
 
 
-def concordance(sets: RiskSets, predictor: Floats, weight: Floats) -> tuple[float, Floats]:
+class Concordance(NamedTuple):
+    estimate: float
+    se: float
+
+
+def concordance_of(rows: CoxRows, sets: RiskSets, coef: Floats) -> Concordance:
+    """Of the linear predictor with these coefficients, which is higher for a shorter life."""
+    # Summed column by column, so that equal rows tie exactly. A matrix product does not promise that.
+    predictor = np.zeros(len(rows.time))
+    for coefficient, column in zip(coef, rows.x, strict=True):
+        predictor += coefficient * column
+    estimate, influence = _concordance(sets, predictor, rows.counts * rows.weights)
+    return Concordance(estimate, float(np.sqrt(rows.variance_of_sum(influence[None]).item())))
+
+
+def _concordance(sets: RiskSets, predictor: Floats, weight: Floats) -> tuple[float, Floats]:
     """The share of comparable pairs in which the higher predictor fails first, and each row's influence on it.
 
     A pair is comparable if one row fails while the other is at risk and does not fail at that time.

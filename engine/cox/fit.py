@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from engine.cox.concordance import concordance
+from engine.cox.concordance import Concordance, concordance_of
 from engine.cox.likelihood import Evaluation, PartialLikelihood
 from engine.cox.newton import cholesky, maximise
 from engine.cox.risk_sets import RiskSets
@@ -23,11 +23,6 @@ from engine.support.lazy import lazy
 
 GLOBAL = "global"
 TRANSFORMS = ("km", "identity")
-
-
-class Concordance(NamedTuple):
-    estimate: float
-    se: float
 
 
 class SchoenfeldResiduals(NamedTuple):
@@ -87,13 +82,7 @@ class CoxFit:
     @lazy
     def concordance(self) -> Concordance:
         """Harrell's C, from pairs in the same stratum, with its standard error."""
-        # Summed column by column, so that equal rows tie exactly. A matrix product does not promise that.
-        predictor = np.zeros(len(self.rows.time))
-        for coefficient, column in zip(self.coef, self.rows.x, strict=True):
-            predictor += coefficient * column
-        model = self._maximum.model
-        estimate, influence = concordance(model.sets, predictor, model.weight)
-        return Concordance(estimate, float(np.sqrt(self.rows.variance_of_sum(influence[None]).item())))
+        return concordance_of(self.rows, self._maximum.model.sets, self.coef)
 
     def proportional_hazards(
         self, terms: Mapping[str, Sequence[int]] | None = None, transform: str = "km"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -11,6 +11,7 @@ from scipy import special
 from engine.calculus.jet import Number
 from engine.covariates.acceleration import CovariateDesign
 from engine.covariates.fit import CovariateFit, fit_with
+from engine.cox.errors import separation
 from engine.data.sample import RowError, Sample
 from engine.families.parameters import REAL
 from engine.inference.intervals import free_limits
@@ -18,6 +19,7 @@ from engine.inference.quantities import Quantity
 from engine.nonparametric.empirical import empirical
 from engine.regression.design import Design
 from engine.regression.least_squares import Solution
+from engine.regression.separation import separating_columns
 from engine.support.arrays import Floats, Progress
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
@@ -45,9 +47,24 @@ class Aft:
 
     @lazy
     def covariance(self) -> Floats:
-        estimates = self.fit.estimates
-        slopes = self._to_coefficients @ np.array([jet.gradient[:, 0, 0] for jet in estimates.free_jets])
-        return slopes @ estimates.covariance[0] @ slopes.T
+        """Of the standardised coefficients. With clusters or weights it is the sandwich."""
+        return self._of_coefficients(self.fit.estimates.covariance[0])
+
+    @lazy
+    def model_covariance(self) -> Floats:
+        """The inverse of the information, with any weights taken as counts."""
+        information = self.fit.estimates.solution.information[0]
+        return self._of_coefficients(np.linalg.inv(information) * self.fit.sample.weight_scale)
+
+    def loglik_with(self, columns: Sequence[int]) -> float:
+        """The maximum of the log-likelihood with only these columns."""
+        whole = self.fit.model.design
+        design = CovariateDesign.of(tuple(whole.terms[column] for column in columns), whole.x[:, list(columns)])
+        return fit_with(self.fit.sample, design, self.fit.model.base).loglik
+
+    def _of_coefficients(self, working_covariance: Floats) -> Floats:
+        slopes = self._to_coefficients @ np.array([jet.gradient[:, 0, 0] for jet in self.fit.estimates.free_jets])
+        return slopes @ working_covariance @ slopes.T
 
     def profile_limits(self, to_units: Floats, level: float, method: str, progress: Progress | None) -> Floats:
         """Of shape (2, coefficients)."""
@@ -85,23 +102,30 @@ def fit_aft(design: Design, method: str) -> Aft:
     sample = _sample(design, origin, unit)
     fit = fit_with(sample, CovariateDesign.of(tuple(design.terms), listed.x[:, 1:]), AFT_FAMILIES[method])
     if fit.status != "converged":
-        raise no_convergence()
+        raise _no_maximum(fit)
     own = fit.model.base.chart(fit.estimates.frame).free(list(fit.estimates.solution.point[0, :2]))
     free = np.append([np.ravel(value) for value in own], fit.slopes)
     beta = unit * _coefficient_matrix(fit) @ free
     beta[0] += origin
     spread = unit * np.exp(free[1] if method == "lognormal_aft" else -free[0])
     if spread < 1e-6 * listed.z.std():
-        raise no_convergence()
+        raise _no_maximum(fit)
+    if design.clusters:
+        variance = fit.model.score_variance(fit.estimates.solution.point, design.clusters.codes)
+        fit = replace(fit, estimates=replace(fit.estimates, score_variance=variance))
     weights = sample.count * sample.weight
     return Aft(fit, origin, unit, Solution(beta, listed.z, weights, fit.message, float(spread)))
 
 
-def no_convergence() -> DataError:
+def _no_maximum(fit: CovariateFit) -> DataError:
+    """Names the terms that separate the rows, if any do."""
+    design = fit.model.design
+    if columns := separating_columns(fit.sample, design.x):
+        return separation(columns, design.terms)
     return DataError(
         Sentence(
-            "The fit did not converge. The usual cause is a covariate that orders the {failures} perfectly, or "
-            "separates them from the censored rows, so that its effect runs to infinity. Drop it or merge its levels."
+            "The fit did not converge: the likelihood has no maximum. There may be too few {failures} for these "
+            "covariates, or too much truncation. Use fewer covariates, or another model."
         )
     )
 

@@ -21,6 +21,7 @@ class Options:
     censoring_family: str = "weibull"
     neighbours: int = 5
     outlived_only: bool = False
+    ties: str = "efron"
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from engine.reading.questions import Question
 from engine.reading.records.building import usable
 from engine.reading.records.reading import read_records
 from engine.reading.records.records import Records
+from engine.reading.repeated.histories import id_columns
 from engine.reading.roles import contents, names, pairs
 from engine.reading.roles.assignment import guess_roles
 from engine.reading.roles.counts import may_be_weight
@@ -43,12 +44,54 @@ _COUNT_WORDS = words.MAYBE_COUNT.union(
 )
 
 
-def read_response(table: Table, given: Roles) -> tuple[Records, Roles]:
-    """The table's records, and the roles with every guess filled in."""
+def read_response(table: Table, given: Roles, cluster: str | None = None) -> tuple[Records, Roles]:
+    """The table's records, and the roles with every guess filled in. Naming a `cluster` accounts for repeated ids."""
     whole = whole_of(table)
     if given.time:
         _refuse_bounds(whole, given)
-    return read_selected(table, _with_covariates(whole, given), partial(read_records, for_regression=True))
+    has_model = bool(given.time and given.event and given.covariates)
+    if cluster:
+        given = _with_cluster(given, cluster)
+    given = _with_covariates(whole, given)
+    notes: list[str] = []
+    while True:
+        try:
+            records, roles = read_selected(table, given, partial(read_records, for_regression=True))
+            break
+        except Question as question:
+            unused = _needless_columns(whole, given, question, bool(cluster)) if has_model else []
+            if not unused:
+                raise
+            given = given.changed(given.as_covariates(*unused))
+            role = "sampling weights" if question.option == "weight" else "counts"
+            notes += [
+                f"{quote(name)} is not used. If it holds {role}, choose it as the {question.option}." for name in unused
+            ]
+    warnings = tuple(warning for warning in records.warnings if not (cluster and warning.code == "repeated_ids"))
+    return replace(records, notes=(*records.notes, *notes), warnings=warnings), roles
+
+
+def _with_cluster(given: Roles, cluster: str) -> Roles:
+    if given.rows:
+        return given
+    if given.subject:
+        return replace(given, rows="clustered")
+    return given.changed(given.as_covariates(cluster) | {"subject": False})
+
+
+def _needless_columns(table: Table, given: Roles, question: Question, is_clustered: bool) -> list[str]:
+    """The columns in a question that a caller who has named the whole model need not be asked about.
+
+    A bare "w" or "weight" is as often a covariate. Where subjects have several rows, a column of small whole numbers
+    counts their visits or events, unless its name plainly says that it counts units.
+    """
+    offered = [choice.settings.get(question.option) for choice in question.choices]
+    free = [name for name in given.free(table) if name in offered]
+    if question.option == "weight":
+        return [name for name in free if name.lower() in ("w", "wt", "weight")]
+    if question.option == "count" and (is_clustered or (given.entry and (given.subject or id_columns(table, given)))):
+        return [name for name in free if not names.has(name, words.MAYBE_COUNT - {"number", "num", "no"})]
+    return []
 
 
 def guess_response(table: Table, given: Roles) -> Roles:
@@ -77,17 +120,20 @@ def _is_bounded(records: Records) -> Mask:
     return (records.lower < records.upper) & np.isfinite(records.upper)
 
 
-def complications(table: Table, roles: Roles, records: Records) -> str:
-    """Words for whatever else than exact and right-censored units the records hold, or nothing."""
+def complications(table: Table, roles: Roles, records: Records, *, for_cox: bool = False) -> str:
+    """Words for whatever else than exact and right-censored units the records hold, or nothing.
+
+    Delayed entry and weights are no complication for Cox's model.
+    """
     extras = records.extras
     bounded = _is_bounded(records)
     open_below = np.isneginf(records.lower)
     found = {"left-censored rows": bounded & open_below, "intervals": bounded & ~open_below}
-    if "entry" in extras:
+    if "entry" in extras and not for_cox:
         found[f"delayed entry ({quote(roles.entry)})"] = extras["entry"] != 0
     if "truncated_above" in extras:
         found[f"right truncation ({quote(roles.truncated_above or roles.entry)})"] = extras["truncated_above"] < np.inf
-    if "weights" in extras:
+    if "weights" in extras and not for_cox:
         found[f"sampling weights ({quote(roles.weight)})"] = extras["weights"] != 1
     if not (present := [name for name, rows in found.items() if rows.any()]):
         return ""
@@ -138,6 +184,10 @@ def with_units(table: Table, records: Records) -> Records:
     if not records.extras:
         return records
     counts = records.counts
+    weights = records.extras.get("weights", counts[:0])
+    if (bad := weights < 0).any():
+        row = table.rows[records.source[bad.argmax()]]
+        raise DataError(f"Row {row} has the weight {weights[bad.argmax()]:g}. Use a weight of 0 or more.")
     if (bad := (counts < 0) | (counts % 1 != 0)).any():
         row = table.rows[records.source[bad.argmax()]]
         raise DataError(f"Row {row} has the count {counts[bad.argmax()]:g}. Use a whole number, 0 or more.")
@@ -148,12 +198,18 @@ def with_units(table: Table, records: Records) -> Records:
     return records.take(weighted)
 
 
-def explained(question: Question, reader: Reader, options: Mapping[str, Any], vocabulary: Words = PRODUCTS) -> Question:
+def explained(
+    question: Question,
+    reader: Reader,
+    options: Mapping[str, Any],
+    vocabulary: Words = PRODUCTS,
+    cluster: str | None = None,
+) -> Question:
     """With what each answer would give. A response may be negative, so no sample is built."""
 
     def attempt(settings: Mapping[str, Any]) -> tuple[str, str]:
         answered = {**options, **settings}
-        records = read_response(reader.table(answered), split_options(answered)[1])[0]
+        records = read_response(reader.table(answered), split_options(answered)[1], cluster)[0]
         counts = np.where(records.incomplete, 0.0, records.counts)
         failed = counts[np.isfinite(records.upper)].sum()
         running = counts.sum() - failed

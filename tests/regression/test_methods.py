@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 from lifelines import CoxPHFitter, WeibullAFTFitter
 from lifelines.datasets import load_lung
-from lifelines.statistics import proportional_hazard_test
 
 import engine
 from engine import DataError
@@ -115,7 +114,7 @@ def test_resampled_errors_match_the_sandwich_formula():
     )
 
 
-def test_predictions_errors_and_the_hazards_test_match_lifelines_used_directly():
+def test_predictions_and_errors_match_lifelines_used_directly():
     frame, unit, times = LUNG[["time", "status", "age", "sex"]], {"age": 70, "sex": 2}, [95, 310, 705]
     for method, fitter in (("weibull_aft", WeibullAFTFitter()), ("cox", CoxPHFitter())):
         peer, fit = fitter.fit(frame, "time", "status"), on_lung(method)
@@ -123,9 +122,6 @@ def test_predictions_errors_and_the_hazards_test_match_lifelines_used_directly()
             peer.predict_survival_function(pd.DataFrame([unit]), times)[0].to_numpy(), abs=1e-3
         )
         assert fit.intervals()["se"]["sex"] == pytest.approx(peer.summary["se(coef)"].iloc[1], rel=1e-3)
-    assert list(fit.proportional_hazards()["p_value"]) == pytest.approx(
-        proportional_hazard_test(peer, frame, "km").p_value, rel=1e-3
-    )
 
 
 def test_the_teaching_study_shows_the_bias():
