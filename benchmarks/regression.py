@@ -1,5 +1,6 @@
-"""The Weibull AFT fit beside lifelines' own, and how the least-squares methods scale."""
+"""The Weibull AFT and Cox fits beside lifelines' own, and how the least-squares methods scale."""
 
+import argparse
 import statistics
 import time
 from collections.abc import Callable
@@ -28,11 +29,11 @@ def fit(frame: pd.DataFrame, options: dict) -> None:
     engine.regress(frame, "time", "event", list(frame.columns[:-2]), **options)
 
 
-def lifelines_fit(frame: pd.DataFrame) -> None:
+def lifelines_fit(frame: pd.DataFrame, method: str) -> None:
     # Imported late, so that it does not count in the peaks of memory.
-    from lifelines import WeibullAFTFitter
+    from lifelines import CoxPHFitter, WeibullAFTFitter
 
-    WeibullAFTFitter().fit(frame, "time", "event")
+    (CoxPHFitter if method == "cox" else WeibullAFTFitter)().fit(frame, "time", "event")
 
 
 def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
@@ -42,14 +43,16 @@ def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
     return (time.process_time() - start) / repeats
 
 
-def beside_lifelines(rows: int, rounds: int, repeats: int, target: int) -> float:
+def beside_lifelines(method: str, rows: int, rounds: int, repeats: int, target: int) -> float:
     """They take turns, so that a busy moment slows both. It gives lifelines' time."""
-    frame = table(rows)
-    ours, theirs = partial(fit, frame, {"method": "weibull_aft"}), partial(lifelines_fit, frame)
-    laps = [(cpu_seconds(ours, repeats), cpu_seconds(theirs, 1)) for _ in range(rounds + 1)][1:]
+    frame, warm_up = table(rows), table(200)
+    fit(warm_up, {"method": method})
+    lifelines_fit(warm_up, method)
+    ours, theirs = partial(fit, frame, {"method": method}), partial(lifelines_fit, frame, method)
+    laps = [(cpu_seconds(ours, repeats), cpu_seconds(theirs, 1)) for _ in range(rounds)]
     own, peer = map(statistics.median, zip(*laps, strict=True))
     print(
-        f"Weibull AFT, {rows:,} rows: {1e3 * own:.1f} ms of CPU, lifelines {1e3 * peer:.0f} ms: "
+        f"{METHODS[method].name}, {rows:,} rows: {1e3 * own:.1f} ms of CPU, lifelines {1e3 * peer:.0f} ms: "
         f"{peer / own:.1f}× as fast (target {target}×)"
     )
     return peer
@@ -59,16 +62,39 @@ def fit_a_million() -> None:
     fit(table(1_000_000, list("abcdefghij")), {"method": "weibull_aft"})
 
 
+def fit_a_million_spells() -> None:
+    """Five start-stop rows for each subject, with everything that the page shows."""
+    frame = table(1_000_000)
+    frame["id"] = np.arange(len(frame)) // 5
+    frame["stop"] = frame.pop("time").groupby(frame["id"]).cumsum()
+    frame["start"] = frame.groupby("id")["stop"].shift(fill_value=0.0)
+    start = time.process_time()
+    cox = engine.regress(frame, "stop", "event", COVARIATES, "cox", entry="start", cluster="id")
+    cox.effects()
+    fitted = time.process_time()
+    cox.proportional_hazards(by="term")
+    print(
+        f"Cox, a million start-stop rows: {fitted - start:.1f} s with robust errors; concordance {cox.concordance:.3f} "
+        f"and the test of proportional hazards take {time.process_time() - fitted:.1f} s more"
+    )
+
+
 def fit_all() -> None:
     frame = table(100_000)
     for options in OURS:
         fit(frame, options)
 
 
-def main() -> None:
+def time_cox() -> None:
+    beside_lifelines("cox", 200, 15, 20, 5)
+    beside_lifelines("cox", 100_000, 1, 5, 20)
+    print(f"Those rows peak at {peak_megabytes(fit_a_million_spells):.0f} MB (target 1,500)")
+
+
+def time_the_others() -> None:
     small, large = table(10_000), table(100_000)
-    beside_lifelines(200, 15, 20, 30)
-    peer = beside_lifelines(100_000, 5, 1, 4)
+    beside_lifelines("weibull_aft", 200, 15, 20, 30)
+    peer = beside_lifelines("weibull_aft", 100_000, 5, 1, 4)
     print(f"A million rows with ten covariates peak at {peak_megabytes(fit_a_million):.0f} MB (target 1,000)")
     for options in OURS:
         short, long = (cpu_seconds(partial(fit, frame, options), 3) for frame in (small, large))
@@ -77,6 +103,15 @@ def main() -> None:
             f"{long / short:.1f}× 10,000 rows"
         )
     print(f"Peak memory over them all: {peak_megabytes(fit_all):.0f} MB; one n × n array would be 80,000 MB")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cox", action="store_true", help="time only Cox's model")
+    only_cox = parser.parse_args().cox
+    time_cox()
+    if not only_cox:
+        time_the_others()
 
 
 if __name__ == "__main__":

@@ -63,10 +63,7 @@ def read_response(table: Table, given: Roles, cluster: str | None = None) -> tup
             if not unused:
                 raise
             given = given.changed(given.as_covariates(*unused))
-            role = "sampling weights" if question.option == "weight" else "counts"
-            notes += [
-                f"{quote(name)} is not used. If it holds {role}, choose it as the {question.option}." for name in unused
-            ]
+            notes.append(f"The model does not use {quote_all(unused)}. To use counts or weights, choose their column.")
     warnings = tuple(warning for warning in records.warnings if not (cluster and warning.code == "repeated_ids"))
     return replace(records, notes=(*records.notes, *notes), warnings=warnings), roles
 
@@ -82,16 +79,14 @@ def _with_cluster(given: Roles, cluster: str) -> Roles:
 def _needless_columns(table: Table, given: Roles, question: Question, is_clustered: bool) -> list[str]:
     """The columns in a question that a caller who has named the whole model need not be asked about.
 
-    A bare "w" or "weight" is as often a covariate. Where subjects have several rows, a column of small whole numbers
+    A bare "w" is as often a covariate as a weight. Where subjects have several rows, a column of small whole numbers
     counts their visits or events, unless its name plainly says that it counts units.
     """
     offered = [choice.settings.get(question.option) for choice in question.choices]
     free = [name for name in given.free(table) if name in offered]
-    if question.option == "weight":
-        return [name for name in free if name.lower() in ("w", "wt", "weight")]
     if question.option == "count" and (is_clustered or (given.entry and (given.subject or id_columns(table, given)))):
         return [name for name in free if not names.has(name, words.MAYBE_COUNT - {"number", "num", "no"})]
-    return []
+    return [name for name in free if name.lower() == "w" and question.option in ("count", "weight")]
 
 
 def guess_response(table: Table, given: Roles) -> Roles:
