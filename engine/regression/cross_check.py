@@ -136,7 +136,7 @@ def _check_aft(fit: Regression, model: Aft, lifelines: Any) -> CrossCheck:
     frame = _covariates(fit)
     keys = [(parameter, column) for column in ("Intercept", *frame.columns)]
     frame["weight"] = sample.count * sample.weight
-    options = {"weights_col": "weight"}
+    options: dict[str, Any] = {"weights_col": "weight", "fit_options": {"ftol": 1e-14}}
     if sample.has_entry:
         frame["entry"] = sample.entry
         options["entry_col"] = "entry"

@@ -85,7 +85,7 @@ def _needless_columns(table: Table, given: Roles, question: Question, is_cluster
     offered = [choice.settings.get(question.option) for choice in question.choices]
     free = [name for name in given.free(table) if name in offered]
     if question.option == "count" and (is_clustered or (given.entry and (given.subject or id_columns(table, given)))):
-        return [name for name in free if not names.has(name, words.MAYBE_COUNT - {"number", "num", "no"})]
+        return [name for name in free if not names.has(name, words.MAYBE_COUNT - {"number", "num", "no", "w"})]
     return [name for name in free if name.lower() == "w" and question.option in ("count", "weight")]
 
 

@@ -170,7 +170,7 @@ def test_separation_in_an_aft_model_names_the_term(method):
     frame = pd.DataFrame(
         {
             "lower": ROSSI.week.mask(early, 0),
-            "upper": ROSSI.week.where(early | (ROSSI.arrest == 1), np.inf),
+            "upper": np.where(early | (ROSSI.arrest == 1), ROSSI.week, np.inf),
             "age": ROSSI.age,
             "batch": early.astype(int),
         }
