@@ -54,7 +54,7 @@ class RiskSets:
 
     def sum_failing(self, values: Floats) -> Floats:
         """From a value for each of `failing` to their total in each set."""
-        return np.bincount(self.failure_set, values, len(self.time))
+        return np.bincount(self.failure_set, values, len(self.time)).astype(float, copy=False)
 
     def sum_at_risk(self, values: Floats, smallest: float) -> Floats:
         """From a value for each row to their total in each set. `smallest` is the size of the least total."""

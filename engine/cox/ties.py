@@ -24,7 +24,7 @@ class Steps:
 
     def total(self, values: Floats) -> Floats:
         """The weighted sum over the steps of each risk set."""
-        return np.bincount(self.risk_set, self.weight * values)
+        return np.bincount(self.risk_set, self.weight * values).astype(float, copy=False)
 
 
 def steps_for(ties: str, failures: Floats, weight: Floats) -> Steps:
@@ -38,7 +38,7 @@ def steps_for(ties: str, failures: Floats, weight: Floats) -> Steps:
     singles = np.minimum(failures, _MOST_SINGLE_STEPS).astype(int)
     own_set = np.repeat(sets, singles)
     remaining = np.arange(1.0, len(own_set) + 1) - (singles.cumsum() - singles)[own_set]
-    parts = [(own_set, remaining, np.ones(len(own_set)))]
+    parts: list[tuple[Ints, Floats, Floats]] = [(own_set, remaining, np.ones(len(own_set)))]
     # A count may be in the billions. Far from the last step the terms are smooth, so a few stand for a whole block.
     for crowded in np.flatnonzero(failures > singles).tolist():
         done = _MOST_SINGLE_STEPS

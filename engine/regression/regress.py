@@ -144,7 +144,7 @@ class Regression:
         estimate = to_units @ self.solution.beta
         if self.model:
             error = np.sqrt((to_units @ self.model.covariance @ to_units.T).diagonal())
-            ends = estimate + np.outer([-z, z], error)
+            ends: Floats = estimate + np.outer([-z, z], error)
             if isinstance(self.model, Aft) and limits != "wald":
                 ends = self.model.profile_limits(to_units, level, limits, progress)
         else:
