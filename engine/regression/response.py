@@ -15,7 +15,7 @@ from engine.reading.questions import Question
 from engine.reading.records.building import usable
 from engine.reading.records.reading import read_records
 from engine.reading.records.records import Records
-from engine.reading.repeated.histories import id_columns
+from engine.reading.repeated.id_columns import id_columns
 from engine.reading.roles import contents, names, pairs
 from engine.reading.roles.assignment import guess_roles
 from engine.reading.roles.counts import may_be_weight
