@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from engine.analyses.common import kaplan_meier
 from engine.analyses.common.model import rounding_caution
 from engine.analyses.common.pooling import pooling_cautions
 from engine.analyses.core import shared
@@ -17,7 +18,7 @@ from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.options import Options, option
 from engine.analyses.core.outliers import by_group, outlier_cautions
 from engine.data.sample import Sample
-from engine.nonparametric.empirical import Empirical, empirical
+from engine.nonparametric.empirical import empirical
 from engine.nonparametric.summaries import survival_summary, survival_table
 from engine.plots import data as plots
 from engine.plots.timeline import timeline
@@ -39,7 +40,7 @@ from engine.results.steps import reused
 from engine.schemes import scheme_of
 from engine.support.errors import DataError
 from engine.text.formats import age, as_given, confidence, number, probability, tidy, timed, whole_number
-from engine.text.phrases import joined, label_of_value, quote, sentence
+from engine.text.phrases import joined, label_of_value, sentence
 
 _ROWS_LISTED = 40
 _MOST_COVARIATES, _MOST_LEVELS = 3, 8
@@ -48,21 +49,20 @@ _MOST_COVARIATES, _MOST_LEVELS = 3, 8
 @dataclass(frozen=True, kw_only=True)
 class DataOptions(Options):
     confidence: float = option(shared.CONFIDENCE)
+    fraction_failed: bool = option(kaplan_meier.FRACTION_FAILED)
+    bands: bool = option(kaplan_meier.BANDS)
 
 
 def analyse_data(data: Lifetimes, options: DataOptions) -> Result:
     sample, words = data.sample, data.words
     is_split = data.level is None and len(data.reading.groups) > 1
     parts = data.reading.groups if is_split else {words.fill("All {units}"): sample}
-    estimates = {name: empirical(part) for name, part in parts.items()}
     cautions = [*pooling_cautions(data), *cautions_of([reused(rounding_caution, sample)], words)]
     cautions += outlier_cautions(data, within=by_group(data) if is_split else None)
-    for name, estimate in estimates.items():
-        where = f"In {quote(name)}: " if is_split else ""
-        cautions += [Caution(one.code, where + one.text) for one in cautions_of([estimate.note], words)]
+    cautions += kaplan_meier.estimate_cautions(parts, words)
     method = empirical(sample).method
     sections = [
-        Section("plots", "", _plots, data, estimates, options.confidence),
+        Section("plots", "", _plots, data, parts, options),
         Section("summary", "", _summary, data, options.confidence),
         Section("survival_table", f"{method} table", _survival_table, data, options.confidence, folded=True),
         Section("rows", "The rows as read", _rows, data, folded=True, is_appendix=True),
@@ -81,23 +81,20 @@ def _scheme(sample: Sample) -> str:
     return scheme.describe() if scheme else ""
 
 
-def _plots(data: Lifetimes, estimates: Mapping[str, Empirical], level: float) -> Iterator[Part]:
+def _plots(data: Lifetimes, parts: Mapping[str, Sample], options: DataOptions) -> Iterator[Part]:
     sample, unit, words = data.sample, data.unit, data.words
-    shading = f"Any shading is a pointwise {confidence(level)} band."
-    if sample.has_intervals:
-        shading = "Where the line slopes, the data say how far it falls but not when."
-    yield Figure(
+    estimates = {name: empirical(part) for name, part in parts.items()}
+    test = kaplan_meier.log_rank_if_any(parts)
+    level = options.confidence if options.bands else None
+    test_clause = kaplan_meier.log_rank_clause(test) if test else ""
+    survival = kaplan_meier.kaplan_meier_figure("survival", data, parts, level, options.fraction_failed, test_clause)
+    each_unit = Figure(
         "timeline",
         words.fill("{Unit} timeline"),
         partial(timeline, sample, unit, words),
         f"Each line is {words.a_unit}, or several with the same record.",
     )
-    yield Figure(
-        "survival",
-        f"Survival ({empirical(sample).method})",
-        partial(plots.survival, estimates, unit, level, words),
-        f"The fraction {words.running}, with no model assumed. {shading}",
-    )
+    yield from (survival, each_unit) if survival.wide else (each_unit, survival)
     yield Figure(
         "cumulative_hazard",
         "Cumulative hazard",

@@ -11,6 +11,7 @@ import pandas as pd
 
 from engine.calculus.functions import log
 from engine.calculus.jet import Number
+from engine.covariates.comparison import Comparison
 from engine.covariates.homogeneity import Homogeneity, by_ranks, homogeneity
 from engine.covariates.levels import Levels
 from engine.covariates.no_failures import life_bound, ratio_bound
@@ -27,7 +28,6 @@ from engine.fitting.fit import Fit, fit
 from engine.inference import quantities
 from engine.inference.intervals import best_method, interval_table
 from engine.inference.quantities import Quantity
-from engine.nonparametric.logrank import log_rank
 from engine.reading.lifetimes import read_with_notes, refuse_row_options
 from engine.reading.table.sources import Source
 from engine.support.arguments import ColumnName, Label, Numeral, type_checked
@@ -49,13 +49,18 @@ _LIMITS = ["estimate", "lower", "upper"]
 
 
 @dataclass(frozen=True, eq=False)
-class Groups:
-    levels: Levels
-    pooled: Fit
+class Groups(Comparison):
+    """The comparisons that assume no family, and those under `family`. Nothing is fitted until it is needed."""
 
-    @property
-    def samples(self) -> Mapping[str, Sample]:
-        return self.levels.samples
+    family: Family
+
+    @lazy
+    def levels(self) -> Levels:
+        return Levels(self.samples, self.pooled.family)
+
+    @lazy
+    def pooled(self) -> Fit:
+        return fit(joined(list(self.samples.values())), self.family)
 
     @property
     def fits(self) -> dict[str, Fit]:
@@ -101,7 +106,10 @@ class Groups:
         whole = homogeneity(self.levels, self.pooled, self.models, common_shape)
         if whole is None or whole.p_value > _WORTH_CONFIRMING or (cut := self._over_common_follow_up) is None:
             return whole
-        common = homogeneity(cut.levels, cut.pooled, cut.models, common_shape)
+        try:
+            common = homogeneity(cut.levels, cut.pooled, cut.models, common_shape)
+        except DataError:
+            return whole
         return common if common and common.p_value > whole.p_value else whole
 
     @lazy
@@ -130,11 +138,14 @@ class Groups:
     def distributions(self, common_shape: bool = False) -> dict[str, Distribution]:
         return ByLabel({name: own.distribution for name, own in self._fitted(common_shape).items()})
 
-    def rank_tests(self) -> pd.DataFrame:
-        """They assume no model."""
-        tests = {"Log-rank": log_rank(self.samples), "Wilcoxon": log_rank(self.samples, wilcoxon=True)}
-        rows = {name: (test.statistic, test.df, test.p_value) for name, test in tests.items()}
-        return pd.DataFrame.from_dict(rows, orient="index", columns=["statistic", "df", "p_value"])
+    @type_checked
+    def parameters(self, level: float = 0.95, *, common_shape: bool = False) -> pd.DataFrame:
+        """`estimate`, `lower` and `upper` by (`group`, `parameter`). A group that cannot be fitted has no rows."""
+        family, rows = self.pooled.family, []
+        for name, own in self._fitted(common_shape).items():
+            wanted = [one for one in quantities.parameters(own.family) if one.name in family.names]
+            rows += [[name, one.name, *self._limits(own, one, level)] for one in wanted]
+        return pd.DataFrame(rows, columns=["group", "parameter", *_LIMITS]).set_index(["group", "parameter"])
 
     @type_checked
     def lives(
@@ -233,17 +244,21 @@ class Groups:
         return Quantity("ratio", POSITIVE, free)
 
     def __repr__(self) -> str:
-        return f"<Groups {some_names(self.samples)}: {self.pooled.family.name} fits to {self.pooled.sample.describe()}>"
+        whole = joined(list(self.samples.values()))
+        return f"<Groups {some_names(self.samples)}: {self.family.name} fits to {whole.describe()}>"
 
     def _repr_html_(self) -> str:
         """Without the groups' own fits, which are only made when they are asked for."""
-        rows = {name: {"units": sample.n, "failures": sample.failures} for name, sample in self.samples.items()}
+        try:
+            pooled = f"Pooled fit: {some_values(self.pooled.params)}."
+        except DataError as reason:
+            pooled = str(reason)
         notes = [
-            f"Pooled fit: {some_values(self.pooled.params)}.",
+            pooled,
             "Use .fits for each group's fit, .lives() for B-lives, and .rank_tests() or .models for tests.",
+            "With no family, use .medians(), .hazard_ratios(), .restricted_means() and .pairwise_tests().",
         ]
-        title = f"{self.pooled.family.name} fits to {len(rows)} groups"
-        return summary_html(title, pd.DataFrame.from_dict(rows, orient="index"), notes)
+        return summary_html(f"{self.family.name} fits to {len(self.samples)} groups", self._counts(), notes)
 
 
 def fit_groups(
@@ -262,9 +277,7 @@ def fit_groups(
         raise DataError(
             "Groups need a column with at least two values, such as a design or supplier. Name it with group=."
         )
-    whole = joined(list(samples.values()))
-    pooled = fit(whole, find_family(family))
-    return Groups(Levels(ByLabel(samples), pooled.family), pooled)
+    return Groups(ByLabel(samples), find_family(family))
 
 
 def split_by(sample: Sample, column: str | None) -> dict[str, Sample]:

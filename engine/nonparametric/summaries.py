@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from engine.data.cumulative import CumulativeCount
 from engine.data.sample import Sample
 from engine.nonparametric.empirical import Empirical, empirical
 from engine.support.arrays import Floats
@@ -54,6 +55,36 @@ def survival_summary(sample: Sample, level: float = 0.95, until: float | None = 
     few = band is not None and sample.failures < FEW_FAILURES
     table.attrs.update(until=until, cautions=[cautions.ROUGH_LIMITS(count=FEW_FAILURES)] if few else [])
     return table
+
+
+def number_at_risk(sample: Sample, times: Floats) -> Floats:
+    """The units that had entered before each time and had not left before it. The first to enter count from then."""
+    entries = CumulativeCount(sample.entry, sample.count)
+    entered = np.where(times == sample.entry.min(), entries.through(times), entries.before(times))
+    return entered - CumulativeCount(sample.lower, sample.count).before(times)
+
+
+def survival_at(sample: Sample, time: float, level: float = 0.95) -> list[float]:
+    """The Kaplan-Meier estimate at this time, with its standard error and limits. All are NaN outside the data.
+
+    Greenwood's variance is 0 where the estimate is 1 or 0, so the limits there are those of a binomial share.
+    """
+    _check(level)
+    estimate = empirical(sample)
+    place = int(np.searchsorted(estimate.time, time, "right")) - 1
+    survival = 1.0 if place < 0 else float(estimate.survival[place])
+    if time < estimate.origin or (time > estimate.end and survival > 0):
+        return [np.nan] * 4
+    band = estimate.band(level)
+    if band is None or estimate.log_variance is None:
+        return [survival, np.nan, np.nan, np.nan]
+    tail = (1 - level) / 2
+    if survival == 1:
+        followed = number_at_risk(sample, np.array([time]))[0]
+        return [1.0, 0.0, tail ** (1 / followed) if followed else 0.0, 1.0]
+    if survival == 0:
+        return [0.0, 0.0, 0.0, 1 - tail ** (1 / sample.count[sample.is_exact & (sample.lower <= time)].sum())]
+    return [survival, survival * np.sqrt(estimate.log_variance[place]), band[0][place], band[1][place]]
 
 
 def _check(level: float) -> None:

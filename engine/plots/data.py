@@ -42,23 +42,12 @@ def given(title: str, *estimates: Empirical, words: Words = PRODUCTS) -> str:
     return f"{title}, if {' and '.join(conditions)}" if conditions else title
 
 
-def survival(estimates: Mapping[str, Empirical], unit: str, level: float = 0.95, words: Words = PRODUCTS) -> go.Figure:
-    traces = []
-    for index, (name, estimate) in enumerate(estimates.items()):
-        band_level = level if len(estimates) <= 4 else None
-        traces += survival_traces(estimate, style.literal(name), style.nth_line(index), band_level, _share(estimates))
-    # With few failures the whole curve lies close to 1.
-    fall = 1 - min(np.nanmin(trace["y"], initial=1.0) for trace in traces)
-    depth = 1.1 * fall if 0 < fall < 0.3 else 1.0
-    span = [1 - 1.02 * depth, 1 + 0.02 * depth]
-    title = given("Fraction surviving", *estimates.values(), words=words)
-    return _figure(traces, estimates, style.axis(style.literal(unit)), style.axis(title, range=span))
-
-
 def cumulative_hazard(estimates: Mapping[str, Empirical], unit: str) -> go.Figure:
     traces = [
         style.line(
-            *staircase(e, e.cumulative_hazard, 0.0, _share(estimates)), style.literal(name), style.nth_line(index)
+            *staircase(e, e.cumulative_hazard, 0.0, points_each(len(estimates))),
+            style.literal(name),
+            style.group_line(index),
         )
         for index, (name, e) in enumerate(estimates.items())
     ]
@@ -72,8 +61,8 @@ def time_on_test(estimates: Mapping[str, Empirical], words: Words = PRODUCTS) ->
     for index, (name, estimate) in enumerate(estimates.items()):
         if len(estimate.time):
             x, y = estimate.scaled_time_on_test()
-            kept = style.thin(len(x), _share(estimates))
-            traces.append(style.line(x[kept], y[kept], style.literal(name), style.nth_line(index)))
+            kept = style.thin(len(x), points_each(len(estimates)))
+            traces.append(style.line(x[kept], y[kept], style.literal(name), style.group_line(index)))
     notes = [
         {"x": x, "xanchor": side, "y": y, "text": text, "showarrow": False, "font": {"color": style.GREY}}
         for x, side, y, text in ((0, "left", 0.95, "above: rising hazard"), (1, "right", 0.05, "below: falling hazard"))
@@ -85,8 +74,9 @@ def time_on_test(estimates: Mapping[str, Empirical], words: Words = PRODUCTS) ->
     return style.figure(traces, x_axis, y_axis, showlegend=len(estimates) > 1, annotations=notes)
 
 
-def _share(estimates: Mapping[str, Empirical]) -> int:
-    return max(60, style.MOST_POINTS // max(1, len(estimates) // 4))
+def points_each(curves: int) -> int:
+    """How many corners each of so many curves may have."""
+    return max(60, style.MOST_POINTS // max(1, curves // 4))
 
 
 def _figure(traces: list[Trace], estimates: Mapping[str, Empirical], x: Trace, y: Trace) -> go.Figure:

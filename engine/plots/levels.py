@@ -12,6 +12,7 @@ from engine.families.distributions import Distribution
 from engine.nonparametric.empirical import Empirical, empirical
 from engine.plots import data, style
 from engine.plots.file_rows import naming_failures
+from engine.plots.kaplan_meier import censoring_marks, with_numbers_at_risk
 from engine.plots.paper import PAPERS
 from engine.plots.style import Trace
 from engine.support.arrays import Floats
@@ -63,9 +64,12 @@ def on_paper(
 def over_survival(samples: Mapping[str, Sample], models: Mapping[str, Distribution], unit: str) -> go.Figure:
     traces, lowest = [], 1.0
     for index, (name, sample) in enumerate(samples.items()):
-        look, label, estimate = style.nth_line(index), style.literal(name), empirical(sample)
-        steps = data.survival_traces(estimate, label, look | {"width": 1.2}, None, 60 + 600 // len(samples))
+        look, label, estimate = style.group_line(index), style.literal(name), empirical(sample)
+        steps = data.survival_traces(
+            estimate, label, look | {"width": 1.2, "dash": "solid"}, None, 60 + 600 // len(samples)
+        )
         traces += [trace | {"showlegend": name not in models} for trace in steps]
+        traces += censoring_marks(sample, label, look["color"], len(samples))
         lowest = min(lowest, estimate.survival.min(initial=1.0))
         if name in models:
             time = np.linspace(estimate.origin, estimate.end, 120)[1:]
@@ -74,7 +78,7 @@ def over_survival(samples: Mapping[str, Sample], models: Mapping[str, Distributi
             )
     lowest = max(-0.02, 1 - 1.3 * (1 - lowest))
     y_axis = style.axis("Fraction surviving", range=[lowest, 1 + (1 - lowest) / 50])
-    return style.figure(traces, style.axis(style.literal(unit)), y_axis)
+    return with_numbers_at_risk(traces, samples, "Fitted and observed survival", unit, y_axis, [])
 
 
 def _failed_by(dist: Distribution, time: Floats, estimate: Empirical | None) -> Floats:

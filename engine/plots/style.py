@@ -28,11 +28,16 @@ def nth_line(index: int) -> Trace:
     return {"color": PALETTE[index % len(PALETTE)], "dash": DASHES[index // len(PALETTE) % len(DASHES)], "width": 2.2}
 
 
+def group_line(index: int) -> Trace:
+    """Neighbouring groups differ in dash as well as hue, so that a figure survives printing in grey."""
+    return nth_line(index) | {"dash": DASHES[(index + index // 20) % len(DASHES)]}
+
+
 def family_line(family: Family, alone: bool = False) -> Trace:
     """A model keeps its colour on every plot. Among others it has its own dash too, so that ties stay visible."""
     keys = list(FAMILIES)
     index = keys.index(family.key) if family.key in keys else zlib.crc32(family.key.encode())
-    return nth_line(index) | {"dash": "solid" if alone else DASHES[(index + index // 20) % len(DASHES)]}
+    return group_line(index) | ({"dash": "solid"} if alone else {})
 
 
 def faded(colour: str, opacity: float = 0.16) -> str:

@@ -71,7 +71,9 @@ def _figure_json(figure: Figure) -> str:
     content = figure.draw().to_dict()
     layout = content["layout"]
     # The toolbar stands in the right margin, clear of the legend.
-    layout |= {"height": 350, "font": {"size": 11}, "modebar": {"orientation": "v"}}
+    layout |= {"font": {"size": 11}, "modebar": {"orientation": "v"}}
+    if not layout.get("meta", {}).get("keeps_height"):
+        layout["height"] = 350
     layout["margin"] = layout.get("margin", {}) | {"r": 32}
     layout["legend"] = layout.get("legend", {}) | {"maxheight": 0.6}
     layout["template"] = {"layout": {axis: {"gridcolor": "#e6eaee"} for axis in ("xaxis", "yaxis")}}

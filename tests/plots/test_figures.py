@@ -6,6 +6,7 @@ import engine
 from engine import Sample
 from engine.nonparametric.empirical import empirical
 from engine.plots import data
+from engine.plots.kaplan_meier import kaplan_meier
 from engine.plots.models import ModelPlots
 from engine.plots.timeline import timeline
 from tests import known
@@ -17,7 +18,7 @@ def all_figures(sample, unit="hours", keys=("weibull", "lognormal")):
     table = engine.compare(sample, keys)
     fits = [engine.fit(sample, key) for key in table.index[table["status"] != "failed"]]
     estimates = {unit: empirical(sample)}
-    figures = [timeline(sample, unit), data.survival(estimates, unit), data.cumulative_hazard(estimates, unit)]
+    figures = [timeline(sample, unit), kaplan_meier({unit: sample}, unit), data.cumulative_hazard(estimates, unit)]
     figures.append(data.time_on_test(estimates))
     for chosen in (fits, fits[:1]) if fits else ():
         figures += [getattr(ModelPlots(chosen, unit), view)() for view in VIEWS]

@@ -1,135 +1,45 @@
-"""The result of Groups, and its sections."""
+"""The result of Groups, which leads either with fitted distributions or with no family at all."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
 
-from engine.analyses.common.nested_models import MODEL_NAMES, TEST_COLUMNS, nested_models
 from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.options import require_among
-from engine.analyses.core.outliers import by_group, outlier_cautions
-from engine.analyses.groups.options import GroupsOptions
-from engine.analyses.groups.verdict import Verdict
-from engine.covariates.groups import RANKED, Groups, fit_groups
-from engine.plots import levels as plots
-from engine.results.parts import (
-    Caution,
-    Column,
-    Figure,
-    Note,
-    Paragraph,
-    Part,
-    Section,
-    Table,
-    decimals,
-    digits,
-    limit_columns,
-)
+from engine.analyses.groups import nonparametric, parametric
+from engine.analyses.groups.options import PARAMETRIC, GroupsOptions, usual_lead
+from engine.results.parts import Caution, Finding, Heading, Part, Section
 from engine.results.result import Result
-from engine.results.steps import reused
-from engine.text.formats import number, p_equals, whole_number
-from engine.text.phrases import joined, quote, sentence
-from engine.text.vocabulary import Words
-
-_FEW_FOR_RANK_TESTS = 30
-_OVERALL_TESTS = {
-    "distribution": "the likelihood-ratio test of separate fits against one pooled fit",
-    "scale": "the likelihood-ratio test of fits with a common shape against one pooled fit",
-    "log_rank": "the log-rank test, since the model has no maximum or fits poorly",
-}
 
 
 def analyse_groups(data: Lifetimes, options: GroupsOptions) -> Result:
-    groups = fitted_groups(data, options.family)
-    require_among(filter(None, [options.reference]), groups.samples, "group")
-    verdict = Verdict(groups, data, options)
-    cautions = verdict.cautions()
-    cautions += outlier_cautions(data, options.family, options.b_life, within=by_group(data))
+    groups = parametric.fitted_groups(data, options.family)
+    require_among(filter(None, [options.reference, *options.trend_order]), groups.samples, "group")
+    if (options.lead or usual_lead(data)) == PARAMETRIC:
+        result = parametric.result(groups, data, options)
+        sections = list(result.sections)
+    else:
+        result = nonparametric.result(data, options)
+        title = f"{groups.family.name} fits to the groups"
+        sections = [*result.sections, Section("fits", title, _fits, data, options, folded=True)]
+    cautions = list(result.cautions)
     if data.subset:
         text = f"This analysis compares all the groups, so the choice of {data.subset} does not apply to it."
         cautions.append(Caution("subset_ignored", text))
-    sections = [
-        Section("plots", "", _plots, groups, data, options),
-        Section("lives", f"B{options.b_life:.12g} in each group", _lives, groups, options, data.words),
-        Section("models", "Do the groups differ?", _tests, groups, options, data.words),
-        Section("rank_tests", "", _rank_tests, groups, data.words),
-        Section("families", "Which family suits the groups?", _families, groups, folded=True),
-    ]
-    return Result(*verdict.answer(), cautions, sections)
+    return replace(result, cautions=cautions, sections=[*sections, *parametric.further_sections(groups, options)])
 
 
-def fitted_groups(data: Lifetimes, family: str) -> Groups:
-    return reused(fit_groups, data.reading.groups, family=family)
-
-
-def _plots(groups: Groups, data: Lifetimes, options: GroupsOptions) -> Iterator[Part]:
-    dists = groups.distributions(options.common_shape)
-    paper = groups.pooled.family.paper
-    yield Figure(
-        "probability_plot",
-        "Probability plot",
-        partial(plots.on_paper, groups.samples, dists, paper, data.unit, options.b_life / 100, data.words),
-        "Parallel lines mean a common shape. The farther right a line lies, the longer the life.",
-    )
-    yield Figure(
-        "survival",
-        "Survival",
-        partial(plots.over_survival, groups.samples, dists, data.unit),
-        "Each group's model, over its Kaplan-Meier or Turnbull estimate.",
-    )
-
-
-def _lives(groups: Groups, options: GroupsOptions, words: Words) -> Iterator[Part]:
-    table = reused(
-        groups.lives, options.b_life, options.confidence, common_shape=options.common_shape, reference=options.reference
-    )
-    columns = {
-        "units": Column(sentence(words.units), whole_number),
-        "failures": Column(sentence(words.failures), whole_number),
-        "estimate": Column("Estimate"),
-        **limit_columns(options.confidence),
-        "ratio": Column("Ratio", digits(3)),
-        "ratio_lower": Column("Ratio, lower", digits(3), "The limits are for this pair alone."),
-        "ratio_upper": Column("Ratio, upper", digits(3)),
-    }
-    yield Table("lives", table, columns, Column("Group", str))
-    shapes = "The groups share a common shape." if options.common_shape else "Each group is fitted separately."
-    reference = table.attrs["reference"]
-    ratios = f"Ratios are to {quote(reference)}." if reference else ""
-    bounds = f"A group with no {words.failure} has only a one-sided bound." if groups.bounded else ""
-    yield Note(joined(shapes, ratios, bounds))
-
-
-def _tests(groups: Groups, options: GroupsOptions, words: Words) -> Iterator[Part]:
-    if test := groups.homogeneity(options.common_shape):
-        text = (
-            f"The answer rests on {_OVERALL_TESTS[test.tested]} (χ² = {number(test.statistic, 4)} on {test.df} df, "
-            f"{p_equals(test.p_value)})."
-        )
-        if test.tested != "log_rank":
-            text += (
-                " That p-value allows for small samples, and for lives that vary more than the family expects. The "
-                "steps below take the family to be right."
-            )
-        yield Paragraph(text)
-    yield from nested_models(groups.models, groups.levels, "group", words)
-
-
-def _rank_tests(groups: Groups, words: Words) -> Iterator[Part]:
-    yield Table("rank_tests", reused(groups.rank_tests), TEST_COLUMNS, Column("Nonparametric test", str))
-    text = f"Wilcoxon's test gives more weight to early {words.failures}. Both tests can miss curves that cross."
-    if groups.pooled.sample.failures < _FEW_FOR_RANK_TESTS:
-        text += f" With fewer than {_FEW_FOR_RANK_TESTS} {words.failures} their p-values are somewhat too small."
-    yield Note(text)
-
-
-def _families(groups: Groups) -> Iterator[Part]:
-    table = reused(groups.ranking, [*RANKED, groups.pooled.family])
-    yield Note("The table gives the AIC of each model. Lower is better, and a gap under 2 is close.")
-    columns = {key: Column(MODEL_NAMES[key], decimals(2)) for key in table.columns[1:]}
-    yield Table("families", table, {"name": Column("Family", str), **columns}, keyed=True)
+def _fits(data: Lifetimes, options: GroupsOptions) -> Iterator[Part]:
+    """The parametric result as one section, so that its tables keep their names under either lead."""
+    result = parametric.result(parametric.fitted_groups(data, options.family), data, options)
+    yield Finding(result.headline, result.details)
+    yield from result.headline_warnings
+    for section in result.sections:
+        if section.title:
+            yield Heading(section.title)
+        yield from section.parts()
 
 
 GROUPS = Analysis(
@@ -138,7 +48,7 @@ GROUPS = Analysis(
     "Compare the values of the group column.",
     GroupsOptions,
     analyse_groups,
-    extras={"families": "the AIC of other families"},
+    extras={"parameters": "each group's fitted parameters", "families": "the AIC of other families"},
     is_called_for=lambda data: len(data.reading.groups) > 1,
     uses_every_group=True,
 )

@@ -47,7 +47,11 @@ def draw() -> None:
         with st.container():
             if is_open:
                 choose_rows(loaded)
-        page.sections("plots", "summary")
+        page.section("plots")
+        with st.container(horizontal=True):
+            control(FORM["fraction_failed"])
+            control(FORM["bands"])
+        page.section("summary")
         page.section("survival_table", lambda: control(FORM["confidence"], width=140))
         page.section("rows")
 

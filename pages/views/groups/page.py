@@ -2,13 +2,21 @@
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from engine.analyses.core.data import Lifetimes
 from engine.analyses.groups import GROUPS
-from engine.analyses.groups.options import GroupsOptions
+from engine.analyses.groups.nonparametric import usual_time
+from engine.analyses.groups.options import LEADS, NONPARAMETRIC, PARAMETRIC, GroupsOptions, usual_lead
 from engine.data.sample import Sample
 from engine.reading.lifetimes import Reading
+from engine.results.parts import Table
+from engine.results.result import Result
+from engine.results.spreadsheet import to_excel
 from engine.results.steps import reused
 from engine.support.limits import MAX_GROUPS
+from engine.text.formats import as_given
+from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.families import choose_family
 from pages.parts.results import placed
@@ -17,8 +25,14 @@ from pages.parts.text import plain
 from pages.state import dataset
 from pages.state.forms import Form
 from pages.state.option_settings import setting_of
+from pages.state.settings import LOADED, Choice
 
-REFERENCE = setting_of(GroupsOptions.declared()["reference"], "groups.reference", width=240)
+_OPTIONS = GroupsOptions.declared()
+REFERENCE = setting_of(_OPTIONS["reference"], "groups.reference", width=170)
+STRATA = setting_of(_OPTIONS["strata"], "groups.strata", width=170)
+TREND_ORDER = setting_of(_OPTIONS["trend_order"], "groups.trend_order", width=420)
+TAB = Choice("groups.tab", "", None, list(LEADS.values()), scope="data", parts=True)
+"""It has a part for each usual lead, so that the page opens on the other tab when the data's wording is changed."""
 
 
 def _reference() -> str | None:
@@ -27,7 +41,23 @@ def _reference() -> str | None:
     return name if name in dataset.lifetimes().reading.groups else None
 
 
-FORM = Form(GROUPS, reference=_reference)
+def _strata() -> str | None:
+    name = STRATA.get()
+    return name if name and name in _possible_strata(dataset.lifetimes().reading) else None
+
+
+def _trend_order() -> list[str]:
+    return [name for name in TREND_ORDER.get() if name in dataset.lifetimes().reading.groups]
+
+
+def _lead() -> str | None:
+    """That of the open tab, if it is not the usual one."""
+    usual = usual_lead(dataset.lifetimes())
+    opened = TAB.at(LOADED, usual).get()
+    return next((lead for lead, label in LEADS.items() if label == opened and lead != usual), None)
+
+
+FORM = Form(GROUPS, reference=_reference, strata=_strata, trend_order=_trend_order, lead=_lead)
 
 
 def draw() -> None:
@@ -36,17 +66,74 @@ def draw() -> None:
     if len(data.reading.groups) < 2:
         _without_groups(data.name, data.reading)
         return
-    lead = st.container()
+    usual = usual_lead(data)
+    contents = {NONPARAMETRIC: _nonparametric, PARAMETRIC: _parametric}
+    tabs = {LEADS[lead]: contents[lead] for lead in dict.fromkeys([usual, *contents])}
+    show.tabs(TAB.at(LOADED, usual), tabs, data, st.container())
+
+
+def _parametric(data: Lifetimes, answer: DeltaGenerator) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         _choose_column(data.reading)
         choose_family(FORM["family"])
         control(FORM["b_life"], width=170)
         control(FORM["confidence"], width=100)
         control(FORM["common_shape"])
-    with placed(FORM, lead) as page:
+    with placed(FORM, answer) as page:
         page.section("plots")
-        page.section("lives", lambda: control(REFERENCE, list(data.reading.groups), placeholder="The first"))
-        page.sections("models", "rank_tests", "families")
+        page.section("lives", lambda: _choose_reference(data.reading))
+        page.sections("models", "rank_tests", "parameters", "families")
+
+
+def _nonparametric(data: Lifetimes, answer: DeltaGenerator) -> None:
+    reading = data.reading
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        _choose_column(reading)
+        _choose_reference(reading)
+        if columns := _possible_strata(reading):
+            control(STRATA, columns, placeholder="None")
+        # It stands here because the headline may depend on it, and an error must not take it off the page.
+        control(FORM["horizon"], placeholder="Common follow-up", width=190)
+        with st.popover("Options", icon=":material/tune:"):
+            control(FORM["fraction_failed"])
+            control(FORM["bands"])
+            control(FORM["confidence"])
+            control(FORM["seed"])
+        place_of_download = st.container(width="content")
+    with placed(FORM, answer) as page:
+        page.sections("kaplan_meier", "summary", "restricted_means")
+        usual = as_given(usual_time(reading.groups))
+        page.section("survival_at", lambda: control(FORM["survival_at"], placeholder=usual, width=190))
+        page.section("tests", lambda: _choose_order(reading))
+        page.sections("pairwise_tests", "medians", "fits", "parameters", "families")
+        with place_of_download:
+            _offer_summary(page.result)
+
+
+def _choose_reference(reading: Reading) -> None:
+    control(REFERENCE, list(reading.groups), placeholder="The first")
+
+
+def _choose_order(reading: Reading) -> None:
+    if len(reading.groups) > 2:
+        control(TREND_ORDER, list(reading.groups))
+
+
+def _offer_summary(result: Result) -> None:
+    """The table for a paper in one click, without scrolling to it."""
+    table = next(part for part in result.parts() if isinstance(part, Table) and part.name == "summary")
+    st.download_button(
+        "Table",
+        lambda: to_excel(table.labelled()),
+        "groups.xlsx",
+        on_click="ignore",
+        icon=":material/download:",
+        help="Download each group's counts, median and hazard ratio, for Excel or Word.",
+    )
+
+
+def _possible_strata(reading: Reading) -> list[str]:
+    return [name for name in _possible_columns(reading) if name != reading.roles.group]
 
 
 def _possible_columns(reading: Reading) -> list[str]:

@@ -69,12 +69,25 @@ COMPARE = {
     "seed": Change(5),
     "full_bootstrap": Change(True, example=LARGE),
 }
+DOSES = b"days,died,arm,site\n" + b"".join(
+    b"%d,%d,%s,%s\n" % (5 + row * 37 % 53, row % 5 > 0, (b"high", b"low", b"mid")[row % 3], (b"x", b"y")[row % 2])
+    for row in range(24)
+)
+"""Small enough for permutation tests, and too large for exact ones."""
+KAPLAN_MEIER = {"fraction_failed": Change(True), "bands": Change(False)}
 GROUPS = {
     "reference": Change("male", {"groups.reference": "male"}),
     "family": Change("lognormal"),
     "common_shape": Change(True),
     "b_life": Change(25.0),
     "confidence": Change(0.8),
+    "lead": Change("parametric", {"groups.tab": {"loaded / nonparametric": "Fitted distributions"}}),
+    "strata": Change("site", {"groups.strata": "site"}, example=DOSES),
+    "horizon": Change(500.0),
+    "survival_at": Change(365.0),
+    "trend_order": Change(("low", "mid", "high"), {"groups.trend_order": ["low", "mid", "high"]}, example=DOSES),
+    "seed": Change(2, example=DOSES),
+    **KAPLAN_MEIER,
 }
 MERGE = {"modes.merged_into": {"loaded / Impeller": "Seal"}}
 OWN_FAMILY = {"modes.family": {"loaded / Seal": "gamma"}}
@@ -136,7 +149,7 @@ FORECAST = {
 }
 
 CASES = [
-    Case("data", "data", {"confidence": Change(0.8)}, "lung"),
+    Case("data", "data", {"confidence": Change(0.8), **KAPLAN_MEIER}, "lung"),
     Case("fit", "fit", FIT, TOYS, {"reliability_time": 3.0}, {"reliability_at": 3.0}),
     Case(
         "compare",
