@@ -119,6 +119,7 @@ CELLS: dict[str, Cell] = {
     "headline: alike, 150 and 150": partial(headlines, sizes=[150, 150]),
     "headline: alike, 4 groups of 8": partial(headlines, sizes=[8] * 4),
     "headline: alike, 5 groups of 25": partial(headlines, sizes=[25] * 5),
+    "headline: alike, 10 groups of 12": partial(headlines, sizes=[12] * 10),
     "headline: alike, delayed entry, 15 and 15": partial(headlines, sizes=[15, 15], is_delayed=True),
     "headline: alike, unequal censoring, 8 and 24": partial(headlines, sizes=[8, 24], longest=[10, 1]),
     "headline: alike, unequal censoring, 24 and 8": partial(headlines, sizes=[24, 8], longest=[10, 1]),

@@ -228,15 +228,24 @@ class Comparison:
         return float(horizon)
 
 
-def equal_means_test(means: pd.DataFrame) -> tuple[float, int, float]:
-    """Wald's χ², df and p-value for the table of `restricted_means`. It is NaN unless all but one have a variance."""
+def equal_means_test(means: pd.DataFrame, failures: Floats) -> tuple[float, int, float, str]:
+    """Wald's χ² for the table of `restricted_means`, its df, its p-value, and whether that is from "chi2" or "welch".
+
+    With three groups or more, χ² rejects too often, so Welch's (1951) F allows for the error of each variance, by the
+    group's `failures`. There is no test unless all the groups but one have a variance.
+    """
     estimate, variance = means["estimate"].to_numpy(), means["se"].to_numpy() ** 2
     df = len(means) - 1
     if np.count_nonzero(variance > 0) < df:
-        return np.nan, df, np.nan
+        return np.nan, df, np.nan, "chi2"
     differences = estimate[1:] - estimate[0]
     statistic = float(differences @ np.linalg.solve(np.diag(variance[1:]) + variance[0], differences))
-    return statistic, df, float(special.chdtrc(df, statistic))
+    if df == 1:
+        return statistic, df, float(special.chdtrc(df, statistic)), "chi2"
+    weights = 1 / variance if variance.all() else (variance == 0) * 1.0
+    excess = np.sum((1 - weights / weights.sum()) ** 2 / np.maximum(failures - 1, 1)) / (df * (df + 2))
+    ratio = statistic / df / (1 + 2 * (df - 1) * excess)
+    return statistic, df, float(special.fdtrc(df, 1 / (3 * excess), ratio)), "welch"
 
 
 @np.errstate(invalid="ignore")

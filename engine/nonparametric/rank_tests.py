@@ -22,8 +22,8 @@ Method = Literal["auto", "chi2", "permutation"]
 METHODS = {"chi2": "χ²", "exact": "exact permutation", "monte_carlo": "random permutations"}
 
 FEW_FAILURES, FEW_EXPECTED = 30, 10
-"""A sample is small if it has fewer failures in all, or if fewer are expected in one group."""
-MOST_PERMUTED = 1000
+"""A sample is small if it has fewer failures in all, or if a group expects fewer for each df, up to 4 df."""
+MOST_PERMUTED = 5000
 _MOST_PERMUTED_ON_REQUEST = 20_000
 _MOST_STRATA = 2000
 _UNEQUAL_CENSORING = 0.1
@@ -45,7 +45,8 @@ def rank_test(
     layers = stratified(groups, strata)
     test = log_rank(groups, strata=layers, scores=scores)
     units = sum(sample.n for sample in groups.values())
-    is_small = sum(test.observed.values()) < FEW_FAILURES or min(test.expected.values()) < FEW_EXPECTED
+    few_expected = FEW_EXPECTED * min(test.df, 4)
+    is_small = sum(test.observed.values()) < FEW_FAILURES or min(test.expected.values()) < few_expected
     if method == "chi2" or (method == "auto" and not (is_small and units <= MOST_PERMUTED)):
         return test
     check_limit(units, _MOST_PERMUTED_ON_REQUEST, "units to permute", 'Use method="chi2".')

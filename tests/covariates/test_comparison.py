@@ -10,9 +10,11 @@ import pytest
 from lifelines import CoxPHFitter, KaplanMeierFitter
 from lifelines.statistics import logrank_test
 from lifelines.utils import median_survival_times, restricted_mean_survival_time
+from scipy import stats
 
 import engine
 from engine import DataError, Sample
+from engine.covariates.comparison import equal_means_test
 from engine.examples import example
 from engine.nonparametric.rank_tests import holm
 
@@ -101,6 +103,13 @@ def test_pairwise_tests_match_lifelines_and_holm_by_hand():
         assert table["p_value"][str(first), str(second)] == pytest.approx(peer.p_value)
     assert table["p_holm"].min() == pytest.approx(3 * table["p_value"].min())
     assert holm(np.array([0.04, np.nan, 0.01, 0.03])) == pytest.approx([0.06, np.nan, 0.03, 0.06], nan_ok=True)
+
+
+def test_several_means_get_welchs_analysis_of_variance():
+    lives = [[3, 5, 6, 11], [2, 9, 14, 20, 31], [1, 2, 4]]
+    means = pd.DataFrame({"estimate": map(np.mean, lives), "se": map(stats.sem, lives)})
+    p_value = equal_means_test(means, np.array([4, 5, 3]))[2]
+    assert p_value == pytest.approx(stats.f_oneway(*lives, equal_var=False).pvalue)
 
 
 def test_trend_by_hand():

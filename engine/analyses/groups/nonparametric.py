@@ -13,7 +13,7 @@ from engine.analyses.common.nested_models import TEST_COLUMNS
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.groups.options import GroupsOptions
 from engine.analyses.groups.survival_verdict import SurvivalVerdict
-from engine.covariates.comparison import Comparison, equal_means_test
+from engine.covariates.comparison import Comparison
 from engine.data.sample import Sample
 from engine.nonparametric.empirical import empirical
 from engine.nonparametric.logrank import LogRank
@@ -29,7 +29,7 @@ from engine.text.formats import as_given, confidence, number, p_value, tidy, tim
 from engine.text.phrases import joined, quote, sentence
 
 _GROUP = Column("Group", str)
-_METHOD = Column("p-value from", METHODS.__getitem__)
+_METHOD = Column("p-value from", (METHODS | {"welch": "Welch's F"}).__getitem__)
 
 
 def result(data: Lifetimes, options: GroupsOptions) -> Result:
@@ -184,7 +184,7 @@ def _tests(verdict: SurvivalVerdict) -> Iterator[Part]:
     with suppress(DataError):
         rows[f"Gehan-Wilcoxon{within}"] = [*reused(groups.rank_tests, options.strata).loc["Wilcoxon"], "chi2"]
     with suppress(DataError):
-        rows[f"Equal RMST up to {verdict.horizon}"] = [*equal_means_test(verdict.means), "chi2"]
+        rows[f"Equal RMST up to {verdict.horizon}"] = list(verdict.means_test)
     if proportionality := verdict.ratios.attrs["proportional_hazards"]:
         rows["Proportional hazards"] = [*(proportionality[key] for key in TEST_COLUMNS), "chi2"]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=[*TEST_COLUMNS, "method"]).dropna()

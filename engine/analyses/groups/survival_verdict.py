@@ -23,7 +23,7 @@ from engine.text.vocabulary import PRODUCTS
 
 SIGNIFICANCE = 0.05
 _FEW_FAILURES = 10
-"""With fewer in all, the test of proportional hazards and Wald's limits are too rough to decide the headline."""
+"""With fewer in a group, the test of proportional hazards rejects too often, and is taken at 1%."""
 _MOST_NAMED = 4
 
 
@@ -62,6 +62,10 @@ class SurvivalVerdict:
     def means(self) -> pd.DataFrame:
         options = self.options
         return reused(self.groups.restricted_means, options.horizon, options.confidence, reference=self.reference)
+
+    @lazy
+    def means_test(self) -> tuple[float, int, float, str]:
+        return equal_means_test(self.means, self.medians["failures"].to_numpy())
 
     @property
     def horizon(self) -> str:
@@ -118,7 +122,7 @@ class SurvivalVerdict:
         return [*found, *estimate_cautions(samples, words)]
 
     def _by_restricted_means(self) -> tuple[str, str]:
-        p_value = equal_means_test(self.means)[2]
+        p_value = self.means_test[2]
         quantity = f"restricted mean survival time (RMST) up to {self.horizon}"
         if p_value < SIGNIFICANCE:
             opening = f"The groups differ in {quantity}"
@@ -144,7 +148,7 @@ class SurvivalVerdict:
 
     def _has_means(self) -> bool:
         try:
-            return not np.isnan(equal_means_test(self.means)[2])
+            return not np.isnan(self.means_test[2])
         except DataError:
             if self.options.horizon is not None:
                 raise
@@ -169,7 +173,8 @@ class SurvivalVerdict:
 
     @property
     def _is_proportionality_rejected(self) -> bool:
-        return self._failures >= _FEW_FAILURES and self._proportionality < SIGNIFICANCE
+        has_small_group = any(0 < sample.failures < _FEW_FAILURES for sample in self.groups.samples.values())
+        return self._proportionality < (0.01 if has_small_group else SIGNIFICANCE)
 
     @lazy
     def _crossing(self) -> ObservedCrossing | None:
@@ -189,7 +194,7 @@ class SurvivalVerdict:
         opening = f"Against {quote(self.reference)}, the hazard ratio"
         if len(known) < _MOST_NAMED:
             return f"{opening} is {listing([f'{self._ratio(name)} for {quote(name)}' for name in known.index])}."
-        lowest, highest = (f"{self._ratio(name)} for {quote(name)}" for name in (known.idxmin(), known.idxmax()))
+        lowest, highest = (f"{number(known[name], 3)} for {quote(name)}" for name in (known.idxmin(), known.idxmax()))
         return f"{opening} ranges from {lowest} to {highest}."
 
     def _medians(self) -> str:

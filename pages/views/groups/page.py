@@ -9,6 +9,7 @@ from engine.analyses.groups import GROUPS
 from engine.analyses.groups.nonparametric import usual_time
 from engine.analyses.groups.options import LEADS, NONPARAMETRIC, PARAMETRIC, GroupsOptions, usual_lead
 from engine.data.sample import Sample
+from engine.plots.kaplan_meier import has_legend_beside
 from engine.reading.lifetimes import Reading
 from engine.results.parts import Table
 from engine.results.result import Result
@@ -87,13 +88,18 @@ def _parametric(data: Lifetimes, answer: DeltaGenerator) -> None:
 
 def _nonparametric(data: Lifetimes, answer: DeltaGenerator) -> None:
     reading = data.reading
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    if has_legend_beside(reading.groups):
+        controls = st.container(horizontal=True, vertical_alignment="bottom")
+        plot = st.container()
+    else:
+        plot, controls = st.columns([4, 1])
+    with controls:
         _choose_column(reading)
         _choose_reference(reading)
         if columns := _possible_strata(reading):
             control(STRATA, columns, placeholder="None")
         # It stands here because the headline may depend on it, and an error must not take it off the page.
-        control(FORM["horizon"], placeholder="Common follow-up", width=190)
+        control(FORM["horizon"], placeholder="Automatic", width=170)
         with st.popover("Options", icon=":material/tune:"):
             control(FORM["fraction_failed"])
             control(FORM["bands"])
@@ -101,7 +107,9 @@ def _nonparametric(data: Lifetimes, answer: DeltaGenerator) -> None:
             control(FORM["seed"])
         place_of_download = st.container(width="content")
     with placed(FORM, answer) as page:
-        page.sections("kaplan_meier", "summary", "restricted_means")
+        with plot:
+            page.section("kaplan_meier")
+        page.sections("summary", "restricted_means")
         usual = as_given(usual_time(reading.groups))
         page.section("survival_at", lambda: control(FORM["survival_at"], placeholder=usual, width=190))
         page.section("tests", lambda: _choose_order(reading))
@@ -151,7 +159,9 @@ def _choose_column(reading: Reading) -> None:
     columns = list(dict.fromkeys([reading.roles.group, *_possible_columns(reading)]))
     if len(columns) > 1:
         key = f"group column {dataset.tag()} {reading.roles.group}"
-        st.selectbox("Group by", columns, key=key, on_change=lambda: dataset.amend({"group": st.session_state[key]}))
+        st.selectbox(
+            "Group by", columns, key=key, width=170, on_change=lambda: dataset.amend({"group": st.session_state[key]})
+        )
 
 
 def _without_groups(name: str, reading: Reading) -> None:
