@@ -167,7 +167,7 @@ class Comparison:
         """The log-rank test of each pair of groups, on that pair's rows alone. The index is (`first`, `second`).
 
         The columns are `statistic`, `df`, `p_value`, Holm's adjusted `p_holm`, and `method` as for `log_rank_test`.
-        A pair that allows no test, as when nothing failed in either group, has NaN.
+        A pair that allows no test, as when nothing failed in either group, has NaN and an empty `method`.
         """
         # Whatever is wrong with the data as a whole is raised here, and not hidden as a table of NaN.
         log_rank(self.samples, strata=stratified(self.samples, strata))
@@ -177,7 +177,7 @@ class Comparison:
                 test = rank_test({name: self.samples[name] for name in pair}, strata, method=method, seed=seed)
                 rows.append([test.statistic, test.df, test.p_value, test.method])
             except DataError:
-                rows.append([np.nan, np.nan, np.nan, None])
+                rows.append([np.nan, np.nan, np.nan, ""])
         index = pd.MultiIndex.from_tuples(pairs, names=["first", "second"])
         table = pd.DataFrame(rows, index, columns=[*_TEST, "method"])
         table.insert(3, "p_holm", holm(table["p_value"].to_numpy()))

@@ -29,7 +29,7 @@ from engine.text.formats import as_given, confidence, number, p_value, tidy, tim
 from engine.text.phrases import joined, quote, sentence
 
 _GROUP = Column("Group", str)
-_METHOD = Column("p-value from", (METHODS | {"welch": "Welch's F"}).__getitem__)
+_METHOD = Column("p-value from", (METHODS | {"welch": "Welch's F", "": "no test"}).__getitem__)
 
 
 def result(data: Lifetimes, options: GroupsOptions) -> Result:
