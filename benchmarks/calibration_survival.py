@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def drawn(
     return Comparison({str(place): sample for place, sample in enumerate(samples)})
 
 
-def headlines(rng: np.random.Generator, **design: object) -> Outcomes:
+def headlines(rng: np.random.Generator, **design: Any) -> Outcomes:
     groups = drawn(rng, **design)
     verdict = SurvivalVerdict(groups, DATA, GroupsOptions(seed=int(rng.integers(10**6))))
     headline, details = verdict.answer()
@@ -64,7 +65,7 @@ def covers(lower: float, upper: float, truth: float) -> float:
     return np.nan if np.isnan([lower, upper]).any() else float(lower <= truth <= upper)
 
 
-def intervals(rng: np.random.Generator, **design: object) -> Outcomes:
+def intervals(rng: np.random.Generator, **design: Any) -> Outcomes:
     """The second group's hazard is 1.5 times the first's. A sample without an interval does not count for it."""
     rates = np.array([1.0, 1.5])
     groups = drawn(rng, rates=list(rates), **design)
@@ -85,7 +86,7 @@ def intervals(rng: np.random.Generator, **design: object) -> Outcomes:
     return outcomes
 
 
-def trend_and_pairs(rng: np.random.Generator, **design: object) -> Outcomes:
+def trend_and_pairs(rng: np.random.Generator, **design: Any) -> Outcomes:
     groups, seed = drawn(rng, **design), int(rng.integers(10**6))
     pairs = groups.pairwise_tests(seed=seed)
     return {

@@ -79,7 +79,7 @@ class SurvivalVerdict:
         """The headline and its details."""
         words = self.data.words
         if self.test is None:
-            reason = f"there was no {words.failure} while two or more of them were being followed"
+            reason = f"no {words.unit} was at risk at {words.a_failure} in another group and outlived it"
             return f"The groups cannot be compared, because {reason}.", self._medians()
         if self.is_ratio_misleading and self._has_means():
             return self._by_restricted_means()
@@ -190,7 +190,7 @@ class SurvivalVerdict:
     def _several_ratios(self) -> str:
         known = self.ratios["ratio"][self.ratios["lower"].notna()]
         if known.empty:
-            return ""
+            return f"No hazard ratio to {quote(self.reference)} can be estimated."
         opening = f"Against {quote(self.reference)}, the hazard ratio"
         if len(known) < _MOST_NAMED:
             return f"{opening} is {listing([f'{self._ratio(name)} for {quote(name)}' for name in known.index])}."
