@@ -50,6 +50,9 @@ def test_crossing_curves_lead_with_the_restricted_mean():
     gap = np.minimum(lives["B"], 8).mean() - np.minimum(lives["A"], 8).mean()
     assert result.headline.startswith("The groups differ in restricted mean survival time (RMST) up to 8 months")
     assert f"{gap:.2f} months longer in “B” than in “A”" in result.headline
+    assert patients(lives, horizon=30).headline.startswith(
+        "The curves cross, with no clear difference in restricted mean"
+    )
     (warning,) = result.headline_warnings
     assert warning.code == "curves_cross"
     assert float(re.search(r"higher in “B” until about ([\d.]+)", warning.text)[1]) == pytest.approx(10, abs=0.5)

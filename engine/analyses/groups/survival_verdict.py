@@ -126,11 +126,14 @@ class SurvivalVerdict:
         quantity = f"restricted mean survival time (RMST) up to {self.horizon}"
         if p_value < SIGNIFICANCE:
             opening = f"The groups differ in {quantity}"
+        elif self._crossing:
+            opening = f"The curves cross, with no clear difference in {quantity}"
         else:
             opening = f"There is no clear difference in {quantity}"
         opening += f" ({p_equals(p_value)})"
         finds = "finds a difference" if self._differ else "finds no clear difference"
-        ranks = f"The test of the whole curves {finds} ({self.test_clause})."
+        name = "stratified log-rank test" if self.options.strata else "log-rank test"
+        ranks = f"The {name} {finds} ({p_equals(self.test.p_value)})."
         unstratified = "The restricted means are not stratified." if self.options.strata else ""
         if len(self.groups.samples) > 2:
             means = f"The RMST {self._by_group(self.means['estimate'])}."
