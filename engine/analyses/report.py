@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from engine.analyses.accelerated.options import StressOptions
 from engine.analyses.common.chapters import combined
+from engine.analyses.common.percentile import B_LIFE
 from engine.analyses.compare.options import FAMILIES, CompareOptions, recommended_family
 from engine.analyses.core import shared
 from engine.analyses.core.analysis import Analysis, Request
@@ -30,7 +31,7 @@ class ReportOptions(StressOptions):
     families: tuple[str, ...] = option(FAMILIES)
     confidence: float = option(shared.CONFIDENCE)
     side: str = option(shared.SIDE)
-    b_life: float = option(shared.B_LIFE)
+    b_life: float | None = option(B_LIFE)
     replicates: int = option(shared.REPLICATES)
     seed: int = option(shared.SEED)
 

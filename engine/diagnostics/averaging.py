@@ -19,7 +19,7 @@ from engine.families.signed_time import ZERO, signed_exp, signed_log
 from engine.fitting.fit import Fit
 from engine.inference import quantities
 from engine.inference.extrapolation import extrapolation_cautions, is_out_of_reach, is_reached, not_reached_caution
-from engine.inference.intervals import best_method
+from engine.inference.intervals import best_method, mean_may_be_infinite
 from engine.inference.profile import limits_at
 from engine.inference.quantities import Quantity
 from engine.inference.small_samples import profile_roots
@@ -101,25 +101,32 @@ def averages(
     unit: str = "",
 ) -> list[Average]:
     """Fletcher and Turek's tail-area method: a limit is where the weighted one-sided profile p-values reach α/2."""
-    z, b_lives, times = (
-        normal_quantile(level),
-        list(np.atleast_1d(np.array(b_lives))),
-        list(np.atleast_1d(np.array(times))),
-    )
+    normal_quantile(level)
+    b_lives = list(np.atleast_1d(np.array(b_lives)))
+    times = list(np.atleast_1d(np.array(times)))
     fits, weights = zip(*plausible_fits(candidates, criterion), strict=True)
     asked = [quantities.requested(fit.family, b_lives, times) for fit in fits]
     found = []
     for place, own in enumerate(zip(*asked, strict=True)):
-        curves = []
-        for done, (fit, quantity) in enumerate(zip(fits, own, strict=True)):
-            part_of(progress, place, len(asked[0]))(done / len(fits))
-            curves.append(_Confidence.of(fit, quantity, z))
-        average = _average(own[0], fits, np.array(weights), curves, z)
+        average = average_of(fits, weights, own, level, part_of(progress, place, len(asked[0])))
         if place < len(b_lives):
             found.append(_checked_life(average, fits[0], float(b_lives[place]), unit))
         else:
             found.append(_checked_reliability(average, fits[0], float(times[place - len(b_lives)]), unit))
     return found
+
+
+def average_of(
+    fits: Sequence[Fit], weights: Sequence[float], own: Sequence[Quantity], level: float, progress: Progress | None
+) -> Average:
+    """The average of one quantity, of which `own` has each model's form. It comes with no cautions."""
+    z = normal_quantile(level)
+    curves = []
+    for done, (fit, quantity) in enumerate(zip(fits, own, strict=True)):
+        if progress:
+            progress(done / len(fits))
+        curves.append(_Confidence.of(fit, quantity, z))
+    return _average(own[0], fits, np.array(weights), curves, z)
 
 
 def _checked_life(average: Average, leader: Fit, percent: float, unit: str) -> Average:
@@ -168,6 +175,9 @@ class _Confidence:
             lower, upper = limits_at(fit.likelihood, fit.estimates, quantity, drops[None])[0].T
         else:
             lower, upper = centre - roots * error, centre + roots * error
+        if quantity.name == "mean":
+            levels = 2 * special.ndtr(roots) - 1
+            upper = np.where([mean_may_be_infinite(fit, level) for level in levels], np.inf, upper)
         values = np.concatenate([lower[::-1], [centre], upper])
         unit = abs(centre) + error if quantity.domain is REAL else None
         values = np.where(np.isnan(values), centre, values) / (unit or 1.0)

@@ -11,6 +11,7 @@ from engine.fitting.fit import Fit
 from engine.nonparametric.empirical import empirical
 from engine.text import cautions
 from engine.text.formats import age, as_given, tidy, timed
+from engine.text.phrases import sentence
 from engine.text.vocabulary import Sentence
 
 _FAR = 3.0
@@ -30,6 +31,11 @@ _BEFORE_ENTRY = cautions.Template(
     "{name} lies before the data, since {who} entered observation only after {age} (delayed entry). It rests on the "
     "model alone, and its interval does not allow for a wrong model.",
 )
+
+
+def life_name(percent: float) -> str:
+    """A B-life's name inside a sentence: "B10", or "the median" for B50."""
+    return "the median" if percent == 50 else f"B{percent:g}"
 
 
 def is_out_of_reach(sample: Sample, time: float) -> bool:
@@ -65,13 +71,19 @@ def data_end(sample: Sample, unit: str = "") -> str:
 
 def not_reached_caution(sample: Sample, percent: float, unit: str = "") -> Sentence:
     """The warning that goes with a B-life that is withheld."""
-    return cautions.NOT_REACHED(name=f"B{percent:g}", end=data_end(sample, unit))
+    return cautions.NOT_REACHED(name=sentence(life_name(percent)), end=data_end(sample, unit))
 
 
 def extrapolation_cautions(
-    fit: Fit, b_lives: Iterable[float] = (), times: Iterable[float] = (), unit: str = ""
+    fit: Fit,
+    b_lives: Iterable[float] = (),
+    times: Iterable[float] = (),
+    unit: str = "",
+    *,
+    hazards: Iterable[float] = (),
+    restricted_means: Iterable[float] = (),
 ) -> list[Sentence]:
-    """A warning for each of these B-lives, and each reliability at these times, that lies outside the data."""
+    """A warning for each B-life, and each reliability, hazard or restricted mean, that lies outside the data."""
     if fit.status != "converged" or fit.is_composite:
         return []
     sample, found = fit.sample, []
@@ -79,9 +91,10 @@ def extrapolation_cautions(
         if not is_reached(fit, percent):
             found.append(not_reached_caution(sample, percent, unit))
         else:
-            found += _if_far(sample, f"B{percent:g}", float(fit.distribution.ppf(percent / 100)), unit)
-    for time in np.array(times, dtype=float).ravel().tolist():
-        found += _if_far(sample, f"R({time:g})", time, unit)
+            found += _if_far(sample, sentence(life_name(percent)), float(fit.distribution.ppf(percent / 100)), unit)
+    for symbol, ages in (("R", times), ("h", hazards), ("RMST", restricted_means)):
+        for time in np.array(ages, dtype=float).ravel().tolist():
+            found += _if_far(sample, f"{symbol}({time:g})", time, unit)
     return found
 
 

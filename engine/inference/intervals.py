@@ -1,4 +1,4 @@
-"""Confidence intervals for a fit's parameters, B-lives, reliabilities and mean."""
+"""Confidence intervals for a fit's parameters, B-lives, reliabilities, hazards and means."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -44,12 +44,15 @@ def confidence_intervals(
     *,
     b_lives: Iterable[float] = (),
     times: Iterable[float] = (),
+    hazards: Iterable[float] = (),
+    restricted_means: Iterable[float] = (),
     mean: bool = False,
     side: str = "both",
     replicates: int = 999,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """One row for each parameter, then "B10" for b_lives=[10], "R(500)" for times=[500], and "mean".
+    """One row for each parameter, then "B10" for b_lives=[10], "R(500)" for times=[500], "h(2)" for
+    hazards=[2], "RMST(10)" for restricted_means=[10], and "mean".
 
     With side="lower" or "upper" that one bound has the whole level, and the other is the end of the range. A fit at a
     boundary has no limits. `.attrs` holds "cautions" and, for the bootstrap, "no_maximum" and a "note" on the refits.
@@ -61,14 +64,18 @@ def confidence_intervals(
         method = "adjusted" if weibayes.has_known_shape(fit) else "profile"
     if fit.other_shapes:
         asked = partial(confidence_intervals, method=method, level=level, seed=seed, side=side, replicates=replicates)
+        asked = partial(asked, hazards=_listed(hazards), restricted_means=_listed(restricted_means))
         return over_shapes(fit, partial(asked, b_lives=_listed(b_lives), times=_listed(times), mean=mean))
-    wanted = quantities.parameters(fit.family) + quantities.requested(fit.family, b_lives, times)
+    wanted = quantities.parameters(fit.family) + quantities.requested(
+        fit.family, b_lives, times, hazards, restricted_means
+    )
     if mean:
         wanted.append(quantities.mean_life(fit.family))
     resampling = method in ("boot_p", "boot_t") and fit.status == "converged"
     resamples = bootstrap(fit, replicates, seed, progress) if resampling else None
     table = interval_table(fit, wanted, method, level, resamples, side)
-    table.attrs["cautions"] = [*cautions(fit, method), *extrapolation_cautions(fit, b_lives, times)]
+    far = extrapolation_cautions(fit, b_lives, times, hazards=hazards, restricted_means=restricted_means)
+    table.attrs["cautions"] = [*cautions(fit, method), *far]
     if resamples:
         table.attrs.update(no_maximum=resamples.no_maximum, note=resamples.note)
     return table
@@ -96,7 +103,7 @@ def interval_table(
             limits = quantity.natural(free_limits(fit, quantity, level, method))
         elif resamples and method.startswith("boot"):
             limits = resamples.limits(quantity, level)[method]
-        if quantity.name == "mean" and _mean_may_be_infinite(fit, level):
+        if quantity.name == "mean" and mean_may_be_infinite(fit, level):
             limits[1] = np.inf
         if (
             not np.isfinite(found.se.item())
@@ -105,8 +112,7 @@ def interval_table(
             and fit.sample.failures
         ):
             limits[:] = np.nan
-        # Before a threshold the reliability has no slope to build an interval on.
-        if fit.family.has_threshold and quantity.domain is SURVIVAL and found.estimate.item() == 1:
+        if _is_before_threshold(fit, quantity, found.estimate.item()):
             limits[:] = np.nan
         if quantity.name in fit.at_corner and method.endswith("wald"):
             limits[:] = np.nan
@@ -118,6 +124,15 @@ def interval_table(
         estimate = found.estimate.item() if fit.sample.failures else np.nan
         rows[quantity.name] = (estimate, error, *before_first_failure(fit, quantity, limits))
     return pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "se", "lower", "upper"])
+
+
+def _is_before_threshold(fit: Fit, quantity: Quantity, estimate: float) -> bool:
+    """There the reliability, the hazard and the restricted mean have no slope to build an interval on."""
+    if not fit.family.has_threshold:
+        return False
+    if quantity.domain is SURVIVAL or quantity.name.startswith("RMST("):
+        return estimate == quantity.domain.highest
+    return quantity.name.startswith("h(") and estimate == 0
 
 
 def free_limits(fit: Fit, quantity: Quantity, level: float, method: str = "adjusted") -> Floats:
@@ -185,7 +200,8 @@ def before_first_failure(fit: Fit, quantity: Quantity, limits: Floats) -> Floats
     return np.minimum(limits, fit.sample.upper.min()) if quantity.name == "threshold" else limits
 
 
-def _mean_may_be_infinite(fit: Fit, level: float) -> bool:
+def mean_may_be_infinite(fit: Fit, level: float) -> bool:
+    """Whether the interval for the weight of the tail includes tails that have no mean."""
     weight = fit.family.tail_weight
     if weight is None:
         return False

@@ -15,6 +15,7 @@ from engine.families.line_moments import expectation
 from engine.families.moments import log_means, log_moment
 from engine.families.parameters import POSITIVE, REAL, Domain
 from engine.families.quantiles import log_quantile
+from engine.families.restricted_mean import logit_restricted_mean
 from engine.families.signed_time import signed_exp
 from engine.support.errors import DataError
 
@@ -62,8 +63,8 @@ def reliability(family: Family, time: Number, given: float = 0.0, name: str = "r
     return Quantity(name, SURVIVAL, free)
 
 
-def hazard(family: Family, time: Number) -> Quantity:
-    return Quantity("hazard", POSITIVE, lambda free: family.curve(np.log(time), *free).log_hazard - np.log(time))
+def hazard(family: Family, time: Number, name: str = "hazard") -> Quantity:
+    return Quantity(name, POSITIVE, lambda free: family.curve(np.log(time), *free).log_hazard - np.log(time))
 
 
 def density(family: Family, time: Number, given: float = 0.0) -> Quantity:
@@ -98,15 +99,41 @@ def mean_life(family: Family) -> Quantity:
     return Quantity("mean", POSITIVE, free)
 
 
-def requested(family: Family, b_lives: Iterable[float] = (), times: Iterable[float] = ()) -> list[Quantity]:
-    """B-lives, named like "B10", and reliabilities, named like "R(500)"."""
+def restricted_mean(family: Family, horizon: float) -> Quantity:
+    """The RMST: the area under the survival curve from 0 to the horizon. Its free scale is the logit of its share."""
+    domain = Domain(
+        0.0,
+        horizon,
+        "between 0 and the horizon",
+        natural=lambda u: horizon * special.expit(u),
+        free=lambda mean: special.logit(mean / horizon),
+        slope=lambda u: horizon * special.expit(u) * special.expit(-u),
+    )
+    return Quantity(f"RMST({horizon:.12g})", domain, lambda free: logit_restricted_mean(family, free, horizon))
+
+
+def requested(
+    family: Family,
+    b_lives: Iterable[float] = (),
+    times: Iterable[float] = (),
+    hazards: Iterable[float] = (),
+    restricted_means: Iterable[float] = (),
+) -> list[Quantity]:
+    """B-lives, reliabilities, hazards and restricted means, named like "B10", "R(500)", "h(2)" and "RMST(10)"."""
     quantities = []
     for percent in np.atleast_1d(np.array(b_lives, dtype=float)):
         if not 0 < percent < 100:
             raise DataError(f"A B-life is a percentage between 0 and 100, not {percent:g}. B10 is given as 10.")
         quantities.append(life(family, percent / 100, f"B{percent:.12g}"))
-    for time in np.atleast_1d(np.array(times, dtype=float)):
-        if not 0 < time < np.inf:
-            raise DataError(f"Reliability needs a finite time above 0, not {time:g}.")
-        quantities.append(reliability(family, time, name=f"R({time:.12g})"))
+    quantities += [reliability(family, t, name=f"R({t:.12g})") for t in _checked_times(times, "Reliability")]
+    quantities += [hazard(family, t, f"h({t:.12g})") for t in _checked_times(hazards, "The hazard")]
+    quantities += [restricted_mean(family, t) for t in _checked_times(restricted_means, "A restricted mean")]
     return quantities
+
+
+def _checked_times(times: Iterable[float], purpose: str) -> list[float]:
+    listed: list[float] = list(np.atleast_1d(np.array(times, dtype=float)))
+    for time in listed:
+        if not 0 < time < np.inf:
+            raise DataError(f"{purpose} needs a finite time above 0, not {time:g}.")
+    return listed

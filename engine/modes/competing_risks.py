@@ -24,6 +24,7 @@ from engine.fitting.fit import Fit, fit
 from engine.fitting.newton import maximize
 from engine.fitting.search import search_of
 from engine.fitting.starts import working_bounds
+from engine.modes.gray import gray_test
 from engine.modes.incidence import aalen_johansen
 from engine.modes.series_system import SeriesLikelihood, in_series, parameter_slices
 from engine.reading.lifetimes import read_with_notes, refuse_row_options
@@ -45,6 +46,10 @@ FEWEST_FOR_A_SHAPE = 3
 OTHER_SHAPES = (0.5, 2.0, 5.0)
 """The Weibull shapes that are tried beside the constant rate, for a mode whose own shape cannot be estimated."""
 Families = str | Family | Mapping[Any, str | Family]
+
+
+class NoMaximumError(DataError):
+    """The data suit an analysis by mode, but a model for them has no estimate."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,6 +138,26 @@ class Modes:
             raise DataError(f"There is no mode called {quote_all(unknown)}. Choose from {quote_all(self.failures)}.")
         return aalen_johansen(self.sample, np.isin(self.labels, wanted), _times(times), level)
 
+    @type_checked
+    def gray_test(self, group: str, *, strata: str | None = None, rho: float = 0.0) -> pd.DataFrame:
+        """Gray's test that a mode's cumulative incidence is the same in every group. It uses none of the models.
+
+        Parameters
+        ----------
+        group
+            The column whose values are the groups.
+        strata
+            A column, such as the hospital, within whose values the groups are compared.
+        rho
+            Each time has the weight (1 − F)^rho, where F is the pooled incidence. Above 0, early times count more.
+
+        Returns
+        -------
+        DataFrame
+            By mode: the χ² `statistic`, `df`, and `p_value`, which is not adjusted for the number of modes.
+        """
+        return gray_test(self.sample, self.labels, list(self.alone), group, strata, rho)
+
     def observed_lead(self, mode: str, other: str, time: float) -> float:
         """By how many standard errors one mode's Aalen-Johansen estimate exceeds another's. NaN beyond the data."""
         first, second, both = (
@@ -195,7 +220,7 @@ def fit_modes(
             raise DataError(f"There is no group called {quote(level)}. Name the column of groups with group=.")
         source, mode = read.sample if level is None else read.groups[level], read.roles.mode or None
     labels = mode_labels(source, mode, merge)
-    _require_usable(source, names := sorted(set(labels) - {"", UNKNOWN}, key=natural_order))
+    require_usable(source, names := sorted(set(labels) - {"", UNKNOWN}, key=natural_order))
     if isinstance(family, Mapping):
         family = with_labels(family, names)
     if isinstance(family, Mapping) and (unknown := family.keys() - set(names)):
@@ -240,7 +265,8 @@ def mode_labels(sample: Sample, column: str | None, merge: Mapping[Any, Label] |
     return np.where(sample.is_right, "", np.array([*named, UNKNOWN], dtype=object)[codes])
 
 
-def _require_usable(sample: Sample, names: list[str]) -> None:
+def require_usable(sample: Sample, names: list[str]) -> None:
+    """Refuse the data that no analysis by mode can take, with or without a model."""
     sample.refuse("A fit by failure mode", "Fit all the failures together on Fit.", weights=True, truncation=True)
     if sample.has_intervals:
         raise DataError(
@@ -285,9 +311,9 @@ def _fit_mode(own: Sample, name: str, wanted: str | Family) -> Fit:
     try:
         found = fit(own, family)
     except DataError as reason:
-        raise DataError(f"For the mode {quote(name)}: {reason}") from None
+        raise NoMaximumError(f"For the mode {quote(name)}: {reason}") from None
     if found.status != "converged":
-        raise DataError(f"For the mode {quote(name)}, choose another family. {found.message}")
+        raise NoMaximumError(f"For the mode {quote(name)}, choose another family. {found.message}")
     return found
 
 
@@ -299,7 +325,7 @@ def _system(sample: Sample, alone: Mapping[str, Fit], masked: NDArray[np.bool_])
     model = SeriesLikelihood(family, rows, modes, sample.lower[masked], sample.count[masked])
     peak = maximize(model, start, working_bounds(family))
     if not peak.converged[0]:
-        raise DataError("With the failures of unknown mode the likelihood has no maximum. Use simpler families.")
+        raise NoMaximumError("With the failures of unknown mode the likelihood has no maximum. Use simpler families.")
     parts = () if masked.any() else tuple(alone.values())
     return SystemFit(
         sample, Estimates(family, rows.frame, peak), float(peak.value[0]), "converged", "", "newton", model, parts

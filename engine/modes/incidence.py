@@ -20,7 +20,7 @@ def aalen_johansen(sample: Sample, of_mode: Mask, at: Floats, level: float = 0.9
     entries, exits = CumulativeCount(sample.entry, sample.count), CumulativeCount(sample.lower, sample.count)
     at_risk = entries.before(times) - exits.before(times)
     survival = np.cumprod(1 - failed / at_risk)
-    before = np.append(1.0, survival[:-1])
+    before = np.append(1.0, survival)[:-1]
     risen = np.cumsum(before * own / at_risk)
     # The delta method, with each sum over earlier times expanded so that it can be accumulated.
     greenwood = np.where(at_risk > failed, failed / (at_risk * (at_risk - failed)), 0.0)
@@ -31,7 +31,7 @@ def aalen_johansen(sample: Sample, of_mode: Mask, at: Floats, level: float = 0.9
     variance += np.cumsum(cross * before * (at_risk - own) / at_risk) - 2 * (
         risen * np.cumsum(cross) - np.cumsum(risen * cross)
     )
-    place, known = np.searchsorted(times, at, "right"), (at <= sample.lower.max()) | (survival[-1] == 0)
+    place, known = np.searchsorted(times, at, "right"), (at <= sample.lower.max()) | (survival == 0).any()
     estimate, error = (
         np.where(known, np.append(0.0, part)[place], np.nan)
         for part in (risen.clip(max=1), np.sqrt(variance.clip(min=0)))

@@ -17,6 +17,7 @@ from engine.inference.bayes import Posterior
 from engine.inference.quantities import Quantity
 from engine.inference.region import Bands
 from engine.nonparametric.empirical import Empirical, empirical
+from engine.nonparametric.smoothed_hazard import SmoothedHazard, smoothed_hazard
 from engine.plots import data, style
 from engine.plots.file_rows import naming_failures
 from engine.plots.paper import PAPERS, Paper
@@ -24,6 +25,7 @@ from engine.plots.style import Trace
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
+from engine.text.formats import as_given
 from engine.text.phrases import quote
 from engine.text.vocabulary import PRODUCTS, Words
 
@@ -44,6 +46,8 @@ class ModelPlots:
     envelope: Envelope | None = None
     """For the first fit."""
     words: Words = PRODUCTS
+    bandwidth: float | None = None
+    """Of the smoothed hazard. None takes the usual one."""
 
     _whole_fits: Sequence[Fit] = field(init=False)
 
@@ -70,6 +74,24 @@ class ModelPlots:
         y_axis = style.axis(self._given("Fraction surviving", estimate), range=[lowest, 1 + (1 - lowest) / 50])
         return style.figure(traces, self._time_axis(time), y_axis)
 
+    def extrapolated(self, horizon: float, marked: bool = True) -> go.Figure:
+        """Survival out to the horizon, which a line can mark. The part beyond the data is shaded."""
+        estimate = self.estimate
+        time = self._grid(estimate.origin, estimate.end)
+        time = np.union1d(time, np.linspace(time[0], max(1.02 * horizon, time[-1]), _GRID_POINTS))
+        traces = self._curves(time, lambda family: quantities.reliability(family, time, estimate.origin))
+        traces += data.survival_traces(estimate, estimate.method, {"color": style.GREY, "width": 2.4}, None)
+        place = {"x0": estimate.end, "x1": time[-1], "yref": "y domain", "y0": 0, "y1": 1}
+        shapes = [
+            {"type": "rect", **place, "layer": "below", "fillcolor": style.faded(style.GREY), "line": {"width": 0}}
+        ]
+        notes = [style.top_note(estimate.end, "Beyond the data", "left")] if horizon > 1.15 * estimate.end else []
+        if marked:
+            shapes.append(style.upright(horizon))
+            notes.append(style.top_note(horizon, "Horizon", "right") | {"y": 0.92})
+        y_axis = style.axis(self._given("Fraction surviving", estimate), range=[-0.02, 1.02])
+        return style.figure(traces, self._time_axis(time), y_axis, shapes=shapes, annotations=notes)
+
     def density(self) -> go.Figure:
         edges, heights, _ = self.estimate.binned()
         time, origin = self._grid(edges[0], edges[-1]), self.estimate.origin
@@ -79,13 +101,11 @@ class ModelPlots:
     def hazard(self, posterior: Posterior | None = None) -> go.Figure:
         edges, _, heights = self.estimate.binned()
         time = self._grid(edges[0], edges[-1])
-        return self._over_bars(
-            edges,
-            heights,
-            time,
-            self._curves(time, lambda family: quantities.hazard(family, time), posterior=posterior),
-            self._given("Hazard", replace(self.estimate, origin=0.0)),
-        )
+        curves = self._curves(time, lambda family: quantities.hazard(family, time), posterior=posterior)
+        if smoothed := self._smoothed_hazard:
+            name = f"Smoothed (bandwidth {as_given(smoothed.bandwidth)})"
+            curves.append(style.line(time, smoothed.at(time), name, {"color": style.GREY, "width": 3}))
+        return self._over_bars(edges, heights, time, curves, self._given("Hazard", replace(self.estimate, origin=0.0)))
 
     @np.errstate(all="ignore")
     def probability_paper(self, paper: str | None = None, reach: float | None = None) -> go.Figure:
@@ -146,6 +166,10 @@ class ModelPlots:
 
     def _given(self, title: str, estimate: Empirical) -> str:
         return data.given(title, estimate, words=self.words)
+
+    @lazy
+    def _smoothed_hazard(self) -> SmoothedHazard | None:
+        return smoothed_hazard(self.fits[0].sample, self.bandwidth)
 
     @lazy
     def _bands(self) -> Bands:

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 import plotly.graph_objects as go
 
 from engine.modes.competing_risks import Modes
+from engine.modes.observed import ObservedModes
 from engine.plots import style
 from engine.plots.levels import on_paper
 from engine.text.vocabulary import PRODUCTS, Words
+
+_MOST_BANDS = 3
 
 
 def modes_on_paper(modes: Modes, unit: str, reach: float, words: Words = PRODUCTS) -> go.Figure:
@@ -60,3 +65,34 @@ def _stacked(time: np.ndarray, columns: np.ndarray, names: list[str]) -> list[st
         )
         for name, column, look in zip(names, columns.T, looks, strict=True)
     ]
+
+
+def incidence_by_mode(observed: ObservedModes, unit: str, age: float, level: float) -> go.Figure:
+    return _incidences({mode: (observed, mode) for mode in observed.names}, unit, age, level)
+
+
+def incidence_by_group(
+    groups: Mapping[str, ObservedModes], mode: str, unit: str, age: float, level: float
+) -> go.Figure:
+    return _incidences({name: (own, mode) for name, own in groups.items()}, unit, age, level)
+
+
+def _incidences(curves: Mapping[str, tuple[ObservedModes, str]], unit: str, age: float, level: float) -> go.Figure:
+    """Aalen-Johansen steps, each to the end of its own follow-up. Only a few curves have room for their bands."""
+    bands, lines = [], []
+    for place, (name, (observed, mode)) in enumerate(curves.items()):
+        sample, look = observed.sample, style.nth_line(place)
+        failures = np.unique(sample.lower[observed.labels == mode])
+        seen = np.concatenate([[sample.entry.min()], failures[style.thin(len(failures), 300)], [sample.lower.max()]])
+        table = observed.incidence(mode, seen, level)
+        time = np.repeat(seen, 2)[1:]
+        estimate, lower, upper = (np.repeat(table[key].to_numpy(), 2)[:-1] for key in ("estimate", "lower", "upper"))
+        label = style.literal(name)
+        look["dash"] = style.DASHES[(place + place // 20) % len(style.DASHES)]
+        lines.append(style.line(time, estimate, label, look, legendgroup=label))
+        if len(curves) <= _MOST_BANDS:
+            bands.append(style.band(time, lower, upper, label, look["color"], showlegend=False, legendgroup=label))
+    end = max(observed.sample.lower.max() for observed, _ in curves.values())
+    y_axis = style.axis("Cumulative incidence", rangemode="tozero", tickformat=".3~%", hoverformat=".1%")
+    shapes = [style.upright(age)] if age <= end else []
+    return style.figure([*bands, *lines], style.axis(style.literal(unit)), y_axis, shapes=shapes)

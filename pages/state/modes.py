@@ -1,7 +1,7 @@
 """The models of the failure modes, which the Failure modes page sets and Forecast uses."""
 
 from engine.analyses.common.mode_models import mode_names
-from engine.analyses.modes import ModesOptions
+from engine.analyses.modes.options import ModesOptions
 from engine.modes.competing_risks import BEST
 from pages.state import dataset
 from pages.state.option_settings import is_family, setting_of

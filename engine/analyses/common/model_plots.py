@@ -1,7 +1,20 @@
 """The six plots of fitted models that Fit and Compare both show."""
 
+from engine.analyses.core.options import Number
+from engine.nonparametric.smoothed_hazard import FEWEST_AT_RISK
 from engine.plots.models import ModelPlots
 from engine.results.parts import Figure
+
+BANDWIDTH = Number(
+    "Bandwidth of the smoothed hazard",
+    None,
+    0.0,
+    exclusive=True,
+    help="The half-width of the kernel, in the data's unit of time. A larger one gives a smoother curve. Unless given, "
+    "it is chosen from the number and the spread of the {failures}.",
+    saved_as="hazard_bandwidth",
+    per_data=True,
+)
 
 
 def main_plots(plots: ModelPlots) -> list[Figure]:
@@ -38,9 +51,23 @@ def rate_plots(plots: ModelPlots) -> list[Figure]:
             "Hazard",
             plots.hazard,
             f"The hazard is the {words.failure} rate among the {words.units} that are {words.running}. The bars are "
-            f"{words.failures} divided by the time at risk, and the last ones rest on few {words.units}.",
+            f"{words.failures} divided by the time at risk, and the last ones rest on few {words.units}. "
+            f"{_about_smoothing(plots)}",
         ),
     ]
+
+
+def _about_smoothing(plots: ModelPlots) -> str:
+    sample, words = plots.fits[0].sample, plots.words
+    if sample.has_intervals or sample.is_truncated_above:
+        return (
+            "Here they come from Turnbull's estimate. There is no smoothed curve, which needs exact times and no right "
+            "truncation."
+        )
+    return (
+        "The grey curve is the kernel estimate (Epanechnikov), which assumes no model. It is drawn where at least "
+        f"{FEWEST_AT_RISK} {words.units} are at risk, if there are enough {words.failures} there."
+    )
 
 
 def point_plots(plots: ModelPlots) -> list[Figure]:

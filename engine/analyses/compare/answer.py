@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from engine.analyses.common import model
+from engine.analyses.compare import means
 from engine.analyses.compare.options import Comparison
 from engine.diagnostics.cure_and_mixture import Alternative, far_better, preferred
 from engine.diagnostics.goodness import Adequacy
 from engine.diagnostics.ranking import CRITERIA, FAR_BETTER
 from engine.fitting.fit import Fit
-from engine.inference.extrapolation import extrapolation_cautions, is_reached, why_not_reached
+from engine.inference.extrapolation import extrapolation_cautions, is_reached, life_name, why_not_reached
 from engine.results.parts import Caution, Finding, cautions_of
 from engine.text.formats import age, as_given, p_equals, probability, timed
-from engine.text.phrases import joined
+from engine.text.phrases import joined, sentence
 
 
 def draft_answer(comparison: Comparison) -> Finding:
@@ -32,20 +33,25 @@ def checked_answer(comparison: Comparison, verdict: Finding) -> Finding:
         answer = _rejected(comparison, test)
     else:
         answer = verdict
-    if options.reliability_at or is_reached(_best(comparison), options.b_life):
+    if comparison.time or comparison.mean or is_reached(_best(comparison), comparison.b_life):
         return answer
-    reason = data.words.say(why_not_reached(data.sample, options.b_life, data.unit))
+    reason = data.words.say(why_not_reached(data.sample, comparison.b_life, data.unit))
     plateau = "" if better else _plateau(comparison)
-    return Finding(f"B{options.b_life:g} is not reached: {reason}.", joined(answer.headline, answer.details, plateau))
+    name = sentence(life_name(comparison.b_life))
+    return Finding(f"{name} is not reached: {reason}.", joined(answer.headline, answer.details, plateau))
 
 
 def checks(comparison: Comparison) -> list[Caution]:
     """The warnings that go with the checked answer."""
     options, data, leader = comparison.options, comparison.data, _leader(comparison)
-    b_lives, times = ([], [options.reliability_at]) if options.reliability_at else ([options.b_life], [])
+    if mean := comparison.mean:
+        far = means.cautions(comparison, mean)
+    else:
+        b_lives, times = ([], [comparison.time]) if comparison.time else ([comparison.b_life], [])
+        far = cautions_of(extrapolation_cautions(_best(comparison), b_lives, times, data.unit), data.words)
     return [
         *model.poor_fit_cautions(leader, model.goodness(leader, options), far_better(comparison.alternatives())),
-        *cautions_of(extrapolation_cautions(_best(comparison), b_lives, times, data.unit), data.words),
+        *far,
     ]
 
 
@@ -139,10 +145,12 @@ def _percentage(share: float) -> str:
 
 
 def _own_figure(comparison: Comparison, fit: Fit) -> str:
-    options, data = comparison.options, comparison.data
-    if time := options.reliability_at:
+    data, percent = comparison.data, comparison.b_life
+    if comparison.mean:
+        return ""
+    if time := comparison.time:
         reliability = probability(float(fit.distribution.sf(time)), 3)
         return f"It puts the {data.words.reliability} at {timed(as_given(time), data.unit)} at {reliability}."
-    if not is_reached(fit, options.b_life):
+    if not is_reached(fit, percent):
         return ""
-    return f"It puts B{options.b_life:g} at {age(float(fit.distribution.ppf(options.b_life / 100)), data.unit, 3)}."
+    return f"It puts {life_name(percent)} at {age(float(fit.distribution.ppf(percent / 100)), data.unit, 3)}."

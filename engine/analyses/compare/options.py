@@ -7,16 +7,24 @@ from dataclasses import dataclass
 import pandas as pd
 
 from engine.analyses.common.model import TRY_ALTERNATIVES, BootstrapOptions, fitted
+from engine.analyses.common.model_plots import BANDWIDTH
+from engine.analyses.common.percentile import B_LIFE, usual_percent
 from engine.analyses.core import shared
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.model_options import FamilyKey
-from engine.analyses.core.options import Choice, Several, option
+from engine.analyses.core.options import Choice, Number, Several, option
+from engine.diagnostics.averaging import plausible_fits, with_alternative
 from engine.diagnostics.cure_and_mixture import Alternative, alternatives_to_leader, far_better
+from engine.diagnostics.each_model import LifeSummary
 from engine.diagnostics.ranking import CRITERIA, Candidate, fit_candidates, rank, recommended
 from engine.families import USUAL
 from engine.fitting.fit import Fit
+from engine.fitting.search import has_one_maximum
+from engine.nonparametric.empirical import empirical
 from engine.results.steps import reused, slow
 from engine.support.errors import DataError
+
+_QUICK_ROWS, _QUICK_MULTIMODAL, _PLENTY_OF_FAILURES = 2000, 5, 2500
 
 FAMILIES = Several(
     "Families",
@@ -39,8 +47,28 @@ class CompareOptions(BootstrapOptions):
             "more in small samples, and BIC more in large ones.",
         )
     )
-    b_life: float = option(shared.B_LIFE)
+    b_life: float | None = option(B_LIFE)
     reliability_at: float | None = option(shared.RELIABILITY_AT)
+    quantity: str | None = option(
+        Choice(
+            "Quantity",
+            None,
+            {"median": "Median", "mean": "Mean", "restricted_mean": "Restricted mean"},
+            help="It is estimated under each model, in place of the B-life or the {reliability}.",
+        )
+    )
+    horizon: float | None = option(
+        Number(
+            "Horizon",
+            None,
+            0.0,
+            exclusive=True,
+            help="The restricted mean (RMST) is the mean time lived up to the horizon, which is the end of the data "
+            "unless given. For the mean or the median it only says how far the curves are drawn.",
+            per_data=True,
+        )
+    )
+    bandwidth: float | None = option(BANDWIDTH)
     confidence: float = option(shared.CONFIDENCE)
     plotted: tuple[str, ...] = option(
         Several(
@@ -73,6 +101,43 @@ class Comparison:
     def ranked(self) -> list[str]:
         """The keys of the models that have a maximum and a weight."""
         return list(self.ranking.index[self.ranking["weight"].notna()])
+
+    @property
+    def summary(self) -> LifeSummary | None:
+        """The median or a mean, if that is what is asked. A horizon alone asks for the restricted mean."""
+        options = self.options
+        if options.quantity in ("median", "mean"):
+            return LifeSummary(options.quantity)
+        if options.quantity or options.horizon:
+            return LifeSummary("restricted_mean", options.horizon or empirical(self.data.sample).end)
+        return LifeSummary("median") if self.b_life == 50 and not options.reliability_at else None
+
+    @property
+    def mean(self) -> LifeSummary | None:
+        """The summary, unless it is the median, which is averaged and checked as a B-life."""
+        return self.summary if self.summary and self.summary.kind != "median" else None
+
+    @property
+    def b_life(self) -> float:
+        return 50.0 if self.options.quantity == "median" else self.options.b_life or usual_percent(self.data.words)
+
+    @property
+    def time(self) -> float | None:
+        """The age at which the reliability is asked for, if it is."""
+        return None if self.summary else self.options.reliability_at or None
+
+    def with_far_better(self) -> list[Candidate]:
+        """The candidates, and any cure or mixture form that fits far better than them all."""
+        return reused(with_alternative, self.candidates, far_better(self.alternatives()))
+
+    def is_quick(self) -> bool:
+        """Of the models' intervals. With plenty of failures few models stay plausible, and their limits are Wald's."""
+        sample = self.data.sample
+        if sample.failures > _PLENTY_OF_FAILURES:
+            return True
+        plausible = plausible_fits(self.candidates, self.options.criterion)
+        multimodal = sum(not has_one_maximum(fit.family) for fit, _ in plausible)
+        return len(sample.count) <= _QUICK_ROWS and multimodal <= _QUICK_MULTIMODAL
 
     def alternatives(self) -> list[Alternative]:
         """The cure and mixture forms that are set against the leader."""

@@ -9,7 +9,7 @@ from typing import Any
 from engine.analyses.common import model, model_plots
 from engine.analyses.common.model import rounding_caution
 from engine.analyses.common.pooling import pooling_cautions
-from engine.analyses.compare import answer, averaging, tables
+from engine.analyses.compare import answer, averaging, means, tables
 from engine.analyses.compare.options import CompareOptions, Comparison
 from engine.analyses.compare.verdict import verdict
 from engine.analyses.core.analysis import Analysis
@@ -21,7 +21,7 @@ from engine.plots.models import ModelPlots
 from engine.results.parts import Finding, Part, Section, cautions_of
 from engine.results.result import Result
 from engine.results.steps import Deferred, reused
-from engine.text.phrases import joined
+from engine.text.phrases import joined, sentence
 
 USUALLY_PLOTTED = 4
 
@@ -29,10 +29,9 @@ USUALLY_PLOTTED = 4
 def analyse_comparison(data: Lifetimes, options: CompareOptions) -> Result:
     comparison = Comparison.of(data, options)
     require_among(options.plotted, comparison.fits, "fitted model")
-    time = options.reliability_at or None
-    by_ranking = Finding(
-        *verdict(comparison.candidates, options.criterion, options.b_life, time, data.unit, data.words)
-    )
+    about_mean = partial(means.what_it_changes, comparison, comparison.mean) if comparison.mean else None
+    asked = comparison.b_life, comparison.time, data.unit, data.words, about_mean
+    by_ranking = Finding(*verdict(comparison.candidates, options.criterion, *asked))
     sections = [Section("ranking", "", tables.ranking, comparison)]
     draft = by_ranking
     checked = checks = None
@@ -44,8 +43,13 @@ def analyse_comparison(data: Lifetimes, options: CompareOptions) -> Result:
         sections += [
             Section("test_of_fit", "Is the leader adequate?", model.goodness_finding, leader, options, data.words),
             Section("average", "Model averaging", averaging.parts, comparison),
-            Section("every_test", "Test of fit for each model", tables.every_test, comparison, folded=True),
         ]
+        if summary := comparison.summary:
+            title = f"{sentence(means.name_of(comparison, summary))} under each model"
+            sections.append(
+                Section("each_model", title, means.each_model, comparison, summary, folded=not comparison.mean)
+            )
+        sections.append(Section("every_test", "Test of fit for each model", tables.every_test, comparison, folded=True))
     if (comparison.ranking["message"] != "").any():
         sections.append(Section("remarks", "Notes on these fits", tables.remarks, comparison, folded=True))
     if len(tables.nested_pairs(comparison)):
@@ -59,7 +63,7 @@ def analyse_comparison(data: Lifetimes, options: CompareOptions) -> Result:
         draft.details,
         [
             *cautions_of([reused(rounding_caution, data.sample)], data.words),
-            *outlier_cautions(data, b_life=options.b_life),
+            *outlier_cautions(data, b_life=comparison.b_life),
             *pooling_cautions(data),
         ],
         sections,
@@ -74,9 +78,9 @@ def _plotted(comparison: Comparison) -> list[str]:
 
 
 def _model_plots(comparison: Comparison, envelope: Envelope | None = None) -> ModelPlots:
-    data = comparison.data
+    data, options = comparison.data, comparison.options
     fits = [comparison.fits[key] for key in _plotted(comparison)]
-    return reused(ModelPlots, fits, data.unit, comparison.options.confidence, envelope, data.words)
+    return reused(ModelPlots, fits, data.unit, options.confidence, envelope, data.words, options.bandwidth)
 
 
 def _plots(comparison: Comparison) -> Iterator[Part]:
@@ -93,14 +97,13 @@ def _more_plots(comparison: Comparison) -> Iterator[Part]:
 
 
 def _json_fields(comparison: Comparison, final: Finding) -> dict[str, Any]:
-    averages = [averaging.average(comparison)] if comparison.ranked else []
     about_data = comparison.data.json_fields()
     about_data["notes"] += [caution.text for caution in pooling_cautions(comparison.data)]
     return {
         "criterion": comparison.options.criterion,
         "verdict": joined(final.headline, final.details),
         "ranking": comparison.ranking.reset_index().to_dict("records"),
-        "averaged": {average.name: average.overall.to_dict() for average in averages},
+        "averaged": averaging.json_averages(comparison) if comparison.ranked else {},
         "data": about_data,
     }
 

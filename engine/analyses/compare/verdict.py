@@ -7,7 +7,7 @@ import pandas as pd
 from engine.diagnostics.ranking import CLOSE, CONVENTIONAL, CRITERIA, FAR_BETTER, Candidate, rank, recommended
 from engine.fitting.fit import Fit, few_distinct_times
 from engine.inference import quantities
-from engine.inference.extrapolation import is_out_of_reach, is_reached
+from engine.inference.extrapolation import is_out_of_reach, is_reached, life_name
 from engine.text.formats import age, as_given, number, probability, timed
 from engine.text.phrases import joined, listing, sentence
 from engine.text.vocabulary import PRODUCTS, Words
@@ -22,8 +22,12 @@ def verdict(
     time: float | None = None,
     unit: str = "",
     words: Words = PRODUCTS,
+    about_mean: Callable[[Sequence[Fit]], str] | None = None,
 ) -> tuple[str, str]:
-    """What the ranking alone says. The choice is judged on a B-life, or on the reliability at `time`."""
+    """What the ranking alone says. The choice is judged on a B-life, or on the reliability at `time`.
+
+    `about_mean` takes their place, and gives the sentence for the plausible fits.
+    """
     quantities.requested(candidates[0].family, [b_life], [time] if time else [])
     table, label = rank(candidates, criterion), CRITERIA[criterion]
     delta = table["delta"][table["weight"].notna()]
@@ -58,7 +62,9 @@ def verdict(
     if (delta < CLOSE).sum() > 1 and chosen and chosen.family.key in CONVENTIONAL:
         details.append(f"Of those within {CLOSE:g}, the {chosen.family.prose_name} is the conventional choice.")
     plausible = [fits[key] for key in delta.index[delta < _PLAUSIBLE]]
-    if len(plausible) > 1:
+    if len(plausible) > 1 and about_mean:
+        details.append(about_mean(plausible))
+    elif len(plausible) > 1:
         details += _what_it_changes(plausible, b_life, time, unit, words)
     return headline, joined(*details, ties)
 
@@ -94,18 +100,19 @@ def _lead(
 
 
 def _what_it_changes(fits: Sequence[Fit], b_life: float, time: float | None, unit: str, words: Words) -> list[str]:
-    """For the user's own quantity, and for the tail below it."""
+    """For the user's own quantity, and for products the tail below it too."""
     if time:
         failed = [float(fit.distribution.cdf(time)) for fit in fits]
         name = f"the {words.reliability} at {timed(as_given(time), unit)}"
         own = _spread(failed, probability(1 - max(failed), 3), probability(1 - min(failed), 3))
         own_sentence = f"For {name} the choice among the plausible models {own}."
     elif is_reached(fits[0], b_life):
-        own_sentence = f"For B{b_life:g} the choice among the plausible models {_spread_of_life(fits, b_life, unit)}."
+        own = _spread_of_life(fits, b_life, unit)
+        own_sentence = f"For {life_name(b_life)} the choice among the plausible models {own}."
     else:
         own_sentence = ""
     tail = 1.0 if time else min(1.0, b_life / 10)
-    if not is_reached(fits[0], tail):
+    if words != PRODUCTS or not is_reached(fits[0], tail):
         return [own_sentence]
     return [own_sentence, f"In the tail, for B{tail:g} the choice {_spread_of_life(fits, tail, unit)}."]
 

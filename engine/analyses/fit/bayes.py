@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.analyses.fit.options import Fitted, Target
 from engine.inference.bayes import Posterior, about_means, posterior
-from engine.inference.extrapolation import is_reached
+from engine.inference.extrapolation import is_reached, life_name
 from engine.plots import uncertainty as plots
 from engine.results.parts import Caution, Column, Figure, Finding, Part, Table, cautions_of, decimals, digits
 from engine.results.steps import reused, slow
@@ -40,14 +40,14 @@ def parts(fitted: Fitted) -> Iterator[Part]:
     asked = table.iloc[len(fit.family.names) :]
     life = asked.iloc[0]
     basis = f"your own prior for {listing(list(options.prior))}" if options.prior else "wide default priors"
-    if is_reached(fit, options.b_life):
+    if is_reached(fit, fitted.b_life):
         yield Finding(
-            f"There is a {confidence(options.confidence)} chance that {life.name} lies "
+            f"There is a {confidence(options.confidence)} chance that {life_name(fitted.b_life)} lies "
             f"{between(life.hpd_lower, life.hpd_upper, fitted.data.unit)}.",
             f"That is a credible interval, given the model and {basis}.",
         )
     else:
-        yield Finding(fitted.not_reached(options.b_life), f"Its figures below come from the model's tail and {basis}.")
+        yield Finding(fitted.not_reached(fitted.b_life), f"Its figures below come from the model's tail and {basis}.")
     cautions = cautions_of([*sampled.warnings, *about_means(asked)], fitted.data.words)
     yield from cautions
     yield Table("posterior", table, _COLUMNS, Column("Quantity", str))

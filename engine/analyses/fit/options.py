@@ -8,13 +8,15 @@ from dataclasses import dataclass
 import pandas as pd
 
 from engine.analyses.common.model import BootstrapOptions
+from engine.analyses.common.model_plots import BANDWIDTH
+from engine.analyses.common.percentile import B_LIFE, usual_percent
 from engine.analyses.core import shared
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.options import Choice, Flag, Name, Number, NumberList, Pairs, option
 from engine.diagnostics.goodness import Envelope
 from engine.fitting.fit import Fit
 from engine.inference import quantities
-from engine.inference.extrapolation import why_not_reached
+from engine.inference.extrapolation import life_name, why_not_reached
 from engine.inference.intervals import best_method, interval_table
 from engine.inference.prediction import PREDICTION_METHODS
 from engine.inference.quantities import Quantity
@@ -32,8 +34,9 @@ class FitOptions(BootstrapOptions):
     method: str = option(Choice("Fitted by", "newton", {"newton": "MLE (Newton-Raphson)", "em": "MLE (EM)"}))
     confidence: float = option(shared.CONFIDENCE)
     side: str = option(shared.SIDE)
-    b_life: float = option(shared.B_LIFE)
+    b_life: float | None = option(B_LIFE)
     reliability_at: float | None = option(shared.RELIABILITY_AT)
+    bandwidth: float | None = option(BANDWIDTH)
 
     paper: str = option(
         Choice("Paper", "own", {"own": "The model's own"} | {key: sentence(one.name) for key, one in PAPERS.items()})
@@ -110,9 +113,13 @@ class Fitted:
     data: Lifetimes
     options: FitOptions
 
+    @property
+    def b_life(self) -> float:
+        return self.options.b_life or usual_percent(self.data.words)
+
     def asked(self) -> list[Target]:
         """The user's B-life, and their reliability if they gave a time."""
-        targets = [Target("b_life", self.options.b_life)]
+        targets = [Target("b_life", self.b_life)]
         if self.options.reliability_at:
             targets.append(Target("reliability", self.options.reliability_at))
         return targets
@@ -128,10 +135,11 @@ class Fitted:
     def not_reached(self, percent: float) -> str:
         """The sentence that takes the place of a B-life that lies too far beyond the data."""
         reason = self.data.words.say(why_not_reached(self.fit.sample, percent, self.data.unit))
-        return f"B{percent:g} is not reached: {reason}."
+        return f"{sentence(life_name(percent))} is not reached: {reason}."
 
     def plots(self, envelope: Envelope | None = None) -> ModelPlots:
-        return reused(ModelPlots, [self.fit], self.data.unit, self.options.confidence, envelope, self.data.words)
+        data, options = self.data, self.options
+        return reused(ModelPlots, [self.fit], data.unit, options.confidence, envelope, data.words, options.bandwidth)
 
 
 @keep(60)

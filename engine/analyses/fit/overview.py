@@ -17,6 +17,7 @@ from engine.nonparametric.empirical import empirical
 from engine.results.parts import Card, Column, Formula, Note, Part, Table, digits, limit_columns
 from engine.text.formats import confidence, decimals, number, probability, timed
 from engine.text.phrases import joined, sentence
+from engine.text.vocabulary import PRODUCTS
 
 _WEIBULL_TERMS = {"scale": "scale (characteristic life)"}
 _NOT_REACHED = "Not reached"
@@ -54,8 +55,13 @@ def estimates(fitted: Fitted) -> Iterator[Part]:
 
 
 def life(fitted: Fitted) -> Iterator[Part]:
-    labelled = [(target, target.of(fitted.fit).name) for target in fitted.asked()]
-    labelled += [(Target("b_life", 50.0), "Median life"), (Target("mean"), sentence(fitted.data.words.mean_life))]
+    median = Target("b_life", 50.0)
+    labelled = [(target, target.of(fitted.fit).name) for target in fitted.asked() if target != median]
+    if fitted.data.words == PRODUCTS:
+        labelled.append((median, "Median life"))
+    else:
+        labelled.insert(0, (median, "Median survival time"))
+    labelled.append((Target("mean"), sentence(fitted.data.words.mean_life)))
     cards = [_card(fitted, target, label) for target, label in labelled]
     table = fitted.intervals([target for target, _ in labelled])
     for target, _ in labelled:

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from engine.analyses.fit.options import Fitted
 from engine.fitting.rank_regression import RankRegression, beside_likelihood, rank_regression
-from engine.inference.extrapolation import is_reached
+from engine.inference.extrapolation import is_reached, life_name
 from engine.plots.ranks import with_rank_regression
 from engine.results.parts import Column, Figure, Finding, Note, Part, Table, decimals
 from engine.support.errors import DataError
@@ -23,7 +23,7 @@ def parts(fitted: Fitted) -> Iterator[Part]:
         return
     try:
         line = rank_regression(fit.sample, fit.family, options.rank_regression, options.ranks)
-        table = beside_likelihood(fit, options.b_life, options.ranks)
+        table = beside_likelihood(fit, fitted.b_life, options.ranks)
     except DataError as reason:
         yield Note(str(reason))
         yield _figure(fitted, None)
@@ -31,11 +31,11 @@ def parts(fitted: Fitted) -> Iterator[Part]:
     life = table.columns[-2]
     by_ranks = table[life][f"Rank regression on {options.rank_regression}"]
     headline = (
-        f"Rank regression puts {life} at {age(by_ranks, fitted.data.unit)}, and maximum likelihood at "
+        f"Rank regression puts {life_name(fitted.b_life)} at {age(by_ranks, fitted.data.unit)}, and maximum likelihood at "
         f"{number(table[life].iloc[0], 4)}."
     )
     yield Finding(
-        headline if is_reached(fit, options.b_life) else fitted.not_reached(options.b_life),
+        headline if is_reached(fit, fitted.b_life) else fitted.not_reached(fitted.b_life),
         f"Rank regression uses only the order of the {words.units} that are {words.running}, and has no intervals of "
         "its own. With many of those, prefer maximum likelihood.",
     )
@@ -52,7 +52,7 @@ def _figure(fitted: Fitted, line: RankRegression | None) -> Figure:
 def _draw(fitted: Fitted, line: RankRegression | None) -> go.Figure:
     options = fitted.options
     paper = fitted.fit.family.paper if options.paper == "own" else options.paper
-    figure = fitted.plots().probability_paper(paper, options.b_life / 100)
+    figure = fitted.plots().probability_paper(paper, fitted.b_life / 100)
     if line:
         figure = with_rank_regression(figure, line, paper)
     return figure.update_layout(height=500)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from engine.analyses.common import model
+from engine.analyses.common.percentile import usual_percent
 from engine.analyses.common.pooling import pooling_cautions
 from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
@@ -15,7 +16,7 @@ from engine.analyses.core.outliers import outlier_cautions
 from engine.analyses.fit import bayes, convergence, intervals, overview, prediction, probability_plot, weibayes
 from engine.analyses.fit.options import FitOptions, Fitted, Target
 from engine.diagnostics.ranking import CRITERIA
-from engine.inference.extrapolation import extrapolation_cautions, is_reached, why_not_reached
+from engine.inference.extrapolation import data_end, extrapolation_cautions, is_reached, why_not_reached
 from engine.inference.intervals import best_method, cautions, confidence_intervals, method_name
 from engine.nonparametric.empirical import empirical
 from engine.results.parts import Caution, Section, cautions_of
@@ -23,6 +24,7 @@ from engine.results.result import Result
 from engine.results.steps import Deferred, reused
 from engine.text.formats import age, as_given, confidence, probability, tidy, timed, within
 from engine.text.phrases import joined, sentence
+from engine.text.vocabulary import PRODUCTS
 
 
 def analyse_fit(data: Lifetimes, options: FitOptions) -> Result:
@@ -33,7 +35,8 @@ def analyse_fit(data: Lifetimes, options: FitOptions) -> Result:
         answer = _answer(fitted)
         sections = _sections(fitted)
         times = [options.reliability_at] if options.reliability_at else []
-        found += cautions_of(extrapolation_cautions(fit, [10.0, options.b_life], times, data.unit), data.words)
+        percents = [usual_percent(data.words), fitted.b_life]
+        found += cautions_of(extrapolation_cautions(fit, percents, times, data.unit), data.words)
     else:
         answer = weibayes.answer(fitted)
         sections = [Section("bounds", "", weibayes.bounds, fitted)]
@@ -41,7 +44,7 @@ def analyse_fit(data: Lifetimes, options: FitOptions) -> Result:
         found = [Caution("no_maximum", "The values shown are not estimates. They are only where the search stopped.")]
     return Result(
         *answer,
-        [*found, *outlier_cautions(data, options.family, options.b_life, fix=options.fix), *pooling_cautions(data)],
+        [*found, *outlier_cautions(data, options.family, fitted.b_life, fix=options.fix), *pooling_cautions(data)],
         sections,
         checks=Deferred(partial(model.poor_fit, fit, options)),
         fields=Deferred(partial(_json_fields, fitted)),
@@ -54,6 +57,8 @@ def _answer(fitted: Fitted) -> tuple[str, str]:
     name = fit.family.prose_name
     if fit.status == "boundary":
         return f"The {name} has no best fit to these data.", words.say(fit.message)
+    if words != PRODUCTS:
+        return _median_answer(fitted)
     b10, _, lower, upper = fitted.intervals([Target("b_life", 10.0)]).iloc[0]
     if not np.isfinite(b10):
         headline = f"B10 is not reached: by the {name} model, fewer than 10% of {words.units} ever {words.fail}."
@@ -78,8 +83,26 @@ def _answer(fitted: Fitted) -> tuple[str, str]:
     )
 
 
+def _median_answer(fitted: Fitted) -> tuple[str, str]:
+    fit, options, unit, words = fitted.fit, fitted.options, fitted.data.unit, fitted.data.words
+    name = fit.family.prose_name
+    if not is_reached(fit, 50.0):
+        return fitted.not_reached(50.0), _what_is_reached(fitted)
+    median, _, lower, upper = fitted.intervals([Target("b_life", 50.0)]).iloc[0]
+    limits = (
+        f"With {confidence(options.confidence)} confidence this median lies {within(lower, upper, options.side, unit)} "
+        f"({method_name(fit, best_method(fit))} limits), provided that the model is right."
+    )
+    beyond = ""
+    if median > empirical(fit.sample).end:
+        beyond = f"The data end at {data_end(fit.sample, unit)}, so it rests on the model alone."
+    return f"By the {name} model, half of the {words.units} {words.fail} by {age(median, unit)}.", joined(
+        limits, beyond
+    )
+
+
 def _what_is_reached(fitted: Fitted) -> str:
-    """In place of B10, the model's fraction failed at the end of the data."""
+    """In place of a percentile that is not reached, the model's fraction failed at the end of the data."""
     fit, options, words = fitted.fit, fitted.options, fitted.data.words
     row = fitted.intervals([Target("reliability", empirical(fit.sample).end)]).iloc[0]
     lower, upper = probability(row.lower), probability(row.upper)

@@ -50,7 +50,7 @@ def sensitivity(fitted: Fitted, time: float | None = None) -> Figure:
     return Figure(
         "reliability_against_shape" if time else "life_against_shape",
         f"How the bound on {data.words.reliability if time else 'life'} depends on the shape",
-        partial(bound_against_shape, data.sample, data.unit, _shape(fitted), options.b_life, time, options.confidence),
+        partial(bound_against_shape, data.sample, data.unit, _shape(fitted), fitted.b_life, time, options.confidence),
         "The data do not check the shape that you assume. The steeper this curve, the more that matters.",
     )
 
@@ -65,4 +65,4 @@ def _bounds(fitted: Fitted) -> pd.DataFrame:
     options = fitted.options
     shapes = sorted({*_USUAL_SHAPES, _shape(fitted)})
     times = [options.reliability_at] if options.reliability_at else []
-    return bounds_by_shape(fitted.fit.sample, shapes, [options.b_life], times, options.confidence)
+    return bounds_by_shape(fitted.fit.sample, shapes, [fitted.b_life], times, options.confidence)

@@ -12,10 +12,19 @@ from engine.diagnostics.cure_and_mixture import far_better
 from engine.diagnostics.ranking import recommended
 from engine.families import FAMILIES, GROUPS, USUAL
 from engine.fitting.fit import Fit
+from engine.text.vocabulary import PRODUCTS
 from pages.parts import navigation
 from pages.parts.building import model_builder
 from pages.parts.controls import control
-from pages.parts.quantities import bootstrap_controls, time_control, usual_time
+from pages.parts.quantities import (
+    asked_percent,
+    b_life_option,
+    bandwidth_control,
+    bootstrap_controls,
+    percent_control,
+    time_control,
+    usual_time,
+)
 from pages.parts.results import placed
 from pages.parts.sample import require_sample
 from pages.parts.text import WORDS, plain
@@ -31,7 +40,16 @@ _OWN_SET = "My own choice"
 
 FAMILY_SET = Choice("compare.set", "Families", "The usual ones", [*_SETS, _OWN_SET])
 OWN_FAMILIES = Choices("compare.families", "Families to compare", list(USUAL), valid=is_family)
-QUANTITY = Choice("compare.quantity", "What do you need to know?", "B-life", ["B-life", "Reliability"], look="segments")
+_SUMMARIES = {"Median": "median", "Mean": "mean", "Restricted mean": "restricted_mean"}
+QUANTITY = Choice(
+    "compare.quantity",
+    "What do you need to know?",
+    "B-life",
+    ["B-life", "Reliability", *_SUMMARIES],
+    look="segments",
+    scope="data",
+)
+HORIZON = setting_of(CompareOptions.declared()["horizon"], "compare.horizon", width=170)
 PLOTTED = setting_of(CompareOptions.declared()["plotted"], "compare.plotted")
 
 
@@ -40,8 +58,21 @@ def _families() -> list[str]:
     return list(OWN_FAMILIES.get()) if chosen == _OWN_SET else [*_SETS[chosen], *visit().built]
 
 
+def _asked() -> str:
+    """Until the visitor chooses, patients and animals get the median."""
+    return str(QUANTITY.get()) if QUANTITY.is_set or asked_percent() != 50 else "Median"
+
+
+def _b_life() -> float | None:
+    return b_life_option() if _asked() == "B-life" else None
+
+
 def _time() -> float | None:
-    return common.TIME.get() if QUANTITY.get() == "Reliability" else None
+    return common.TIME.get() if _asked() == "Reliability" else None
+
+
+def _horizon() -> float | None:
+    return HORIZON.get() if _asked() in ("Mean", "Restricted mean") else None
 
 
 def _plotted() -> list[str]:
@@ -52,7 +83,15 @@ def _plotted() -> list[str]:
     return [key for key in PLOTTED.get() if key in fitted]
 
 
-FORM = Form(COMPARE, families=_families, reliability_at=_time, plotted=_plotted)
+FORM = Form(
+    COMPARE,
+    families=_families,
+    b_life=_b_life,
+    reliability_at=_time,
+    quantity=lambda: _SUMMARIES.get(_asked()),
+    horizon=_horizon,
+    plotted=_plotted,
+)
 
 
 def draw() -> None:
@@ -79,8 +118,11 @@ def draw() -> None:
             with lead:
                 _offer_alternative(comparison)
         page.section("more_plots")
+        if sample.failures:
+            bandwidth_control(sample)
         with average:
             page.section("average", lambda: _question(sample))
+            page.section("each_model", titled=False)
 
 
 def _controls() -> None:
@@ -106,11 +148,18 @@ def _start_plots() -> None:
 
 
 def _question(sample: Sample) -> None:
+    words = WORDS.get()
+    labels = {"B-life": "B-life" if words == PRODUCTS else "Percentile", "Reliability": words.fill("{Reliability}")}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        if control(QUANTITY, {"B-life": "B-life", "Reliability": WORDS.get().fill("{Reliability}")}) == "B-life":
-            control(FORM["b_life"])
-        else:
+        asked = control(QUANTITY, labels | {name: name for name in _SUMMARIES}, start=_asked())
+        if asked == "B-life":
+            percent_control()
+        elif asked == "Reliability":
             time_control(sample)
+        elif asked == "Mean":
+            control(HORIZON, label="Draw the curves to", placeholder="Automatic", step=usual_time(sample))
+        elif asked == "Restricted mean":
+            control(HORIZON, placeholder="End of the data", step=usual_time(sample))
         control(FORM["confidence"], width=140)
 
 

@@ -2,6 +2,7 @@
 
 from engine.analyses.fit import FIT
 from engine.families import find_family
+from pages.parts.quantities import b_life_option
 from pages.state import common, dataset
 from pages.state.forms import Form
 from pages.state.settings import Choice, Flag, Number
@@ -60,4 +61,4 @@ def _y_axis() -> str | None:
     return Y_AXIS.get() if len(names) > 2 and Y_AXIS.get() in names and Y_AXIS.get() != _x_axis() else None
 
 
-FORM = Form(FIT, family=_family, fix=_fixed, prior=_priors, x_axis=_x_axis, y_axis=_y_axis)
+FORM = Form(FIT, family=_family, fix=_fixed, b_life=b_life_option, prior=_priors, x_axis=_x_axis, y_axis=_y_axis)

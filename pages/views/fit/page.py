@@ -8,7 +8,7 @@ from pages.parts import show
 from pages.parts.building import model_builder
 from pages.parts.controls import control
 from pages.parts.families import choose_family
-from pages.parts.quantities import time_control, usual_time
+from pages.parts.quantities import percent_control, time_control, usual_time
 from pages.parts.results import placed, show_result
 from pages.parts.sample import require_sample
 from pages.parts.text import plain
@@ -48,6 +48,6 @@ def _without_failures(sample: Sample) -> None:
     with st.container(horizontal=True):
         control(ASSUMED_SHAPE)
         control(FORM["confidence"], width=110)
-        control(FORM["b_life"])
+        percent_control()
         time_control(sample)
     show_result(FORM, lead)

@@ -6,7 +6,7 @@ from engine.analyses.fit.prediction import usual_period
 from engine.data.sample import Sample
 from engine.inference.priors import KINDS, standard_domain
 from pages.parts.controls import control
-from pages.parts.quantities import bootstrap_controls, time_control
+from pages.parts.quantities import bandwidth_control, bootstrap_controls, percent_control, time_control
 from pages.parts.results import PlacedResult
 from pages.parts.text import plain
 from pages.state import common
@@ -19,7 +19,7 @@ CONVERGENCE = "Newton-Raphson and EM"
 
 def _questions(sample: Sample) -> None:
     with st.container(horizontal=True):
-        control(FORM["b_life"])
+        percent_control()
         time_control(sample)
 
 
@@ -27,7 +27,9 @@ def _overview(page: PlacedResult, sample: Sample) -> None:
     page.section("plots")
     page.section("estimates")
     page.section("life", lambda: _questions(sample))
-    page.sections("more_plots", "test_of_fit")
+    page.section("more_plots")
+    bandwidth_control(sample)
+    page.section("test_of_fit")
     page.section("statistics", bootstrap_controls)
     page.section("method")
 
@@ -35,7 +37,7 @@ def _overview(page: PlacedResult, sample: Sample) -> None:
 def _probability_plot(page: PlacedResult, _: Sample) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         control(FORM["paper"], width=210)
-        control(FORM["b_life"])
+        percent_control()
         control(FORM["rank_regression"], look="segments")
         control(FORM["ranks"], look="segments")
     page.section("probability_plot", titled=False)
@@ -43,7 +45,7 @@ def _probability_plot(page: PlacedResult, _: Sample) -> None:
 
 def _intervals(page: PlacedResult, sample: Sample) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        control(FORM["b_life"])
+        percent_control()
         time_control(sample)
         control(FORM["replicates"])
         control(FORM["seed"])
@@ -53,7 +55,7 @@ def _intervals(page: PlacedResult, sample: Sample) -> None:
 
 def _bayes(page: PlacedResult, sample: Sample) -> None:
     with st.container(horizontal=True):
-        control(FORM["b_life"])
+        percent_control()
         time_control(sample)
         control(FORM["draws"], width=200)
         control(FORM["seed"])

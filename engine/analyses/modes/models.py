@@ -1,30 +1,26 @@
-"""Failure modes (competing risks): what ends the units' lives, and what if it were fixed?"""
+"""A model for each failure mode: which mode matters most, and what if it were removed?"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from engine.analyses.common.mode_models import ModeOptions, fitted_modes, mode_names
+from engine.analyses.common.mode_models import fitted_modes
 from engine.analyses.common.residual_fit import poor_fit
-from engine.analyses.core import shared
-from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
-from engine.analyses.core.model_options import FamilyKey
-from engine.analyses.core.options import Name, Number, Several, option, require_among
-from engine.analyses.core.outliers import outlier_cautions
-from engine.data.sample import Sample
+from engine.analyses.core.options import require_among
+from engine.analyses.modes.options import ModesOptions
 from engine.diagnostics.cox_snell import residual_p_value
 from engine.fitting.fit import Fit
 from engine.inference import quantities
 from engine.inference.assumed_shapes import depends_on_shape, over_shapes
 from engine.inference.extrapolation import before_data_cautions
 from engine.inference.intervals import best_method, interval_table
-from engine.modes.competing_risks import BEST, Modes
+from engine.modes.competing_risks import Modes
 from engine.plots import modes as plots
 from engine.results.parts import (
     Caution,
@@ -54,7 +50,7 @@ from engine.text.formats import (
     whole_number,
 )
 from engine.text.phrases import joined, quote, quote_all, sentence
-from engine.text.vocabulary import PRODUCTS, Words
+from engine.text.vocabulary import Words
 
 _INDEPENDENCE = "Removing one assumes that the {modes} act independently, which these data cannot test."
 _LARGE_SHARE = 0.25
@@ -62,41 +58,12 @@ _CLEAR_LEAD = 1.96
 """In standard errors."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class ModesOptions(ModeOptions):
-    family: str = option(
-        FamilyKey(
-            "Family for every mode",
-            BEST,
-            also=[BEST],
-            help="“best” ranks the usual ones for each.",
-            saved_as="modes.common_family",
-            per_data=True,
-        )
-    )
-    age: float | None = option(
-        Number("Age of interest", None, 0.0, exclusive=True, help="It is late in the data unless given.", per_data=True)
-    )
-    remove: tuple[str, ...] = option(
-        Several(
-            "{Modes} to remove",
-            (),
-            Name("Mode", None),
-            one_by_one=True,
-            help="The leading one unless given.",
-            per_data=True,
-        )
-    )
-    b_life: float = option(shared.B_LIFE)
-    confidence: float = option(shared.CONFIDENCE)
-
-
-def analyse_modes(data: Lifetimes, options: ModesOptions) -> Result:
+def from_models(data: Lifetimes, options: ModesOptions, time: float) -> Result:
+    """The answer, warnings and sections that rest on the fitted models."""
     modes = fitted_modes(data.sample, data.reading.roles.mode or None, options.family, options)
     require_among(options.remove, modes.alone, "mode")
     if options.remove:
         modes.without(*options.remove)
-    time = usual_age(data.sample) if options.age is None else options.age
     words = data.words
     sections = [
         Section("plots", "", _plots, modes, data, time, options),
@@ -120,8 +87,7 @@ def analyse_modes(data: Lifetimes, options: ModesOptions) -> Result:
         found.append(Caution("extrapolation", text))
     if misfits := reused(_poor_fits, modes):
         headline += " The models fit these data poorly."
-    title = "" if words == PRODUCTS else "Competing risks"
-    return Result(headline, details, [*misfits, *found, *outlier_cautions(data)], sections, title=title)
+    return Result(headline, details, [*misfits, *found], sections)
 
 
 def _is_largely_before_entry(modes: Modes, time: float) -> bool:
@@ -140,12 +106,6 @@ def _poor_fits(modes: Modes) -> list[Caution]:
     for name, own in modes.alone.items():
         found += poor_fit(f"For {quote(name)}, the {own.family.prose_name} model", p_values[name] * p_values.count())
     return found
-
-
-def usual_age(sample: Sample) -> float:
-    """A round age by which most of the failures had come."""
-    failures = sample.upper[~sample.is_right]
-    return tidy(float(np.quantile(failures, 0.75))) if len(failures) else 1.0
 
 
 def _leading(modes: Modes, time: float) -> str:
@@ -347,19 +307,3 @@ def _by_mode(modes: Modes, time: float, b_life: float, level: float) -> pd.DataF
             "observed_upper": observed["upper"],
         }
     return pd.DataFrame.from_dict(rows, orient="index")
-
-
-def _has_modes(data: Lifetimes) -> bool:
-    column = data.reading.roles.mode
-    return bool(column and len(mode_names(data.sample, column)) > 1)
-
-
-MODES = Analysis(
-    "modes",
-    "Failure modes",
-    "Fit a model for each failure mode (competing risks).",
-    ModesOptions,
-    analyse_modes,
-    is_called_for=_has_modes,
-)
-ANALYSES = (MODES,)
