@@ -18,9 +18,9 @@ BANDWIDTH = setting_of(BANDWIDTH_OPTION, width=260)
 PERCENTILE = replace(
     common.B_LIFE,
     name="percentile",
-    label="Percentile: percent {failed}",
+    label="Percentile",
     default=50.0,
-    help="The time by which this percentage of {units} have {failed}. The median is 50, and B25 is 25.",
+    help="The time by which this percentage of {units} have {failed}. The median is 50. The 25th percentile is written B25.",
     scope="data",
 )
 """It takes the B-life's place for patients and animals, so that each starts at its own usual value."""

@@ -31,8 +31,8 @@ def parts(fitted: Fitted) -> Iterator[Part]:
     life = table.columns[-2]
     by_ranks = table[life][f"Rank regression on {options.rank_regression}"]
     headline = (
-        f"Rank regression puts {life_name(fitted.b_life)} at {age(by_ranks, fitted.data.unit)}, and maximum likelihood at "
-        f"{number(table[life].iloc[0], 4)}."
+        f"Rank regression puts {life_name(fitted.b_life)} at {age(by_ranks, fitted.data.unit)}, and maximum "
+        f"likelihood at {number(table[life].iloc[0], 4)}."
     )
     yield Finding(
         headline if is_reached(fit, fitted.b_life) else fitted.not_reached(fitted.b_life),

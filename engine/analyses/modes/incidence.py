@@ -44,8 +44,7 @@ def answer(observed: ObservedModes, data: Lifetimes, time: float, options: Modes
         limits = f" ({confidence(options.confidence)} limits {percent(first['lower'])} to {percent(first['upper'])})"
     rest = listing([f"{percent(row['estimate'])} for {quote(name)}" for name, row in others], _MOST_LISTED)
     return Finding(
-        f"{by_time}, the cumulative incidence of {quote(leader)} is {percent(first['estimate'])}{limits}, the highest "
-        f"of any {words.mode}.",
+        f"{by_time}, the cumulative incidence of {quote(leader)} is {percent(first['estimate'])}{limits}.",
         joined(f"It is {rest}.", _given_entry(data), beyond, _across_groups(observed, data, options)),
     )
 
@@ -60,7 +59,7 @@ def _across_groups(observed: ObservedModes, data: Lifetimes, options: ModesOptio
     """The finding of Gray's test. If there is none, the section on groups says why."""
     try:
         group = group_column(data, options)
-        return _verdict(_tests(observed, group, options), group, data.words)
+        return _verdict(_tests(observed, group, options), group, options.strata, data.words)
     except DataError:
         return ""
 
@@ -102,7 +101,7 @@ def by_group(observed: ObservedModes, data: Lifetimes, time: float, options: Mod
     except DataError as reason:
         yield Finding("Gray's test cannot be made.", str(reason))
     else:
-        yield Finding(_verdict(tests, group, words), _about_the_test(tests, options, words))
+        yield Finding(_verdict(tests, group, options.strata, words), _about_the_test(tests, options, words))
         yield from _few_failures(groups, words)
     for place, mode in enumerate(observed.names, 1):
         title = f"Cumulative incidence of {quote(mode)}"
@@ -164,23 +163,24 @@ def adjusted_tests(observed: ObservedModes, group: str, strata: str | None, rho:
     return table.assign(p_adjusted=(ascending * np.arange(len(ascending), 0, -1)).cummax().clip(upper=1))
 
 
-def _verdict(tests: pd.DataFrame, group: str, words: Words) -> str:
+def _verdict(tests: pd.DataFrame, group: str, strata: str | None, words: Words) -> str:
+    test = f"Gray's test stratified by {quote(strata)}" if strata else "Gray's test"
     adjusted = tests["p_adjusted"].dropna().sort_values(kind="stable")
     differing = adjusted[adjusted < _SIGNIFICANCE]
     if differing.empty:
         return (
-            f"Gray's test finds no clear difference between the groups of {quote(group)} for any {words.mode} "
+            f"{test} finds no clear difference between the groups of {quote(group)} for any {words.mode} "
             f"(smallest adjusted {p_equals(adjusted.iloc[0])})."
         )
     named = listing([f"{quote(mode)} (adjusted {p_equals(p)})" for mode, p in differing.items()], _MOST_LISTED)
-    return f"By Gray's test, the groups of {quote(group)} differ in the cumulative incidence of {named}."
+    return f"By {test}, the groups of {quote(group)} differ in the cumulative incidence of {named}."
 
 
 def _about_the_test(tests: pd.DataFrame, options: ModesOptions, words: Words) -> str:
     count = tests["p_value"].count()
     return joined(
         f"The p-values are adjusted for testing {count} {words.modes} (Holm's method)." if count > 1 else "",
-        f"The test is stratified by {quote(options.strata)}; the curves are not." if options.strata else "",
+        "The curves are not stratified." if options.strata else "",
         f"Its weight has ρ = {as_given(options.rho)}." if options.rho else "",
         f"A group can have less of one {words.mode} only because it has more of another, so read the curves together.",
     )

@@ -117,9 +117,7 @@ def draw() -> None:
         if page.result.checked_answer is None and comparison.ranked:
             with lead:
                 _offer_alternative(comparison)
-        page.section("more_plots")
-        if sample.failures:
-            bandwidth_control(sample)
+        page.section("more_plots", lambda: bandwidth_control(sample))
         with average:
             page.section("average", lambda: _question(sample))
             page.section("each_model", titled=False)
