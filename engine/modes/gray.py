@@ -94,7 +94,7 @@ class _Stratum:
 
     def count(self, chosen: Mask) -> Floats:
         cells = np.bincount(self._cell, self._count * chosen, self._shape[0] * self._shape[1])
-        return cells.reshape(self._shape)[1:]
+        return cells.reshape(self._shape)[1:].astype(float)
 
 
 def _score(at_risk: Floats, failed: Floats, own: Floats, rho: float) -> tuple[Floats, Floats]:

@@ -60,12 +60,12 @@ def smoothed_hazard(sample: Sample, bandwidth: float | None = None) -> SmoothedH
     changes = np.union1d(sample.entry, sample.lower)
     at_risk = _at_risk(sample, sample.count, changes)
     place = np.searchsorted(changes, sample.lower)
-    failed = np.bincount(place, sample.count * sample.is_exact, len(changes))
+    failed = np.bincount(place, sample.count * sample.is_exact, len(changes)).astype(float)
     is_enough = at_risk >= FEWEST_AT_RISK
     used = is_enough & (failed > 0)
     if failed[used].sum() < FEWEST_FAILURES or used.sum() < 2:
         return None
-    time = changes[used]
+    time: Floats = changes[used]
     if sample.is_weighted:
         weighted = np.bincount(place, sample.effective_count * sample.is_exact, len(changes))
         jump = weighted[used] / _at_risk(sample, sample.effective_count, time)
