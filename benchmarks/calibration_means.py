@@ -55,8 +55,7 @@ def one_model(rng: np.random.Generator, family: str, size: int, methods: Sequenc
     values = {"h(1)": truth.pdf(1) / truth.sf(1), "RMST(1)": AREAS[family, 1], "RMST(5)": AREAS[family, 5]}
     found = {}
     for method in methods:
-        asked = {"hazards": [1], "restricted_means": [1, 5], "replicates": 199}
-        table = engine.confidence_intervals(fit, method, seed=rng, **asked)
+        table = engine.confidence_intervals(fit, method, seed=rng, hazards=[1], restricted_means=[1, 5], replicates=199)
         for name, value in values.items():
             found[f"{method} {name}"] = table["lower"][name] <= value <= table["upper"][name]
     return found

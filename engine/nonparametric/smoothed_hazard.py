@@ -66,6 +66,7 @@ def smoothed_hazard(sample: Sample, bandwidth: float | None = None) -> SmoothedH
     if failed[used].sum() < FEWEST_FAILURES or used.sum() < 2:
         return None
     time: Floats = changes[used]
+    jump: Floats
     if sample.is_weighted:
         weighted = np.bincount(place, sample.effective_count * sample.is_exact, len(changes))
         jump = weighted[used] / _at_risk(sample, sample.effective_count, time)

@@ -20,7 +20,7 @@ PERCENTILE = replace(
     name="percentile",
     label="Percentile",
     default=50.0,
-    help="The time by which this percentage of {units} have {failed}. The median is 50. The 25th percentile is written B25.",
+    help="The time by which this percentage of {units} have {failed}. The median is 50, and 25 gives B25.",
     scope="data",
 )
 """It takes the B-life's place for patients and animals, so that each starts at its own usual value."""
