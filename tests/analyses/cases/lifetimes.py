@@ -26,7 +26,8 @@ def on_paths(value, settings):
 
 
 FIT = {
-    "b_life": Change(25.0),
+    "b_life": Change(25.0, {"b_life": 25.0}),
+    "bandwidth": Change(2.5),
     "family": Change("lognormal", {"family": "lognormal"}),
     "fix": Change({"shape": 2.0}, {"held": {"loaded / weibull / shape": 2.0}}),
     "method": Change("em"),
@@ -61,7 +62,12 @@ COMPARE = {
         {"compare.plotted": ["lognormal", "weibull"]},
         {"plotted": ["lognormal", "weibull"]},
     ),
-    "b_life": Change(1.0),
+    "b_life": Change(1.0, {"b_life": 1.0}),
+    "quantity": Change("mean", {"compare.quantity": "Mean"}),
+    "horizon": Change(
+        30.0, {"compare.horizon": 30.0}, {"compare.quantity": "Restricted mean"}, {"quantity": "restricted_mean"}
+    ),
+    "bandwidth": Change(2.5),
     "reliability_at": Change(3.0, {"compare.quantity": "Reliability", "reliability_time": 3.0}),
     "confidence": Change(0.8),
     "plotted": Change(["gamma"], {"compare.plotted": ["gamma"]}),
@@ -91,12 +97,27 @@ GROUPS = {
 }
 MERGE = {"modes.merged_into": {"loaded / Impeller": "Seal"}}
 OWN_FAMILY = {"modes.family": {"loaded / Seal": "gamma"}}
+MODES_BY_GROUP = b"hours,mode,plant,line,shift\n" + b"".join(
+    b"%d,%s,p%d,l%d,s%d\n"
+    % (100 + 17 * row, (b"Seal", b"Shaft", b"Suspended")[row % 3], row % 2, row % 5 // 3, row % 7 // 4)
+    for row in range(90)
+)
+
+
+def by_group(value, settings=None):
+    given = {"modes.tab": "Compare groups", "modes.by": "line"}
+    return Change(value, settings, given, {"include": ["groups"], "by": "line"}, MODES_BY_GROUP)
+
+
 MODES = {
     "merge": Change({"Impeller": "Seal"}, MERGE),
     "mode_family": Change({"Seal": "gamma"}, OWN_FAMILY),
     "family": Change("lognormal"),
     "age": Change(5000.0),
     "remove": Change(["Impeller"], {"modes.remove": ["Impeller"]}),
+    "by": by_group("shift", {"modes.by": "shift"}),
+    "strata": by_group("shift", {"modes.strata": "shift"}),
+    "rho": by_group(1.0),
     "b_life": Change(25.0),
     "confidence": Change(0.8),
 }
