@@ -96,8 +96,11 @@ class PlacedResult:
 
 
 @contextmanager
-def placed(form: Form, lead: DeltaGenerator | None = None) -> Iterator[PlacedResult]:
-    """Run the form's analysis, and put its answer in `lead`. The block places the sections, and the code follows."""
+def placed(form: Form, lead: DeltaGenerator | None = None, *, is_reported: bool = True) -> Iterator[PlacedResult]:
+    """Run the form's analysis, and put its answer in `lead`. The block places the sections, and the code follows.
+
+    The report holds what has been shown, if it `is_reported`.
+    """
     with lead or st.container():
         with _working():
             request = form.request(list(form.analysis.extras))
@@ -107,7 +110,8 @@ def placed(form: Form, lead: DeltaGenerator | None = None) -> Iterator[PlacedRes
     if result.checks is None:
         page.warnings()
     yield page
-    form.note_shown(page.extras_shown)
+    if is_reported:
+        form.note_shown(page.extras_shown)
     code_panel(form, page.extras_shown)
     page.warnings()
 

@@ -14,7 +14,7 @@ from pages.state.option_settings import setting_of
 from pages.state.settings import LOADED, Choices, Setting
 
 FORMS: dict[str, Form] = {}
-"""By the analysis's name."""
+"""By their names."""
 
 
 class Form:
@@ -22,7 +22,8 @@ class Form:
 
     An option that is made up from several controls, such as a scheme, is `composed`: its function reads it from their
     settings, and draws nothing. `data` gives what the analysis reads, and `content` the file that its script reads;
-    both default to the loaded lifetimes. The report forgets an analysis `of_loaded_data` when those change.
+    both default to the loaded lifetimes. The report forgets an analysis `of_loaded_data` when those change. A form
+    is called after its analysis, unless it is a second one and has a `name` of its own.
     """
 
     def __init__(
@@ -32,6 +33,7 @@ class Form:
         content: Callable[[], bytes] = dataset.content,
         *,
         of_loaded_data: bool = True,
+        name: str | None = None,
         **composed: Callable[[], Any],
     ) -> None:
         self.analysis = analysis
@@ -39,14 +41,15 @@ class Form:
         self.content = content
         self.composed = composed
         self.settings = {
-            name: setting_of(option, f"{analysis.name}.{name}")
-            for name, option in analysis.options.declared().items()
-            if name not in composed
+            key: setting_of(option, f"{analysis.name}.{key}")
+            for key, option in analysis.options.declared().items()
+            if key not in composed
         }
-        part = (LOADED, analysis.name) if of_loaded_data and analysis.reads else (analysis.name,)
+        name = name or analysis.name
+        part = (LOADED, name) if of_loaded_data and analysis.reads else (name,)
         self.shown: Choices = common.SHOWN.at(*part)
         """It is set once the page has shown the result, and lists the extras that were shown too."""
-        FORMS[analysis.name] = self
+        FORMS[name] = self
 
     def __getitem__(self, name: str) -> Setting[Any]:
         return self.settings[name]

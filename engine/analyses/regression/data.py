@@ -14,6 +14,7 @@ from engine.analyses.core.options import Options, option
 from engine.reading.added_file import StackedTable
 from engine.reading.keywords import KEYWORD_TYPES
 from engine.reading.lifetimes import READER_OPTIONS, ROW_OPTIONS, TABLE_OPTIONS, Reader, plain_keywords, split_options
+from engine.reading.repeated.histories import id_columns
 from engine.reading.roles.roles import Roles
 from engine.reading.subjects import guess_vocabulary
 from engine.reading.table.frames import is_categorical
@@ -114,6 +115,13 @@ def usual_wording(table: Table, given: Roles) -> str:
 def response_columns(roles: Roles) -> list[str]:
     """The columns that describe the response itself, and so are not proposed as covariates."""
     return [name for role, name in roles.columns.items() if role != "group"]
+
+
+def subject_column(table: Table, roles: Roles) -> str | None:
+    """The column of ids: the one that was given, or else one whose name says so and whose values repeat."""
+    if roles.subject is not None:
+        return table.find(roles.subject) if roles.subject else None
+    return next((name for name, evidence in id_columns(whole_of(table), roles) if evidence == "subject"), None)
 
 
 def proposed_covariates(table: Table, excluded: Collection[str | None]) -> list[str]:

@@ -10,7 +10,13 @@ from typing import Any
 
 import pandas as pd
 
-from engine.analyses.regression.data import TableData, has_logarithm, proposed_covariates, response_columns
+from engine.analyses.regression.data import (
+    TableData,
+    has_logarithm,
+    proposed_covariates,
+    response_columns,
+    subject_column,
+)
 from engine.analyses.regression.options import BOOTSTRAPPED_UNASKED, RegressionOptions
 from engine.reading.questions import Question
 from engine.regression import least_squares
@@ -23,7 +29,9 @@ from engine.support.arrays import Progress, part_of
 from engine.support.errors import DataError
 
 FITTED_UNASKED = 20_000
-"""With more units than this, a page waits for a click before it fits."""
+"""With more units than this, a page waits for a click before it fits every method."""
+MODELLED_UNASKED = 300_000
+"""The same, in rows, for one model."""
 _PROFILED_ROWS = 2000
 _PROFILED_TERMS = 8
 _KEPT_FITS = len(METHODS) + 3
@@ -48,46 +56,54 @@ class Comparison:
 
 def design_of(data: TableData, options: RegressionOptions) -> Design:
     """It raises a `Question` if the table can be read in more than one way."""
-    return reused(_design, data, options.covariates, options.log_time, options.categorical)
+    structure = {name: getattr(options, name) for name in ("strata", "cluster", "reference", "interactions")}
+    return reused(_design, data, options.covariates, options.log_time, options.categorical, structure)
 
 
-@keep(2)
+@keep(3)
 def _design(
-    data: TableData, covariates: Sequence[str] | None, log_time: bool | None, categorical: Sequence[str]
+    data: TableData,
+    covariates: Sequence[str] | None,
+    log_time: bool | None,
+    categorical: Sequence[str],
+    structure: Mapping[str, Any],
 ) -> Design:
+    """`structure` holds the further keywords of `make_design`."""
     table = data.table
-    if covariates and table.unread_columns:
-        table = data.reader.table({**data.reader_keywords, "covariates": list(covariates)})
+    grouping = [name for name in (structure["strata"], structure["cluster"]) if name]
+    if (covariates or grouping) and table.unread_columns:
+        table = data.reader.table({**data.reader_keywords, "covariates": [*(covariates or ()), *grouping]})
     if covariates is None or log_time is None:
         roles = guess_response(table, data.given_roles.changed({"covariates": covariates or ()}))
         if covariates is None:
-            covariates = proposed_covariates(table, [*response_columns(roles), data.group])
+            ids = subject_column(table, roles)
+            covariates = proposed_covariates(table, [*response_columns(roles), data.group, ids, *grouping])
         if log_time is None:
             log_time = has_logarithm(table, roles.time or None, [roles.lower] if roles.lower else [])
     named = {"covariates": list(covariates)}
     try:
-        design = make_design(
-            table, data.given_roles.changed(named), log_time, [*categorical, *data.categories], data.rows
-        )
+        given = data.given_roles.changed(named)
+        design = make_design(table, given, log_time, [*categorical, *data.categories], data.rows, **structure)
     except Question as question:
-        raise explained(question, data.reader, {**data.reader_keywords, **named}, data.words) from None
+        keywords = {**data.reader_keywords, **named}
+        raise explained(question, data.reader, keywords, data.words, structure["cluster"]) from None
     except DataError as reason:
         raise DataError(data.words.say(reason.args[0])) from None
     return replace(design, response=data.unit) if data.unit else design
 
 
 def usable_methods(design: Design, methods: Collection[str]) -> list[str]:
-    """In their usual order. Intervals, truncation and weights leave only the AFT methods."""
-    return [key for key in (AFT_FAMILIES if design.complications else METHODS) if key in methods]
+    """In their usual order, without those that cannot use such rows, strata or clusters."""
+    return [key for key in METHODS if key in methods and not design.refusal(key)]
 
 
 def size_of(design: Design, methods: Collection[str]) -> int:
-    """The rows that the slowest method works on. Only the AFT methods keep a counted row whole."""
-    return len(design.rows) if set(usable_methods(design, methods)) <= AFT_FAMILIES.keys() else design.units
+    """The rows that the slowest method works on. Only the AFT and Cox models keep a counted row whole."""
+    return design.units if any(METHODS[key].solve for key in usable_methods(design, methods)) else len(design.rows)
 
 
 def comparison_of(design: Design, options: RegressionOptions) -> Comparison:
-    waits = size_of(design, options.methods) > FITTED_UNASKED
+    waits = size_of(design, options.compared) > FITTED_UNASKED
     return slow("Fit the methods", _fit_methods, design, _settings(design, options), waits=waits)
 
 
@@ -96,8 +112,9 @@ def _settings(design: Design, options: RegressionOptions) -> dict[str, least_squ
     own = {
         "parametric_weights": least_squares.Options(censoring_family=options.censoring_family),
         "knn": least_squares.Options(neighbours=options.neighbours, outlived_only=options.outlived_only),
+        "cox": least_squares.Options(ties=options.ties),
     }
-    return {key: own.get(key, least_squares.Options()) for key in usable_methods(design, options.methods)}
+    return {key: own.get(key, least_squares.Options()) for key in usable_methods(design, options.compared)}
 
 
 @keep(4)
@@ -122,7 +139,7 @@ def _fit(design: Design, method: str, settings: least_squares.Options) -> Regres
 
 def wants_full_intervals(design: Design, options: RegressionOptions) -> bool:
     if options.intervals == "auto":
-        return size_of(design, options.methods) <= BOOTSTRAPPED_UNASKED
+        return size_of(design, options.compared) <= BOOTSTRAPPED_UNASKED
     return options.intervals == "full"
 
 

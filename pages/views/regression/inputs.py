@@ -1,11 +1,13 @@
 """Which columns of its table the Regression page works on."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from engine.analyses.regression import fits
 from engine.analyses.regression.data import (
     ResponseChoices,
     TableData,
@@ -13,26 +15,39 @@ from engine.analyses.regression.data import (
     proposed_covariates,
     usual_wording,
 )
-from engine.analyses.regression.options import RegressionOptions
+from engine.analyses.regression.options import MODEL_NAMES, RegressionOptions
 from engine.reading.lifetimes import split_options
 from engine.reading.table.typed_table import Table
+from engine.regression.design import Design
 from engine.regression.examples import EXAMPLES
 from engine.results.steps import reused
 from engine.support.errors import DataError
 from pages.parts.controls import control
 from pages.state import dataset
 from pages.state.settings import LOADED, Choice, Choices, Flag
-from pages.views.regression.sources import FROM_BOUNDS, FROM_DATES, Source, chosen_group, chosen_source
+from pages.views.regression.sources import (
+    FROM_BOUNDS,
+    FROM_DATES,
+    Source,
+    choose_source,
+    chosen_group,
+    chosen_source,
+    explain_unused_data,
+)
 
 NO_COLUMN = ""
+_DECLARED = RegressionOptions.declared()
 RESPONSE = Choice("regression.time", "Response", NO_COLUMN, scope="data", parts=True)
 STATUS = Choice("regression.event", "Status", NO_COLUMN, scope="data", parts=True)
 FAILED = Choices("regression.failed", "Failed is written as", [], scope="data", parts=True)
 COVARIATES = Choices("regression.covariates", "Covariates", [], scope="data", parts=True)
 CATEGORICAL = Choices("regression.categorical", "Numbers that are categories", [], scope="data", parts=True)
-LOG = Flag(
-    "regression.log", "Log scale", True, scope="data", parts=True, help=RegressionOptions.declared()["log_time"].help
+LOG = Flag("regression.log", "Log scale", True, scope="data", parts=True, help=_DECLARED["log_time"].help)
+MODEL = Choice(
+    "regression.model", "Model", "", {"": "Automatic"} | MODEL_NAMES, scope="data", help=_DECLARED["model"].help
 )
+STRATA = Choice("regression.strata", "Strata", NO_COLUMN, scope="data", parts=True, help=_DECLARED["strata"].help)
+CLUSTER = Choice("regression.cluster", "Cluster", NO_COLUMN, scope="data", parts=True, help=_DECLARED["cluster"].help)
 
 
 @dataclass(frozen=True)
@@ -42,10 +57,12 @@ class Columns:
     source: Source
     time: str
     event: str | None
-    offered: list[str]
-    """The columns that may be covariates."""
+    others: list[str]
+    """The columns that may be covariates, strata or clusters."""
     covariates: list[str]
     log_time: bool
+    strata: str | None
+    cluster: str | None
 
     @property
     def categorical(self) -> list[str]:
@@ -66,6 +83,10 @@ def held(setting: Choice, allowed: Collection[str], start: str) -> str:
     if setting.is_set and setting.get() in allowed:
         return setting.get()
     return start if start in allowed else next(iter(allowed))
+
+
+def may_be_cox() -> bool:
+    return MODEL.get() in (MODEL.default, "cox")
 
 
 def with_no_column(table: Table) -> dict[str, str]:
@@ -90,34 +111,54 @@ def chosen_columns() -> Columns:
     # Within one group, the column of groups is constant.
     group = chosen_group()[0] if source.key == LOADED else None
     taken = [time, event, group, *source.bounds]
-    offered = [name for name in table.columns if name not in taken]
+    entry = source.keywords.get("entry")
+    others = [name for name in table.columns if name not in taken and name != entry]
+    strata = held(STRATA.at(source.key), [NO_COLUMN, *others], NO_COLUMN) if may_be_cox() else NO_COLUMN
+    cluster = held(CLUSTER.at(source.key), [NO_COLUMN, *others], NO_COLUMN)
     if COVARIATES.at(source.key).is_set:
-        covariates = [name for name in COVARIATES.at(source.key).get() if name in offered]
+        covariates = [name for name in COVARIATES.at(source.key).get() if name in others and name != strata]
     else:
-        covariates = proposed_covariates(table, [*taken, *source.reserved])
+        covariates = proposed_covariates(table, [*taken, *source.reserved, strata, cluster])
     if LOG.at(source.key, time).is_set:
         log_time = LOG.at(source.key, time).get()
     else:
         log_time = has_logarithm(table, None if time in (FROM_DATES, FROM_BOUNDS) else time, source.bounds)
-    return Columns(source, time, event, offered, covariates, log_time)
+    return Columns(source, time, event, others, covariates, log_time, strata or None, cluster or None)
 
 
-def choose_columns() -> Columns:
-    """Draws the controls."""
+def choose_columns(beside: Callable[[], object]) -> tuple[Columns, DeltaGenerator]:
+    """Draws one row of controls, with the caller's own `beside` the covariates. Also returns the menu of options."""
+    explain_unused_data()
+    first, second, third, fourth = st.columns([2.3, 4, 1.7, 1.3], vertical_alignment="bottom")
+    with first:
+        choose_source()
     columns = chosen_columns()
     source = columns.source
-    first, second, third, fourth = st.columns([1.2, 1.2, 3, 1], vertical_alignment="bottom")
-    with first:
-        control(RESPONSE.at(source.key), _responses(source), start=columns.time)
     with second:
-        control(STATUS.at(source.key), with_no_column(source.table), start=columns.event or NO_COLUMN)
+        offered = [name for name in columns.others if name != columns.strata]
+        control(COVARIATES.at(source.key), offered, start=columns.covariates)
     with third:
-        control(COVARIATES.at(source.key), columns.offered, start=columns.covariates)
-    with fourth:
-        control(LOG.at(source.key, columns.time), start=columns.log_time)
-    if columns.has_own_status_answer:
-        st.button("Change which status means failed", on_click=columns.failed.forget, type="tertiary")
-    return columns
+        beside()
+    options = fourth.popover("Options", icon=":material/tune:", width="stretch").container(width=620)
+    with options:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            control(RESPONSE.at(source.key), _responses(source), start=columns.time)
+            control(STATUS.at(source.key), with_no_column(source.table), start=columns.event or NO_COLUMN)
+            control(LOG.at(source.key, columns.time), start=columns.log_time)
+        if columns.has_own_status_answer:
+            st.button("Change which status means failed", on_click=columns.failed.forget, type="tertiary")
+        numeric = [name for name in columns.others if source.table.kind(name) == "number"]
+        control(CATEGORICAL.at(source.key), numeric, placeholder="None")
+    return columns, options
+
+
+def plain_design() -> Design:
+    """The covariates as main effects, each factor with its first level as the reference."""
+    columns = chosen_columns()
+    options = RegressionOptions(
+        covariates=tuple(columns.covariates), categorical=tuple(columns.categorical), log_time=columns.log_time
+    )
+    return fits.design_of(chosen_data(), options)
 
 
 def settle(columns: Columns, answer: Mapping[str, Any]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from engine.analyses.regression.data import response_columns
+from engine.analyses.regression.data import response_columns, subject_column
 from engine.reading.lifetimes import Reader, split_options
 from engine.reading.roles.assignment import guess_roles
 from engine.reading.table.typed_table import Table
@@ -57,24 +57,26 @@ def chosen_source() -> Source:
     return reused(_example, TABLE.default)
 
 
-def choose_source() -> Source:
-    """Draws the choice of a table."""
-    own, source = _own_source(), chosen_source()
-    titles = {key: f"Example: {example.title}" for key, example in EXAMPLES.items()}
-    if own:
-        titles = {LOADED: own.name} | titles
+def explain_unused_data() -> None:
+    """Says why, if the page has put an example in the place of the loaded data."""
     loaded = dataset.current()
-    if loaded and source is not own and (reason := _why_not_used()):
+    if loaded and chosen_source() is not _own_source() and (reason := _why_not_used()):
         st.info(plain(f"{loaded.name} is not used here. {reason}"), icon=":material/info:")
-    left, right = st.columns([2, 3], vertical_alignment="bottom")
-    with left:
-        control(TABLE, titles, start=source.key)
+
+
+def choose_source() -> None:
+    """Draws the choice of a table."""
+    titles = {key: f"Example: {example.title}" for key, example in EXAMPLES.items()}
+    if own := _own_source():
+        titles = {LOADED: own.name} | titles
+    control(TABLE, titles, start=chosen_source().key)
+
+
+def describe_example(source: Source) -> None:
     if example := EXAMPLES.get(source.key):
-        with right:
-            st.caption(plain(f"{example.description} Source: {example.credit}."))
-            if not own:
-                navigation.link("data", "Load your own table on the Data page")
-    return source
+        st.caption(plain(f"{example.description} Source: {example.credit}."))
+        if not _own_source():
+            navigation.link("data", "Load your own table on the Data page")
 
 
 def chosen_group() -> tuple[str, str] | tuple[None, None]:
@@ -120,7 +122,7 @@ def _loaded(loaded: Dataset) -> Source | None:
         roles.event or None,
         roles.failed,
         loaded.options,
-        response_columns(roles),
+        [*response_columns(roles), *filter(None, [subject_column(table, roles)])],
         [name for name in (roles.lower, roles.upper) if name],
     )
 

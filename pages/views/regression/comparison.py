@@ -1,30 +1,38 @@
-"""The Regression page's tab for a table of covariates."""
+"""The Regression page's tab that compares the methods for a censored response."""
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
-from engine.analyses.regression import fits
-from engine.analyses.regression.covariates import REGRESSION, methods_with_residuals, plotted_fit, usual_curves
+from engine.analyses.regression import REGRESSION, fits
+from engine.analyses.regression.comparison import methods_with_residuals, plotted_fit, usual_curves
 from engine.analyses.regression.fits import Comparison
-from engine.analyses.regression.options import BOOTSTRAPPED_UNASKED, METHOD_NAMES, RegressionOptions
+from engine.analyses.regression.options import (
+    ALL_METHODS,
+    BOOTSTRAPPED_UNASKED,
+    METHOD_NAMES,
+    OF_ONE_MODEL,
+    RegressionOptions,
+)
 from engine.reading.questions import Question
-from engine.regression.design import Covariate, Design
+from engine.regression.design import Design
 from engine.regression.regress import Regression
-from engine.text.formats import tidy
 from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.reading import ask
 from pages.parts.results import PlacedResult, placed
 from pages.parts.tables import downloads
-from pages.parts.text import plain
 from pages.state.forms import Form
-from pages.state.settings import Choice, Choices, Flag, Number
-from pages.views.regression.inputs import CATEGORICAL, choose_columns, chosen_columns, chosen_data, settle
-from pages.views.regression.sources import Source, choose_source, chosen_source
+from pages.state.settings import Choice, Choices, Flag
+from pages.views.regression.inputs import choose_columns, chosen_columns, chosen_data, plain_design, settle
+from pages.views.regression.prediction import choose_values, chosen_values
+from pages.views.regression.sources import chosen_source, describe_example
 
+METHODS = Choices("regression.methods", "Methods", list(METHOD_NAMES), METHOD_NAMES)
+IS_REPORTED = Flag(
+    "regression.report_methods", "In the report", False, scope="data", help="Add this comparison to the report."
+)
 VIEW = Choice("regression.view", "", "Coefficients")
 FULL_INTERVALS = Flag(
     "regression.full_intervals",
@@ -35,83 +43,63 @@ FULL_INTERVALS = Flag(
 )
 METHOD = Choice("regression.method", "Method", "buckley_james", METHOD_NAMES, width=280)
 AGAINST = Choice("regression.against", "Against", "", width=280)
-AT_VALUE = Number("regression.value", "Value", 0.0, step=1.0, width=180, scope="data", parts=True)
-AT_LEVEL = Choice("regression.level", "Level", "", width=180, scope="data", parts=True)
 CURVES = Choices("regression.drawn", "Methods to draw", [], METHOD_NAMES)
 
 
-def _design() -> Design:
-    columns = chosen_columns()
-    chosen = {"covariates": columns.covariates, "log_time": columns.log_time, "categorical": columns.categorical}
-    return fits.design_of(chosen_data(), RegressionOptions.taken_from(chosen))
+def _methods() -> list[str]:
+    return [ALL_METHODS] if set(METHODS.get()) == set(METHOD_NAMES) else METHODS.get()
 
 
 def _plot_method() -> str | None:
     key = METHOD.get()
-    return key if key != METHOD.default and key in FORM["methods"].get() else None
+    return key if key != METHOD.default and key in METHODS.get() else None
 
 
 def _against() -> str | None:
     """The first term is the default."""
-    return AGAINST.get() if AGAINST.is_set and AGAINST.get() in _design().terms[1:] else None
-
-
-def _value_setting(covariate: Covariate) -> Choice | Number:
-    setting: Choice | Number = AT_LEVEL if covariate.levels else AT_VALUE
-    return setting.at(chosen_source().key, covariate.name)
-
-
-def _typical(covariate: Covariate) -> float | str:
-    return covariate.typical if isinstance(covariate.typical, str) else tidy(covariate.typical, 12)
-
-
-def _at() -> dict[str, Any]:
-    """Only the values that the visitor has changed."""
-    values = {}
-    for covariate in _design().covariates:
-        setting = _value_setting(covariate)
-        is_possible = not covariate.levels or setting.get() in covariate.levels
-        if setting.is_set and is_possible and setting.get() != _typical(covariate):
-            values[covariate.name] = setting.get()
-    return values
+    return AGAINST.get() if AGAINST.is_set and AGAINST.get() in plain_design().terms[1:] else None
 
 
 def _curves() -> list[str] | None:
-    return [key for key in CURVES.get() if key in FORM["methods"].get()] if CURVES.is_set else None
+    return [key for key in CURVES.get() if key in METHODS.get()] if CURVES.is_set else None
 
 
 FORM: Form = Form(
-    REGRESSION,
+    replace(REGRESSION, title="Regression methods"),
     chosen_data,
     lambda: chosen_source().content,
+    name="regression methods",
+    **dict.fromkeys(OF_ONE_MODEL, lambda: None),
+    methods=_methods,
     covariates=lambda: chosen_columns().covariates,
     categorical=lambda: chosen_columns().categorical,
     log_time=lambda: chosen_columns().log_time,
     intervals=lambda: "full" if FULL_INTERVALS.get() else "auto",
     plot_method=_plot_method,
     against=_against,
-    at=_at,
+    at=lambda: chosen_values(plain_design().covariates),
     curves=_curves,
 )
 
 
-def covariates_tab() -> None:
-    source = choose_source()
-    inputs, lead = st.container(), st.container()
-    with st.expander("Methods and options"):
-        _choose_methods(source)
-    with inputs:
-        columns = choose_columns()
-        try:
-            design = _design()
-        except Question as question:
+def comparison_tab() -> None:
+    columns, _ = choose_columns(partial(control, IS_REPORTED))
+    if not IS_REPORTED.get():
+        FORM.shown.forget()
+    lead = st.container()
+    with st.expander("Methods and their options"):
+        _choose_methods()
+    try:
+        design = plain_design()
+    except Question as question:
+        with lead:
             ask(question, partial(settle, columns))
-            return
+        return
     options = FORM.options()
     with lead:
         preview = _preview(design, options)
     form = preview or FORM
-    with placed(form, lead) as page:
+    with placed(form, lead, is_reported=IS_REPORTED.get()) as page:
         with lead:
             page.section("notes")
             waiting = st.container()
@@ -122,39 +110,32 @@ def covariates_tab() -> None:
             "Predicted survival": _prediction,
         }
         show.tabs(VIEW, views, page, fits.comparison_of(design, form.options()))
+        describe_example(columns.source)
     with waiting, show.showing_data_errors():
         if preview:
             st.caption("This is a preview. The result will replace it when the full intervals are ready.")
             fits.coefficients_of(fits.comparison_of(design, options), options)
             st.rerun()
-        elif fits.has_slow_intervals(design, options.methods) and not fits.wants_full_intervals(design, options):
+        elif fits.has_slow_intervals(design, options.compared) and not fits.wants_full_intervals(design, options):
             st.button("Work out the intervals", on_click=FULL_INTERVALS.set, args=(True,), icon=":material/play_arrow:")
 
 
 def _preview(design: Design, options: RegressionOptions) -> Form | None:
     """Cheaper options, to be shown while the full intervals are being computed."""
-    is_slow = fits.has_slow_intervals(design, options.methods) or "cox" in options.methods
+    is_slow = fits.has_slow_intervals(design, options.compared)
     if not is_slow or not fits.wants_full_intervals(design, options) or fits.is_computed(design, options):
         return None
-    # Cox's model has to load lifelines, which takes over a second, so it comes with the intervals.
-    if VIEW.get() == "Coefficients" and fits.size_of(design, options.methods) <= BOOTSTRAPPED_UNASKED:
-        others = tuple(key for key in options.methods if key != "cox")
-        if fits.comparison_of(design, replace(options, methods=others)).fits:
-            return FORM.preview(intervals="quick", methods=others, plot_method=None, curves=None)
     return FORM.preview(intervals="quick")
 
 
-def _choose_methods(source: Source) -> None:
-    control(FORM["methods"])
-    first, second, third, fourth = st.columns(4, vertical_alignment="bottom")
+def _choose_methods() -> None:
+    control(METHODS)
+    first, second, third = st.columns(3, vertical_alignment="bottom")
     with first:
-        table = source.table
-        control(CATEGORICAL.at(source.key), [name for name in table.columns if table.kind(name) == "number"])
-    with second:
         control(FORM["censoring_family"])
-    with third:
+    with second:
         control(FORM["neighbours"])
-    with fourth:
+    with third:
         control(FORM["outlived_only"])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         control(FORM["confidence"])
@@ -190,8 +171,6 @@ def _checks(page: PlacedResult, comparison: Comparison) -> None:
 
 def _prediction(page: PlacedResult, comparison: Comparison) -> None:
     with st.container(horizontal=True):
-        for covariate in comparison.design.covariates:
-            levels = covariate.levels or None
-            control(_value_setting(covariate), levels, start=_typical(covariate), label=plain(covariate.name))
+        choose_values(comparison.design.covariates)
     control(CURVES, {key: METHOD_NAMES[key] for key in comparison.fits}, start=usual_curves(comparison))
     page.section("prediction", titled=False)

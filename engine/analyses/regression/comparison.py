@@ -1,20 +1,20 @@
-"""Regression: how do covariates affect a censored response?"""
+"""The comparison of methods for a censored response, on one set of covariates."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
 
 import pandas as pd
 
-from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.options import require_among
-from engine.analyses.regression import fits
-from engine.analyses.regression.data import RESPONSE_TABLE, TableData
+from engine.analyses.regression import checks, fits
+from engine.analyses.regression.data import TableData
 from engine.analyses.regression.findings import EXPLANATIONS, answer
 from engine.analyses.regression.fits import Comparison
+from engine.analyses.regression.model import as_model
 from engine.analyses.regression.options import METHOD_NAMES, RegressionOptions
+from engine.analyses.regression.prediction import equations, extrapolations, values_to_predict_at
 from engine.plots import regression as plots
 from engine.regression.design import Design
 from engine.regression.regress import Regression
@@ -27,28 +27,26 @@ from engine.results.parts import (
     Part,
     Section,
     Table,
-    decimals,
+    cautions_of,
     digits,
     limit_columns,
 )
 from engine.results.result import Result
-from engine.results.steps import Deferred, keep, slow
-from engine.support.arrays import Progress
+from engine.results.steps import reused
 from engine.support.errors import DataError
-from engine.text.formats import as_given, p_equals, p_value, whole_number
-from engine.text.phrases import joined, listing, quote, quote_all
+from engine.text.formats import whole_number
+from engine.text.phrases import joined, listing, quote
 from engine.text.vocabulary import Words
 
 _MOST_FOREST_PLOTS = 12
-_SIGNIFICANCE = 0.05
 _USUAL_CURVES = ("ignore_censoring", "buckley_james", "weibull_aft", "cox")
 
 
-@keep(4)
-def analyse_regression(data: TableData, options: RegressionOptions) -> Result:
+def compare_methods(data: TableData, options: RegressionOptions) -> Result:
+    """Each method's coefficients side by side, with what it did to the data."""
     design, words = fits.design_of(data, options), data.words
     _require_sound(design, options)
-    values = _values_to_predict_at(design, options)
+    values = values_to_predict_at(design, options.at)
     comparison = fits.comparison_of(design, options)
     if not comparison.fits:
         raise DataError(words.say(next(iter(comparison.refusals.values()))))
@@ -58,36 +56,41 @@ def analyse_regression(data: TableData, options: RegressionOptions) -> Result:
         Section("coefficients", "", _coefficients, comparison, table, options, words),
     ]
     cox = comparison.fits.get("cox")
+    cautions = cautions_of(design.records.warnings, words)
     if cox:
+        cox_model = reused(as_model, data, cox)
         sections.append(Section("cox", "Cox's model", _cox, table, options, words))
-        sections.append(Section("proportional_hazards", "Cox's proportional-hazards test", _proportional_hazards, cox))
+        title = "Cox's proportional-hazards test"
+        sections.append(Section("proportional_hazards", title, checks.proportional_hazards, cox_model, None))
+        cautions += checks.hazards_not_proportional(cox_model)
     sections += [
         Section("transformed", "What the method did", _transformed, comparison, options, words),
         Section("residuals", "Residuals", _residuals, comparison, options, words),
         Section("prediction", "Predicted survival", _prediction, comparison, values, options),
+        Section("cross_check", "", list, [Paragraph("The cross-check is for one model. Leave out the methods.")]),
     ]
     return Result(
         *answer(comparison, table, options.confidence, words),
+        cautions=cautions,
         sections=sections,
-        checks=Deferred(partial(_check_proportional_hazards, cox)) if cox else None,
-        title=f"Regression on {data.name}",
-        about_data=[*data.about(), _describe_model(design)],
+        title=f"Regression methods compared on {data.name}",
+        about_data=[*data.about(), describe_design(design)],
     )
 
 
 def _require_sound(design: Design, options: RegressionOptions) -> None:
-    if not options.methods:
+    if not options.compared:
         raise DataError("Choose at least one method.")
-    if not fits.usable_methods(design, options.methods):
-        raise DataError(f"Only the AFT methods can use {design.complications}. Add one of them to the methods.")
+    if not fits.usable_methods(design, options.compared):
+        raise DataError(f"These methods cannot use {design.refusal(options.compared[0])}")
     if options.against is not None:
         require_among([options.against], design.terms, "term")
     plotted = [options.plot_method, *(options.curves or ())]
-    if unfitted := [key for key in plotted if key and key not in options.methods]:
+    if unfitted := [key for key in plotted if key and key not in options.compared]:
         raise DataError(f"Only a fitted method can be plotted. Add {listing(unfitted)} to the methods.")
 
 
-def _describe_model(design: Design) -> str:
+def describe_design(design: Design) -> str:
     scale = ", on the log scale" if design.listed.log_time else ""
     names = [quote(covariate.name) for covariate in design.covariates]
     return f"The response is {quote(design.response)}{scale}. Covariates: {listing(names, 30) or 'none'}."
@@ -95,9 +98,9 @@ def _describe_model(design: Design) -> str:
 
 def _notes(design: Design, options: RegressionOptions, words: Words) -> Iterator[Part]:
     notes = [words.say(note) for note in design.notes]
-    if set(options.methods) - set(fits.usable_methods(design, options.methods)):
-        notes.append(f"Only the AFT methods can use {design.complications}.")
-    if fits.has_slow_intervals(design, options.methods) and not fits.wants_full_intervals(design, options):
+    if unusable := [key for key in options.compared if design.refusal(key)]:
+        notes.append(f"Some methods are left out, because they cannot use {design.refusal(unusable[0])}")
+    if fits.has_slow_intervals(design, options.compared) and not fits.wants_full_intervals(design, options):
         notes.append("Only the quick intervals are shown. The full intervals take longer, and include the bootstrap.")
     yield Note(joined(*notes))
 
@@ -154,37 +157,6 @@ def _cox(table: pd.DataFrame, options: RegressionOptions, words: Words) -> Itera
     yield Table("cox", rows.reset_index(drop=True), _coefficient_columns(options.confidence))
 
 
-def _hazards_test(cox: Regression, *, waits: bool = False) -> pd.DataFrame:
-    return slow("Test for proportional hazards", _run_hazards_test, cox, waits=waits)
-
-
-@keep(2)
-def _run_hazards_test(cox: Regression, progress: Progress | None) -> pd.DataFrame:
-    return cox.proportional_hazards()
-
-
-def _check_proportional_hazards(cox: Regression) -> list[Caution]:
-    p_values = _hazards_test(cox, waits=cox.design.units > fits.FITTED_UNASKED)["p_value"]
-    rejected = [f"{quote(term)} ({p_equals(p)})" for term, p in p_values.items() if p < _SIGNIFICANCE]
-    if not rejected:
-        return []
-    text = (
-        f"Cox's model assumes proportional hazards, and the test rejects that for {listing(rejected)}. "
-        "A hazard ratio that changes with time is reported as an average over the follow-up."
-    )
-    return [Caution("assumption_rejected", text)]
-
-
-def _proportional_hazards(cox: Regression) -> Iterator[Part]:
-    test = _hazards_test(cox)
-    if rejected := list(test.index[test["p_value"] < _SIGNIFICANCE]):
-        yield Paragraph(f"The effect of {quote_all(rejected)} seems to change with time.")
-    else:
-        yield Paragraph("The test finds no effect that changes with time.")
-    columns = {"statistic": Column("χ² on 1 df", decimals(3)), "p_value": Column("p-value", p_value)}
-    yield Table("proportional_hazards", test, columns, Column("Term", str))
-
-
 def methods_with_residuals(comparison: Comparison) -> list[str]:
     return [key for key in comparison.fits if key != "cox"]
 
@@ -228,30 +200,12 @@ def _residuals(comparison: Comparison, options: RegressionOptions, words: Words)
     )
 
 
-def _values_to_predict_at(design: Design, options: RegressionOptions) -> dict[str, float | str]:
-    require_among(options.at, [covariate.name for covariate in design.covariates], "covariate")
-    values: dict[str, float | str] = {}
-    for covariate in design.covariates:
-        value = options.at.get(covariate.name, covariate.typical)
-        if not covariate.levels:
-            # What is not a number is left for `encode` to refuse by name.
-            with suppress(ValueError):
-                value = float(value)
-        covariate.encode(value)
-        values[covariate.name] = value
-    return values
-
-
 def usual_curves(comparison: Comparison) -> list[str]:
     return [key for key in _USUAL_CURVES if key in comparison.fits] or list(comparison.fits)[:3]
 
 
 def _prediction(comparison: Comparison, values: dict[str, float | str], options: RegressionOptions) -> Iterator[Part]:
-    for covariate in comparison.design.covariates:
-        low, high = covariate.span
-        if not covariate.levels and not low <= float(values[covariate.name]) <= high:
-            span = f"only runs from {as_given(low)} to {as_given(high)} in the data"
-            yield Caution("extrapolation", f"{quote(covariate.name)} {span}, so this prediction is an extrapolation.")
+    yield from extrapolations(comparison.design, values)
     keys = usual_curves(comparison) if options.curves is None else options.curves
     drawn = {key: comparison.fits[key] for key in keys if key in comparison.fits}
     if not drawn:
@@ -264,24 +218,4 @@ def _prediction(comparison: Comparison, values: dict[str, float | str], options:
         wide=True,
     )
     if values:
-        yield Note(f"The curves are for {listing([_equation(name, value) for name, value in values.items()], 30)}.")
-
-
-def _equation(name: str, value: float | str) -> str:
-    return f"{quote(name)} = {quote(value) if isinstance(value, str) else as_given(value)}"
-
-
-REGRESSION = Analysis(
-    "regression",
-    "Regression",
-    "Regress a censored response on covariates, by several methods.",
-    RegressionOptions,
-    analyse_regression,
-    reads=RESPONSE_TABLE,
-    extras={
-        "proportional_hazards": "the table of the test of Cox's model",
-        "transformed": "a plot of what one method did to the data",
-        "residuals": "that method's residual plots",
-        "prediction": "the predicted survival curves",
-    },
-)
+        yield Note(f"The curves are for {equations(values)}.")
