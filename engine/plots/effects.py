@@ -15,6 +15,7 @@ from engine.text.formats import as_given, tidy
 
 _ROW_HEIGHT = 28
 _WIDEST_RATIO = 1e6
+_NARROW_RANGE = 1.6
 _PLOTTED_SHARE = 0.56
 """Of a forest plot's width. The columns of figures have the rest."""
 _COLUMN_STARTS = (0.585, 0.71, 0.925)
@@ -23,7 +24,10 @@ _MOST_RESIDUALS = 1500
 
 def _titled(title: str, subtitle: str) -> Trace:
     """Layout for a figure that has to stand alone once it is downloaded."""
-    heading = {"text": style.literal(title, 110), "subtitle": {"text": style.literal(subtitle, 170)}}
+    heading = {
+        "text": style.literal(title, 110),
+        "subtitle": {"text": style.literal(subtitle, 170), "font": {"size": 12}},
+    }
     place = {"x": 0, "xref": "container", "xanchor": "left", "y": 1, "yanchor": "top", "pad": {"t": 14, "l": 8}}
     return {"title": heading | place | {"font": {"size": 15}}, "margin": {"l": 10, "r": 10, "t": 76, "b": 10}}
 
@@ -33,9 +37,9 @@ def _ratio_axis(title: str, values: Floats) -> Trace:
     ends = np.log(np.clip([min(values.min(), 1), max(values.max(), 1)], 1 / _WIDEST_RATIO, _WIDEST_RATIO))
     room = 0.08 * np.ptp(ends)
     low, high = np.exp([ends[0] - room, ends[1] + room])
-    if high / low < 4:
+    if high / low < _NARROW_RANGE:
         return style.log_axis(title, low, high)
-    # Doubling from a ratio of 1 needs room on both sides to show 0.5 and 2.
+    # The ticks then include 0.5, 1 and 2.
     low, high = min(low, 0.47), max(high, 2.1)
     decades = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
     ticks = np.outer(decades, [1, 2, 5]).ravel() if high / low < 3000 else decades
@@ -85,7 +89,13 @@ def forest(
 def _text_columns(columns: Mapping[str, Sequence[str]]) -> list[Trace]:
     notes: list[Trace] = []
     for start, (heading, cells) in zip(_COLUMN_STARTS, columns.items(), strict=True):
-        across: dict[str, Any] = {"xref": "paper", "x": start, "xanchor": "left", "showarrow": False}
+        across: dict[str, Any] = {
+            "xref": "paper",
+            "x": start,
+            "xanchor": "left",
+            "showarrow": False,
+            "font": {"size": 13},
+        }
         notes.append(
             across | {"text": f"<b>{style.literal(heading)}</b>", "yref": "paper", "y": 1, "yanchor": "bottom"}
         )

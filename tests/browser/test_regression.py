@@ -5,6 +5,25 @@ import pytest
 from lifelines.datasets import load_lung
 
 
+def test_the_lung_example_gives_a_figure_and_a_table_in_three_clicks(dashboard):
+    dashboard.click("Lung cancer survival")
+    dashboard.go("Regression")
+    plot = dashboard.page.get_by_test_id("stPlotlyChart")
+    box = plot.bounding_box()
+    assert box["y"] + box["height"] < 900
+    assert plot.locator(".xtick").all_text_contents() == ["0.5", "1", "2"]
+    plot.hover()
+    with dashboard.page.expect_download() as started:
+        plot.locator(".modebar-btn").first.click()
+    assert started.value.path().read_bytes().startswith(b"\x89PNG")
+    table = pd.read_excel(io.BytesIO(dashboard.download("Download for a paper")))
+    # R's coxph gives 0.588 (0.424 to 0.816) for women, of which these are the reciprocals.
+    assert table.iloc[:, :4].to_numpy().tolist() == [
+        ["sex: female", 90, 53, "1 (reference)"],
+        ["sex: male", 138, 112, "1.70 (1.23 to 2.36)"],
+    ]
+
+
 def test_regress_an_uploaded_table_with_a_hostile_column(dashboard, tmp_path):
     name = "<i>age</i> $x$"
     load_lung()[["time", "status", "age", "sex"]].rename(columns={"age": name}).to_csv(
@@ -12,6 +31,19 @@ def test_regress_an_uploaded_table_with_a_hostile_column(dashboard, tmp_path):
     )
     dashboard.upload(tmp_path / "lung.csv")
     dashboard.go("Regression")
+    assert "228 patients and 165" in dashboard.text()
+    assert dashboard.plots() == 1
+    assert dashboard.rows()[0][0] == f"{name} (per unit)"
+    dashboard.click("Options")
+    dashboard.select("Strata", "sex")
+    dashboard.page.keyboard.press("Escape")
+    assert "Each value of “sex” has its own baseline hazard" in dashboard.text()
+    dashboard.tab("Checks")
+    assert f"Scaled Schoenfeld residuals of {name}" in dashboard.text()
+    dashboard.click("Cross-check with lifelines")
+    assert "gives the same coefficients" in dashboard.text()
+
+    dashboard.tab("Compare methods")
     assert "228 patients, 63 of them censored" in dashboard.text()
     assert name in dashboard.text()
     assert dashboard.plots() == 2

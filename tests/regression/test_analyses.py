@@ -11,7 +11,6 @@ import pandas as pd
 import pytest
 from lifelines import CoxPHFitter
 from lifelines.datasets import load_lung, load_rossi
-from lifelines.statistics import proportional_hazard_test
 
 import engine
 from engine import DataError
@@ -84,14 +83,12 @@ def test_patients_have_their_own_words_and_the_users_names_are_kept():
 
 
 def test_the_test_of_proportional_hazards_warns_without_its_section():
-    rossi = load_rossi()[["week", "arrest", "fin", "age"]]
-    peer = proportional_hazard_test(CoxPHFitter().fit(rossi, "week", "arrest"), rossi, time_transform="km").summary
-    result = engine.analyse("regression", rossi, time="week", event="arrest", methods="cox")
-    assert [warning.code for warning in result.warnings] == ["assumption_rejected"]
-    assert f"for “age” (p = {peer['p']['age']:.3f})." in result.warnings[0].text
-    assert not engine.analyse(
-        "regression", rossi, time="week", event="arrest", covariates="fin", methods="cox"
-    ).warnings
+    rossi = load_rossi()[["week", "arrest", "age", "wexp", "fin"]]
+    for options in ({}, {"methods": "cox"}):
+        result = engine.analyse("regression", rossi, time="week", event="arrest", covariates=["age", "wexp"], **options)
+        assert [warning.code for warning in result.warnings] == ["assumption_rejected"]
+        assert "most clearly for “age”" in result.warnings[0].text
+    assert not engine.analyse("regression", rossi, time="week", event="arrest", covariates="fin").warnings
 
 
 @pytest.mark.parametrize(("age", "codes"), [(82, []), (83, ["extrapolation"])])
@@ -108,6 +105,11 @@ def test_a_prediction_outside_the_data_warns(age, codes):
         ("regression", LUNG, {"at": {"height": 2}}, "no covariate called “height”"),
         ("regression", LUNG, {"at": {"age": "old"}}, "needs a number"),
         ("regression", LUNG, {"against": "height"}, "no term called"),
+        ("regression", LUNG, {"curves_by": "height"}, "no covariate called “height”"),
+        ("regression", LUNG, {"residual_term": "height"}, "no term called “height”"),
+        ("regression", LUNG, {"interactions": "age"}, "a pair of columns"),
+        ("regression", LUNG, {"strata": "sex", "model": "aft"}, "cannot use strata"),
+        ("regression", LUNG.assign(alive=1 - LUNG["died"]), RESPONSE | {"covariates": "alive"}, "“alive”.*separation"),
         ("regression", LUNG, {"methods": []}, "at least one method"),
         ("regression", LUNG, {"methods": "cox", "curves": "knn"}, "Add knn to the methods"),
         ("regression", LUNG.head(3), RESPONSE, "too few deaths"),
@@ -144,6 +146,7 @@ def test_an_option_of_one_method_repeats_only_that_methods_bootstrap(monkeypatch
     ("name", "source", "options"),
     [
         ("regression", LUNG, FEW | {"include": EXTRAS}),
+        ("regression", LUNG, {"include": [*EXTRAS, "cross_check"]}),
         ("time-series", None, {}),
         ("regression-study", None, {"samples": 20}),
     ],

@@ -1,16 +1,19 @@
 import io
 import runpy
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from engine.analyses.regression import fits
 from engine.regression.examples import EXAMPLES
 from engine.regression.time_series import simulated_series
 from tests import headless
 from tests.headless import labelled, words
 
-QUICK = {"regression.methods": ["km_weights"]}
+COMPARE = {"regression.tab": "Compare methods"}
+QUICK = COMPARE | {"regression.methods": ["km_weights"]}
 
 
 def noise(rows, **columns):
@@ -19,30 +22,77 @@ def noise(rows, **columns):
     return pd.DataFrame(table).to_csv(index=False).encode()
 
 
+def test_the_methods_are_compared_only_in_their_tab_and_reported_only_on_request(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.delattr(fits, "comparison_of")
+        app = headless.run("regression", "lung", report="regression")
+    assert "By Cox's model" in words(app.markdown)
+    headless.change(app, QUICK)
+    assert "By Kaplan-Meier weights" in words(app.markdown)
+    for is_wanted in (False, True, False):
+        report = headless.change(app, {"regression.report_methods": is_wanted}).session_state["report"]
+        assert "Hazard ratio (95% CI)" in report
+        assert ("By Kaplan-Meier weights" in report) == is_wanted
+
+
+def test_recurrent_start_stop_rows_ask_for_a_cluster_and_the_page_takes_it():
+    rng = np.random.default_rng(0)
+    ends = rng.exponential(10, (50, 2)).cumsum(axis=1)
+    frame = pd.DataFrame({"id": np.repeat(range(50), 2), "entry": np.c_[np.zeros(50), ends[:, 0]].ravel()})
+    frame = frame.assign(time=ends.ravel(), event=1, dose=np.repeat(rng.random(50), 2))
+    app = headless.run("regression", frame.to_csv(index=False).encode())
+    assert labelled(app.multiselect, "Covariates").value == ["dose"]
+    assert "100 rows from 50 units" in words(app.markdown)
+    assert "choose “id” as the cluster" in words(app.warning)
+    labelled(app.selectbox, "Cluster").set_value("id").run()
+    assert "robust to clustering by “id”" in words(app.caption)
+    assert "as the cluster" not in words(app.warning)
+
+
+def test_the_filter_and_the_exclusions_hold():
+    app = headless.run("regression", "lung")
+    loaded = app.session_state["visit"].dataset
+    options = {**loaded.options, "where": {"days": {"min": 100}}, "exclude_rows": [2]}
+    app.session_state["visit"].dataset = replace(loaded, options=options)
+    rows = pd.read_csv(io.BytesIO(loaded.content)).iloc[1:].query("days >= 100")
+    assert f"There are {len(rows)} patients and {rows['died'].sum()} deaths" in words(headless.rerun(app).markdown)
+    assert "without row 2" in words(app.markdown)
+
+
+def test_a_stratum_is_no_covariate_and_an_aft_model_has_no_strata():
+    app = headless.run("regression", None, {"regression.model_view": "Predicted survival"})
+    labelled(app.selectbox, "Strata").set_value("sex").run()
+    assert labelled(app.multiselect, "Covariates").value == ["age", "ECOG score"]
+    assert "sex = male" in app.get("plotly_chart")[1].proto.spec
+    labelled(app.selectbox, "Model").set_value("weibull_aft").run()
+    assert labelled(app.multiselect, "Covariates").value == ["age", "sex", "ECOG score"]
+    assert not app.error
+
+
 def test_bounds_are_never_proposed_as_a_response_and_its_covariate():
     app = headless.run("regression", "diabetes", QUICK)
     assert labelled(app.selectbox, "Table").value == "loaded"
     assert labelled(app.selectbox, "Response").value == "(between the bounds)"
     assert labelled(app.multiselect, "Covariates").options == ["sex"]
-    assert "Only the AFT methods can use" in words(app.error)
+    assert "These methods cannot use left-censored rows and intervals" in words(app.error)
 
 
 @pytest.mark.parametrize("view", ["Coefficients", "What each method did", "Checks", "Predicted survival"])
 def test_intervals_are_fitted_by_the_aft_methods(view):
-    app = headless.run("regression", "diabetes", {"regression.view": view})
+    app = headless.run("regression", "diabetes", COMPARE | {"regression.view": view})
     assert "95% CI" in words(app.markdown)
-    assert "Only the AFT methods can use" in words(app.caption)
+    assert "Some methods are left out" in words(app.caption)
     assert not app.error
 
 
 def test_a_file_that_cannot_be_used_is_explained():
-    app = headless.run("regression", b"hours,failed\n3,1\n5,0\n8,1\n", QUICK)
+    app = headless.run("regression", b"hours,failed\n3,1\n5,0\n8,1\n")
     assert labelled(app.selectbox, "Table").value == "lung"
     assert "no column that could be a covariate" in words(app.info)
 
 
 def test_a_large_table_has_its_uncertainty_before_any_resampling():
-    app = headless.run("regression", noise(2500), {"regression.methods": ["km_weights", "weibull_aft"]})
+    app = headless.run("regression", noise(2500), COMPARE | {"regression.methods": ["km_weights", "weibull_aft"]})
     assert "95% CI" in words(app.markdown)
     assert set(app.dataframe[0].value["limits"].dropna()) == {"Wald"}
     labelled(app.button, "Work out the intervals").click().run()
@@ -123,7 +173,7 @@ def test_a_series_uses_the_sidebars_group():
     ("table", "counted"), [("lung", "227 patients"), ("rossi", "432 subjects"), ("line", "60 units")]
 )
 def test_each_example_has_its_own_words_in_its_script_too(table, counted, tmp_path, monkeypatch, capsys):
-    app = headless.run("regression", None, QUICK | {"regression.table": table}, code=True)
+    app = headless.run("regression", None, {"regression.table": table}, code=True)
     assert counted in words(app.markdown)
     monkeypatch.chdir(tmp_path)
     (tmp_path / f"{table}.csv").write_bytes(EXAMPLES[table].content())

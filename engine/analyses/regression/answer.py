@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from engine.analyses.regression.model import Model
 from engine.analyses.regression.terms import Term, effect_text, effects_of, terms_of, tests_of
 from engine.results.parts import Caution
-from engine.text.formats import confidence, p_equals
+from engine.text.formats import as_given, confidence, p_equals
 from engine.text.phrases import joined, listing, quote
 
 _MOST_NAMED = 3
@@ -20,8 +21,8 @@ def answer(model: Model, level: float, cautions: Sequence[Caution]) -> tuple[str
     if not model.design.terms:
         return f"There are {model.counts}.", "Choose a covariate to see how it is associated with the response."
     terms = {term.name: term for term in terms_of(model.design)}
-    tests = tests_of(model).dropna(subset="p_holm").sort_values("p_value", kind="stable")
-    found = [terms[name] for name in tests.index[tests["p_holm"] < 1 - level]]
+    tests = tests_of(model).dropna(subset="p_adjusted").sort_values("p_value", kind="stable")
+    found = [terms[name] for name in tests.index[tests["p_adjusted"] < 1 - level]]
     # A main effect means little where an interaction is found, so that comes first.
     found.sort(key=lambda term: not term.is_interaction)
     codes = {caution.code for caution in cautions}
@@ -30,7 +31,7 @@ def answer(model: Model, level: float, cautions: Sequence[Caution]) -> tuple[str
     if "poor_fit" in codes:
         opening += ", which fits poorly"
     if "assumption_rejected" in codes:
-        opening = f"The hazards are not proportional, but averaged over the follow-up by {model.name}"
+        opening = "The test rejects proportional hazards. On average over the follow-up, by Cox's model"
     if found:
         claim = _association(model, found[0], tests, level)
     else:
@@ -39,11 +40,9 @@ def answer(model: Model, level: float, cautions: Sequence[Caution]) -> tuple[str
     details = []
     if len(found) > 1:
         others = listing([_subject(term) for term in found[1:]], _MOST_NAMED)
-        details.append(f"There is also evidence for {others}.")
-    if len(model.design.covariates) > 1 and len(tests) > 1:
-        details.append(
-            f"Each term is adjusted for the others, and judged with Holm's correction for {len(tests)} tests."
-        )
+        details.append(f"Also statistically significant: {others}.")
+    if len(tests) > 1:
+        details.append(f"Each of the {len(tests)} terms is adjusted for the others.")
     details += [_about_main_effects(model), f"There are {model.counts}.", model.reason]
     return f"{opening}, {claim}.", joined(*details)
 
@@ -53,33 +52,36 @@ def _subject(term: Term) -> str:
     return f"an interaction of {listing(names)}" if term.is_interaction else names[0]
 
 
-def _p_text(term: Term, tests: pd.DataFrame) -> str:
-    if len(tests) == 1:
-        return p_equals(tests["p_value"][term.name])
-    return f"Holm-adjusted {p_equals(tests['p_holm'][term.name])}"
+def _p_text(model: Model, term: Term, tests: pd.DataFrame) -> str:
+    text = p_equals(tests["p_adjusted"][term.name])
+    if len(tests) > 1:
+        return f"Holm-adjusted {text}"
+    return text if model.is_cox else f"small-sample {text}"
 
 
-def _contrast(term: Term) -> str:
+def _contrast(model: Model, term: Term) -> str:
     """What is compared, for a term with one coefficient."""
     covariate = term.covariates[0]
     if covariate.levels:
         reference, level = covariate.levels
         return f"{quote(covariate.name)} = {quote(level)}, compared with {quote(reference)},"
+    low, high = covariate.span
+    column = model.design.listed.x[:, 1 + model.design.term_columns[covariate.name][0]]
+    if high - low == 1 and len(np.unique(column)) == 2:
+        return f"{quote(covariate.name)} = {as_given(high)}, compared with {as_given(low)},"
     return f"each rise of 1 in {quote(covariate.name)}"
 
 
 def _effect(model: Model, term: Term, tests: pd.DataFrame, level: float) -> str:
     row = effects_of(model, level).loc[term.coefficients[0]]
     estimate, lower, upper = effect_text(row["estimate"], row["lower"], row["upper"], model.is_ratio)
-    return f"{model.measure} {estimate}, {confidence(level)} CI {lower} to {upper}, {_p_text(term, tests)}"
+    return f"{model.measure} {estimate}, {confidence(level)} CI {lower} to {upper}, {_p_text(model, term, tests)}"
 
 
 def _association(model: Model, term: Term, tests: pd.DataFrame, level: float) -> str:
     if term.is_interaction:
         first, second = (quote(covariate.name) for covariate in term.covariates)
-        return (
-            f"the association of {first} with {model.outcome} depends on {second} (interaction {_p_text(term, tests)})"
-        )
+        return f"the association of {first} with {model.outcome} depends on {second} (interaction {_p_text(model, term, tests)})"
     if not term.is_simple:
         scope = (
             "together with its interactions"
@@ -87,10 +89,10 @@ def _association(model: Model, term: Term, tests: pd.DataFrame, level: float) ->
             else f"over its {len(term.coefficients) + 1} levels"
         )
         subject = f"{_subject(term)}, {scope},"
-        return f"{subject} is associated with {model.outcome} ({_p_text(term, tests)})"
+        return f"{subject} is associated with {model.outcome} ({_p_text(model, term, tests)})"
     is_rise = model.fit.coef[term.coefficients[0]] > 0
     change = model.changed_outcome(bool(is_rise))
-    return f"{_contrast(term)} is associated with {change} ({_effect(model, term, tests, level)})"
+    return f"{_contrast(model, term)} is associated with {change} ({_effect(model, term, tests, level)})"
 
 
 def _no_association(model: Model, terms: Sequence[Term], tests: pd.DataFrame, level: float) -> str:
@@ -99,11 +101,11 @@ def _no_association(model: Model, terms: Sequence[Term], tests: pd.DataFrame, le
         return "the data are too few to test any term"
     first = terms[0]
     subject = _subject(first) if len(terms) == 1 else "any covariate"
-    evidence = _p_text(first, tests)
+    evidence = _p_text(model, first, tests)
     if len(terms) > 1:
         evidence = f"the smallest {evidence}, for {_subject(first)}"
     elif first.is_simple:
-        evidence = f"{_contrast(first).rstrip(',')}: {_effect(model, first, tests, level)}"
+        evidence = f"{_contrast(model, first).rstrip(',')}: {_effect(model, first, tests, level)}"
     return f"there is no clear evidence that {subject} is associated with {model.outcome} ({evidence})"
 
 

@@ -7,6 +7,7 @@ from functools import partial
 
 import pandas as pd
 import plotly.graph_objects as go
+from scipy import special
 
 from engine.analyses.common.residual_fit import SIGNIFICANCE
 from engine.analyses.regression.effects import description
@@ -25,7 +26,7 @@ from engine.text import formats
 from engine.text.formats import number, p_equals, p_value, whole_number
 from engine.text.phrases import counted, joined, listing, quote, quote_all, sentence
 
-FAILURES_PER_COEFFICIENT = 10
+_FAILURES_PER_COEFFICIENT = 10
 _FAILURES_PER_LEVEL = 5
 
 
@@ -45,10 +46,11 @@ def _with_remedy(caution: Caution, model: Model) -> Caution:
 
 def _few_failures(model: Model) -> list[Caution]:
     words, size = model.words, len(model.design.terms)
-    if model.failures < FAILURES_PER_COEFFICIENT * size:
+    if model.failures < _FAILURES_PER_COEFFICIENT * size:
         text = (
             f"There are only {words.count_failures(model.failures)} for {counted(size, 'coefficient')}. With fewer "
-            f"than {FAILURES_PER_COEFFICIENT} for each, effects tend to be overstated, and intervals and p-values are rough."
+            f"than {_FAILURES_PER_COEFFICIENT} for each, effects tend to be overstated, and the intervals and p-values "
+            "are rough."
         )
         return [Caution("few_failures", joined(text, "Use fewer covariates or levels." if size > 1 else ""))]
     rows = effect_rows(model, 0.95)
@@ -68,10 +70,18 @@ def _hazards_test(model: Model) -> pd.DataFrame:
     return reused(model.fit.proportional_hazards, "term")
 
 
+def _global_p_value(model: Model) -> float:
+    """That of the global test, with a small-sample correction that was chosen by simulation.
+
+    Uncorrected, it rejects 8% to 15% of sound samples that have 5 to 25 failures for each of six coefficients.
+    """
+    statistic, df = _hazards_test(model)[["statistic", "df"]].iloc[-1]
+    return float(special.chdtrc(df, statistic / (1 + 2 * df / model.failures)))
+
+
 def hazards_not_proportional(model: Model) -> list[Caution]:
     """The one global test decides, so that false alarms do not grow with the number of terms."""
-    p_values = _hazards_test(model)["p_value"]
-    overall, by_term = p_values.iloc[-1], p_values.iloc[:-1]
+    overall, by_term = _global_p_value(model), _hazards_test(model)["p_value"].iloc[:-1]
     if not overall < SIGNIFICANCE:
         return []
     named = list(by_term.index[holm(by_term.to_numpy()) < SIGNIFICANCE]) or [by_term.idxmin()]
@@ -105,12 +115,14 @@ def proportional_hazards(model: Model, coefficient: str | None) -> Iterator[Part
         yield Paragraph("The test of proportional hazards belongs to Cox's model. Choose that model to see it.")
         return
     test = _hazards_test(model)
-    overall = test["p_value"].iloc[-1]
+    overall = _global_p_value(model)
     if pd.isna(overall):
         yield Paragraph(f"The {model.words.failures} fall on too few times to test for proportional hazards.")
         return
     verdict = "rejects" if overall < SIGNIFICANCE else "does not reject"
-    yield Paragraph(f"The global test {verdict} proportional hazards ({p_equals(overall)}).")
+    yield Paragraph(
+        f"The global test {verdict} proportional hazards ({p_equals(overall)}, corrected for the sample's size)."
+    )
     if coefficient is None:
         coefficient = str(reused(model.fit.proportional_hazards)["p_value"].fillna(1.0).idxmin())
     yield Figure(
@@ -126,7 +138,10 @@ def proportional_hazards(model: Model, coefficient: str | None) -> Iterator[Part
         "p_value": Column("p-value", p_value),
     }
     yield Table("proportional_hazards", test, columns, Column("Term", str))
-    yield Note("This is the score test of Grambsch and Therneau, as in R's cox.zph, on Kaplan-Meier's scale of time.")
+    yield Note(
+        "The table has the score test of Grambsch and Therneau, as in R's cox.zph, on Kaplan-Meier's scale of time. "
+        f"With few {model.words.failures} that rejects too often, so the verdict above uses a corrected p-value."
+    )
 
 
 def _draw_schoenfeld_residuals(model: Model, coefficient: str) -> go.Figure:

@@ -54,7 +54,7 @@ def _in_words(model: Model, level: float) -> pd.DataFrame:
             label = f"{row['covariate']}: {row['level']}"
             return {"label": label, "effect": f"{row['estimate']:.0f} (reference)", "p": ""}
         estimate, lower, upper = effect_text(row["estimate"], row["lower"], row["upper"], model.is_ratio)
-        label = f"{row['term']} (per 1)" if row["term"] in numeric else row["term"]
+        label = f"{row['term']} (per unit)" if row["term"] in numeric else row["term"]
         return {"label": label, "effect": f"{estimate} ({lower} to {upper})", "p": p_value(row["p_value"])}
 
     numeric = {covariate.name for covariate in model.design.covariates if not covariate.levels}
@@ -91,9 +91,8 @@ def _draw_forest(model: Model, level: float) -> go.Figure:
     return plots.forest(rows, columns, axis_title, title, description(model), model.is_ratio)
 
 
-def effects(model: Model, level: float) -> Iterator[Part]:
-    if not model.design.terms:
-        return
+def effects_table(model: Model, level: float) -> Table:
+    """People get each effect and its interval in one cell, as a paper has them. Programs get the numbers."""
     headings = _headings(model, level)
     columns = {
         "label": Column("Covariate", str),
@@ -102,7 +101,13 @@ def effects(model: Model, level: float) -> Iterator[Part]:
         "effect": Column(headings["effect"], str, model.words.fill(_MEANINGS[model.measure])),
         "p": Column("p-value", str, "From the Wald test, with no correction for the number of rows."),
     }
-    yield Table("effects", effect_rows(model, level), columns, display=_in_words(model, level))
+    return Table("effects", effect_rows(model, level), columns, display=_in_words(model, level))
+
+
+def effects(model: Model, level: float) -> Iterator[Part]:
+    if not model.design.terms:
+        return
+    yield effects_table(model, level)
     yield Note(_method(model))
     if not pd.isna(model.fit.concordance):
         estimate, error = (formats.decimals(value, 3) for value in (model.fit.concordance, model.fit.concordance_se))
@@ -138,16 +143,20 @@ def _method(model: Model) -> str:
 
 
 def tests(model: Model) -> Iterator[Part]:
-    """One coefficient alone has been tested in the table of effects."""
-    if len(model.design.terms) < 2:
+    size = len(model.design.terms)
+    if size == 0 or (size == 1 and model.is_cox):
         return
     columns = {
         "test": Column("Test", str),
         "statistic": Column("χ²", decimals(2)),
         "df": Column("df", whole_number),
         "p_value": Column("p-value", p_value),
-        "p_holm": Column("Holm-adjusted p", p_value, "It allows for the number of tests. The headline rests on it."),
+        "p_adjusted": Column("Adjusted p", p_value),
     }
     yield Table("term_tests", tests_of(model), columns, Column("Term", str), title="Each term as a whole")
+    notes = ["The headline rests on the adjusted p-values, which allow for the number of terms by Holm's method."]
+    if not model.is_cox:
+        notes.append("They also allow for a small sample, by an F test.")
     if model.design.interactions:
-        yield Note("A covariate is tested together with its interactions.")
+        notes.append("A covariate is tested together with its interactions.")
+    yield Note(joined(*notes))

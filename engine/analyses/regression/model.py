@@ -75,7 +75,7 @@ class Model:
     def outcome(self) -> str:
         if self.is_cox:
             return "the hazard"
-        return f"the {self._lifetime}" if self.is_ratio else quote(self.design.response)
+        return self._lifetime if self.is_ratio else quote(self.design.response)
 
     def changed_outcome(self, is_rise: bool) -> str:
         """For example "a higher hazard" or "a shorter life"."""

@@ -52,7 +52,7 @@ def effects_of(model: Model, level: float) -> pd.DataFrame:
 
 
 def tests_of(model: Model) -> pd.DataFrame:
-    """By term: test, statistic, df, p_value and p_holm."""
+    """By term: test, statistic, df, p_value, and p_adjusted, on which the headline rests."""
     return slow("Test the terms", _tests, model)
 
 
@@ -70,7 +70,18 @@ def _tests(model: Model, progress: Progress | None) -> pd.DataFrame:
             rows.append((joint.attrs["test"].capitalize(), joint["statistic"][term.name], joint["df"][term.name]))
     table = pd.DataFrame(rows, [term.name for term in terms], ["test", "statistic", "df"])
     p_values = special.chdtrc(table["df"].to_numpy(), table["statistic"].to_numpy())
-    return table.assign(p_value=p_values, p_holm=holm(p_values))
+    return table.assign(p_value=p_values, p_adjusted=holm(p_values if model.is_cox else _f_tests(model, table)))
+
+
+def _f_tests(model: Model, tests: pd.DataFrame) -> Floats:
+    """P-values that allow for an AFT model's estimated spread, as in a normal regression on as many rows as failures.
+
+    They are exact for an uncensored lognormal. The χ² tests reject twice too often with 20 failures.
+    """
+    size, statistic, df = model.failures, tests["statistic"].to_numpy(), tests["df"].to_numpy()
+    residual_df = size - len(model.design.terms) - 1
+    explained = np.where(tests["test"] == "Wald", statistic / size, np.expm1((statistic / size).clip(max=500)))
+    return np.asarray(special.fdtrc(df, residual_df, explained * residual_df / df))
 
 
 def holm(p_values: Floats) -> Floats:

@@ -103,7 +103,8 @@ def _responses(source: Source) -> list[str]:
     return numeric
 
 
-def chosen_columns() -> Columns:
+def chosen_columns(*, stratified: bool = False) -> Columns:
+    """If the model is `stratified`, its column of strata is not among the covariates."""
     source = chosen_source()
     table = source.table
     time = held(RESPONSE.at(source.key), _responses(source), source.time or NO_COLUMN)
@@ -113,12 +114,13 @@ def chosen_columns() -> Columns:
     taken = [time, event, group, *source.bounds]
     entry = source.keywords.get("entry")
     others = [name for name in table.columns if name not in taken and name != entry]
-    strata = held(STRATA.at(source.key), [NO_COLUMN, *others], NO_COLUMN) if may_be_cox() else NO_COLUMN
+    strata = held(STRATA.at(source.key), [NO_COLUMN, *others], NO_COLUMN) if stratified and may_be_cox() else NO_COLUMN
     cluster = held(CLUSTER.at(source.key), [NO_COLUMN, *others], NO_COLUMN)
     if COVARIATES.at(source.key).is_set:
-        covariates = [name for name in COVARIATES.at(source.key).get() if name in others and name != strata]
+        covariates = [name for name in COVARIATES.at(source.key).get() if name in others]
     else:
-        covariates = proposed_covariates(table, [*taken, *source.reserved, strata, cluster])
+        covariates = proposed_covariates(table, [*taken, *source.reserved, cluster])
+    covariates = [name for name in covariates if name != strata]
     if LOG.at(source.key, time).is_set:
         log_time = LOG.at(source.key, time).get()
     else:
@@ -126,13 +128,13 @@ def chosen_columns() -> Columns:
     return Columns(source, time, event, others, covariates, log_time, strata or None, cluster or None)
 
 
-def choose_columns(beside: Callable[[], object]) -> tuple[Columns, DeltaGenerator]:
+def choose_columns(beside: Callable[[], object], *, stratified: bool = False) -> tuple[Columns, DeltaGenerator]:
     """Draws one row of controls, with the caller's own `beside` the covariates. Also returns the menu of options."""
     explain_unused_data()
     first, second, third, fourth = st.columns([2.3, 4, 1.7, 1.3], vertical_alignment="bottom")
     with first:
         choose_source()
-    columns = chosen_columns()
+    columns = chosen_columns(stratified=stratified)
     source = columns.source
     with second:
         offered = [name for name in columns.others if name != columns.strata]
@@ -152,9 +154,9 @@ def choose_columns(beside: Callable[[], object]) -> tuple[Columns, DeltaGenerato
     return columns, options
 
 
-def plain_design() -> Design:
+def plain_design(*, stratified: bool = False) -> Design:
     """The covariates as main effects, each factor with its first level as the reference."""
-    columns = chosen_columns()
+    columns = chosen_columns(stratified=stratified)
     options = RegressionOptions(
         covariates=tuple(columns.covariates), categorical=tuple(columns.categorical), log_time=columns.log_time
     )

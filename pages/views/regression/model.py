@@ -8,11 +8,13 @@ from typing import Any
 import streamlit as st
 
 from engine.analyses.regression import REGRESSION, fits
+from engine.analyses.regression.effects import effects_table
 from engine.analyses.regression.model import Model, model_of
 from engine.analyses.regression.options import OF_THE_COMPARISON, RegressionOptions
 from engine.analyses.regression.prediction import predictors, usual_curves_by
 from engine.reading.questions import Question
 from engine.regression.design import Design
+from engine.results.spreadsheet import to_excel
 from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.reading import ask
@@ -48,10 +50,16 @@ RESIDUAL_TERM = Choice(
 )
 
 
+def _columns() -> Columns:
+    return chosen_columns(stratified=True)
+
+
 def _reference() -> dict[str, str]:
     """The first level is the default."""
     key = chosen_source().key
-    held = {covariate: REFERENCE.at(key, covariate.name).get() for covariate in plain_design().covariates}
+    held = {
+        covariate: REFERENCE.at(key, covariate.name).get() for covariate in plain_design(stratified=True).covariates
+    }
     return {covariate.name: level for covariate, level in held.items() if level in covariate.levels[1:]}
 
 
@@ -61,19 +69,19 @@ def _pairs(columns: Columns) -> dict[str, tuple[str, str]]:
 
 
 def _interactions() -> list[tuple[str, str]]:
-    columns = chosen_columns()
+    columns = _columns()
     pairs = _pairs(columns)
     return [pairs[key] for key in INTERACTIONS.at(columns.source.key).get() if key in pairs]
 
 
 _OF_THE_DESIGN: dict[str, Any] = {
-    "covariates": lambda: chosen_columns().covariates,
-    "categorical": lambda: chosen_columns().categorical,
-    "log_time": lambda: chosen_columns().log_time,
+    "covariates": lambda: _columns().covariates,
+    "categorical": lambda: _columns().categorical,
+    "log_time": lambda: _columns().log_time,
     "reference": _reference,
     "interactions": _interactions,
-    "strata": lambda: chosen_columns().strata,
-    "cluster": lambda: chosen_columns().cluster,
+    "strata": lambda: _columns().strata,
+    "cluster": lambda: _columns().cluster,
 }
 
 
@@ -112,11 +120,11 @@ FORM: Form = Form(
 
 
 def model_tab() -> None:
-    columns, further = choose_columns(partial(control, MODEL))
+    columns, further = choose_columns(partial(control, MODEL), stratified=True)
     with further:
         _choose_options(columns)
     try:
-        design = plain_design()
+        design = plain_design(stratified=True)
     except Question as question:
         ask(question, partial(settle, columns))
         return
@@ -147,7 +155,17 @@ def _choose_options(columns: Columns) -> None:
         control(FORM["confidence"], width=100)
 
 
-def _table(page: PlacedResult, _: Model) -> None:
+def _table(page: PlacedResult, model: Model) -> None:
+    if model.design.terms:
+        table = effects_table(model, FORM.options().confidence)
+        st.download_button(
+            "Download for a paper",
+            lambda: to_excel(table.labelled()),
+            f"{model.measure.replace(' ', '_')}s.xlsx",
+            help="This table, as an Excel file.",
+            on_click="ignore",
+            icon=":material/download:",
+        )
     page.sections("effects", "tests")
 
 

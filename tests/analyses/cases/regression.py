@@ -6,6 +6,12 @@ from tests.analyses.case import Case, Change
 METHODS = ["ignore_censoring", "km_weights"]
 TRANSFORMED = {"given": {"regression.view": "What each method did"}, "keywords": {"include": ["transformed"]}}
 PREDICTION = {"given": {"regression.view": "Predicted survival"}, "keywords": {"include": ["prediction"]}}
+CURVES = {"given": {"regression.model_view": "Predicted survival"}, "keywords": {"include": ["prediction"]}}
+TWO_COVARIATES = {
+    "given": {"regression.covariates": {"lung": ["age", "sex"]}},
+    "keywords": {"covariates": ["age", "sex"]},
+}
+COMPARISON_TAB = {"regression.tab": "Compare methods", "regression.report_methods": True}
 SERIES_TAB = {"regression.tab": "Censored time series"}
 
 
@@ -33,7 +39,29 @@ CASES = [
             "covariates": Change(["age", "weight loss"], {"regression.covariates": {"lung": ["age", "weight loss"]}}),
             "categorical": Change(["ECOG score"], {"regression.categorical": {"lung": ["ECOG score"]}}),
             "log_time": Change(False, {"regression.log": {"lung / days": False}}),
-            "methods": Change(["km_weights", "cox"]),
+            "model": Change("lognormal_aft", {"regression.model": "lognormal_aft"}),
+            "reference": Change({"sex": "male"}, {"regression.reference": {"lung / sex": "male"}}),
+            "interactions": Change([("age", "sex")], {"regression.interactions": {"lung": ['["age", "sex"]']}}),
+            "strata": Change("ECOG score", {"regression.strata": {"lung": "ECOG score"}}, **TWO_COVARIATES),
+            "cluster": Change("weight loss", {"regression.cluster": {"lung": "weight loss"}}, **TWO_COVARIATES),
+            "ties": Change("breslow"),
+            "confidence": Change(0.8),
+            "curves_by": Change("age", {"regression.curves_by": {"lung": "age"}}, **CURVES),
+            "at": Change({"age": 90}, {"regression.value": {"lung / age": 90.0}}, **CURVES),
+            "residual_term": Change(
+                "age",
+                {"regression.residual_term": {"lung": "age"}},
+                {"regression.model_view": "Checks"},
+                {"include": ["proportional_hazards"]},
+            ),
+        },
+        keywords={"time": "days", "event": "died"},
+    ),
+    Case(
+        "regression",
+        "regression",
+        {
+            "methods": Change(["km_weights", "cox"], {"regression.methods": ["km_weights", "cox"]}),
             "censoring_family": Change("lognormal", **only("parametric_weights")),
             "neighbours": Change(2, **only("knn")),
             "outlived_only": Change(True, **only("knn")),
@@ -61,7 +89,7 @@ CASES = [
             ),
             "curves": Change(["km_weights"], {"regression.drawn": ["km_weights"]}, **PREDICTION),
         },
-        settings={"regression.methods": METHODS, "regression.resamples": 99},
+        settings=COMPARISON_TAB | {"regression.methods": METHODS, "regression.resamples": 99},
         keywords={"time": "days", "event": "died", "methods": METHODS, "resamples": 99},
     ),
     Case(
