@@ -42,6 +42,8 @@ def one_sample(law: str, n: int, options: dict[str, Any], rng: np.random.Generat
         frailty = rng.lognormal(0, 0.5, n)[pairs]
     lives, ends = frailty * lifetimes(law, frame, rng), rng.uniform(0, 3, n)
     frame = frame.assign(time=np.minimum(lives, ends), event=(lives <= ends).astype(int))
+    if "weight" in options:
+        frame["sampling weight"] = rng.uniform(2, 8, n)
     result = engine.analyse("regression", frame, time="time", event="event", **options)
     codes = {warning.code for warning in result.warnings}
     return {"claim": float("no clear evidence" not in result.headline)} | {code: float(code in codes) for code in CODES}
@@ -57,6 +59,7 @@ def cells() -> dict[str, Cell]:
         "cox, null, large": ("weibull", 400, cox | four),
         "cox, null, interaction": ("weibull", 150, cox | four | {"interactions": [("age", "arm")]}),
         "cox, null, clustered": ("weibull", 300, cox | four | {"cluster": "id"}),
+        "cox, null, weighted": ("weibull", 200, cox | {"covariates": ["age", "arm"], "weight": "sampling weight"}),
         "cox, effects": ("effects", 200, cox | four),
         "cox, crossing": ("crossing", 200, cox | four),
         "aft, null, one factor": ("weibull", 30, aft | one),

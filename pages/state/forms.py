@@ -22,9 +22,11 @@ class Form:
 
     An option that is made up from several controls, such as a scheme, is `composed`: its function reads it from their
     settings, and draws nothing. `data` gives what the analysis reads, and `content` the file that its script reads;
-    both default to the loaded lifetimes. The report forgets an analysis `of_loaded_data` when those change. A form
-    is called after its analysis, unless it is a second one and has a `name` of its own.
+    both default to the loaded lifetimes. The report forgets an analysis `of_loaded_data` when those change.
     """
+
+    own_name = ""
+    """A form is called after its analysis. A second form of one analysis is a subclass that sets this."""
 
     def __init__(
         self,
@@ -33,7 +35,6 @@ class Form:
         content: Callable[[], bytes] = dataset.content,
         *,
         of_loaded_data: bool = True,
-        name: str | None = None,
         **composed: Callable[[], Any],
     ) -> None:
         self.analysis = analysis
@@ -45,7 +46,7 @@ class Form:
             for key, option in analysis.options.declared().items()
             if key not in composed
         }
-        name = name or analysis.name
+        name = self.own_name or analysis.name
         part = (LOADED, name) if of_loaded_data and analysis.reads else (name,)
         self.shown: Choices = common.SHOWN.at(*part)
         """It is set once the page has shown the result, and lists the extras that were shown too."""

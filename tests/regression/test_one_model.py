@@ -116,6 +116,11 @@ def test_a_failed_check_changes_the_headline():
     assert "which fits poorly" in mixed.headline
 
 
+def test_the_scale_of_sampling_weights_does_not_reject_proportional_hazards():
+    result = regression(LUNG.assign(w=100.0), covariates=["age", "sex"], weight="w")
+    assert codes(result) == ["weighted_test"]
+
+
 @pytest.mark.parametrize(("deaths", "is_warned"), [(19, True), (20, False)])
 def test_too_few_failures_for_each_coefficient(deaths, is_warned):
     frame = LUNG.query("died == 1").head(deaths)

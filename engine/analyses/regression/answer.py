@@ -81,13 +81,12 @@ def _effect(model: Model, term: Term, tests: pd.DataFrame, level: float) -> str:
 def _association(model: Model, term: Term, tests: pd.DataFrame, level: float) -> str:
     if term.is_interaction:
         first, second = (quote(covariate.name) for covariate in term.covariates)
-        return f"the association of {first} with {model.outcome} depends on {second} (interaction {_p_text(model, term, tests)})"
+        evidence = f"interaction, {_p_text(model, term, tests)}"
+        return f"the association of {first} with {model.outcome} depends on {second} ({evidence})"
     if not term.is_simple:
-        scope = (
-            "together with its interactions"
-            if term.has_interactions
-            else f"over its {len(term.coefficients) + 1} levels"
-        )
+        scope = f"over its {len(term.coefficients) + 1} levels"
+        if term.has_interactions:
+            scope = "together with its interactions"
         subject = f"{_subject(term)}, {scope},"
         return f"{subject} is associated with {model.outcome} ({_p_text(model, term, tests)})"
     is_rise = model.fit.coef[term.coefficients[0]] > 0

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from scipy import special
@@ -74,8 +75,13 @@ def _global_p_value(model: Model) -> float:
     """That of the global test, with a small-sample correction that was chosen by simulation.
 
     Uncorrected, it rejects 8% to 15% of sound samples that have 5 to 25 failures for each of six coefficients.
+    The test also takes sampling weights as counts, which multiplies its statistic by their weighted mean.
     """
     statistic, df = _hazards_test(model)[["statistic", "df"]].iloc[-1]
+    records = model.design.records
+    if model.design.is_weighted:
+        weights = records.extras["weights"]
+        statistic /= np.average(weights, weights=weights * records.counts)
     return float(special.chdtrc(df, statistic / (1 + 2 * df / model.failures)))
 
 

@@ -14,7 +14,7 @@ from engine.analyses.core.options import Options, option
 from engine.reading.added_file import StackedTable
 from engine.reading.keywords import KEYWORD_TYPES
 from engine.reading.lifetimes import READER_OPTIONS, ROW_OPTIONS, TABLE_OPTIONS, Reader, plain_keywords, split_options
-from engine.reading.repeated.histories import id_columns
+from engine.reading.repeated.id_columns import id_columns
 from engine.reading.roles.roles import Roles
 from engine.reading.subjects import guess_vocabulary
 from engine.reading.table.frames import is_categorical

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -64,12 +65,16 @@ def _curves() -> list[str] | None:
     return [key for key in CURVES.get() if key in METHODS.get()] if CURVES.is_set else None
 
 
-FORM: Form = Form(
+class _ComparisonForm(Form):
+    own_name = "regression methods"
+
+
+_UNUSED: dict[str, Any] = dict.fromkeys(OF_ONE_MODEL, lambda: None)
+FORM: Form = _ComparisonForm(
     replace(REGRESSION, title="Regression methods"),
     chosen_data,
     lambda: chosen_source().content,
-    name="regression methods",
-    **dict.fromkeys(OF_ONE_MODEL, lambda: None),
+    **_UNUSED,
     methods=_methods,
     covariates=lambda: chosen_columns().covariates,
     categorical=lambda: chosen_columns().categorical,

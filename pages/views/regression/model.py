@@ -106,12 +106,13 @@ def _residual_term() -> str | None:
     return term if term in _design().terms else None
 
 
+_UNUSED: dict[str, Any] = dict.fromkeys(OF_THE_COMPARISON, lambda: None)
 FORM: Form = Form(
     REGRESSION,
     chosen_data,
     lambda: chosen_source().content,
     **_OF_THE_DESIGN,
-    **dict.fromkeys(OF_THE_COMPARISON, lambda: None),
+    **_UNUSED,
     model=MODEL.get,
     curves_by=_curves_by,
     residual_term=_residual_term,
