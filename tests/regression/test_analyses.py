@@ -84,11 +84,11 @@ def test_patients_have_their_own_words_and_the_users_names_are_kept():
 
 def test_the_test_of_proportional_hazards_warns_without_its_section():
     rossi = load_rossi()[["week", "arrest", "age", "wexp", "fin"]]
-    for options in ({}, {"methods": "cox"}):
+    for options in ({"model": "cox"}, {"methods": "cox"}):
         result = engine.analyse("regression", rossi, time="week", event="arrest", covariates=["age", "wexp"], **options)
         assert [warning.code for warning in result.warnings] == ["assumption_rejected"]
         assert "most clearly for “age”" in result.warnings[0].text
-    assert not engine.analyse("regression", rossi, time="week", event="arrest", covariates="fin").warnings
+    assert not engine.analyse("regression", rossi, time="week", event="arrest", covariates="fin", model="cox").warnings
 
 
 @pytest.mark.parametrize(("age", "codes"), [(82, []), (83, ["extrapolation"])])

@@ -8,6 +8,7 @@ import streamlit as st
 
 from engine.analyses.regression.data import response_columns, subject_column
 from engine.reading.lifetimes import Reader, split_options
+from engine.reading.questions import Question
 from engine.reading.roles.assignment import guess_roles
 from engine.reading.table.typed_table import Table
 from engine.regression.examples import EXAMPLES
@@ -106,7 +107,7 @@ def _loaded(loaded: Dataset) -> Source | None:
         table = loaded.reader.table(loaded.options)
     except DataError:
         return None
-    roles = loaded.reading.roles if loaded.reading else guess_roles(loaded.table)
+    roles = loaded.reading.roles if loaded.reading else guess_roles(loaded.table, split_options(loaded.options)[1])
     time = roles.time or None
     if not time and roles.start:
         time = FROM_DATES
@@ -130,7 +131,8 @@ def _loaded(loaded: Dataset) -> Source | None:
 def _why_not_used() -> str:
     """Why the page does not open on the loaded data, if it does not."""
     loaded, own = dataset.current(), _own_source()
-    if loaded is None or own is None:
+    # Until a start and a stop are explained, any guess at the response would be wrong.
+    if loaded is None or own is None or (isinstance(loaded.problem, Question) and loaded.problem.option == "start"):
         return "The Data page has a question about how to read it."
     if loaded.reading and (refusal := reused(_refusal, own)):
         return refusal
