@@ -52,6 +52,9 @@ def test_recurrent_start_stop_rows_ask_for_a_cluster_and_the_page_takes_it():
 def test_start_and_stop_are_explained_on_the_data_page_before_they_are_modelled():
     app = headless.run("regression", b"id,start,stop,event,x\n1,0,5,0,1\n1,5,9,1,2\n2,0,4,1,3\n3,0,7,0,2\n")
     assert "The Data page has a question" in words(app.info)
+    assert "regression.table" not in app.session_state["visit"].settings
+    labelled(app.selectbox, "Table").set_value("rossi").run()
+    assert "432 subjects" in words(headless.rerun(app).markdown)
 
 
 def test_the_filter_and_the_exclusions_hold():

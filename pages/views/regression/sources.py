@@ -70,7 +70,12 @@ def choose_source() -> None:
     titles = {key: f"Example: {example.title}" for key, example in EXAMPLES.items()}
     if own := _own_source():
         titles = {LOADED: own.name} | titles
-    control(TABLE, titles, start=chosen_source().key)
+    source = chosen_source()
+    is_standing_in = own is not None and source is not own and not TABLE.is_set
+    control(TABLE, titles, start=source.key)
+    if is_standing_in:
+        # The visitor did not choose the example, so their data take its place as soon as they can.
+        TABLE.forget()
 
 
 def describe_example(source: Source) -> None:

@@ -62,9 +62,11 @@ CASES = [
         "regression",
         {
             "methods": Change(["km_weights", "cox"], {"regression.methods": ["km_weights", "cox"]}),
-            "censoring_family": Change("lognormal", **only("parametric_weights")),
-            "neighbours": Change(2, **only("knn")),
-            "outlived_only": Change(True, **only("knn")),
+            "censoring_family": Change(
+                "lognormal", {"regression.censoring_family": "lognormal"}, **only("parametric_weights")
+            ),
+            "neighbours": Change(2, {"regression.neighbours": 2}, **only("knn")),
+            "outlived_only": Change(True, {"regression.outlived_only": True}, **only("knn")),
             "intervals": Change(
                 "full",
                 {"regression.full_intervals": True},
@@ -73,7 +75,7 @@ CASES = [
                 large_file(),
             ),
             "confidence": Change(0.8),
-            "resamples": Change(199),
+            "resamples": Change(199, {"regression.resamples": 199}),
             "seed": Change(5),
             "plot_method": Change(
                 "ksv",
