@@ -26,7 +26,8 @@ def on_paths(value, settings):
 
 
 FIT = {
-    "b_life": Change(25.0),
+    "b_life": Change(25.0, {"b_life": 25.0}),
+    "bandwidth": Change(2.5),
     "family": Change("lognormal", {"family": "lognormal"}),
     "fix": Change({"shape": 2.0}, {"held": {"loaded / weibull / shape": 2.0}}),
     "method": Change("em"),
@@ -61,7 +62,12 @@ COMPARE = {
         {"compare.plotted": ["lognormal", "weibull"]},
         {"plotted": ["lognormal", "weibull"]},
     ),
-    "b_life": Change(1.0),
+    "b_life": Change(1.0, {"b_life": 1.0}),
+    "quantity": Change("mean", {"compare.quantity": "Mean"}),
+    "horizon": Change(
+        30.0, {"compare.horizon": 30.0}, {"compare.quantity": "Restricted mean"}, {"quantity": "restricted_mean"}
+    ),
+    "bandwidth": Change(2.5),
     "reliability_at": Change(3.0, {"compare.quantity": "Reliability", "reliability_time": 3.0}),
     "confidence": Change(0.8),
     "plotted": Change(["gamma"], {"compare.plotted": ["gamma"]}),
@@ -69,21 +75,49 @@ COMPARE = {
     "seed": Change(5),
     "full_bootstrap": Change(True, example=LARGE),
 }
+DOSES = b"days,died,arm,site\n" + b"".join(
+    b"%d,%d,%s,%s\n" % (5 + row * 37 % 53, row % 5 > 0, (b"high", b"low", b"mid")[row % 3], (b"x", b"y")[row % 2])
+    for row in range(24)
+)
+"""Small enough for permutation tests, and too large for exact ones."""
+KAPLAN_MEIER = {"fraction_failed": Change(True), "bands": Change(False)}
 GROUPS = {
     "reference": Change("male", {"groups.reference": "male"}),
     "family": Change("lognormal"),
     "common_shape": Change(True),
     "b_life": Change(25.0),
     "confidence": Change(0.8),
+    "lead": Change("parametric", {"groups.tab": {"loaded / nonparametric": "Fitted distributions"}}),
+    "strata": Change("site", {"groups.strata": "site"}, example=DOSES),
+    "horizon": Change(500.0),
+    "survival_at": Change(365.0),
+    "trend_order": Change(("low", "mid", "high"), {"groups.trend_order": ["low", "mid", "high"]}, example=DOSES),
+    "seed": Change(2, example=DOSES),
+    **KAPLAN_MEIER,
 }
 MERGE = {"modes.merged_into": {"loaded / Impeller": "Seal"}}
 OWN_FAMILY = {"modes.family": {"loaded / Seal": "gamma"}}
+MODES_BY_GROUP = b"hours,mode,plant,line,shift\n" + b"".join(
+    b"%d,%s,p%d,l%d,s%d\n"
+    % (100 + 17 * row, (b"Seal", b"Shaft", b"Suspended")[row % 3], row % 2, row % 5 // 3, row % 7 // 4)
+    for row in range(90)
+)
+
+
+def by_group(value, settings=None):
+    given = {"modes.tab": "Compare groups", "modes.by": "line"}
+    return Change(value, settings, given, {"include": ["groups"], "by": "line"}, MODES_BY_GROUP)
+
+
 MODES = {
     "merge": Change({"Impeller": "Seal"}, MERGE),
     "mode_family": Change({"Seal": "gamma"}, OWN_FAMILY),
     "family": Change("lognormal"),
     "age": Change(5000.0),
     "remove": Change(["Impeller"], {"modes.remove": ["Impeller"]}),
+    "by": by_group("shift", {"modes.by": "shift"}),
+    "strata": by_group("shift", {"modes.strata": "shift"}),
+    "rho": by_group(1.0),
     "b_life": Change(25.0),
     "confidence": Change(0.8),
 }
@@ -136,7 +170,7 @@ FORECAST = {
 }
 
 CASES = [
-    Case("data", "data", {"confidence": Change(0.8)}, "lung"),
+    Case("data", "data", {"confidence": Change(0.8), **KAPLAN_MEIER}, "lung"),
     Case("fit", "fit", FIT, TOYS, {"reliability_time": 3.0}, {"reliability_at": 3.0}),
     Case(
         "compare",
