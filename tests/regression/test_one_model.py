@@ -13,9 +13,10 @@ from scipy import stats
 import engine
 from engine.analyses.core import scripts
 from engine.analyses.registry import analyses
-from engine.analyses.regression.terms import effect_text, holm
+from engine.analyses.regression.terms import effect_text
 from engine.cli import main
 from engine.examples import EXAMPLES
+from engine.nonparametric.rank_tests import holm
 from engine.regression.examples import EXAMPLES as TABLES
 
 LUNG = load_lung()[["time", "status", "sex", "age", "ph.ecog"]].rename(columns={"status": "died", "ph.ecog": "ecog"})

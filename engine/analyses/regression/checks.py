@@ -13,8 +13,9 @@ from scipy import special
 from engine.analyses.common.residual_fit import SIGNIFICANCE
 from engine.analyses.regression.effects import description
 from engine.analyses.regression.model import Model
-from engine.analyses.regression.terms import effect_rows, holm
+from engine.analyses.regression.terms import effect_rows
 from engine.diagnostics.cox_snell import residual_p_value
+from engine.nonparametric.rank_tests import holm
 from engine.plots import effects as plots
 from engine.plots.regression import residual_quantiles, residuals
 from engine.regression.aft import Aft

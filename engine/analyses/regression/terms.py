@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import special
 
 from engine.analyses.regression.model import Model
+from engine.nonparametric.rank_tests import holm
 from engine.regression.design import Design
 from engine.regression.terms import Covariate
 from engine.results.steps import reused, slow
@@ -82,14 +83,6 @@ def _f_tests(model: Model, tests: pd.DataFrame) -> Floats:
     residual_df = size - len(model.design.terms) - 1
     explained = np.where(tests["test"] == "Wald", statistic / size, np.expm1((statistic / size).clip(max=500)))
     return np.asarray(special.fdtrc(df, residual_df, explained * residual_df / df))
-
-
-def holm(p_values: Floats) -> Floats:
-    """Holm's adjusted p-values. One that is NaN stays so, and does not count as a test."""
-    order = np.argsort(p_values)[: np.isfinite(p_values).sum()]
-    adjusted = np.full(len(p_values), np.nan)
-    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1)).clip(max=1)
-    return adjusted
 
 
 def effect_rows(model: Model, level: float) -> pd.DataFrame:
