@@ -40,7 +40,7 @@ def test_a_question_offers_flags_that_settle_it(capsys):
     assert "Choose the columns myself" in last
     answers = [shlex.split(line[line.index("--set") :]) for line in choices]
     outputs = [run(capsys, "fit", INPUTS / "cens_unclear.csv", *flags)[1] for flags in answers]
-    assert sorted("1.33368" in out for out in outputs) == [False, False, True]
+    assert sorted("1.33368" in out for out in outputs) == [False, False, False, True]
 
 
 @pytest.mark.parametrize("command", ["fit", "compare"])

@@ -9,6 +9,9 @@ from typing import Any, TypeVar
 from engine.support.errors import DataError
 from engine.text.phrases import label_of_value, quote
 
+BLANK_GROUP = "(blank)"
+"""The name of the group of rows that have no value in the group column."""
+
 Value = TypeVar("Value")
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.data.labels import ByLabel, find_label
+from engine.data.labels import BLANK_GROUP, ByLabel, find_label
 from engine.data.sample import Sample
 from engine.reading import explanation
 from engine.reading.added_file import ADDED_FILE_OPTIONS, AddedFile, StackedTable, stacked
@@ -326,6 +326,6 @@ def _groups(table: Table, roles: Roles, column: str, records: Records) -> tuple[
         # The first file is the reference, whatever the files are called.
         ordered = list(present)
     groups = {
-        levels[code] or "(blank)": _numbered_sample(table, roles, records.take(codes == code)) for code in ordered
+        levels[code] or BLANK_GROUP: _numbered_sample(table, roles, records.take(codes == code)) for code in ordered
     }
     return groups, [f"Groups are in {quote(column)}.", *merged]

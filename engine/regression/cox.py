@@ -31,6 +31,10 @@ class Cox:
     def covariance(self) -> Floats:
         return np.pad(self.fit.covariance, (1, 0))
 
+    @lazy
+    def model_covariance(self) -> Floats:
+        return np.pad(self.fit.model_covariance, (1, 0))
+
     def loglik_with(self, columns: Sequence[int]) -> float:
         """The maximum of the partial log-likelihood with only these columns."""
         return _fit_columns(self.design, list(columns), self.fit.ties).loglik if columns else self.fit.null_loglik

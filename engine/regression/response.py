@@ -49,7 +49,7 @@ def read_response(table: Table, given: Roles, cluster: str | None = None) -> tup
     whole = whole_of(table)
     if given.time:
         _refuse_bounds(whole, given)
-    has_model = bool(given.time and given.event and given.covariates)
+    has_model = bool(given.time and (given.event or cluster) and given.covariates)
     if cluster:
         given = _with_cluster(given, cluster)
     given = _with_covariates(whole, given)

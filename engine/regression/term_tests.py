@@ -14,13 +14,13 @@ from engine.support.arrays import Progress
 
 def term_tests(design: Design, model: Aft | Cox, progress: Progress | None) -> pd.DataFrame:
     """Likelihood-ratio tests; or Wald tests with clusters or weights, under which that ratio is not χ²."""
-    tested = _tested_columns(design)
+    tested = tested_columns(design)
     rows = []
     for done, columns in enumerate(tested.values()):
         if progress:
             progress(done / len(tested))
         if design.is_robust:
-            statistic = _wald(model, columns)
+            statistic = wald_statistic(model, columns)
         else:
             others = [column for column in range(len(design.terms)) if column not in columns]
             statistic = max(0.0, 2 * (model.fit.loglik - model.loglik_with(others)))
@@ -30,7 +30,7 @@ def term_tests(design: Design, model: Aft | Cox, progress: Progress | None) -> p
     return table
 
 
-def _tested_columns(design: Design) -> dict[str, list[int]]:
+def tested_columns(design: Design) -> dict[str, list[int]]:
     """A covariate is tested with its interactions. Alone, its test would depend on the other one's reference."""
     own = design.term_columns
     tested = dict(own)
@@ -40,10 +40,10 @@ def _tested_columns(design: Design) -> dict[str, list[int]]:
     return tested
 
 
-def _wald(model: Aft | Cox, columns: list[int]) -> float:
+def wald_statistic(model: Aft | Cox, columns: list[int], *, robust: bool = True) -> float:
     """NaN if there are too few clusters to estimate the covariance of these columns."""
     beta = model.solution.beta[1:][columns]
-    covariance = model.covariance[1:, 1:][np.ix_(columns, columns)]
+    covariance = (model.covariance if robust else model.model_covariance)[1:, 1:][np.ix_(columns, columns)]
     eigenvalues = np.linalg.eigvalsh(covariance)
     if eigenvalues[0] <= 1e-13 * eigenvalues[-1]:
         return np.nan

@@ -67,7 +67,7 @@ def test_a_late_effect_rejects_proportional_hazards():
 
 def test_a_group_with_no_event_has_a_median_that_is_not_reached():
     result = patients({"drug": [30] * 8, "placebo": range(1, 9)}, 20)
-    assert result.headline == "The groups differ (exact log-rank p < 0.001)."
+    assert result.headline == "The groups differ (exact log-rank p < 0.001): in “drug” nobody died."
     assert "not reached in “drug” and 4.5 months in “placebo”" in result.details
     assert "exact only if the groups are censored alike" in result.to_text()
     assert "cannot be compared" in patients({"drug": [30] * 8, "placebo": [30] * 8}, 20).to_text()

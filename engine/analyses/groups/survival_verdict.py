@@ -11,6 +11,7 @@ from engine.analyses.common.kaplan_meier import estimate_cautions, log_rank_clau
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.groups.options import GroupsOptions
 from engine.covariates.comparison import Comparison, equal_means_test
+from engine.data.labels import BLANK_GROUP
 from engine.nonparametric.crossing import ObservedCrossing, observed_crossing
 from engine.nonparametric.logrank import LogRank
 from engine.results.parts import Caution
@@ -25,6 +26,7 @@ SIGNIFICANCE = 0.05
 _FEW_FAILURES = 10
 """With fewer in a group, the test of proportional hazards rejects too often, and is taken at 1%."""
 _MOST_NAMED = 4
+_NOTICEABLE_FALL = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,8 @@ class SurvivalVerdict:
     def reference(self) -> str:
         """Unless it is chosen, the first group with a failure, since no hazard has a finite ratio to a hazard of 0."""
         samples = self.groups.samples
-        return self.options.reference or next((name for name in samples if samples[name].failures), next(iter(samples)))
+        suitable = (name for name in samples if samples[name].failures and name != BLANK_GROUP)
+        return self.options.reference or next(suitable, next(iter(samples)))
 
     @lazy
     def medians(self) -> pd.DataFrame:
@@ -81,7 +84,7 @@ class SurvivalVerdict:
         if self.test is None:
             reason = f"no {words.unit} was at risk at {words.a_failure} in another group and outlived it"
             return f"The groups cannot be compared, because {reason}.", self._medians()
-        if self.is_ratio_misleading and self._has_means():
+        if self.is_ratio_misleading and self._can_lead_with_means():
             return self._by_restricted_means()
         opening = "The groups differ" if self._differ else "There is no clear evidence that the groups differ"
         opening += f" ({self.test_clause})"
@@ -91,10 +94,14 @@ class SurvivalVerdict:
         (other,) = self._others
         row = self.ratios.loc[other]
         if np.isnan(row.lower):
+            if spared := [name for name, sample in self.groups.samples.items() if not sample.failures]:
+                opening += f": in {quote_all(spared)} {words.none_failed}"
             return f"{opening}.", joined(self._medians(), "The hazard ratio cannot be estimated.", doubt)
         if self._differ != (row.p_value < SIGNIFICANCE):
             doubt = "The evidence is borderline: the hazard ratio's own test falls on the other side of 5%."
         ratio = f"the hazard ratio of {quote(other)} to {quote(self.reference)} is {self._ratio(other)}"
+        if self.is_ratio_misleading:
+            ratio = f"averaged over time, {ratio}"
         return f"{opening}: {ratio}.", joined(self._medians(), doubt)
 
     def cautions(self) -> list[Caution]:
@@ -112,6 +119,7 @@ class SurvivalVerdict:
                 "with time, so the one in the table is only an average."
             )
             found.append(Caution("assumption_rejected", text))
+        found += self._cautions_about_curves()
         without = [name for name, sample in samples.items() if not sample.failures]
         if without and self._failures:
             text = f"In {quote_all(without)} {words.none_failed}, so the hazard ratio there has no confidence interval."
@@ -120,6 +128,42 @@ class SurvivalVerdict:
             text = f"These data have only {words.count_failures(self._failures)}, so the intervals are rough."
             found.append(Caution("few_failures", text))
         return [*found, *estimate_cautions(samples, words)]
+
+    def _cautions_about_curves(self) -> list[Caution]:
+        """Where the plain curves and medians say something else than the tests do."""
+        found = []
+        if late := self._late_group:
+            start = age(self.groups.samples[late].entry.min(), self.data.unit, 3)
+            text = (
+                f"{quote(late)} is only observed from {start} on, when many in another group had "
+                f"{self.data.words.failed}. Its curve, median and restricted mean cannot be compared with the others', "
+                "but its hazard can."
+            )
+            found.append(Caution("undetermined", text))
+        if self.options.strata and self._differ:
+            pooled = reused(self.groups.hazard_ratios, self.options.confidence, reference=self.reference, strata=None)
+            is_reversed = ((pooled["ratio"] > 1) != (self.ratios["ratio"] > 1)) & (
+                self.ratios["p_value"] < SIGNIFICANCE
+            )
+            if is_reversed.any():
+                text = (
+                    f"The curves and medians pool the values of {quote(self.options.strata)}, and point the other way "
+                    "from the stratified hazard ratio (confounding, or Simpson's paradox)."
+                )
+                found.append(Caution("pooled", text))
+        return found
+
+    @lazy
+    def _late_group(self) -> str | None:
+        """The group that enters last, if another's survival has fallen noticeably by then."""
+        samples = self.groups.samples
+        late = max(samples, key=lambda name: samples[name].entry.min())
+        start = samples[late].entry.min()
+        for sample in samples.values():
+            earlier = sample.count[sample.upper <= start].sum()
+            if earlier > max(1, _NOTICEABLE_FALL * sample.count[sample.entry < start].sum()):
+                return late
+        return None
 
     def _by_restricted_means(self) -> tuple[str, str]:
         p_value = self.means_test[2]
@@ -132,12 +176,10 @@ class SurvivalVerdict:
             opening = f"There is no clear difference in {quantity}"
         opening += f" ({p_equals(p_value)})"
         finds = "finds a difference" if self._differ else "finds no clear difference"
-        name = "stratified log-rank test" if self.options.strata else "log-rank test"
-        ranks = f"The {name} {finds} ({p_equals(self.test.p_value)})."
-        unstratified = "The restricted means are not stratified." if self.options.strata else ""
+        ranks = f"The log-rank test {finds} ({p_equals(self.test.p_value)})."
         if len(self.groups.samples) > 2:
             means = f"The RMST {self._by_group(self.means['estimate'])}."
-            return f"{opening}.", joined(means, ranks, unstratified)
+            return f"{opening}.", joined(means, ranks)
         (other,) = self._others
         row = self.means.loc[other]
         ahead, behind, limits = other, self.reference, [row.difference_lower, row.difference_upper]
@@ -147,15 +189,18 @@ class SurvivalVerdict:
             f"it is {age(abs(row.difference), self.data.unit, 3)} longer in {quote(ahead)} than in {quote(behind)} "
             f"({self._interval(*limits)})"
         )
-        return f"{opening}: {gap}.", joined(self._medians(), ranks, unstratified)
+        return f"{opening}: {gap}.", joined(self._medians(), ranks)
 
-    def _has_means(self) -> bool:
-        try:
-            return not np.isnan(self.means_test[2])
-        except DataError:
-            if self.options.horizon is not None:
-                raise
+    def _can_lead_with_means(self) -> bool:
+        """The restricted means ignore strata and late entry, and say little if their horizon comes early."""
+        if self.options.strata or self._late_group:
             return False
+        try:
+            horizon, p_value = self.means.attrs["horizon"], self.means_test[2]
+        except DataError:
+            return False
+        covered = sum(sample.count[sample.upper <= horizon].sum() for sample in self.groups.samples.values())
+        return not np.isnan(p_value) and (self.options.horizon is not None or covered >= self._failures / 2)
 
     @property
     def _differ(self) -> bool:
@@ -181,6 +226,8 @@ class SurvivalVerdict:
 
     @lazy
     def _crossing(self) -> ObservedCrossing | None:
+        if self.options.strata or self._late_group:
+            return None
         return reused(observed_crossing, self.groups.samples, SIGNIFICANCE)
 
     def _interval(self, lower: float, upper: float) -> str:
@@ -203,6 +250,10 @@ class SurvivalVerdict:
     def _medians(self) -> str:
         medians = self.medians["estimate"]
         subject = "The median life" if self.data.words is PRODUCTS else "Median survival"
+        if self._late_group:
+            return ""
+        if self.options.strata:
+            subject += ", without the strata,"
         if np.isinf(medians).all():
             return f"{subject} is not reached in {'either' if len(medians) == 2 else 'any'} group."
         return f"{subject} {self._by_group(medians)}."

@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 
 from engine.analyses.regression.model import Model
-from engine.analyses.regression.terms import Term, effect_text, effects_of, terms_of, tests_of
+from engine.analyses.regression.terms import Term, effect_text, has_collapsed_error, overall_p_value, terms_of, tests_of
 from engine.results.parts import Caution
+from engine.results.steps import reused
 from engine.text.formats import as_given, confidence, p_equals
 from engine.text.phrases import joined, listing, quote
 
 _MOST_NAMED = 3
+_SECOND_LOOK = 10
+"""The test of the whole model comes after those of the terms, so it gets a level this many times smaller."""
 
 
 def answer(model: Model, level: float, cautions: Sequence[Caution]) -> tuple[str, str]:
@@ -34,6 +37,11 @@ def answer(model: Model, level: float, cautions: Sequence[Caution]) -> tuple[str
         opening = "The test rejects proportional hazards. On average over the follow-up, by Cox's model"
     if found:
         claim = _association(model, found[0], tests, level)
+    elif len(terms) > 1 and (overall := reused(overall_p_value, model)) < (1 - level) / _SECOND_LOOK:
+        claim = (
+            f"the covariates together are associated with {model.outcome} ({p_equals(overall)}), but no single one "
+            "stands out, perhaps because they are correlated"
+        )
     else:
         claim = _no_association(model, [terms[name] for name in tests.index], tests, level)
 
@@ -56,7 +64,7 @@ def _p_text(model: Model, term: Term, tests: pd.DataFrame) -> str:
     text = p_equals(tests["p_adjusted"][term.name])
     if len(tests) > 1:
         return f"Holm-adjusted {text}"
-    return text if model.is_cox else f"small-sample {text}"
+    return text if model.is_cox and not model.design.is_robust else f"small-sample {text}"
 
 
 def _contrast(model: Model, term: Term) -> str:
@@ -69,12 +77,26 @@ def _contrast(model: Model, term: Term) -> str:
     column = model.design.listed.x[:, 1 + model.design.term_columns[covariate.name][0]]
     if high - low == 1 and len(np.unique(column)) == 2:
         return f"{quote(covariate.name)} = {as_given(high)}, compared with {as_given(low)},"
-    return f"each rise of 1 in {quote(covariate.name)}"
+    return f"each rise of {as_given(_step(model, term))} in {quote(covariate.name)}"
+
+
+def _step(model: Model, term: Term) -> float:
+    """1, or a power of ten where a rise of 1 is far outside the data or too small to show."""
+    column = model.design.term_columns[term.name][0]
+    spread = model.design.scale[column]
+    if term.covariates[0].levels or 0.02 <= spread < 100:
+        return 1.0
+    is_indicator = np.ptp(term.covariates[0].span) == 1 and len(np.unique(model.design.listed.x[:, 1 + column])) == 2
+    return 1.0 if is_indicator else float(10.0 ** np.floor(np.log10(spread)))
 
 
 def _effect(model: Model, term: Term, tests: pd.DataFrame, level: float) -> str:
-    row = effects_of(model, level).loc[term.coefficients[0]]
+    values = _step(model, term) * model.fit.intervals(level).loc[term.coefficients[0], ["estimate", "lower", "upper"]]
+    with np.errstate(over="ignore"):
+        row = values.map(np.exp) if model.is_ratio else values
     estimate, lower, upper = effect_text(row["estimate"], row["lower"], row["upper"], model.is_ratio)
+    if has_collapsed_error(model, model.design.term_columns[term.name]):
+        return f"{model.measure} {estimate}, with no reliable interval, {_p_text(model, term, tests)}"
     return f"{model.measure} {estimate}, {confidence(level)} CI {lower} to {upper}, {_p_text(model, term, tests)}"
 
 

@@ -13,7 +13,7 @@ from scipy import special
 from engine.analyses.common.residual_fit import SIGNIFICANCE
 from engine.analyses.regression.effects import description
 from engine.analyses.regression.model import Model
-from engine.analyses.regression.terms import effect_rows
+from engine.analyses.regression.terms import effect_rows, has_collapsed_error
 from engine.diagnostics.cox_snell import residual_p_value
 from engine.nonparametric.rank_tests import holm
 from engine.plots import effects as plots
@@ -36,7 +36,18 @@ def cautions(model: Model) -> list[Caution]:
     """Those that stand beside the headline."""
     found = [_with_remedy(caution, model) for caution in cautions_of(model.fit.warnings, model.words)]
     found += hazards_not_proportional(model) if model.is_cox else _poor_fit(model)
-    return found + _few_failures(model)
+    return found + _few_failures(model) + _collapsed_errors(model)
+
+
+def _collapsed_errors(model: Model) -> list[Caution]:
+    names = [name for column, name in enumerate(model.design.terms) if has_collapsed_error(model, [column])]
+    if not names:
+        return []
+    text = (
+        f"The robust standard error of {quote_all(names)} is under half of the usual one. This happens when a few rows "
+        "or clusters decide an effect, and its interval in the table is then far too narrow."
+    )
+    return [Caution("few_clusters", text)]
 
 
 def _with_remedy(caution: Caution, model: Model) -> Caution:

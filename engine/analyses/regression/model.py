@@ -98,7 +98,7 @@ class Model:
         """For example "228 patients and 165 deaths"."""
         words, units = self.words, self.design.units
         size = f"{units:,} rows from {words.count_units(self.subjects)}" if self.subject else words.count_units(units)
-        if not self.design.listed.log_time:
+        if not self.is_ratio:
             return f"{size}, {units - self.failures:,} of them right-censored"
         return f"{size} and {words.count_failures(self.failures)}"
 
@@ -107,7 +107,17 @@ def model_of(data: TableData, options: RegressionOptions) -> Model:
     """The model that the options name, or else the one that suits the data."""
     design = fits.design_of(data, options)
     waits = len(design.rows) > fits.MODELLED_UNASKED
-    return slow("Fit the model", _model, data, design, options.model, options.ties, waits=waits)
+    key = options.model
+    if key is None and options.log_time is None and _are_survival_times_from_zero(design, data.words):
+        key = "cox"
+    return slow("Fit the model", _model, data, design, key, options.ties, waits=waits)
+
+
+def _are_survival_times_from_zero(design: Design, words: Words) -> bool:
+    """A patient who leaves on day 0 has no log time, but does not make the response any less a survival time."""
+    if design.listed.log_time or words.key == PRODUCTS.key or design.inexact_times or not design.terms:
+        return False
+    return bool(design.records.lower.min() == 0)
 
 
 @keep(4)

@@ -13,10 +13,13 @@ from scipy import special
 from engine.analyses.regression.model import Model
 from engine.nonparametric.rank_tests import holm
 from engine.regression.design import Design
+from engine.regression.term_tests import tested_columns, wald_statistic
 from engine.regression.terms import Covariate
 from engine.results.steps import reused, slow
 from engine.support.arrays import Floats, Progress
 from engine.text.formats import decimals, number
+
+_FEW_CLUSTERS = 40
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,53 @@ def _tests(model: Model, progress: Progress | None) -> pd.DataFrame:
             rows.append((joint.attrs["test"].capitalize(), joint["statistic"][term.name], joint["df"][term.name]))
     table = pd.DataFrame(rows, [term.name for term in terms], ["test", "statistic", "df"])
     p_values = special.chdtrc(table["df"].to_numpy(), table["statistic"].to_numpy())
-    return table.assign(p_value=p_values, p_adjusted=holm(p_values if model.is_cox else _f_tests(model, table)))
+    cautious = _cautious_p_values(model, table, [tested_columns(model.design)[term.name] for term in terms])
+    return table.assign(p_value=p_values, p_adjusted=holm(cautious))
+
+
+def overall_p_value(model: Model) -> float:
+    """Of the test that no covariate has any effect, with the same allowance for a small sample."""
+    fitted = model.fit.model
+    assert fitted is not None
+    columns = list(range(len(model.design.terms)))
+    if model.design.is_robust:
+        row = "Wald", wald_statistic(fitted, columns), len(columns)
+    else:
+        row = "Likelihood ratio", 2 * (fitted.fit.loglik - fitted.loglik_with([])), len(columns)
+    return float(_cautious_p_values(model, pd.DataFrame([row], columns=["test", "statistic", "df"]), [columns])[0])
+
+
+def has_collapsed_error(model: Model, columns: list[int]) -> bool:
+    """Whether the robust error is under half of the model's own, as it is for a level with very few rows."""
+    assert model.fit.model is not None
+    if not model.design.is_robust:
+        return False
+    return wald_statistic(model.fit.model, columns) > 4 * _model_based_statistic(model, columns)
+
+
+def _model_based_statistic(model: Model, columns: list[int]) -> float:
+    assert model.fit.model is not None
+    mean_weight = float(np.mean(model.design.records.extras.get("weights", 1.0)))
+    return wald_statistic(model.fit.model, columns, robust=False) / mean_weight
+
+
+def _cautious_p_values(model: Model, tests: pd.DataFrame, columns: list[list[int]]) -> Floats:
+    """With allowance for few clusters, and for few failures beside the number of coefficients."""
+    statistic, df = tests["statistic"].to_numpy(copy=True), tests["df"].to_numpy()
+    clusters = len(np.unique(model.design.clusters.codes)) if model.design.clusters else np.inf
+    for place, own in enumerate(columns):
+        if clusters < _FEW_CLUSTERS or has_collapsed_error(model, own):
+            statistic[place] = np.minimum(statistic[place], _model_based_statistic(model, own))
+    if model.is_cox:
+        # Each further coefficient inflates the others' statistics, much as it does in a linear model.
+        shrinkage = max(0.0, 1 - (len(model.design.terms) - 1) / model.failures)
+        p_values = special.chdtrc(df, statistic * shrinkage)
+    else:
+        p_values = _f_tests(model, tests.assign(statistic=statistic))
+    if model.design.clusters:
+        # Hotelling's T², for a covariance that is estimated from this many clusters.
+        p_values = np.maximum(p_values, special.fdtrc(df, clusters - df, statistic * (clusters - df) / (clusters * df)))
+    return np.asarray(p_values)
 
 
 def _f_tests(model: Model, tests: pd.DataFrame) -> Floats:

@@ -158,7 +158,7 @@ def _note_on_changing_columns(
 ) -> str:
     rows = records.source[histories.places]
     columns = roles.free(table)[:_MOST_COLUMNS_CHECKED]
-    if roles.group:
+    if roles.group and roles.rows != "spells":
         columns.append(roles.group)
     changing = [name for name in columns if histories.changes(table.levels(name)[1][rows]).any()]
     changing = [name for name in changing if len(table.levels(name)[0]) < len(table) or table.kind(name) == "number"]
