@@ -41,8 +41,10 @@ def analyse(name: str, source: Any = None, /, **options: Any) -> Result:
 
     Examples
     --------
-    >>> result = engine.analyse("groups", "life.csv", group="supplier", b_life=10)
-    >>> result.tables["lives"]
+    >>> from engine.examples import example
+    >>> result = engine.analyse("groups", example("bearings").content(), group="supplier", b_life=10)
+    >>> result.tables["lives"]["estimate"].round(-1).to_dict()
+    {'A': 1380.0, 'B': 2330.0}
     """
     if not isinstance(name, str) or (analysis := analyses().get(name.replace("_", "-"))) is None:
         raise DataError(f"There is no analysis called {quote(name)}. Choose from {', '.join(analyses())}.")

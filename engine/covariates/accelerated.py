@@ -194,10 +194,39 @@ def fit_accelerated(
     without: Iterable[float | Sequence[float]] = (),
     **reading: Any,
 ) -> AcceleratedTest:
-    """`stresses` gives one or two columns their relations. `source` is a Sample, or what `read_sample` takes.
+    """Fit a life-stress model to an accelerated life test (ALT).
 
-    `temperature` is "C", "F" or "K" where the column's name does not say. `without` lists levels to leave out. Under
-    step stress, `steps` is a table of each step's `start` and stresses.
+    Parameters
+    ----------
+    source
+        A `Sample`, or what `read_sample` takes.
+    stresses
+        One or two columns, each with its relation: "arrhenius", "eyring", "inverse_power" or "linear".
+    family
+        A family's key, such as "weibull", or a `Family`.
+    temperature
+        "C", "F" or "K", where the column's name does not give the scale.
+    steps
+        For a step-stress test, a table of each step's `start` and stresses.
+    without
+        Levels of stress to leave out.
+    **reading
+        The keywords of `read_sample`.
+
+    Returns
+    -------
+    AcceleratedTest
+        With `coef`, `effects()`, `acceleration(use)` and the nested `models`. `at(condition)` is the fit at some
+        stresses.
+
+    Examples
+    --------
+    These data were simulated with an activation energy of 0.7 eV.
+
+    >>> from engine.examples import example
+    >>> test = engine.fit_accelerated(example("insulation").content(), {"celsius": "arrhenius"})
+    >>> test.effects()["estimate"].round(2).tolist()
+    [0.71]
     """
     if not (isinstance(stresses, Mapping) and 1 <= len(stresses) <= 2):
         raise DataError('Give one or two stresses with their relations, such as {"celsius": "arrhenius"}.')

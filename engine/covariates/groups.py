@@ -267,7 +267,34 @@ def fit_groups(
     family: str | Family = "weibull",
     **reading: Any,
 ) -> Groups:
-    """`source` is what `read_sample` takes, with its keywords, a Sample, or samples by name."""
+    """Fit one family to each of several groups, to compare them.
+
+    Parameters
+    ----------
+    source
+        What `read_sample` takes, a `Sample`, or a mapping from names to samples.
+    group
+        The column that holds the groups.
+    family
+        A family's key, such as "weibull", or a `Family`.
+    **reading
+        The keywords of `read_sample`.
+
+    Returns
+    -------
+    Groups
+        With `fits` by name, the nested `models`, and comparisons such as `lives()`, `log_rank_test()` and
+        `hazard_ratios()`.
+
+    Examples
+    --------
+    For the lung cancer patients by sex, R's `survdiff` gives the same log-rank statistic.
+
+    >>> from engine.examples import example
+    >>> groups = engine.fit_groups(example("lung").content(), group="sex")
+    >>> print(f"{groups.log_rank_test().statistic:.1f}")
+    10.3
+    """
     if isinstance(source, Sample | Mapping):
         refuse_row_options(reading)
     if isinstance(source, Sample):

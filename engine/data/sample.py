@@ -56,7 +56,24 @@ class Sample:
 
     @classmethod
     def exact(cls, times: ArrayLike) -> Sample:
-        """Every unit failed, at a known time."""
+        """Build a complete sample, in which every unit failed at a known time.
+
+        Parameters
+        ----------
+        times
+            The failure times.
+
+        Returns
+        -------
+        Sample
+            One row for each time.
+
+        Examples
+        --------
+        >>> sample = engine.Sample.exact([16, 34, 53])
+        >>> sample.n, sample.failures
+        (3, 3)
+        """
         values = _numbers(times, "times")
         return cls.right_censored(values, np.ones(len(values)))
 
@@ -70,7 +87,34 @@ class Sample:
         truncated_above: ArrayLike | None = None,
         weights: ArrayLike | None = None,
     ) -> Sample:
-        """Events are 1 for a failure and 0 for a unit that was still running."""
+        """Build a right-censored sample, in which some units were still running.
+
+        Parameters
+        ----------
+        times
+            When each unit failed, or was last seen running.
+        events
+            1 for a failure, and 0 for a unit that was still running.
+        counts
+            The number of units in each row.
+        entry
+            The ages at delayed entry (left truncation).
+        truncated_above
+            Right truncation: a unit is in the data only because it failed by this time.
+        weights
+            Sampling weights, which multiply each row's log-likelihood.
+
+        Returns
+        -------
+        Sample
+            A censored row has inf as its upper bound.
+
+        Examples
+        --------
+        >>> sample = engine.Sample.right_censored([120, 340, 500], [1, 1, 0], counts=[1, 1, 8])
+        >>> sample.n, sample.failures
+        (10, 2)
+        """
         values = _numbers(times, "times")
         flags = _numbers(events, "events", len(values))
         _refuse((flags != 0) & (flags != 1), flags, "has the event {}. Use 1 for failed and 0 for still running.")
@@ -87,7 +131,34 @@ class Sample:
         truncated_above: ArrayLike | None = None,
         weights: ArrayLike | None = None,
     ) -> Sample:
-        """Each unit failed in (lower, upper]; 0 and inf are open ends, and equal bounds an exact time."""
+        """Build an interval-censored sample, in which each unit failed in (lower, upper].
+
+        Parameters
+        ----------
+        lower, upper
+            The bounds. 0 and inf are open ends, and equal bounds are an exact time.
+        counts
+            The number of units in each row.
+        entry
+            The ages at delayed entry (left truncation).
+        truncated_above
+            Right truncation: a unit is in the data only because it failed by this time.
+        weights
+            Sampling weights, which multiply each row's log-likelihood.
+
+        Returns
+        -------
+        Sample
+            The rows that hold any units.
+
+        Examples
+        --------
+        Two units had failed by 100, three more by 200, and five were still running.
+
+        >>> sample = engine.Sample.intervals([0, 100, 200], [100, 200, float("inf")], counts=[2, 3, 5])
+        >>> sample.n, sample.failures
+        (10, 5)
+        """
         low = _numbers(lower, "lower bounds")
         high = _numbers(upper, "upper bounds", len(low))
         count = np.ones(len(low)) if counts is None else _numbers(counts, "counts", len(low))
@@ -117,7 +188,26 @@ class Sample:
 
     @classmethod
     def progressive(cls, times: ArrayLike, removals: ArrayLike) -> Sample:
-        """Progressive Type II: removals[i] survivors were withdrawn at failure time times[i]."""
+        """Build a progressive Type-II censored sample.
+
+        Parameters
+        ----------
+        times
+            The failure times.
+        removals
+            The number of survivors that were withdrawn at each of those times.
+
+        Returns
+        -------
+        Sample
+            It remembers its censoring scheme.
+
+        Examples
+        --------
+        >>> sample = engine.Sample.progressive([5, 9, 14], [2, 0, 1])
+        >>> sample.n, sample.failures
+        (6, 3)
+        """
         failures = _numbers(times, "times")
         removed = _numbers(removals, "removals", len(failures))
         _refuse(_not_whole(removed), removed, "has {} removals. Use a whole number, 0 or more.")

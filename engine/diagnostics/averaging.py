@@ -58,10 +58,39 @@ def model_average(
     criterion: str = "aic",
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """`estimate`, `se`, `lower` and `upper` by "B10" or "R(500)". `.attrs["weights"]` has each model's share.
+    """Average B-lives and reliabilities over several families, weighted by an information criterion.
 
-    Where several families are given and a cure or mixture form is far better than them all, it joins them. A B-life
-    that the data do not reach has an infinite estimate. `.attrs["cautions"]` says when an interval may mislead.
+    Where several families are given and a cure or mixture form is far better than them all, it joins them.
+
+    Parameters
+    ----------
+    sample
+        The lifetimes.
+    families
+        Family keys or `Family` objects. The default is the usual fourteen, and "all" is the whole catalogue.
+    b_lives
+        Percentages failed. [10] gives the row "B10".
+    times
+        Times for the reliability. [500] gives the row "R(500)".
+    level
+        The confidence level.
+    criterion
+        The criterion that gives the weights: "aic", "aicc" or "bic".
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    DataFrame
+        `estimate`, `se`, `lower` and `upper` for each quantity. A B-life that the data do not reach has an infinite
+        estimate. `.attrs["weights"]` has each model's share, and `.attrs["cautions"]` says when an interval may
+        mislead.
+
+    Examples
+    --------
+    >>> sample = engine.Sample.exact([16, 34, 53, 75, 93, 120])
+    >>> engine.model_average(sample, ["weibull", "lognormal"], b_lives=[50])["estimate"].round().to_dict()
+    {'B50': 58.0}
     """
     candidates = fit_candidates(sample, families)
     if len(candidates) > 1:

@@ -61,11 +61,40 @@ class Adequacy:
 def goodness_of_fit(
     fit: Fit, replicates: int = 999, seed: Seed = None, progress: Progress | None = None
 ) -> pd.DataFrame:
-    """`statistic` and `p_value` by "ks", "cvm" and "ad", with "w_star" and "a_star" for a complete sample and
-    "exposure" for a censored one; or, for inspection data, by "lr" and by "ad", which is then the grouped statistic.
+    """Test a model's goodness of fit, with p-values from a parametric bootstrap.
 
-    Raises DataError where no valid test exists. `.attrs` holds "no_maximum" and a "note" on the refits. The verdict
-    goes by "exposure" if it is there, and otherwise by "ad".
+    Parameters
+    ----------
+    fit
+        The result of `fit`.
+    replicates
+        The number of bootstrap samples. The model is fitted again to each.
+    seed
+        A whole number makes the result repeatable.
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    DataFrame
+        `statistic` and `p_value` by "ks" (Kolmogorov-Smirnov), "cvm" (Cramér-von Mises) and "ad" (Anderson-Darling),
+        with "w_star" and "a_star" for a complete sample and "exposure" for a censored one. Inspection data have "lr"
+        (the likelihood ratio) and the grouped "ad". The verdict goes by "exposure" if it is there, and otherwise by
+        "ad". `.attrs` holds "no_maximum" and a "note" on the refits.
+
+    Raises
+    ------
+    DataError
+        If no valid test exists.
+
+    Examples
+    --------
+    No bootstrap sample fits as badly as these strengths do, so the p-value is the smallest possible, 1/(99 + 1).
+
+    >>> from engine.examples import example
+    >>> fit = engine.fit(engine.read_sample(example("carbon_fibre").content()), "exponential")
+    >>> print(engine.goodness_of_fit(fit, replicates=99, seed=1).loc["ad", "p_value"])
+    0.01
     """
     return adequacy(fit, replicates, seed, progress).table
 

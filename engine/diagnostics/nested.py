@@ -18,7 +18,28 @@ _COLUMNS = ["simpler", "larger", "statistic", "df", "p_value", "reference"]
 
 
 def likelihood_ratio_tests(sample: Sample, families: Iterable[str | Family] | None = None) -> pd.DataFrame:
-    """One row for each nested pair among the families. A small p-value favours the larger one."""
+    """Test each nested pair of families by the likelihood ratio.
+
+    Parameters
+    ----------
+    sample
+        The lifetimes.
+    families
+        Family keys or `Family` objects. The default is the usual fourteen, and "all" is the whole catalogue.
+
+    Returns
+    -------
+    DataFrame
+        One row for each nested pair, with `simpler`, `larger`, `statistic`, `df`, `p_value` and the `reference`
+        distribution. A small p-value favours the larger family.
+
+    Examples
+    --------
+    >>> sample = engine.Sample.exact([16, 34, 53, 75, 93, 120])
+    >>> tests = engine.likelihood_ratio_tests(sample, ["exponential", "weibull"])
+    >>> tests[["statistic", "df", "p_value"]].round(2).to_dict("records")
+    [{'statistic': 2.95, 'df': 1, 'p_value': 0.09}]
+    """
     return nested_tests(fit_candidates(sample, families))
 
 

@@ -46,9 +46,33 @@ def compare(
     criterion: str = "aic",
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """One row for each family key, best first. Fits at a boundary, then failed ones, come last and get no weight.
+    """Fit several families, and rank them by an information criterion.
 
     Where a fit at a boundary is far better than any with a maximum, the family that it tends to is added.
+
+    Parameters
+    ----------
+    sample
+        The lifetimes.
+    families
+        Family keys or `Family` objects. The default is the usual fourteen, and "all" is the whole catalogue.
+    criterion
+        "aic", "aicc" or "bic".
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    DataFrame
+        One row for each family key, best first. Fits at a boundary, then failed ones, come last and get no weight. The
+        columns include `status`, `loglik`, the three criteria, `delta` (the distance behind the best), the Akaike
+        `weight`, and the goodness-of-fit statistics `ks`, `cvm` and `ad`.
+
+    Examples
+    --------
+    >>> sample = engine.Sample.exact([16, 34, 53, 75, 93, 120])
+    >>> engine.compare(sample, ["exponential", "weibull"])["aic"].round(1).to_dict()
+    {'weibull': 63.2, 'exponential': 64.1}
     """
     return rank(fit_candidates(sample, families, progress), criterion)
 

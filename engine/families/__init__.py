@@ -94,7 +94,30 @@ _BUILT_KEY = re.compile(r"(\w+)\+([a-z]+)([0-9]{1,7})?\+([a-z]+)")
 
 
 def compound(base: str, series: str, order: str, m: int = compounds.DEFAULT_SIZE) -> Family:
-    """The first or last failure among N latent causes. Its key, such as "gompertz+poisson+first", names it anywhere."""
+    """Build a compound family: the time of the first or last failure among a random number of latent causes.
+
+    Parameters
+    ----------
+    base
+        The key of the family of each cause's lifetime, such as "weibull".
+    series
+        The zero-truncated distribution of the number of causes: "poisson", "geometric", "logarithmic" or "binomial".
+    order
+        "first" for the minimum of the lifetimes, or "last" for the maximum.
+    m
+        The binomial's number of trials. The other series ignore it.
+
+    Returns
+    -------
+    Family
+        It has the base's parameters and `theta`. Its key, such as "gompertz+poisson+first", names it anywhere.
+
+    Examples
+    --------
+    >>> family = engine.compound("gompertz", "poisson", "first")
+    >>> family.key, family.names
+    ('gompertz+poisson+first', ('shape', 'rate', 'theta'))
+    """
     for name, value, allowed in (
         ("base", base, BASES),
         ("series", series, SERIES),
@@ -167,7 +190,30 @@ def find_families(families: str | Family | Iterable[str | Family] | None) -> lis
 
 
 def distribution(family: str | Family, /, m: int | None = None, **params: float) -> Distribution:
-    """One member of a family, such as distribution("weibull", shape=2, scale=100)."""
+    """Build a distribution from a family and the values of its parameters.
+
+    Parameters
+    ----------
+    family
+        A family's key, such as "weibull", or a `Family`.
+    m
+        The number of trials of a binomial compound.
+    **params
+        Each parameter's value. `FAMILIES[key].names` lists the names.
+
+    Returns
+    -------
+    Distribution
+        With `pdf`, `cdf`, `sf`, `ppf`, `rvs`, `mean` and others as in SciPy, and `hazard` and `cumulative_hazard`.
+
+    Examples
+    --------
+    By a Weibull's scale (characteristic life), 63.2% of the units have failed.
+
+    >>> dist = engine.distribution("weibull", shape=2, scale=100)
+    >>> print(f"{dist.cdf(100):.3f}")
+    0.632
+    """
     found = find_family(family, m)
     return Distribution.from_params(
         find_family(found, compounds.DEFAULT_SIZE) if found.sized_by_sample else found, params

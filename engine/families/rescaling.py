@@ -43,7 +43,28 @@ def widened(dist: Distribution, factor: float) -> Distribution:
 
 
 def anchored(dist: Distribution, share: float, time: float) -> Distribution:
-    """Stretched so that this share has failed by this time."""
+    """Rescale a distribution in time, so that a given fraction has failed by a given time.
+
+    Parameters
+    ----------
+    dist
+        The distribution whose shape is kept.
+    share, time
+        The fraction failed, between 0 and 1, and the time by which it has failed.
+
+    Returns
+    -------
+    Distribution
+        The rescaled distribution.
+
+    Examples
+    --------
+    A Weibull with shape 2 and a B10 of 100 has the scale 100 / √(−ln 0.9).
+
+    >>> dist = engine.planning.anchored(engine.distribution("weibull", shape=2, scale=1), share=0.1, time=100)
+    >>> round(dist.params["scale"], 1)
+    308.1
+    """
     if not (0 < share < 1 and 0 < time < np.inf):
         raise DataError("The share failed must lie between 0 and 1, at a finite time above 0.")
     if not 0 < (own := float(dist.ppf(share))) < np.inf:

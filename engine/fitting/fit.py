@@ -132,7 +132,40 @@ def fit(
     m: int | None = None,
     fixed: Mapping[str, float] | None = None,
 ) -> Fit:
-    """The maximum-likelihood fit, with any `fixed` parameters held. Raises DataError if the data determine nothing."""
+    """Fit a family to a sample by maximum likelihood (MLE).
+
+    Parameters
+    ----------
+    sample
+        The lifetimes.
+    family
+        A family's key, such as "weibull", or a `Family`.
+    method
+        "newton" for Newton-Raphson, or "em" for the EM algorithm. Both give the same estimate.
+    m
+        The number of trials of a binomial compound.
+    fixed
+        Parameters to fix at known values, such as {"shape": 2}.
+
+    Returns
+    -------
+    Fit
+        With `params`, `se`, `loglik`, `aic`, `aicc`, `bic` and `distribution`. Its `status` is "converged", or
+        "boundary" if the likelihood has no maximum; `message` then says why.
+
+    Raises
+    ------
+    DataError
+        If the data determine nothing.
+
+    Examples
+    --------
+    The exponential rate is the number of failures divided by the total time on test, here 3/100.
+
+    >>> sample = engine.Sample.right_censored([10, 20, 30, 40], [1, 1, 1, 0])
+    >>> round(engine.fit(sample, "exponential").params["rate"], 4)
+    0.03
+    """
     require_sample(sample)
     if method not in ("newton", "em"):
         raise DataError(f"There is no fitting method called {method!r}. Use 'newton' or 'em'.")

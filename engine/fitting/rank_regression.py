@@ -104,10 +104,30 @@ class RankRegression:
 def rank_regression(
     sample: Sample, family: str | Family = "weibull", on: str = "x", ranks: str = "exact"
 ) -> RankRegression:
-    """Least squares in time (on="x") or in probability (on="y"), with "exact" median ranks or "benard"'s.
+    """Fit a straight line on probability paper by median rank regression.
 
-    The family may have a fixed parameter, as in "weibull@shape=2". With a fixed shape only the line's position is
-    fitted, so both directions give the same line and one failure is enough.
+    Parameters
+    ----------
+    sample
+        Exact and right-censored lifetimes. The ranks are adjusted for suspensions by Johnson's method.
+    family
+        A family that has a probability paper. It may have a fixed parameter, as in "weibull@shape=2". With a fixed
+        shape only the line's position is fitted, so both directions give the same line and one failure is enough.
+    on
+        "x" for least squares in time, or "y" for least squares in probability.
+    ranks
+        "exact" for exact median ranks, or "benard" for Benard's approximation.
+
+    Returns
+    -------
+    RankRegression
+        With `params`, `distribution`, `correlation` and the plotted `points`.
+
+    Examples
+    --------
+    >>> line = engine.rank_regression(engine.Sample.exact([16, 34, 53, 75, 93, 120]))
+    >>> {name: round(value, 2) for name, value in line.params.items()}
+    {'shape': 1.44, 'scale': 76.08}
     """
     require_sample(sample)
     if on not in ("x", "y"):

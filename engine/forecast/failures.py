@@ -99,16 +99,43 @@ def forecast_failures(
     in_service: Sequence[Label] | Label | None = None,
     method: str = "posterior",
 ) -> pd.DataFrame:
-    """By each period's end, from now: `expected` failures to date with `lower` and `upper` prediction limits.
+    """Forecast the failures among the units in service, period by period.
 
-    `spares` suffice to date with the whole level. `in_period` and its limits are for that period alone. `shipments`,
-    one number or one for each period, are at risk from their period's start.
+    Parameters
+    ----------
+    fit
+        The result of `fit`, or the `system` of `fit_modes`.
+    periods
+        The end of each period, as a time from now.
+    shipments
+        New units, as one number or one for each period. They are at risk from their period's start.
+    level
+        The level of the prediction limits.
+    seed
+        A whole number makes the result repeatable.
+    warranty
+        The age after which no failure counts. The default is the sample's own, if it was read with one. If the sample's
+        failures cease there, the later time was not watched, and the model is fitted again without it.
+    in_service
+        The status values that mean that a unit is in service, and so can fail. By default, words such as "running" and
+        "scrapped" are recognised, and a `Question` is raised if a value could mean either.
+    method
+        With "posterior" the limits allow for the error of the fit. With "plug_in" they take the fit as true.
 
-    No failure counts after `warranty`, which is the sample's own if it was read with one. If the sample's failures
-    cease there, the later time was not watched, and the model is fitted again without it.
+    Returns
+    -------
+    DataFrame
+        By each period's end, the `expected` failures to date with `lower` and `upper` prediction limits. `spares`
+        suffice to date with the whole level. `in_period` and its limits are for that period alone.
 
-    Only units in service can fail. `in_service` lists the status values that mean so. Without it, words such as
-    "running" and "scrapped" are recognised, and a `Question` is raised if a value could mean either.
+    Examples
+    --------
+    The fitted rate is 3/300, so 6 × (1 − exp(−t/100)) of the six survivors are expected to fail by time t.
+
+    >>> sample = engine.Sample.right_censored([10, 20, 30, 40], [1, 1, 1, 0], counts=[1, 1, 1, 6])
+    >>> forecast = engine.forecast_failures(engine.fit(sample, "exponential"), [50, 100], seed=1)
+    >>> forecast["expected"].round(2).tolist()
+    [2.36, 3.79]
     """
     try:
         ends = np.array(list(periods) if isinstance(periods, Iterable) else [periods], dtype=np.float64).ravel()

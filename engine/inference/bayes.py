@@ -152,7 +152,39 @@ def posterior(
     chains: int = 16,
     progress: Progress | None = None,
 ) -> Posterior:
-    """A prior is two numbers: for a positive parameter, a gamma's shape and rate. `draws` is for each chain."""
+    """Sample the Bayesian posterior distribution of a fit's parameters, by Markov chain Monte Carlo (MCMC).
+
+    Parameters
+    ----------
+    fit
+        The result of `fit`.
+    priors
+        Two numbers for each parameter that is named: a gamma's shape and rate if it is positive, a beta's a and b if it
+        is a fraction, or a normal's mean and standard deviation if it is real. For a parameter below 1, the gamma is
+        for 1 minus it. The others get a vague prior.
+    seed
+        A whole number makes the result repeatable.
+    draws
+        The number of draws from each chain.
+    chains
+        The number of chains.
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    Posterior
+        With `summary()`, `draws` and `warnings`.
+
+    Examples
+    --------
+    With 3 failures in 100 hours, a gamma(22, 900) prior gives a gamma(25, 1000) posterior, whose mean is 0.025.
+
+    >>> fit = engine.fit(engine.Sample.right_censored([10, 20, 30, 40], [1, 1, 1, 0]), "exponential")
+    >>> posterior = engine.posterior(fit, priors={"rate": (22, 900)}, seed=1, draws=500)
+    >>> print(f"{posterior.summary().loc['rate', 'mean']:.3f}")
+    0.025
+    """
     require_plain(fit)
     fit.sample.refuse("A posterior", "Use the profile or Wald intervals.", weights=True)
     if not fit.sample.failures:

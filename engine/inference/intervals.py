@@ -51,14 +51,53 @@ def confidence_intervals(
     replicates: int = 999,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """One row for each parameter, then "B10" for b_lives=[10], "R(500)" for times=[500], "h(2)" for
-    hazards=[2], "RMST(10)" for restricted_means=[10], and "mean".
+    """Compute confidence intervals for a fit's parameters, and for quantities such as B-lives and reliabilities.
 
-    With side="lower" or "upper" that one bound has the whole level, and the other is the end of the range. A fit at a
-    boundary has no limits. `.attrs` holds "cautions" and, for the bootstrap, "no_maximum" and a "note" on the refits.
+    Parameters
+    ----------
+    fit
+        The result of `fit`.
+    method
+        "wald", "log_wald", "profile" (profile likelihood), "adjusted" (the profile, widened for a small sample),
+        "boot_p" (percentile bootstrap) or "boot_t" (bootstrap-t). The default is "profile". For a Weibull with a known
+        shape it is "adjusted", which there means the χ² limits. If nothing failed, those are the only limits, whatever
+        the method.
+    level
+        The confidence level.
+    seed
+        A whole number makes the bootstrap repeatable.
+    b_lives
+        Percentages failed. [10] adds the row "B10".
+    times
+        Times for the reliability. [500] adds the row "R(500)".
+    hazards
+        Times for the hazard. [2] adds the row "h(2)".
+    restricted_means
+        Horizons for the restricted mean survival time. [10] adds the row "RMST(10)".
+    mean
+        True adds the row "mean", the mean life (MTTF).
+    side
+        "both", "lower" or "upper". A one-sided bound has the whole level, and the other limit is the end of the range.
+    replicates
+        The number of bootstrap samples.
+    progress
+        Called with the share of the work that is done.
 
-    The method is "profile" unless given. For a Weibull with a known shape it is "adjusted", which there means the χ²
-    limits; if nothing failed they are the only ones, whatever the method.
+    Returns
+    -------
+    DataFrame
+        `estimate`, `se`, `lower` and `upper` for each parameter, and then for each quantity. A fit at a boundary has no
+        limits. `.attrs` holds "cautions" and, for the bootstrap, "no_maximum" and a "note" on the refits.
+
+    Examples
+    --------
+    Twenty units ran for 500 hours with no failure. With a shape of 2, the lower 95% bound on the scale (Weibayes) is
+    √(20 × 500² / −ln 0.05).
+
+    >>> sample = engine.Sample.right_censored([500], [0], counts=[20])
+    >>> fit = engine.fit(sample, "weibull", fixed={"shape": 2})
+    >>> engine.confidence_intervals(fit, b_lives=[10], side="lower")["lower"].round().to_dict()
+    {'scale': 1292.0, 'B10': 419.0}
     """
     if method is None:
         method = "adjusted" if weibayes.has_known_shape(fit) else "profile"

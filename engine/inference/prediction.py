@@ -34,11 +34,33 @@ _STEPS = np.linspace(-7.5, 7.5, 121)
 
 @np.errstate(all="ignore")
 def predict(fit: Fit, level: float = 0.95, *, method: str = "posterior", seed: Seed = 1) -> pd.DataFrame:
-    """A row for each survivor: the `order`-th to fail `of` those that left at `time`, after `stage` failures.
+    """Predict the failure time of each right-censored unit, with a prediction interval.
 
-    `bup` is the best unbiased predictor, which may be inf, and `cmp` the conditional median. Both take the fit as
-    true, and so do the limits with method="plug_in"; otherwise they allow for its error. Of more than 5,000 survivors
-    an even spread is given.
+    Parameters
+    ----------
+    fit
+        The result of `fit`.
+    level
+        The level of the prediction intervals.
+    method
+        With "posterior" the limits allow for the error of the fit. With "plug_in" they take the fit as true.
+    seed
+        A whole number makes the result repeatable.
+
+    Returns
+    -------
+    DataFrame
+        A row for each survivor: the `order`-th to fail `of` those that left at `time`, after `stage` failures. `bup` is
+        the best unbiased predictor, which may be inf, and `cmp` is the conditional median. Both take the fit as true.
+        `lower` and `upper` are the limits. Of more than 5,000 survivors an even spread is given.
+
+    Examples
+    --------
+    The exponential has no memory, so the unit that was running at 40 is expected to last a further mean life, 100/3.
+
+    >>> fit = engine.fit(engine.Sample.right_censored([10, 20, 30, 40], [1, 1, 1, 0]), "exponential")
+    >>> engine.predict(fit)["bup"].round(1).tolist()
+    [73.3]
     """
     if method not in PREDICTION_METHODS:
         raise DataError(f"There is no prediction method called {method!r}. Use {' or '.join(PREDICTION_METHODS)}.")
@@ -132,7 +154,35 @@ class Forecast:
 
 @np.errstate(all="ignore")
 def expected_failures(fit: Fit, period: float, level: float = 0.95, *, seed: Seed = 1) -> Forecast:
-    """How many survivors fail if each runs for `period` longer. If only some are in service, the rest are left out."""
+    """Predict how many of the surviving units will fail in a further period.
+
+    If only some of the survivors are in service, the rest are left out.
+
+    Parameters
+    ----------
+    fit
+        The result of `fit`.
+    period
+        How much longer each survivor runs.
+    level
+        The level of the prediction interval, which allows for the error of the fit.
+    seed
+        A whole number makes the result repeatable.
+
+    Returns
+    -------
+    Forecast
+        With the number `at_risk`, the `expected` number of failures, and its limits `lower` and `upper`.
+
+    Examples
+    --------
+    The fitted rate is 3/300, so 6 × (1 − exp(−0.5)) of the six survivors are expected to fail in 50 hours.
+
+    >>> sample = engine.Sample.right_censored([10, 20, 30, 40], [1, 1, 1, 0], counts=[1, 1, 1, 6])
+    >>> forecast = engine.expected_failures(engine.fit(sample, "exponential"), period=50)
+    >>> forecast.at_risk, round(forecast.expected, 2)
+    (6, 2.36)
+    """
     normal_quantile(level)
     if not 0 < period < np.inf:
         raise DataError(f"The period must be a finite time above 0, not {period:g}.")

@@ -208,9 +208,35 @@ def fit_modes(
     merge: Mapping[Any, Label] | None = None,
     **reading: Any,
 ) -> Modes:
-    """`family` is one for all modes, "best" to rank the usual ones, or a mapping from modes to either.
+    """Fit a competing-risks model, with a distribution for each independent failure mode.
 
-    `merge` renames modes, and those with one name become one. `source` is a Sample, or what `read_sample` takes.
+    Parameters
+    ----------
+    source
+        A `Sample`, or what `read_sample` takes.
+    mode
+        The column that holds the failure modes.
+    family
+        One family for all modes, "best" to rank the usual ones, or a mapping from modes to either.
+    merge
+        New names for modes. Those with the same name become one mode.
+    **reading
+        The keywords of `read_sample`.
+
+    Returns
+    -------
+    Modes
+        With `fits` and `distributions` by mode, the fit of the whole `system`, `without(*removed)` and the cumulative
+        `incidence(times)`.
+
+    Examples
+    --------
+    These data were simulated with Weibull shapes of 3.5 (bearing), 2 (impeller) and 0.8 (seal).
+
+    >>> from engine.examples import example
+    >>> modes = engine.fit_modes(example("pumps").content(), mode="mode")
+    >>> {mode: round(fit.params["shape"], 1) for mode, fit in modes.fits.items()}
+    {'Bearing': 3.2, 'Impeller': 1.6, 'Seal': 0.8}
     """
     if isinstance(source, Sample):
         refuse_row_options(reading)

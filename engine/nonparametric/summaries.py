@@ -18,9 +18,29 @@ FEW_FAILURES = 30
 
 @np.errstate(all="ignore")
 def survival_table(sample: Sample, level: float = 0.95) -> pd.DataFrame:
-    """A row for each fall of the Kaplan-Meier estimate, or of Turnbull's, which falls within (`start`, `time`].
+    """Compute the Kaplan-Meier estimate of survival, or Turnbull's estimate for interval-censored data.
 
-    Greenwood's `se` and the log(-log) limits are NaN with intervals, right truncation or weights.
+    Parameters
+    ----------
+    sample
+        The lifetimes.
+    level
+        The confidence level of the pointwise limits.
+
+    Returns
+    -------
+    DataFrame
+        A row for each fall of the estimate, with `start`, `time`, `at_risk`, `failed`, `survival`, `se`, `lower` and
+        `upper`. Turnbull's estimate falls within (`start`, `time`]. Greenwood's `se` and the log(-log) limits are NaN
+        with intervals, right truncation or weights.
+
+    Examples
+    --------
+    One of four units fails at 10, and one of the two that are still at risk fails at 30.
+
+    >>> sample = engine.Sample.right_censored([10, 20, 30, 40], [1, 0, 1, 0])
+    >>> engine.survival_table(sample)["survival"].round(3).tolist()
+    [0.75, 0.375]
     """
     _check(level)
     estimate = empirical(sample)
@@ -34,8 +54,31 @@ def survival_table(sample: Sample, level: float = 0.95) -> pd.DataFrame:
 
 @np.errstate(all="ignore")
 def survival_summary(sample: Sample, level: float = 0.95, until: float | None = None) -> pd.DataFrame:
-    """`estimate`, `se`, `lower` and `upper` of the "median" and the "restricted mean", which is the mean life up to
-    `until`. That is by default the end of the data, and is kept in `.attrs`. What the data do not reach is inf."""
+    """Estimate the median and the restricted mean survival time (RMST), with no model.
+
+    Parameters
+    ----------
+    sample
+        The lifetimes.
+    level
+        The confidence level.
+    until
+        The horizon: the restricted mean is the mean life up to this time. The default is the end of the data.
+
+    Returns
+    -------
+    DataFrame
+        `estimate`, `se`, `lower` and `upper` of the "median" and the "restricted mean". What the data do not reach is
+        inf. `.attrs` holds "until" and "cautions".
+
+    Examples
+    --------
+    The Kaplan-Meier estimate is 1, 3/4 and 3/8 on three steps of length 10, 20 and 10, so its area is 28.75.
+
+    >>> sample = engine.Sample.right_censored([10, 20, 30, 40], [1, 0, 1, 0])
+    >>> engine.survival_summary(sample)["estimate"].round(2).to_dict()
+    {'median': 30.0, 'restricted mean': 28.75}
+    """
     _check(level)
     estimate = empirical(sample)
     until = estimate.end if until is None else until

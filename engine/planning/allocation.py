@@ -36,7 +36,7 @@ def accelerated_plan(
     scheme: Scheme | None = None,
     progress: Progress | None = None,
 ) -> AcceleratedPlan:
-    """The levels of stress, and the units at each, that minimise the variance of a log B-life in use.
+    """Plan an accelerated life test (ALT) that minimises the variance of a log B-life in use.
 
     Parameters
     ----------
@@ -55,9 +55,24 @@ def accelerated_plan(
     progress
         Called with the share of the work that is done.
 
+    Returns
+    -------
+    AcceleratedPlan
+        With the `levels` of stress, the `units` and `schemes` at each, and `outlook(model)`.
+
     References
     ----------
     Meeker and Escobar (1998), Statistical Methods for Reliability Data, chapter 20.
+
+    Examples
+    --------
+    This is Meeker and Escobar's adhesive bond.
+
+    >>> life = engine.planning.anchored(engine.distribution("weibull", shape=1.667, scale=1), 0.001, 183)
+    >>> bond = engine.planning.StressModel(life, use=50, effect=0.726)
+    >>> plan = engine.planning.accelerated_plan(bond, highest=120, n=300, time=183)
+    >>> plan.levels, plan.units
+    ((95.0, 120.0), (212, 88))
     """
     levels = whole(levels, "The number of levels", 2, 3)
     time = positive_time(time, "The test's time")

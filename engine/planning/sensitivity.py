@@ -30,7 +30,7 @@ def when_wrong(
     spread: float = 1.3,
     effect: float = 1.15,
 ) -> pd.DataFrame:
-    """A sensitivity analysis: the same plan, with each part of the model in turn divided and multiplied.
+    """Run a sensitivity analysis: keep the plan, and divide and multiply each part of the model in turn.
 
     Parameters
     ----------
@@ -46,6 +46,14 @@ def when_wrong(
     DataFrame
         A row for each change, with the `model`'s parameters, the expected `failures` and `duration`, and the B-life's
         precision `factor`. A change that the family cannot make, such as an exponential's spread, is left out.
+
+    Examples
+    --------
+    The test stops at the planned mean life, when 100 × (1 − exp(−1)) units are expected to have failed.
+
+    >>> dist = engine.distribution("exponential", rate=0.01)
+    >>> engine.planning.when_wrong(engine.schemes.TypeI(n=100, time=100), dist)["failures"].round(1).to_dict()
+    {'As planned': 63.2, 'Life ÷ 2': 86.5, 'Life × 2': 39.3}
     """
     if not all(1 < amount < np.inf for amount in (life, spread, effect)):
         raise DataError("Each amount by which the model may be off is a factor above 1, such as 2.")

@@ -87,7 +87,7 @@ def rehearse(
     seed: Seed = None,
     progress: Progress | None = None,
 ) -> SimulatedRuns:
-    """A Monte Carlo check: simulate the test many times, and fit the planning model's family to each run.
+    """Check a plan by Monte Carlo: simulate the test many times, and fit the planning model's family to each run.
 
     Parameters
     ----------
@@ -99,6 +99,21 @@ def rehearse(
         The number of simulated tests, and what makes them repeatable.
     progress
         Called with the share of the runs that are done.
+
+    Returns
+    -------
+    SimulatedRuns
+        With the table of `runs`, the interval's `coverage` and the share of failed fits, `no_fit`. `promised` is the
+        large-sample precision factor, and `factor(share)` is a quantile of the simulated ones.
+
+    Examples
+    --------
+    With 16 exponential failures, the precision factor is exp(1.96 / √16) in every run.
+
+    >>> dist = engine.distribution("exponential", rate=0.01)
+    >>> runs = engine.planning.rehearse(engine.schemes.TypeII(n=20, m=16), dist, runs=50, seed=1)
+    >>> print(f"{runs.promised:.2f} {runs.factor(0.5):.2f}")
+    1.63 1.63
     """
     runs = whole(runs, "The number of runs", 20, MAX_REPLICATES)
     rng = generator(seed)

@@ -114,15 +114,51 @@ def read_sample(
     level: Label | None = None,
     **options: Any,
 ) -> Sample:
-    """Read lifetimes from a path, bytes, an open file or a DataFrame.
+    r"""Read lifetimes from a file or a DataFrame.
 
-    Columns left at None are guessed, and False says that there is no such column. `level` keeps one group.
-    `options` are those of `read_table` and the remaining fields of `Roles`. `read_with_notes` also tells
-    what was guessed.
+    Columns left at None are guessed, and False says that there is no such column. `read_with_notes` also tells what was
+    guessed.
 
-    `where={"region": "EU"}` keeps the rows that have a value, one of a list of values, or a value in a range such as
-    `{"min": 1, "max": 5}`. `exclude_rows=[9]` leaves out rows by their number in the file. `add_file` adds a second
-    file's rows as a group.
+    Parameters
+    ----------
+    source
+        A path, bytes, an open file or a DataFrame.
+    time, event
+        The columns of times and of their status.
+    failed
+        The status value, or list of values, that means failed.
+    lower, upper
+        The columns of bounds, for interval censoring.
+    count
+        The column with the number of units in each row.
+    entry
+        The column of ages at delayed entry (left truncation).
+    removed
+        The column of units withdrawn at each failure, for progressive Type-II censoring.
+    start, end
+        The columns of dates or numbers whose difference is the time.
+    group, level
+        The column of groups, and the one group to keep.
+    **options
+        The keywords of `read_table` and the remaining fields of `Roles`; see docs/data.md. `where={"region": "EU"}`
+        keeps the rows that have a value, one of a list of values, or a value in a range such as `{"min": 1, "max": 5}`.
+        `exclude_rows=[9]` leaves out rows by their number in the file. `add_file` adds a second file's rows as a group.
+
+    Returns
+    -------
+    Sample
+        The lifetimes, with the other columns in `covariates`.
+
+    Raises
+    ------
+    Question
+        If the file can be read in several ways. Each of its `choices` has the keywords that answer it.
+
+    Examples
+    --------
+    >>> sample = engine.read_sample(b"hours,failed\n120,1\n340,1\n500,0\n")
+    >>> sample.n, sample.failures
+    (3, 2)
     """
     options |= {"time": time, "event": event, "failed": failed, "lower": lower, "upper": upper, "count": count}
     options |= {"entry": entry, "removed": removed, "start": start, "end": end, "group": group}
@@ -137,7 +173,28 @@ def read_sample(
 
 
 def read_with_notes(source: Source, *, name: str | None = None, **options: Any) -> Reading:
-    """`read_sample`, with the roles, notes, unit and groups as well as the sample."""
+    r"""Read lifetimes as `read_sample` does, and tell how the file was understood.
+
+    Parameters
+    ----------
+    source
+        A path, bytes, an open file or a DataFrame.
+    name
+        The file's name, where the source does not give it.
+    **options
+        The keywords of `read_sample`, except `level`.
+
+    Returns
+    -------
+    Reading
+        With the `sample`, `roles`, `notes`, `unit` and `groups`. `columns` says what became of each column.
+
+    Examples
+    --------
+    >>> reading = engine.read_with_notes(b"hours,failed\n120,1\n340,1\n500,0\n")
+    >>> reading.roles.event, reading.unit
+    ('failed', 'hours')
+    """
     split_options(options)
     content = load(source)
     return Reader(content, name or (None if isinstance(content, pd.DataFrame) else file_name(source))).read(options)

@@ -14,9 +14,26 @@ from engine.text.phrases import quote
 
 
 def sample_to_csv(sample: Sample, covariates: Sequence[str] = ()) -> str:
-    """The plainest layout that `read_sample` turns back into the same sample, scheme included.
+    """Write a sample as CSV text that `read_sample` turns back into the same sample.
 
-    Of its covariates, only the numeric ones that are named are written.
+    Parameters
+    ----------
+    sample
+        The lifetimes.
+    covariates
+        The numeric covariates to write. The others are left out.
+
+    Returns
+    -------
+    str
+        The sample in the plainest layout that holds it, with its censoring scheme if it has one.
+
+    Examples
+    --------
+    >>> print(engine.sample_to_csv(engine.Sample.right_censored([120, 500], [1, 0])), end="")
+    time,event
+    120,1
+    500,0
     """
     if not covariates and (columns := _progressive_columns(sample)) is not None:
         return _csv(columns)

@@ -350,14 +350,59 @@ def regress(
     interactions: Sequence[Sequence[ColumnName]] = (),
     **reading: Any,
 ) -> Regression:
-    """Regress a censored response on covariates. `frame` is read as by `read_sample`, with its keywords.
+    """Regress a censored response on covariates.
 
-    `level` keeps only the rows that have this value in the `group` column.
+    Parameters
+    ----------
+    frame
+        What `read_sample` takes.
+    time, event
+        The columns of the response and of its status. For start-stop rows, give the stop as `time` and the start as
+        `entry`.
+    covariates
+        The columns of the explanatory variables.
+    method
+        "cox", "weibull_aft", "lognormal_aft", "loglogistic_aft", or a least-squares method such as "buckley_james".
+        docs/regression.md lists them all.
+    log_time
+        Whether the response is taken on the log scale.
+    categorical
+        Columns of numbers to take as factors. A column of text always is one.
+    failed
+        The status value, or list of values, that means failed.
+    censoring_family
+        The family of the censoring times, for "parametric_weights".
+    neighbours, outlived_only
+        For "knn", the number of nearest failures, and whether they must have outlived the censored unit.
+    level
+        Only the rows that have this value in the `group` column are kept.
+    strata
+        A column, or several, whose levels each have their own baseline hazard in Cox's model.
+    cluster
+        The column whose rows depend on each other. It makes the standard errors of the Cox and AFT models robust.
+    ties
+        "efron" or "breslow", in Cox's model.
+    reference
+        Reference levels by covariate. Naming one makes the covariate categorical.
+    interactions
+        Pairs of covariates.
+    **reading
+        The keywords of `read_sample`.
 
-    `strata` is a column, or several, whose levels each have their own baseline hazard in Cox's model, and `ties` is
-    "efron" or "breslow". `cluster` names the column whose rows depend on each other, and makes the standard errors of
-    the Cox and AFT models robust. `reference` gives a covariate's reference level, and makes it categorical.
-    `interactions` lists pairs of covariates. For start-stop rows, give the stop as `time` and the start as `entry`.
+    Returns
+    -------
+    Regression
+        With `coef`, `intervals()`, `effects()`, `term_tests()`, `survival(values, times)` and `warnings`.
+
+    Examples
+    --------
+    R's `coxph` gives the same hazard ratio for women against men.
+
+    >>> from engine.examples import example
+    >>> lung = example("lung").content()
+    >>> fit = engine.regress(lung, "days", "died", ["sex"], method="cox", reference={"sex": "male"})
+    >>> fit.effects()["ratio"].round(3).tolist()
+    [0.588]
     """
     covariates = [covariates] if isinstance(covariates, str) else covariates
     strata = [strata] if isinstance(strata, str) else strata or ()

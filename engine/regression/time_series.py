@@ -52,7 +52,39 @@ def impute_series(
     seed: Seed = None,
     progress: Progress | None = None,
 ) -> ImputedSeries:
-    """A censored value is its limit, with the truth on that `side` of it. NaN is a gap."""
+    """Fit a Gaussian autoregressive model to a censored time series, by imputing the censored values.
+
+    Parameters
+    ----------
+    values
+        The series. A censored value is recorded as its limit, and NaN is a gap.
+    censored
+        True for each value that is censored.
+    order
+        The order p of the AR(p) model.
+    side
+        "above" or "below": the side of the limit on which the true value lies.
+    seed
+        A whole number makes the result repeatable.
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    ImputedSeries
+        `estimates` has the mean, the coefficients and the variance, with imputation and with the censoring ignored.
+        `completed` is the series with one random imputation, and `expected` has the mean of the imputations.
+
+    Examples
+    --------
+    The true mean is 5. Ignoring the ceiling makes the estimate too low.
+
+    >>> import numpy as np
+    >>> series = np.random.default_rng(0).normal(loc=5, size=200)
+    >>> result = engine.impute_series(series.clip(max=5.5), series > 5.5, seed=1)
+    >>> result.estimates.loc["mean"].round(1).to_dict()
+    {'imputation': 5.0, 'ignore_censoring': 4.8}
+    """
     observed, beyond, order = _checked(values, censored, order, side)
     sign = 1.0 if side == "above" else -1.0
     gaps = np.isnan(observed)

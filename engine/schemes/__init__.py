@@ -70,7 +70,28 @@ def from_plan(plan: Plan) -> Scheme:
 
 
 def scheme_of(sample: Sample) -> Scheme | None:
-    """The scheme that a sample remembers, after checking that it could have produced the sample."""
+    """Get the censoring scheme that a sample remembers.
+
+    Parameters
+    ----------
+    sample
+        The lifetimes.
+
+    Returns
+    -------
+    Scheme or None
+        None if the sample has no scheme.
+
+    Raises
+    ------
+    DataError
+        If the scheme could not have produced the sample.
+
+    Examples
+    --------
+    >>> engine.schemes.scheme_of(engine.Sample.progressive([5, 9, 14], [2, 0, 1])).removals
+    (2, 0, 1)
+    """
     if sample.scheme is None:
         return None
     scheme = from_plan(sample.scheme)
@@ -79,7 +100,32 @@ def scheme_of(sample: Sample) -> Scheme | None:
 
 
 def declare(sample: Sample, scheme: Scheme) -> Sample:
-    """The same sample, remembering this scheme."""
+    """Attach a censoring scheme to a sample, so that the bootstrap repeats that scheme.
+
+    Parameters
+    ----------
+    sample
+        The lifetimes.
+    scheme
+        The scheme under which the lifetimes were observed.
+
+    Returns
+    -------
+    Sample
+        The same sample, remembering this scheme.
+
+    Raises
+    ------
+    DataError
+        If the scheme could not have produced the sample.
+
+    Examples
+    --------
+    >>> sample = engine.Sample.right_censored([10, 20, 50, 50], [1, 1, 0, 0])
+    >>> declared = engine.schemes.declare(sample, engine.schemes.TypeI(n=4, time=50))
+    >>> engine.schemes.scheme_of(declared)
+    TypeI(n=4, time=50.0)
+    """
     scheme.check(sample)
     return sample.with_scheme(scheme.plan)
 

@@ -23,7 +23,23 @@ _TOKEN = re.compile(r"(?P<repeat>(?:\^\{?\*?|[*×x\u2217])\s*(?P<times>\d+)\}?)|
 
 
 def parse_removals(text: str) -> tuple[int, ...]:
-    """Read "(5, 0*14)": 5, then 0 fourteen times. ^ and × also repeat, and so does "(1, 0)*3"."""
+    """Read the removals of a progressive scheme from text.
+
+    Parameters
+    ----------
+    text
+        "(5, 0*14)" is 5, then 0 fourteen times. ^ and × also repeat, and so does a bracket, as in "(1, 0)*3".
+
+    Returns
+    -------
+    tuple of int
+        The number of units withdrawn at each stage.
+
+    Examples
+    --------
+    >>> engine.schemes.parse_removals("(5, 0*3)")
+    (5, 0, 0, 0)
+    """
     text = re.sub(r"^\s*R\s*=", "", text)
     check_limit(len(text), 10 * MAX_STAGES, "characters in the removals", "Write runs as 0*14.")
     values: list[int] = []
@@ -101,7 +117,25 @@ def check_total(removals: tuple[int, ...], n: int, m: int | None = None) -> None
 
 
 def preset(name: str, n: int, m: int) -> tuple[int, ...]:
-    """The n - m removals of one of PRESETS, shared among its stages as evenly as whole numbers allow."""
+    """Give the removals of a standard progressive Type-II scheme.
+
+    Parameters
+    ----------
+    name
+        The stages at which units are withdrawn: "first", "last", "even" (all of them), "odd_stages" or "even_stages".
+    n, m
+        The numbers of units and of failures.
+
+    Returns
+    -------
+    tuple of int
+        The n - m removals, shared among those stages as evenly as whole numbers allow.
+
+    Examples
+    --------
+    >>> engine.schemes.preset("odd_stages", n=10, m=4)
+    (3, 0, 3, 0)
+    """
     n = whole(n, "The number of units", 1)
     m = whole(m, "The number of failures", 1, min(n, MAX_STAGES))
     if name not in PRESETS:

@@ -35,7 +35,36 @@ def run(
     checkpoint: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> Results:
-    """On every core unless `workers` says otherwise. With a `checkpoint` file, an interrupted run resumes."""
+    """Run a Monte Carlo simulation study.
+
+    Parameters
+    ----------
+    study
+        The family, true values, schemes and methods to simulate. It holds the seed.
+    workers
+        The number of processes. By default every core is used.
+    scheduler
+        The address of a Dask scheduler, to run on a cluster.
+    checkpoint
+        A file that records the progress, so that an interrupted run resumes.
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    Results
+        Its `table()` has the bias, mean squared error and coverage of each method in each cell.
+
+    Examples
+    --------
+    With m = 10 failures, the MLE of an exponential rate has the mean m / (m − 1) = 1.11 times the true rate.
+
+    >>> scheme = engine.schemes.TypeII(n=20, m=10)
+    >>> study = engine.simulation.Study("exponential", [{"rate": 1}], [scheme], replicates=500, seed=1)
+    >>> table = engine.simulation.run(study, workers=1).table()
+    >>> print(f"{table['mean'].iloc[0]:.1f}")
+    1.1
+    """
     results = _resumed(study, Path(checkpoint)) if checkpoint else Results(study)
     with closing(blocks(results, workers, scheduler)) as arriving:
         for block in arriving:

@@ -92,7 +92,32 @@ def fit_ignorable(
     neither: Numeral = 0,
     method: str = "newton",
 ) -> Ignorable:
-    """Cell probabilities by "newton" (on the identity-link Poisson model) or by "em"."""
+    """Estimate the cell probabilities of a partly classified two-way table, with the data missing at random.
+
+    Parameters
+    ----------
+    counts
+        The table of fully classified counts.
+    row_only, column_only
+        The counts for which only the row, or only the column, is known.
+    neither
+        The count for which neither is known.
+    method
+        "newton" for Newton-Raphson on the identity-link Poisson model, or "em" for the EM algorithm.
+
+    Returns
+    -------
+    Ignorable
+        With `probabilities`, `se`, the `completed` table, `g2`, `x2`, and the test of `independence`.
+
+    Examples
+    --------
+    The first row holds 60 of the 100 cases, and 3/4 of its classified cases are in the first column.
+
+    >>> fit = engine.tables.fit_ignorable([[30, 10], [20, 20]], row_only=[20, 0])
+    >>> fit.probabilities.round(3).tolist()
+    [[0.45, 0.15], [0.2, 0.2]]
+    """
     return ignorable(Margins.of(counts, row_only, column_only, neither), method)
 
 

@@ -156,7 +156,33 @@ def fit_margins(
     a: str = "const",
     b: str = "const",
 ) -> MarginsFit:
-    """`a` says what a missing row depends on, and `b` a missing column: "const", "row" or "column"."""
+    """Fit one of Baker, Rosenberger and DerSimonian's models of missingness to a partly classified two-way table.
+
+    Parameters
+    ----------
+    counts
+        The table of fully classified counts.
+    row_only, column_only
+        The counts for which only the row, or only the column, is known.
+    neither
+        The count for which neither is known.
+    a, b
+        What a missing row (`a`) and a missing column (`b`) depend on: "const" (nothing), "row" or "column".
+
+    Returns
+    -------
+    MarginsFit
+        With the cell `probabilities`, the odds `a` and `b`, their odds ratio `g`, and the test of the model: `g2`,
+        `x2`, `df` and `p_value`. `boundary` says whether some odds are estimated as 0.
+
+    Examples
+    --------
+    Both margins are in proportion to the classified counts, so constant odds fit exactly.
+
+    >>> fit = engine.tables.fit_margins([[30, 10], [20, 40]], row_only=[4, 6], column_only=[5, 5], neither=1)
+    >>> print(f"{fit.df} {fit.p_value:.2f}")
+    2 1.00
+    """
     return missingness(Margins.of(counts, row_only, column_only, neither), a, b)
 
 

@@ -56,7 +56,27 @@ class QuasiIndependence:
 
 
 def quasi_independence(counts: ArrayLike) -> QuasiIndependence:
-    """NaN marks a structural zero. A count of 0 is data."""
+    """Fit and test quasi-independence in a two-way table with structural zeros.
+
+    Parameters
+    ----------
+    counts
+        The table. NaN marks a structural zero. A count of 0 is data.
+
+    Returns
+    -------
+    QuasiIndependence
+        With the `expected` counts, `residuals`, and the test: `g2`, `x2`, `df` and `p_value`.
+
+    Examples
+    --------
+    All the margins are equal, so each possible cell expects 15, and X² is 6 × 5² / 15.
+
+    >>> from math import nan
+    >>> fit = engine.tables.quasi_independence([[nan, 20, 10], [10, nan, 20], [20, 10, nan]])
+    >>> print(f"{fit.x2:.1f} {fit.df}")
+    10.0 1
+    """
     table = two_way(counts)
     possible, observed = ~np.isnan(table), np.nan_to_num(table)
     if not observed.any():

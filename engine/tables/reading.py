@@ -74,9 +74,36 @@ def read_counts(
     keep_totals: bool = False,
     **reading: Any,
 ) -> CountTable:
-    """A label that is blank, NA, "missing" or "unknown" means unknown. `reading` holds the format keywords.
+    r"""Read a two-way contingency table from a file or a DataFrame.
 
-    With `keep_totals`, a label such as "Total" in a list of counts is a category like any other.
+    A label that is blank, NA, "missing" or "unknown" means unknown.
+
+    Parameters
+    ----------
+    source
+        A path, bytes, an open file or a DataFrame.
+    layout
+        "grid" (a table with row labels), "matrix" (one without), "list" (row, column and count) or "cases" (one row for
+        each case). By default it is guessed.
+    row, column
+        The columns that hold the two classifications.
+    empty_rows
+        Whether a wholly blank row among the cases is "unknown", or one to "skip".
+    keep_totals
+        If True, a label such as "Total" in a list of counts is a category like any other.
+    **reading
+        The keywords of the file's format, such as `separator`.
+
+    Returns
+    -------
+    CountTable
+        With `counts`, `row_only`, `column_only`, `neither`, `row_labels`, `column_labels` and `notes`.
+
+    Examples
+    --------
+    >>> table = engine.tables.read_counts(b"smoker,ill,well,missing\nyes,14,8,4\nno,36,21,5\n")
+    >>> table.counts.tolist(), table.row_only.tolist()
+    ([[14.0, 8.0], [36.0, 21.0]], [4.0, 5.0])
     """
     known = ["name", *(field.name for field in fields(Format))]
     if unknown := [key for key in reading if key not in known]:

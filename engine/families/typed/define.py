@@ -32,10 +32,36 @@ _SCANS = {1: (-4.0, -2.0, -0.5, 1.0, 2.5, 5.0), 2: (-2.0, 0.3, 2.5)}
 def define_family(
     formula: str, of: str = "cdf", parameters: Mapping[str, Range] | None = None, name: str | None = None
 ) -> Family:
-    """A family from a formula in t for its "cdf", "sf" or "cumulative_hazard".
+    """Define a family of distributions by a formula.
 
-    `parameters` gives each one's range: "positive", "real", "fraction", "below one" or (low, high). Without it all are
-    positive. Raises DataError if the formula is not a distribution, or has a redundant parameter.
+    Parameters
+    ----------
+    formula
+        An expression in the time t. It is parsed, and never run as Python.
+    of
+        What the formula gives: "cdf", "sf" (the survival function) or "cumulative_hazard".
+    parameters
+        Each parameter's range: "positive", "real", "fraction", "below one" or (low, high). By default all are positive.
+    name
+        The name to show for the family.
+
+    Returns
+    -------
+    Family
+        It is accepted wherever a family's key is.
+
+    Raises
+    ------
+    DataError
+        If the formula is not a distribution, or has a redundant parameter.
+
+    Examples
+    --------
+    This is the exponential distribution, so the estimate of b is the sample mean.
+
+    >>> family = engine.define_family("1 - exp(-t / b)")
+    >>> round(engine.fit(engine.Sample.exact([10, 20, 60]), family).params["b"], 2)
+    30.0
     """
     return _build(Definition.checked(formula, of, parameters, name))
 

@@ -76,7 +76,23 @@ def is_typed_key(key: object) -> bool:
 
 
 def formula_parameters(formula: str) -> tuple[str, ...]:
-    """The names that need a range, in the order in which they first appear."""
+    """List the parameters in a formula, which are the names that need a range in `define_family`.
+
+    Parameters
+    ----------
+    formula
+        An expression in the time t.
+
+    Returns
+    -------
+    tuple of str
+        The names, in the order in which they first appear.
+
+    Examples
+    --------
+    >>> engine.formula_parameters("1 - exp(-(t / scale)^shape)")
+    ('scale', 'shape')
+    """
     return _parameters_of(parse(formula))
 
 

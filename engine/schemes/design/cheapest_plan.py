@@ -53,7 +53,41 @@ def cheapest(
     rule: str = "hybrid",
     progress: Progress | None = None,
 ) -> Cheapest:
-    """The least expected cost at which a B-life is expected to be known within × or ÷ `factor`."""
+    """Search for the test plan that estimates a B-life precisely enough at the least expected cost.
+
+    Parameters
+    ----------
+    dist
+        The planning model: the distribution that the lifetimes are assumed to have.
+    factor
+        The precision factor: the interval should run from the estimate ÷ `factor` to the estimate × `factor`.
+    costs
+        The price of each unit, each failure and each unit of time.
+    b_life
+        The percent failed, such as 10 for B10.
+    level
+        The confidence level.
+    max_duration
+        The longest expected duration that is allowed.
+    time, rule
+        A time limit. The test then stops if the rule is "hybrid", and withdraws no more units if it is "adaptive".
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    Cheapest
+        The best `scheme` that was found, with its expected `cost` and its `outlook`.
+
+    Examples
+    --------
+    An exponential B-life needs (1.96 / ln 2)² = 8 failures for a factor of 2. If time is free, no unit is censored.
+
+    >>> dist = engine.distribution("exponential", rate=0.01)
+    >>> best = engine.schemes.cheapest(dist, factor=2, costs=engine.schemes.Costs(per_unit=10, per_time=0))
+    >>> best.scheme.n, round(best.cost)
+    (8, 80)
+    """
     limit = Limit(time, rule)
     longest = np.inf if max_duration is None else max_duration
     limit.scheme([0]).require_an_end(dist)

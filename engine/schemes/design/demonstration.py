@@ -109,7 +109,34 @@ def demonstration(
     n: int | None = None,
     time: float | None = None,
 ) -> Demonstration:
-    """The test that shows this reliability at time `at`. Give `n` to solve for the time, or `time` for the units."""
+    """Plan a reliability demonstration test.
+
+    Parameters
+    ----------
+    dist
+        The assumed distribution. Only its shape counts, because it is rescaled to meet the requirement.
+    reliability, at
+        The requirement: this reliability at this time.
+    confidence
+        The confidence with which a passed test shows the requirement.
+    failures
+        The most failures with which the test is passed.
+    n, time
+        Give the number of units to solve for the test's time, or the time to solve for the units.
+
+    Returns
+    -------
+    Demonstration
+        With `n`, `time`, `pass_chance()`, `confidence_reached()` and `steps()`.
+
+    Examples
+    --------
+    By the success-run formula, 90% reliability at 95% confidence needs ln 0.05 / ln 0.9 = 28.4 units.
+
+    >>> dist = engine.distribution("weibull", shape=2, scale=1)
+    >>> engine.schemes.demonstration(dist, reliability=0.9, at=1000, time=1000).n
+    29
+    """
     if not isinstance(dist, Distribution):
         raise DataError("A distribution is needed: use engine.distribution(...) or fit.distribution.")
     for name, value in (("reliability", reliability), ("confidence", confidence)):

@@ -41,7 +41,39 @@ def optimal_inspections(
     b_life: float = 10,
     progress: Progress | None = None,
 ) -> BestInspections:
-    """The times, no later than `end`, that minimise "D", "A" or "quantile". The result does not depend on chance."""
+    """Find the optimal inspection times for an interval-censored test.
+
+    The result does not depend on chance.
+
+    Parameters
+    ----------
+    dist
+        The planning model: the distribution that the lifetimes are assumed to have.
+    n, inspections
+        The numbers of units and of inspections.
+    criterion
+        What is minimised: "D" or "A" for the determinant or the trace of the inverse information, or "quantile" for the
+        variance of the log B-life.
+    end
+        The latest time for an inspection.
+    b_life
+        The percent failed, for "quantile".
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    BestInspections
+        With the `scheme`, whose `times` are round figures, and the criterion's `value`.
+
+    Examples
+    --------
+    For exponential lifetimes, the best single inspection is at about 1.6 times the mean life.
+
+    >>> dist = engine.distribution("exponential", rate=1)
+    >>> round(engine.schemes.optimal_inspections(dist, n=50, inspections=1).scheme.times[0], 1)
+    1.6
+    """
     count = whole(inspections, "The number of inspections", 1, MOST_INSPECTIONS)
     Inspection(n, (1.0,)).require_an_end(dist)
     if criterion not in MEASURES:

@@ -64,9 +64,45 @@ def optimal(
     exhaustive: bool | None = None,
     progress: Progress | None = None,
 ) -> Optimum:
-    """Minimise a criterion, with the expected duration at most `max_duration`. The result does not depend on chance.
+    """Find the optimal removals for a progressive Type-II test.
 
-    With a `time`, the test then stops if the `rule` is "hybrid", and withdraws nobody more if it is "adaptive".
+    The result does not depend on chance.
+
+    Parameters
+    ----------
+    dist
+        The planning model: the distribution that the lifetimes are assumed to have.
+    n, m
+        The numbers of units and of failures.
+    criterion
+        What is minimised: "D" or "A" for the determinant or the trace of the inverse information, "quantile" for the
+        variance of the log B-life, or "cost" for the expected cost.
+    max_duration
+        The longest expected duration that is allowed.
+    b_life
+        The percent failed, for "quantile".
+    costs
+        The prices, for "cost".
+    time, rule
+        A time limit. The test then stops if the rule is "hybrid", and withdraws no more units if it is "adaptive".
+    exhaustive
+        True tries every scheme, and False uses a local search, whose answer is the best that it found. By default every
+        scheme is tried if that is quick.
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    Optimum
+        With the `scheme`, the criterion's `value`, the expected `duration`, and the `frontier` of the schemes that
+        trade time for precision best. `evaluated` is the number of schemes that were tried, and `exhaustive` says
+        whether that was all of them.
+
+    Examples
+    --------
+    >>> dist = engine.distribution("weibull", shape=2, scale=1)
+    >>> engine.schemes.optimal(dist, n=10, m=3, criterion="quantile").scheme.removals
+    (0, 7, 0)
     """
     n = whole(n, "The number of units", 1)
     m = whole(m, "The number of failures", 1, n)

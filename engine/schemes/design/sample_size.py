@@ -22,7 +22,35 @@ class Size:
 
 
 def units_needed(scheme: Scheme, dist: Distribution, factor: float, b_life: float = 10, level: float = 0.95) -> Size:
-    """The size at which this plan, kept in proportion, is expected to know a B-life within × or ÷ `factor`."""
+    """Find the sample size at which a test plan is expected to estimate a B-life precisely enough.
+
+    Parameters
+    ----------
+    scheme
+        The plan. It is kept in proportion as its size changes.
+    dist
+        The planning model: the distribution that the lifetimes are assumed to have.
+    factor
+        The precision factor: the interval should run from the estimate ÷ `factor` to the estimate × `factor`.
+    b_life
+        The percent failed, such as 10 for B10.
+    level
+        The confidence level.
+
+    Returns
+    -------
+    Size
+        With `n`, the resized `scheme` and `cautions`. For a test that is too large to work out, `n` is extrapolated and
+        `scheme` is None.
+
+    Examples
+    --------
+    An exponential B-life needs (1.96 / ln 1.5)² = 23.4 failures for a factor of 1.5.
+
+    >>> dist = engine.distribution("exponential", rate=0.01)
+    >>> engine.schemes.units_needed(engine.schemes.TypeII(n=10, m=10), dist, factor=1.5).n
+    24
+    """
     wanted = variance_for(factor, level)
 
     def shortfall(n: int) -> float:
