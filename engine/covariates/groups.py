@@ -288,7 +288,7 @@ def fit_groups(
 
     Examples
     --------
-    For the lung cancer patients by sex, R's `survdiff` gives the same log-rank statistic.
+    The log-rank test of the lung cancer patients, by sex.
 
     >>> from engine.examples import example
     >>> groups = engine.fit_groups(example("lung").content(), group="sex")

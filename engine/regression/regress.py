@@ -396,7 +396,7 @@ def regress(
 
     Examples
     --------
-    R's `coxph` gives the same hazard ratio for women against men.
+    The hazard ratio for women against men, among the lung cancer patients.
 
     >>> from engine.examples import example
     >>> lung = example("lung").content()
