@@ -1,4 +1,5 @@
 import pytest
+from streamlit.testing.v1 import AppTest
 
 import engine
 from engine import schemes
@@ -6,6 +7,7 @@ from engine.schemes.removals import notation
 from pages.parts.text import plain
 from tests import headless
 from tests.headless import labelled, words
+from tests.known import ROOT
 
 
 @pytest.mark.parametrize("kind", schemes.KINDS)
@@ -111,15 +113,34 @@ def test_a_search_is_not_repeated_for_an_option_that_it_does_not_use(monkeypatch
     assert len(searches) == 2
 
 
-def test_the_loaded_lifetimes_are_censored_once_n_is_theirs():
-    settings = {"design.kind": "type2", "design.m": 3, "design.censor": True}
+def test_the_loaded_lifetimes_are_censored_whatever_n_was():
+    settings = {"design.kind": "type2", "design.n": 30, "design.m": 3, "design.censor": True}
     app = headless.run("design", b"hours\n5\n1\n4\n2\n3\n", settings, code=True)
-    assert "lifetimes" not in app.code[0].value
-    labelled(app.button, "Set n to 5 first").click()
+    assert "The scheme censors 2 of your 5 lifetimes." in words(app.markdown)
+    assert labelled(app.number_input, "Units, n").value == 5
     variables = {}
-    exec(headless.rerun(app).code[0].value, variables)
+    exec(app.code[0].value, variables)
     marks = {trace.name: list(trace.x) for trace in variables["result"].figures["run"].data}
     assert (marks["Failed"], marks["Withdrawn"]) == ([1, 2, 3], [3, 3])
+
+
+def test_the_data_page_leads_to_censoring_and_fit_gets_those_lifetimes():
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
+    headless.click(app, "Carbon fibre strength")
+    strengths = sorted(app.session_state["visit"].dataset.reading.sample.lower)
+    app.session_state["visit"].settings |= {"design.kind": "type2", "design.n": 30, "design.m": 20}
+    headless.click(app, "Censor by a scheme")
+    headless.click(app.switch_page("pages/design.py"), "Send the censored data to Fit")
+    sent = app.session_state["visit"].dataset.reading.sample
+    assert sent.n == 63
+    assert sorted(sent.lower[sent.is_exact].repeat(sent.count[sent.is_exact].astype(int))) == strengths[:20]
+
+
+def test_data_that_cannot_be_censored_are_refused_and_nothing_is_simulated():
+    app = headless.run("design", "bearings", {"design.censor": True})
+    assert "Only a complete sample can be censored" in words(app.error)
+    assert not app.get("plotly_chart")
+    assert not labelled(app.toggle, "Censor the loaded data").disabled
 
 
 def test_long_schedules_have_labels_of_their_own():

@@ -41,7 +41,11 @@ def analyse_design(_: Data, options: DesignOptions) -> Result:
         Section("sample_size", "Sample size", searches.sample_size_parts, options),
         Section("lab_sheet", "Lab sheet", lab_sheet_parts, scheme),
     ]
-    return Result(_headline(outlook, options), scheme.describe(), cautions, sections)
+    expected = _expectation(outlook, options)
+    if options.lifetimes:
+        details = f"{scheme.describe()} Under the planning model, expect {expected}."
+        return Result(_outcome(one_run(options)), details, cautions, sections)
+    return Result(f"Expect {expected}.", scheme.describe(), cautions, sections)
 
 
 def one_run(options: DesignOptions) -> Trial:
@@ -51,22 +55,28 @@ def one_run(options: DesignOptions) -> Trial:
     return options.scheme.simulate(options.model, options.seed)
 
 
-def _headline(outlook: Outlook, options: DesignOptions) -> str:
+def _outcome(trial: Trial) -> str:
+    units = len(trial.lifetimes)
+    censored = int((trial.lower < trial.upper).sum())
+    return f"The scheme censors {whole_number(censored)} of your {whole_number(units)} lifetimes."
+
+
+def _expectation(outlook: Outlook, options: DesignOptions) -> str:
     count = f"{outlook.failures:,.1f}".removesuffix(".0")
     failures = "1 failure" if count == "1" else f"{count} failures"
     if math.isfinite(outlook.duration):
         duration = f"a duration of {age(outlook.duration, options.unit, 3)}"
     else:
         duration = "an infinite mean duration"
-    return f"Expect {failures}, {duration}, and {precision_phrase(options.life, outlook.life_factor(options.b_life))}."
+    return f"{failures}, {duration}, and {precision_phrase(options.life, outlook.life_factor(options.b_life))}"
 
 
 def _run(options: DesignOptions) -> Iterator[Part]:
     yield Figure(
         "run",
-        "One run of the test",
+        "Your lifetimes under the scheme" if options.lifetimes else "One simulated run of the test",
         partial(plots.trial_timeline, one_run(options), options.unit),
-        "Each line is a unit. Change the seed for another run.",
+        "Each line is a unit. The seed decides what is random, such as which units are withdrawn.",
     )
 
 

@@ -36,7 +36,7 @@ SHAPE = ShapeForm("accelerated_plan", 1.667)
 EFFECT = Number("accelerated_plan.effect", "Effect of stress", 0.0, -1e6, 1e6, 0.05, parts=True)
 KIND = Choice("accelerated_plan.kind", "Scheme", schemes.TypeI.kind, SCHEME_TITLES)
 SCHEME = SchemeForm("accelerated_plan.scheme")
-CHOSEN = Choice("accelerated_plan.chosen", "Go on with", "Compromise", list(_PLAN_KEYS), look="segments")
+CHOSEN = Choice("accelerated_plan.chosen", "Test plan", "Compromise", list(_PLAN_KEYS), look="segments")
 
 
 def _effect() -> float | None:
@@ -102,7 +102,7 @@ def draw() -> None:
 
 
 def _draw_controls() -> None:
-    """Only the scheme, which comes last, can raise. So every control is there to mend a fault with."""
+    """Only the scheme, which comes last, can raise. So every control is there to correct a fault with."""
     with st.container(border=True):
         _side_by_side("use", "highest")
         _side_by_side("n", "time")

@@ -14,12 +14,14 @@ from pages.views.design.shape import ShapeForm
 from pages.views.design.shared_tabs import lab_sheet_tab
 
 SHAPE = ShapeForm("demonstration", 2.0)
-GOAL = Choice("demonstration.goal", "To be shown", "Reliability", ["Reliability", "B-life"], look="segments")
+GOAL = Choice(
+    "demonstration.goal", "Requirement to demonstrate", "Reliability", ["Reliability", "B-life"], look="segments"
+)
 RELIABILITY = Number("demonstration.reliability", "Reliability (%)", 90.0, 1e-4, 99.999999, 1.0)
 B_LIFE = Number("demonstration.b_life", "Failed (%)", 10.0, 1e-6, 99.9999, 1.0, help="Enter 10 for B10.")
 CONFIDENCE = Number("demonstration.confidence", "Confidence (%)", 95.0, 1.0, 99.9999, 1.0)
 SOLVE_FOR = Choice(
-    "demonstration.solve_for", "Work out", "time", {"time": "The time", "n": "The units"}, look="segments"
+    "demonstration.solve_for", "Solve for", "time", {"time": "Test time", "n": "Sample size"}, look="segments"
 )
 UNITS = Number("demonstration.n", "Units available", USUAL_UNITS, 1, 10**9)
 TIME = Number("demonstration.time", "Time available", 1500.0, 0.0, 1e15, 100.0)

@@ -22,20 +22,21 @@ from pages.parts.text import plain
 from pages.state import dataset
 from pages.state.settings import Choice
 from pages.state.visit import visit
-from pages.views.design.estimation_form import CENSOR, FORM, KIND, SCHEME, complete_sample, draw_controls, time_scale
+from pages.views.design.estimation_form import FORM, KIND, SCHEME, draw_controls, time_scale
 from pages.views.design.shared_tabs import check_tab, lab_sheet_tab, seed_control
 
 
 def _plan_tab(page: PlacedResult, options: DesignOptions) -> None:
     page.section("run")
+    sent = "the censored data" if options.lifetimes else "this run"
     with st.container(horizontal=True):
         _pin_button("Pin this scheme", options.scheme)
         for target in ("fit", "compare"):
-            if st.button(f"Send this run to {target.title()}", icon=":material/arrow_forward:"):
+            if st.button(f"Send {sent} to {target.title()}", icon=":material/arrow_forward:"):
                 dataset.load_trial(_name_of_run(options), one_run(options), options.unit)
                 navigation.go(target)
         st.download_button(
-            "Download this run",
+            f"Download {sent}",
             lambda: engine.sample_to_csv(one_run(options).sample),
             "sample.csv",
             "text/csv",
@@ -43,25 +44,12 @@ def _plan_tab(page: PlacedResult, options: DesignOptions) -> None:
             icon=":material/download:",
         )
     page.section("outlook")
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        seed_control(FORM)
-        _offer_loaded_lifetimes(options.scheme)
+    seed_control(FORM)
 
 
 def _name_of_run(options: DesignOptions) -> str:
     loaded = dataset.current()
     return f"{loaded.name}, censored" if loaded and options.lifetimes else f"Simulated {options.scheme.title} test"
-
-
-def _offer_loaded_lifetimes(scheme: Scheme) -> None:
-    sample = complete_sample()
-    loaded = dataset.current()
-    if sample is None or loaded is None:
-        return
-    is_wanted = control(CENSOR, label=f"Use the {sample.n:,} lifetimes of {plain(loaded.name)}")
-    if is_wanted and sample.n != scheme.n:
-        set_n = show.showing_data_errors()(SCHEME.n.set)
-        st.button(f"Set n to {sample.n:,} first", on_click=set_n, args=(sample.n,), type="primary")
 
 
 def _pinned_tab(page: PlacedResult, options: DesignOptions) -> None:
@@ -151,7 +139,8 @@ def _has_answer(page: PlacedResult, name: str) -> bool:
 
 
 def _offer(label: str, scheme: Scheme, options: DesignOptions, adopt: Callable[[], None]) -> None:
-    st.button(label, on_click=adopt, type="primary", disabled=scheme == options.scheme)
+    is_other_size = bool(options.lifetimes) and scheme.n != len(options.lifetimes)
+    st.button(label, on_click=adopt, type="primary", disabled=scheme == options.scheme or is_other_size)
     _pin_button("Pin it", scheme)
 
 

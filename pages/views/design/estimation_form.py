@@ -11,7 +11,7 @@ from engine.data.sample import Sample
 from engine.families import find_family
 from engine.families.distributions import Distribution
 from engine.results.steps import reused
-from engine.schemes.design.starting_values import for_model
+from engine.schemes.design.starting_values import Proposal, for_model
 from engine.schemes.scheme import Scheme
 from engine.support.errors import DataError
 from engine.text.formats import number, tidy
@@ -21,9 +21,10 @@ from pages.parts.scheme_controls import SCHEME_TITLES, SchemeForm
 from pages.parts.sliders import parameter_sliders, slider_values
 from pages.parts.text import plain
 from pages.state import common, dataset
+from pages.state.design import CENSOR, can_be_censored
 from pages.state.forms import Form
 from pages.state.option_settings import is_family
-from pages.state.settings import LOADED, Choice, Flag, Numbers
+from pages.state.settings import LOADED, Choice, Numbers
 from pages.state.visit import visit
 
 _SLIDERS, _FIT = "Sliders", "Current fit"
@@ -39,22 +40,35 @@ SOURCE = Choice(
 )
 FAMILY = Choice("design.family", "Family", "weibull", valid=is_family)
 PARAMETERS = Numbers("design.parameters", "Parameters", {}, parts=True)
-CENSOR = Flag("design.censor", "Use the loaded lifetimes", False, help="Censor your own complete data by this scheme.")
 
 
 def time_scale() -> str:
     """The part under which the scheme's times are kept. It changes when the scale of time may have."""
-    return FAMILY.get() if SOURCE.get() == _SLIDERS else LOADED
+    return FAMILY.get() if _uses_sliders() else LOADED
 
 
-def complete_sample() -> Sample | None:
-    """The loaded lifetimes, if none of them is censored."""
+def _is_censoring() -> bool:
+    """A lesson always simulates."""
+    return CENSOR.get() and visit().lesson is None
+
+
+def _uses_sliders() -> bool:
+    """Loaded lifetimes are censored on their own scale of time, so their fit is then the planning model."""
+    return SOURCE.get() == _SLIDERS and not _is_censoring()
+
+
+def _sample_to_censor() -> Sample:
     sample = dataset.working_sample()
-    return sample if sample is not None and sample.is_complete else None
+    if sample is None or not can_be_censored(sample):
+        raise DataError(
+            "Only a complete sample can be censored, with an exact failure time for every unit. "
+            f"Load one on the Data page, or turn off “{CENSOR.label}”."
+        )
+    return sample
 
 
 def _model() -> Distribution:
-    if SOURCE.get() == _SLIDERS:
+    if _uses_sliders():
         family = find_family(FAMILY.get())
         return engine.distribution(family, None, **slider_values(family, PARAMETERS.at(family.key)))
     sample = dataset.working_sample()
@@ -69,18 +83,25 @@ def _model() -> Distribution:
     return fit.distribution
 
 
+def _start() -> Proposal:
+    if _is_censoring():
+        n = _sample_to_censor().n
+        return reused(for_model, _model(), n)
+    return reused(for_model, _model())
+
+
 def _scheme() -> Scheme:
-    return SCHEME.read(KIND.get(), reused(for_model, _model()), time_scale())
+    return SCHEME.read(KIND.get(), _start(), time_scale(), fixed_n=_is_censoring())
 
 
 def _unit() -> str:
-    return "time" if SOURCE.get() == _SLIDERS else dataset.unit()
+    return "time" if _uses_sliders() else dataset.unit()
 
 
 def _lifetimes() -> list[float]:
-    sample = complete_sample()
-    if not CENSOR.get() or sample is None or sample.n != _scheme().n:
+    if not _is_censoring():
         return []
+    sample = _sample_to_censor()
     return np.repeat(sample.lower, sample.count.astype(int)).tolist()
 
 
@@ -94,14 +115,31 @@ def draw_controls() -> None:
     with st.expander("B-life and costs"):
         for name in ("b_life", "cost_of_unit", "cost_of_failure", "cost_of_time"):
             control(FORM[name])
+    with scheme_box:
+        _draw_censoring_switch()
     with model_box:
         _draw_model()
     with scheme_box:
-        SCHEME.draw(control(KIND), reused(for_model, _model()), time_scale())
+        SCHEME.draw(control(KIND), _start(), time_scale(), fixed_n=_is_censoring())
+
+
+def _draw_censoring_switch() -> None:
+    if visit().lesson:
+        return
+    sample = dataset.working_sample()
+    is_possible = sample is not None and can_be_censored(sample)
+    control(CENSOR, disabled=not (is_possible or CENSOR.get()))
+    own = visit().set_aside
+    if own and own.dataset:
+        st.button(
+            f"Back to {plain(own.dataset.name)}", on_click=dataset.take_back, icon=":material/undo:", type="tertiary"
+        )
 
 
 def _draw_model() -> None:
-    if control(SOURCE, width="stretch") == _SLIDERS:
+    if _is_censoring():
+        st.caption("The planning model is fitted to the complete data.")
+    elif control(SOURCE, width="stretch") == _SLIDERS:
         family = choose_family(FAMILY)
         parameter_sliders(family, PARAMETERS.at(family.key))
         return
