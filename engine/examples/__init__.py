@@ -149,7 +149,7 @@ _GALLERY = (
     Example(
         "returns",
         "Warranty returns (simulated)",
-        "A year's shipments and their returns by month, as a Nevada chart.",
+        "A year's shipments of a product, and their returns by month.",
         "Simulated: Weibull with shape 1.5 and scale 90 months",
         "months",
         packaged("returns.csv"),

@@ -7,6 +7,7 @@ from engine.examples import EXAMPLES
 from engine.results.steps import reused
 from pages.parts import navigation
 from pages.parts.controls import control
+from pages.parts.examples import offer_examples
 from pages.parts.text import plain
 from pages.state.dataset import (
     ALL_GROUPS,
@@ -14,7 +15,6 @@ from pages.state.dataset import (
     borrow_example,
     current,
     go_back,
-    load_example,
     take_back,
     words,
     working_sample,
@@ -37,7 +37,7 @@ def require_sample(example: str | None = None) -> tuple[Sample, Dataset]:
         st.warning(
             f"**{plain(dataset.name)}** cannot be used until it is clear how to read it.", icon=":material/help:"
         )
-        navigation.link("data", "Settle it on the Data page")
+        navigation.link("data", "Answer the question on the Data page")
         offer_way_back()
         st.stop()
     show_in_sidebar(dataset)
@@ -62,16 +62,6 @@ def show_in_sidebar(dataset: Dataset) -> None:
             st.caption(words().say(reused(sample.describe)))
         if (own := visit().set_aside) and own.dataset:
             st.button(f"Back to {plain(own.dataset.name)}", on_click=take_back, icon=":material/undo:", type="tertiary")
-
-
-def offer_examples() -> None:
-    """A card for each example, loaded by one click."""
-    with st.container(key="examples"):
-        for key, shown in EXAMPLES.items():
-            with st.container(border=True, height="stretch", gap="xsmall"):
-                st.button(shown.title, key=f"example_{key}", on_click=load_example, args=(key,), width="stretch")
-                st.markdown(f":small[{plain(shown.description)}]")
-                st.caption(plain(shown.credit))
 
 
 def offer_example(key: str) -> None:

@@ -37,7 +37,7 @@ _MOST_CODES = 5
 def choose_columns(dataset: Dataset) -> None:
     table = dataset.table
     if table is None:
-        st.caption("There are no columns to choose until the format is settled.")
+        st.caption("There are no columns to choose until the file can be read. Check it under Format.")
         return
     given = split_options(dataset.options)[1]
     _offer_unread_columns(table, given)
@@ -53,13 +53,13 @@ def choose_columns(dataset: Dataset) -> None:
             st.checkbox(
                 "Each unit was inspected once",
                 roles.inspected_once,
-                help="“Failed” then means that it had failed by that time, nobody knows how long before.",
+                help="“Failed” then means that it had failed by that time (left-censored, or current status data).",
                 **mirroring("inspected_once", roles.inspected_once, lambda value: {"inspected_once": value}),
             )
             st.checkbox(
                 "The times are inspections",
                 roles.since_previous,
-                help="A failure then came at some time since the time before it in the file.",
+                help="Each failure then lies between its time and the previous time in the file (interval-censored).",
                 **mirroring("since_previous", roles.since_previous, lambda value: {"since_previous": value}),
             )
         if not roles.removed:

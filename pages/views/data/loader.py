@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from engine.examples import example
 from engine.reading.lifetimes import Reading
 from engine.reading.questions import Question
+from pages.parts.examples import offer_examples
 from pages.parts.reading import offer_choices
-from pages.parts.sample import offer_examples, offer_way_back
+from pages.parts.sample import offer_way_back
 from pages.parts.text import WORDS, plain
 from pages.state import dataset as data
 from pages.state.visit import Dataset
@@ -25,11 +27,12 @@ _OTHER_DATA = "Load other data"
 _SHOWN_COLUMNS = 50
 
 
-def choose_data() -> None:
+def choose_data() -> DeltaGenerator | None:
+    """Returns the place beside the first rows, if they are shown. The page puts its answer there."""
     dataset = data.current()
     if dataset is None:
         _welcome()
-        return
+        return None
     WORDS.set(data.words())
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
@@ -43,23 +46,30 @@ def choose_data() -> None:
             )
         if dataset.problem is not None:
             _show_problem(dataset)
+        if panel is None and dataset.reading is not None:
+            beside, first_rows = st.columns([4, 3])
+            with first_rows:
+                _show_understanding(dataset.reading)
+            _show_notes(dataset)
+            _offer_alternatives(dataset.reading)
+            return beside
         _show_notes(dataset)
         if panel == _OTHER_DATA:
             offer_sources()
             offer_examples()
         elif panel is not None:
             _PANELS[panel](dataset)
-        elif dataset.reading is not None:
-            _show_understanding(dataset.reading)
         elif dataset.table is not None:
             show_rows(dataset)
+    return None
 
 
 def _welcome() -> None:
+    st.markdown("**Lifebench fits and compares models of censored lifetimes, for reliability and survival analysis.**")
     st.header("Start with your lifetimes", anchor=False)
-    st.markdown(
-        "One column of times is enough. Add a status column if some units are still running. "
-        "Bounds, dates, counts, stresses and failure modes are recognised too."
+    st.caption(
+        "One column of times is enough. Add a status column if some units are still running (censored). "
+        "Bounds, dates, counts, stresses, failure modes and Nevada charts are recognised too."
     )
     offer_sources()
     st.header("Or try an example", anchor=False)
@@ -88,7 +98,7 @@ def _open_columns() -> None:
     st.session_state[_panel_key()] = "Columns"
 
 
-def _show_understanding(reading: Reading) -> None:
+def _offer_alternatives(reading: Reading) -> None:
     if reading.alternatives:
         with st.container(horizontal=True):
             for place, choice in enumerate(reading.alternatives):
@@ -99,6 +109,9 @@ def _show_understanding(reading: Reading) -> None:
                     args=(choice.settings,),
                     icon=":material/swap_horiz:",
                 )
+
+
+def _show_understanding(reading: Reading) -> None:
     written, uses = reading.shown_rows, reading.columns
     # The columns that make the lifetimes come first, so that they are in view.
     names = sorted(written.columns, key=lambda name: name not in reading.roles.columns.values())[:_SHOWN_COLUMNS]
@@ -112,7 +125,7 @@ def _show_understanding(reading: Reading) -> None:
         "row": st.column_config.Column("Row", width=50),
         "understood": st.column_config.Column("Understood as", width=width),
     }
-    st.dataframe(shown, column_config=config, hide_index=True, row_height=26, width="content", key="loader_understood")
+    st.dataframe(shown, column_config=config, hide_index=True, row_height=26, key="loader_understood")
 
 
 def _show_notes(dataset: Dataset) -> None:

@@ -10,10 +10,11 @@ from engine.covariates.stresses import named_as_stress
 from engine.results.steps import reused
 from pages.parts import navigation
 from pages.parts.controls import control
+from pages.parts.examples import offer_answer
 from pages.parts.results import placed
 from pages.parts.sample import require_sample
 from pages.parts.text import plain, worded
-from pages.state import dataset
+from pages.state import dataset, design
 from pages.state.forms import Form
 from pages.views.data import loader
 from pages.views.data.row_choice import choose_rows, offer_remedy, wants_panel
@@ -25,7 +26,7 @@ FORM = Form(DATA)
 
 
 def draw() -> None:
-    loader.choose_data()
+    lead = loader.choose_data() or st.container()
     loaded = dataset.current()
     if loaded is None:
         return
@@ -36,10 +37,11 @@ def draw() -> None:
         return
     sample = require_sample()[0]
     data = dataset.lifetimes()
-    with placed(FORM) as page:
-        _remedies(data)
-        if data.level is None and not (sample.has_entry or sample.is_truncated_above or sample.is_weighted):
-            declare_scheme(sample, loaded)
+    with placed(FORM, lead) as page:
+        with lead:
+            _remedies(data)
+            if loaded.example:
+                offer_answer(loaded.example)
         with st.container(horizontal=True, vertical_alignment="center"):
             _links(data)
             choose_wording(loaded)
@@ -52,6 +54,8 @@ def draw() -> None:
             control(FORM["fraction_failed"])
             control(FORM["bands"])
         page.section("summary")
+        if data.level is None and not (sample.has_entry or sample.is_truncated_above or sample.is_weighted):
+            declare_scheme(sample, loaded)
         page.section("survival_table", lambda: control(FORM["confidence"], width=140))
         page.section("rows")
 
@@ -81,3 +85,9 @@ def _links(data: Lifetimes) -> None:
         navigation.link("forecast", worded("Forecast the {failures} to come"))
     if named_as_stress(list(data.sample.covariates)):
         navigation.link("accelerated", "Find life at the stress of use")
+    if design.can_be_censored(data.sample) and st.button(
+        "Censor by a scheme", type="tertiary", icon=":material/science:"
+    ):
+        design.PURPOSE.set("estimate")
+        design.CENSOR.set(True)
+        navigation.go("design")

@@ -34,7 +34,7 @@ def declare_scheme(sample: Sample, loaded: Dataset) -> None:
         st.caption(
             plain(known.describe())
             if known
-            else "The estimates do not depend on the scheme. The bootstrap replays it, so declare it if there was one."
+            else "The estimates do not depend on the scheme, but the bootstrap does. Declare it if there was one."
         )
         if loaded.scheme is not None:
             st.button(

@@ -36,7 +36,7 @@ def offer_sources() -> None:
             _load(file.name, file.getvalue(), {})
     with paste, st.form("loader_paste", border=False):
         text = st.text_area(
-            "Cells from a spreadsheet, or a list in which + marks a unit still running",
+            "Cells from a spreadsheet, or a list in which + marks a unit that is still running (censored)",
             placeholder="12.5, 31, 44+, 58, 73.5, 90+",
             key=f"loader_text {visit().stamp}",
             persist_state="session",
@@ -71,7 +71,7 @@ def show_rows(dataset: Dataset) -> None:
     """The cells as they were read, open to editing unless there are very many."""
     table = dataset.table
     if table is None:
-        st.caption("There are no rows to show until the format is settled.")
+        st.caption("There are no rows to show until the file can be read. Check it under Format.")
         return
     shown = table.frame.head(_EDITABLE_ROWS)
     height = min(_GRID_HEIGHT, 35 * len(shown) + 73)
