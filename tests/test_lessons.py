@@ -1,6 +1,7 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from engine.examples import EXAMPLES
 from pages.parts.navigation import PAGES
 from pages.parts.text import plain
 from pages.shell.lessons import LESSONS
@@ -23,7 +24,10 @@ def test_a_lesson_opens_its_pages_sets_the_controls_and_gives_the_data_back(titl
     for place, step in enumerate(LESSONS[title]):
         click(app, "Next" if place else title)
         assert app.title[0].value == next(page.title for page in PAGES if page.key == step.page)
-        assert app.get("plotly_chart")
+        beside_the_text = app.main.columns[1]
+        assert len(beside_the_text.get("plotly_chart")) == 1
+        if step.example:
+            assert EXAMPLES[step.example].title in step.text
     assert any(plain(last_words) in text.value for text in [*app.markdown, *app.caption])
     click(app, "End the lesson")
     assert app.session_state["visit"].dataset.example == "carbon_fibre"

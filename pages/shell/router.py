@@ -52,15 +52,18 @@ def route() -> None:
                 st.page_link(targets[page.key], width="stretch")
 
     with resumable():
-        if (wanted := lessons.wanted_page()) and wanted != (current.url_path or PAGES[0].key):
+        key = current.url_path or PAGES[0].key
+        if (wanted := lessons.wanted_page()) and wanted != key:
             navigation.go(wanted)
         menus.menus()
-        lessons.banner()
+        place_of_plot = lessons.banner(key)
         token = _is_routing.set(True)
         try:
             current.run()
         finally:
             _is_routing.reset(token)
+        if place_of_plot is not None:
+            lessons.show_plot(place_of_plot)
 
 
 def serve(key: str) -> None:
