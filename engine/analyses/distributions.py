@@ -18,13 +18,13 @@ from engine.plots import distributions as plots
 from engine.results.parts import Column, Figure, Formula, Note, Paragraph, Part, Section, Table, digits
 from engine.results.result import Result
 from engine.support.errors import DataError
-from engine.text.formats import as_given, number, whole_number
+from engine.text.formats import as_given, number, tidy, whole_number
 from engine.text.phrases import joined, listing
 
 _CURVES = {
-    "density": ("Density", "The probability density function shows where the failures fall."),
+    "density": ("Density", "The probability density function (PDF) shows at which ages failures are most common."),
     "hazard": ("Hazard", "The hazard is the failure rate among the units that are still running."),
-    "survival": ("Survival", "The survival function is the share of units that are still running."),
+    "survival": ("Survival", "The survival function, or reliability, is the share of units that are still running."),
     "mean_residual_life": ("Mean residual life", "This is how much longer a running unit can expect to last."),
 }
 _MOMENTS = ("Mean", "Variance", "Skewness", "Excess kurtosis")
@@ -59,7 +59,7 @@ def analyse_distributions(_: Data, options: DistributionsOptions) -> Result:
     sections = [
         Section("curves", "", _curves, dists),
         Section("moments", "Moments and quantiles", _moments, dists),
-        Section("order_statistics", "Order statistics", _order_statistic, dists[of], options.k, options.n),
+        Section("order_statistics", "Order statistics", _order_statistic, dists, of, options.k, options.n),
         Section("divergence", "Divergence", _divergence, dists),
     ]
     shapes = [f"{letter}'s hazard is {_hazard_shape(dist)}." for letter, dist in dists.items()]
@@ -81,8 +81,13 @@ def _name(letter: str, dists: Lettered) -> str:
     return f"{letter}: {dists[letter].family.name}"
 
 
+def _legend(letter: str, dists: Lettered) -> str:
+    values = [f"{name} {as_given(tidy(value, 4))}" for name, value in dists[letter].params.items()]
+    return f"{_name(letter, dists)} ({', '.join(values)})"
+
+
 def _curves(dists: Lettered) -> Iterator[Part]:
-    named = {_name(letter, dists): dist for letter, dist in dists.items()}
+    named = {_legend(letter, dists): dist for letter, dist in dists.items()}
     time = plots.time_grid(named)
     for name, (title, meaning) in _CURVES.items():
         yield Figure(name, title, partial(plots.overlay, named, title, time), meaning)
@@ -94,11 +99,15 @@ def _curves(dists: Lettered) -> Iterator[Part]:
 def _moments(dists: Lettered) -> Iterator[Part]:
     table = pd.DataFrame({letter: _summary(dist) for letter, dist in dists.items()})
     columns = {letter: Column(_name(letter, dists), digits(6)) for letter in dists}
-    yield Table("moments", table, columns, Column("Quantity", str))
+    yield Table("moments", table, columns, Column("Quantity", _quantity_label))
     yield Note(
         "∞ marks a moment that is infinite because the tail is too heavy, or that is over 1e308. "
         "A dash marks one that is then undefined."
     )
+
+
+def _quantity_label(name: str) -> str:
+    return "Mean (MTTF)" if name == "Mean" else name
 
 
 def _summary(dist: Distribution) -> dict[str, float]:
@@ -107,10 +116,11 @@ def _summary(dist: Distribution) -> dict[str, float]:
     return {**moments, "Entropy (nats)": dist.entropy(), **quantiles}
 
 
-def _order_statistic(dist: Distribution, k: int, n: int) -> Iterator[Part]:
+def _order_statistic(dists: Lettered, of: str, k: int, n: int) -> Iterator[Part]:
     if k > n:
         raise DataError(f"The failure number must be from 1 to n = {whole_number(n)}, not {whole_number(k)}.")
-    yield Figure("order_statistic", "Density of the k-th failure time", partial(plots.order_statistic, dist, k, n))
+    draw = partial(plots.order_statistic, dists[of], _legend(of, dists), k, n)
+    yield Figure("order_statistic", "Density of the k-th failure time", draw)
 
 
 def _divergence(dists: Lettered) -> Iterator[Part]:

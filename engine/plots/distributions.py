@@ -1,5 +1,6 @@
 """What distributions look like, with no data."""
 
+import textwrap
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -8,6 +9,9 @@ import plotly.graph_objects as go
 from engine.families.distributions import Distribution
 from engine.plots import style
 from engine.support.arrays import Floats
+
+_LONGEST_NAME = 120
+_LEGEND_COLUMNS = 42
 
 VIEWS: dict[str, Callable[[Distribution, Floats], Floats]] = {
     "Density": Distribution.pdf,
@@ -36,7 +40,7 @@ def overlay(dists: Mapping[str, Distribution], view: str, time: Floats) -> go.Fi
     tallest = 0.0
     for place, (name, dist) in enumerate(dists.items()):
         line = style.family_line(dist.family) | {"dash": style.DASHES[place if has_repeats else 0]}
-        trace = style.line(time, VIEWS[view](dist, time), name, line)
+        trace = style.line(time, VIEWS[view](dist, time), _wrapped(name), line)
         traces.append(trace)
         # A curve that is infinite at 0 must not set the scale.
         away_from_zero = time > min(time[-1] / 40, dist.median())
@@ -45,11 +49,17 @@ def overlay(dists: Mapping[str, Distribution], view: str, time: Floats) -> go.Fi
     notes = []
     if all(np.isnan(trace["y"]).all() for trace in traces):
         notes = [style.top_note(time[-1] / 2, "Infinite: the tail is too heavy", "center")]
+    height = 280 + 20 * len(dists)
     x_axis = style.axis("Time", range=[min(time[0], 0), time[-1]])
-    return style.figure(traces, x_axis, style.axis(view, range=[0, top]), 300, showlegend=True, annotations=notes)
+    return style.figure(traces, x_axis, style.axis(view, range=[0, top]), height, showlegend=True, annotations=notes)
 
 
-def order_statistic(dist: Distribution, k: int, n: int) -> go.Figure:
+def _wrapped(name: str) -> str:
+    """A name with many parameters is wider than a plot that has half the page."""
+    return "<br>".join(style.literal(line) for line in textwrap.wrap(name, _LEGEND_COLUMNS))
+
+
+def order_statistic(dist: Distribution, name: str, k: int, n: int) -> go.Figure:
     last_share = max(0.98, 1 - 0.05 * (n - k + 1) / n)
     end = min(1.15 * dist.ppf(last_share * (1 - dist.cured)), 1e290)
     # F at the k-th failure has a beta distribution. More points go within five standard deviations of its mean.
@@ -59,7 +69,12 @@ def order_statistic(dist: Distribution, k: int, n: int) -> go.Figure:
     time = np.union1d(np.linspace(start, end, 200), near)
     line = style.family_line(dist.family, alone=True)
     traces = [
-        style.line(time, dist.pdf(time), "One unit", {"color": style.GREY, "dash": "dash", "width": 1.5}),
+        style.line(
+            time,
+            dist.pdf(time),
+            f"One unit of {style.literal(name, _LONGEST_NAME)}",
+            {"color": style.GREY, "dash": "dash", "width": 1.5},
+        ),
         style.line(
             time,
             dist.order_statistic_pdf(time, k, n),

@@ -27,7 +27,7 @@ _SECTIONS = {
     "Divergence": "divergence",
 }
 TAB = Choice("distributions.tab", "", "Curves", list(_SECTIONS))
-OF = Choice("distributions.of", "Of", "A", list("ABC"))
+OF = Choice("distributions.of", "Distribution", "A", list("ABC"))
 
 
 def _distribution(slot: str) -> Distribution | None:
