@@ -289,10 +289,11 @@ def _plots(table: pd.DataFrame, data: Lifetimes, level: float) -> Iterator[Part]
 def _by_period(table: pd.DataFrame, data: Lifetimes, options: ForecastOptions) -> Iterator[Part]:
     words, level = data.words, options.confidence
     bound = f"The one-sided {confidence(level)} upper bound on the {words.failures} to date."
+    for_period = f"A {confidence(level)} prediction limit for this period alone."
     columns = {
         "in_period": Column("In the period", amount),
-        "in_period_lower": Column("from", whole_number),
-        "in_period_upper": Column("to", whole_number),
+        "in_period_lower": Column("Period lower", whole_number, for_period),
+        "in_period_upper": Column("Period upper", whole_number, for_period),
         "expected": Column("To date", amount),
         **limit_columns(level, whole_number),
         "spares": Column(sentence(words.spares), whole_number, bound),
@@ -317,8 +318,8 @@ def _other_families(fit: Fit, horizon: _Horizon) -> Iterator[Part]:
             )
         )
     columns = {
-        "delta": Column("Δ", decimals(2), "The AIC behind the best. Under 2 is close, and over 10 is decisive."),
-        "expected": Column("Expected in all", amount),
+        "delta": Column("ΔAIC", decimals(2), "Its AIC minus the lowest. Under 2 is close, and over 10 is decisive."),
+        "expected": Column("Expected total", amount),
         **limit_columns(horizon.level, whole_number),
     }
     yield Table("other_families", table, columns, Column("Family", str))

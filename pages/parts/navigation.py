@@ -31,11 +31,23 @@ class Page:
 # The first is the landing page.
 PAGES = [
     Page("data", "Data", "Analyse", "database", "What did I load, and was it read correctly?"),
-    Page("fit", "Fit", "Analyse", "show_chart", "What does this one model say, and how sure is it?"),
+    Page(
+        "fit",
+        "Fit",
+        "Analyse",
+        "show_chart",
+        "Weibull analysis, or any other model: what does it say, and how sure is it?",
+    ),
     Page(
         "compare", "Compare", "Analyse", "leaderboard", "Which model should I use, and is even the best one adequate?"
     ),
-    Page("groups", "Groups", "Explain", "compare_arrows", "Is one design, supplier or arm better, and by how much?"),
+    Page(
+        "groups",
+        "Groups",
+        "Explain",
+        "compare_arrows",
+        "Kaplan-Meier and log-rank: is one design, supplier or arm better, and by how much?",
+    ),
     Page(
         "modes",
         "Failure modes",
@@ -50,10 +62,34 @@ PAGES = [
         "thermostat",
         "Accelerated life test (ALT): how long will it last in real use?",
     ),
-    Page("regression", "Regression", "Explain", "scatter_plot", "How do covariates affect a censored response?"),
-    Page("forecast", "Forecast", "Look ahead", "trending_up", "How many more will {fail}, and when?"),
-    Page("design", "Design", "Look ahead", "science", "How should I run my test?"),
-    Page("simulation", "Simulation", "Study", "casino", "How do the estimators behave under this scheme?"),
+    Page(
+        "regression",
+        "Regression",
+        "Explain",
+        "scatter_plot",
+        "Cox, AFT and linear models: how do covariates affect a censored response?",
+    ),
+    Page(
+        "forecast",
+        "Forecast",
+        "Look ahead",
+        "trending_up",
+        "How many more will {fail}, and when? Warranty data can be a Nevada chart.",
+    ),
+    Page(
+        "design",
+        "Design",
+        "Look ahead",
+        "science",
+        "Test planning: which censoring scheme, sample size and duration do I need?",
+    ),
+    Page(
+        "simulation",
+        "Simulation",
+        "Study",
+        "casino",
+        "Monte Carlo study: how do the estimators behave under this scheme?",
+    ),
     Page("distributions", "Distributions", "Study", "ssid_chart", "What does this family look like?"),
     Page("tables", "Contingency tables", "Study", "grid_on", "What does a partly observed two-way table say?"),
 ]

@@ -133,7 +133,7 @@ def _condition(stress: Stress, value: float) -> str:
 
 def _plots(test: AcceleratedTest, data: Lifetimes, options: AcceleratedOptions) -> Iterator[Part]:
     use, unit, words = options.use, data.unit, data.words
-    meaning = "The lines carry the test's results out to the condition of use."
+    meaning = "This is the life-stress plot. Its lines extrapolate from the test to the condition of use."
     if len(use) > 1:
         meaning += " The other stress is fixed at use, and the data are moved there by its relation."
     count = len(use) + bool(test.levels.samples) + 1
@@ -154,7 +154,7 @@ def _plots(test: AcceleratedTest, data: Lifetimes, options: AcceleratedOptions) 
         "residuals",
         "Residuals",
         lambda: _taller(plots.residuals(test, unit, words)),
-        f"Every {words.unit}'s time is moved to one condition by the fit. A bend speaks against the family.",
+        f"Every {words.unit}'s time is moved to one condition by the fit. A bend suggests the wrong family.",
     )
 
 
@@ -209,11 +209,11 @@ def _alternatives(test: AcceleratedTest, data: Lifetimes, options: AcceleratedOp
             f"Across the {len(close)} models that fit about as well as the best, {life} at use runs from "
             f"{number(close['estimate'].min(), 3)} to {age(close['estimate'].max(), data.unit, 3)}."
         )
-    behind = f"The AIC behind the best. Under {extrapolation.PLAUSIBLE:g} counts as about as good."
+    behind = f"Its AIC minus the lowest. Under {extrapolation.PLAUSIBLE:g} counts as about as good."
     columns = {
         "family": Column("Family", str),
         "relation": Column("Relation", str),
-        "delta": Column("Δ", decimals(2), behind),
+        "delta": Column("ΔAIC", decimals(2), behind),
         **_estimate_columns(options.confidence, f"{life} at use", side=options.side),
     }
     yield Table("alternatives", table.set_axis(table["family"] + ", " + table["relation"]), columns, keyed=True)

@@ -45,8 +45,10 @@ STEPS = Text(
 def draw_controls(sample: Sample) -> bool:
     """Returns whether there is a stress yet."""
     columns = numeric_columns(sample)
-    top, bottom = (st.container(horizontal=True, vertical_alignment="bottom") for _ in range(2))
-    with st.expander("Step stress", expanded=bool(STEPS.get())):
+    first_row = st.container(horizontal=True, vertical_alignment="bottom")
+    top = first_row.container(horizontal=True, vertical_alignment="bottom")
+    bottom = st.container(horizontal=True, vertical_alignment="bottom")
+    with first_row.popover("Step stress", icon=":material/check:" if STEPS.get().strip() else None):
         control(STEPS, placeholder="0, 2\n250, 3\n350, 4")
     if columns and not STEPS.get().strip():
         with top:

@@ -41,7 +41,7 @@ def _without_a_stress(sample: Sample, name: str) -> None:
         return
     st.info(
         f"**{plain(name)}** has no column of stresses, such as a temperature or a voltage. "
-        "If the stress rose in steps, give them below.",
+        "If the stress rose in steps, enter them under “Step stress”.",
         icon=":material/info:",
     )
     offer_example("insulation")

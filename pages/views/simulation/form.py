@@ -27,9 +27,17 @@ _DEFAULT = "default"
 _FIRST = PRESETS["burr3"]
 
 FAMILY = Choice("study.family", "Family", _FIRST.family, valid=is_family)
-TRUTHS = Text("study.truths", "True values", "", height=170, help="One set on each line.", parts=True)
+TRUTHS = Text(
+    "study.truths", "True values", "", height=125, help="Give one set of parameter values on each line.", parts=True
+)
 KIND = Choice("study.kind", "Scheme", _FIRST.kind, {kind: SCHEME_TITLES[kind] for kind in GRID_KINDS})
-SIZES = Text("study.sizes", "Sizes: n, m", "", height=125, help="One on each line. n alone is a complete sample.")
+SIZES = Text(
+    "study.sizes",
+    "Sizes: n, m",
+    "",
+    height=125,
+    help="Give one pair on each line: n units and m failures. n alone is a complete sample.",
+)
 REMOVALS = Choices("study.patterns", "Removals", [], PATTERNS)
 TIMES = Text("study.times", "Time limits, T", "")
 FURTHER = Choices("study.further", "Further schemes", [])
@@ -37,7 +45,9 @@ ESTIMATED_BY = Choices(
     "study.estimators", "Estimators", [], {key: method_label(name) for key, name in ESTIMATORS.items()}
 )
 INTERVALS_BY = Choices("study.intervals", "Intervals", [], INTERVALS)
-PRIORS = Choices("study.priors", "Gamma priors: a, b", [_DEFAULT], help="For every positive parameter.")
+PRIORS = Choices(
+    "study.priors", "Gamma priors: a, b", [_DEFAULT], help="Each prior applies to every positive parameter."
+)
 NUMBERS = {
     "replicates": Number("study.replicates", "Replicates", 1000, 2, MAX_REPLICATES, 100),
     "seed": Number("study.seed", "Seed", 1, 0, 2**53 - 1),
@@ -56,17 +66,20 @@ def start_with(preset: Preset) -> None:
     TIMES.set(_lines([preset.times]))
 
 
+def offer_saved_study() -> None:
+    with st.popover("Open a saved study", icon=":material/upload:"):
+        st.file_uploader("A study file", ["json"], key="study_file", max_upload_size=2, on_change=_open_file)
+
+
 def study_controls() -> None:
     if not FAMILY.is_set:
         start_with(_FIRST)
-    left, middle, right = st.columns(3, border=True)
-    with left:
+    with st.container(border=True):
         family = choose_family(FAMILY)
         control(
             TRUTHS.at(family.key), start=_lines([family.example]), label=f"{TRUTHS.label}: {', '.join(family.names)}"
         )
-        st.file_uploader("Or open a saved study", ["json"], key="study_file", max_upload_size=2, on_change=_open_file)
-    with middle:
+    with st.container(border=True):
         kind = control(KIND)
         control(SIZES, label="Sizes: n" if kind == "type1" else SIZES.label)
         if kind in WITH_REMOVALS:
@@ -74,7 +87,7 @@ def study_controls() -> None:
         if kind in WITH_TIME:
             control(TIMES, placeholder="0.9, 1.5")
         control(FURTHER, list(_further_schemes()), placeholder="Pin some on Design")
-    with right:
+    with st.container(border=True):
         estimators = control(ESTIMATED_BY)
         intervals = control(INTERVALS_BY)
         if set(BAYESIAN) & {*estimators, *intervals}:
@@ -84,7 +97,7 @@ def study_controls() -> None:
         with st.container(horizontal=True):
             control(NUMBERS["replicates"])
             control(NUMBERS["seed"])
-        with st.expander("More"):
+        with st.expander("More options"):
             for name in ("level", "resamples", "draws"):
                 control(NUMBERS[name])
 

@@ -15,6 +15,7 @@ from engine.simulation.presets import PRESETS
 from engine.simulation.results import Results
 from engine.simulation.study import Study
 from engine.text.formats import whole_number
+from pages.parts import show
 from pages.parts.controls import control
 from pages.parts.results import code_panel, placed
 from pages.parts.tables import downloads
@@ -22,10 +23,10 @@ from pages.parts.text import plain
 from pages.state.forms import Form
 from pages.state.settings import Choice, is_place
 from pages.state.visit import visit
-from pages.views.simulation.form import NUMBERS, chosen_study, start_with, study_controls
+from pages.views.simulation.form import NUMBERS, chosen_study, offer_saved_study, start_with, study_controls
 from pages.views.simulation.running import offer_to_run
 
-CELL = Choice("study.cell", "Cell", 0, valid=is_place)
+CELL = Choice("study.cell", "Cell", 0, valid=is_place, help="A cell is one set of true values under one scheme.")
 PARAMETER = Choice("study.parameter", "Parameter", "")
 
 
@@ -68,20 +69,31 @@ FORM = Form(
 
 def draw() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown("Start from a published study:", width="content")
+        st.markdown("Published studies:", width="content")
         for preset in PRESETS.values():
             st.button(preset.title, on_click=start_with, args=(preset,), icon=":material/article:")
-    study_controls()
-    study = chosen_study()
-    _about_preset(study)
+        offer_saved_study()
+    controls, output = show.controls_and_results()
+    with controls:
+        study_controls()
+    with output, show.showing_data_errors():
+        _run_and_show(chosen_study())
+
+
+def _run_and_show(study: Study) -> None:
     offer_to_run(study)
     results = _last_run()
     if results is None:
+        st.markdown(
+            "The study draws many samples for each cell, which is one set of true values under one scheme. "
+            "It reports each estimator's bias and mean squared error (MSE), and each interval's coverage."
+        )
+        _about_preset(study)
         code_panel(FORM)
         return
     if results.study.digest != study.digest:
         st.info("The form has changed. These are the results of the last run.", icon=":material/history:")
-    _show(results)
+    _show(results, study)
 
 
 def _about_preset(study: Study) -> None:
@@ -95,7 +107,7 @@ def _about_preset(study: Study) -> None:
                 st.button(label, on_click=NUMBERS["replicates"].set, args=(preset.full,))
 
 
-def _show(results: Results) -> None:
+def _show(results: Results, study: Study) -> None:
     lead = st.container()
     cells = results.study.cells[: results.finished_cells]
     left, right = st.columns([3, 1])
@@ -107,6 +119,7 @@ def _show(results: Results) -> None:
         page.sections("plots", "cell")
         _offer_every_cell(reused(table_of, results))
         page.section("table")
+        _about_preset(study)
 
 
 def _offer_every_cell(table: pd.DataFrame) -> None:

@@ -50,7 +50,8 @@ def start_afresh(counts: CountTable) -> None:
 def chosen_counts() -> CountTable:
     if visit().counts is None:
         _load_example("margins_100")
-    with st.container(horizontal=True):
+    grid, beside = st.columns([3, 2])
+    with beside.container(horizontal=True, gap="xsmall"):
         with st.popover("Examples", icon=":material/article:"):
             for example in EXAMPLES.values():
                 st.button(example.title, on_click=_use_example, args=(example.key,), width="stretch")
@@ -66,7 +67,11 @@ def chosen_counts() -> CountTable:
             st.button("Start typing", on_click=_use_empty, args=size, type="primary")
     if upload := st.session_state.get(_UPLOAD):
         _show_upload(upload)
-    return _edited()
+    with grid:
+        counts = _edited()
+    advice = "Edit any count. The last row and column hold the partly classified cases."
+    beside.caption(plain(" ".join([*counts.notes, advice])))
+    return counts
 
 
 def _load_example(key: str) -> None:
@@ -117,7 +122,7 @@ def _read(upload: _Upload) -> None:
 def _show_upload(upload: _Upload) -> None:
     if isinstance(upload.problem, Question):
         ask(upload.problem, _amend)
-        st.caption(f"Until that is settled, the grid and the results below are not from **{plain(upload.name)}**.")
+        st.caption(f"Until you answer, the grid and the results are not from **{plain(upload.name)}**.")
     elif upload.problem:
         st.error(
             f"**{plain(upload.name)}** could not be read, so the grid is as it was. {plain(upload.problem)}",
@@ -173,9 +178,6 @@ def _edited() -> CountTable:
         placeholder="",
         height=35 * min(len(frame), 11) + 38,
         key=key,
-    )
-    st.caption(
-        plain(" ".join([*counts.notes, "Edit any count. The last row and column hold the partly classified cases."]))
     )
     grid = edited.to_numpy(dtype=float, na_value=np.nan)
     # Results are reused for as long as the counts are the same object.
