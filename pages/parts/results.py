@@ -183,7 +183,7 @@ def _warning(caution: Caution) -> None:
     if not caution.rows:
         st.warning(plain(caution.text), icon=":material/warning:")
         return
-    text, remedy = st.columns([3, 1], vertical_alignment="center")
+    text, remedy = st.columns([5, 2], vertical_alignment="center")
     text.warning(plain(caution.text), icon=":material/warning:")
     with remedy:
         chosen_rows.offer_exclusion(caution.rows)

@@ -78,7 +78,7 @@ def test_ending_a_lesson_gives_the_choices_back(dashboard):
     dashboard.click("Lessons")
     dashboard.click("How EM gets there")
     assert "step 1 of 3" in dashboard.text()
-    assert dashboard.plots() == 2
+    assert dashboard.plots() == 3
     dashboard.click("End the lesson")
     assert "By the lognormal model" in dashboard.text()
     assert "clean.csv" in dashboard.page.get_by_test_id("stSidebar").inner_text()

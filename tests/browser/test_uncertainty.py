@@ -28,10 +28,8 @@ def test_intervals_bayes_and_adequacy_on_the_progressive_example(dashboard):
 @pytest.mark.slow
 def test_censor_complete_data_and_predict_what_was_hidden(dashboard):
     dashboard.click("Toy prices")
-    dashboard.go("Design")
-    dashboard.click("Use the 31 lifetimes of Toy prices")
-    dashboard.click("Set n to 31 first")
-    dashboard.click("Send this run to Fit")
+    dashboard.click("Censor by a scheme")
+    dashboard.click("Send the censored data to Fit")
     dashboard.tab("Prediction")
     assert "of 16 true values fall inside theirs" in dashboard.text()
     assert "True failure" in dashboard.text()
