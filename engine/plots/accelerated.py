@@ -10,7 +10,7 @@ from engine.covariates.acceleration import equivalent
 from engine.covariates.stresses import RELATIONS, THERMAL
 from engine.inference import quantities
 from engine.inference.intervals import best_method, interval_table
-from engine.plots import style
+from engine.plots import parameter_box, style
 from engine.plots.levels import on_paper
 from engine.plots.style import Trace
 from engine.support.arrays import Floats
@@ -62,8 +62,15 @@ def life_against_stress(
     x_axis = style.axis(title, tickvals=across(ticks), ticktext=[f"{tick:.5g}" for tick in ticks])
     shown = np.concatenate([np.asarray(trace["y"], dtype=float) for trace in traces])
     shown, unit = shown[np.isfinite(shown) & (shown > 0)], style.literal(unit)
-    y_axis = style.axis(unit) if test.family.whole_line else style.log_axis(unit, shown.min() / 1.5, shown.max() * 1.5)
-    return style.figure(traces, x_axis, y_axis, 400)
+    y_axis = style.axis(unit)
+    if not test.family.whole_line:
+        y_axis = style.log_axis(unit, shown.min() / 1.5, shown.max() * 1.5, 320, is_vertical=True)
+    at_use = test.distribution(use)
+    lines = [
+        f"{test.family.name}, by maximum likelihood (MLE); {parameter_box.counts(test.sample, words)}",
+        f"At use: {', '.join(parameter_box.parameters(at_use.family, at_use.params))}",
+    ]
+    return parameter_box.below(style.figure(traces, x_axis, y_axis, 360), lines)
 
 
 def by_level(test: AcceleratedTest, use: Condition, b_life: float, unit: str, words: Words = PRODUCTS) -> go.Figure:

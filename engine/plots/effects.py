@@ -37,14 +37,10 @@ def _ratio_axis(title: str, values: Floats) -> Trace:
     ends = np.log(np.clip([min(values.min(), 1), max(values.max(), 1)], 1 / _WIDEST_RATIO, _WIDEST_RATIO))
     room = 0.08 * np.ptp(ends)
     low, high = np.exp([ends[0] - room, ends[1] + room])
-    if high / low < _NARROW_RANGE:
-        return style.log_axis(title, low, high)
-    # The ticks then include 0.5, 1 and 2.
-    low, high = min(low, 0.47), max(high, 2.1)
-    decades = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
-    ticks = np.outer(decades, [1, 2, 5]).ravel() if high / low < 3000 else decades
-    labels = [as_given(tick) for tick in ticks]
-    return style.axis(title, type="log", range=list(np.log10([low, high])), tickvals=ticks, ticktext=labels)
+    if high / low >= _NARROW_RANGE:
+        # The ticks then include 0.5, 1 and 2.
+        low, high = min(low, 0.47), max(high, 2.1)
+    return style.log_axis(title, low, high)
 
 
 def forest(

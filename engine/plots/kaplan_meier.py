@@ -19,7 +19,6 @@ from engine.text.phrases import shortened
 from engine.text.vocabulary import PRODUCTS, Words
 
 MOST_BANDS = 4
-_UNITS_OF_TIME = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
 _MONTHS = (3, 6, 12, 24, 36, 60, 120)
 _LONGEST_NAME = 24
 _HALF_WIDTH, _FULL_WIDTH = 30, 60
@@ -123,8 +122,7 @@ def with_numbers_at_risk(
     is_wide = has_legend_beside(samples)
     most_steps = 8 if max(sample.n for sample in samples.values()) < 10_000 else 5
     ticks = _ticks(start, start + width, most_steps, unit)
-    x_title = f"Time ({unit})" if unit in _UNITS_OF_TIME else style.literal(unit)
-    x_axis = style.axis(x_title, range=[start - 0.04 * width, start + 1.03 * width], anchor="y")
+    x_axis = style.axis(style.time_title(unit), range=[start - 0.04 * width, start + 1.03 * width], anchor="y")
     x_axis |= {"tickvals": ticks, "ticktext": [as_given(tick) for tick in ticks], "tickangle": 0, "showgrid": True}
     x_axis["title"]["standoff"] = 10
 
@@ -214,6 +212,7 @@ def _axis_of_names(samples: Mapping[str, Sample]) -> Trace:
         "ticktext": labels,
         "ticklabelstandoff": 2 * digits,
         "showgrid": False,
+        "showline": False,
         "zeroline": False,
         "fixedrange": True,
         "automargin": True,

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from engine.data.sample import Sample
 from engine.families.distributions import Distribution
 from engine.nonparametric.empirical import Empirical, empirical
-from engine.plots import data, style
+from engine.plots import data, parameter_box, style
 from engine.plots.file_rows import naming_failures
 from engine.plots.kaplan_meier import censoring_marks, with_numbers_at_risk
 from engine.plots.paper import PAPERS
@@ -28,7 +28,7 @@ def on_paper(
     reach: float,
     words: Words = PRODUCTS,
 ) -> go.Figure:
-    """A model without a sample, such as that at use, is dashed. The axes reach the fraction failed `reach`."""
+    """A model without a sample, such as that at use, is thicker. The axes reach the fraction failed `reach`."""
     sheet, estimates = PAPERS[paper], {name: empirical(sample) for name, sample in samples.items() if sample.failures}
     positions = {name: estimate.plotting_positions() for name, estimate in estimates.items()}
     failed = np.concatenate([[reach], *(shares for _, shares in positions.values())])
@@ -42,26 +42,25 @@ def on_paper(
         time = np.linspace(ends.min() - np.ptp(ends) / 10, ends.max() + np.ptp(ends) / 10, 160)
     traces = []
     for index, name in enumerate({**samples, **models}):
-        look, label = style.nth_line(index), style.literal(name)
+        look, label = style.group_line(index), style.literal(name)
         if name in models:
-            look |= {} if name in samples else {"dash": "9px,3px"}
+            look |= {} if name in samples else {"width": 3.2}
             heights = sheet.height(_failed_by(models[name], time, estimates.get(name)))
             traces.append(style.line(time, heights, label, look, legendgroup=label, hoverinfo="skip"))
         if name in positions:
             seen, shares = (column[style.thin(len(column), 40 + 400 // len(samples))] for column in positions[name])
             hover: Trace = {"customdata": 100 * shares, "hovertemplate": "%{customdata:.3~g}% by %{x:.5~g}"}
             hover |= {"legendgroup": label, "showlegend": name not in models}
-            points = style.points(seen, sheet.height(shares), label, look["color"], **hover)
+            points = style.points(seen, sheet.height(shares), label, look["color"], style.marker_of(look), **hover)
             traces.append(naming_failures(points, samples[name]))
-    heights = sheet.height(failed)
-    room = 0.3 + 0.1 * np.ptp(heights)
-    y_axis = sheet.axis(f"Percent {words.failed} ({sheet.name} scale)", heights.min() - room, heights.max() + room)
-    unit = style.literal(unit)
-    x_axis = style.log_axis(unit, time[0], time[-1]) if sheet.log_time else style.axis(unit, range=[time[0], time[-1]])
-    return style.figure(traces, x_axis, y_axis)
+    y_axis = sheet.axis(f"Percent {words.failed} ({sheet.name} scale)", failed)
+    figure = style.figure(traces, sheet.time_axis(unit, time[0], time[-1], 420), y_axis, shapes=sheet.shapes())
+    return parameter_box.below(figure, parameter_box.of_groups(samples, models, words))
 
 
-def over_survival(samples: Mapping[str, Sample], models: Mapping[str, Distribution], unit: str) -> go.Figure:
+def over_survival(
+    samples: Mapping[str, Sample], models: Mapping[str, Distribution], unit: str, words: Words = PRODUCTS
+) -> go.Figure:
     traces, lowest = [], 1.0
     for index, (name, sample) in enumerate(samples.items()):
         look, label, estimate = style.group_line(index), style.literal(name), empirical(sample)
@@ -78,7 +77,8 @@ def over_survival(samples: Mapping[str, Sample], models: Mapping[str, Distributi
             )
     lowest = max(-0.02, 1 - 1.3 * (1 - lowest))
     y_axis = style.axis("Fraction surviving", range=[lowest, 1 + (1 - lowest) / 50])
-    return with_numbers_at_risk(traces, samples, "Fitted and observed survival", unit, y_axis, [])
+    figure = with_numbers_at_risk(traces, samples, "Fitted and observed survival", unit, y_axis, [])
+    return parameter_box.below(figure, parameter_box.of_groups(samples, models, words))
 
 
 def _failed_by(dist: Distribution, time: Floats, estimate: Empirical | None) -> Floats:

@@ -47,7 +47,7 @@ def loglik_by_step(runs: Convergence) -> go.Figure:
         shortfall = np.maximum(runs.fit.loglik - path.logliks, 1e-12)
         hover: Trace = {"customdata": path.logliks, "hovertemplate": "step %{x}: log-likelihood %{customdata:.6f}"}
         traces.append(_steps(np.arange(float(len(shortfall))), shortfall, method, index) | hover)
-    y_axis = style.axis("Log-likelihood short of the maximum", type="log", minexponent=3, autorange="reversed")
+    y_axis = style.shortfall_axis("Log-likelihood short of the maximum", traces)
     return style.figure(traces, style.axis("Step"), y_axis)
 
 

@@ -18,18 +18,21 @@ from engine.inference.quantities import Quantity
 from engine.inference.region import Bands
 from engine.nonparametric.empirical import Empirical, empirical
 from engine.nonparametric.smoothed_hazard import SmoothedHazard, smoothed_hazard
-from engine.plots import data, style
+from engine.plots import data, parameter_box, style
 from engine.plots.file_rows import naming_failures
+from engine.plots.log_ticks import USUAL_LENGTH
 from engine.plots.paper import PAPERS, Paper
 from engine.plots.style import Trace
 from engine.support.arrays import Floats
 from engine.support.errors import DataError
 from engine.support.lazy import lazy
-from engine.text.formats import as_given
-from engine.text.phrases import quote
+from engine.text.formats import as_given, confidence
+from engine.text.phrases import quote, sentence
 from engine.text.vocabulary import PRODUCTS, Words
 
 _GRID_POINTS = 160
+_MOST_SUSPENSION_MARKS = 120
+_OTHER_SIDE = {"both": "both", "lower": "upper", "upper": "lower"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,10 @@ class ModelPlots:
     words: Words = PRODUCTS
     bandwidth: float | None = None
     """Of the smoothed hazard. None takes the usual one."""
+    side: str = "both"
+    """Or the "lower" or "upper" bound on life and reliability. A lower one is an upper bound on the hazard."""
+    page_families: Sequence[Family] = ()
+    """Those of the page's main plots, in their order. They keep the looks that they have there."""
 
     _whole_fits: Sequence[Fit] = field(init=False)
 
@@ -72,7 +79,20 @@ class ModelPlots:
         )
         lowest = max(-0.02, 1 - 1.6 * (1 - estimate.survival.min(initial=1.0)))
         y_axis = style.axis(self._given("Fraction surviving", estimate), range=[lowest, 1 + (1 - lowest) / 50])
-        return style.figure(traces, self._time_axis(time), y_axis)
+        return self._boxed(style.figure(traces, self._time_axis(time), y_axis), posterior)
+
+    def distribution_function(self) -> go.Figure:
+        """The fraction failed by each age, over its empirical estimate."""
+        estimate = self.estimate
+        time = self._grid(estimate.origin, estimate.end)
+        steps, survival = data.staircase(estimate, estimate.survival, 1.0)
+        traces = [style.line(steps, 1 - survival, estimate.method, {"color": style.GREY, "width": 1.6})]
+        traces += self._curves(
+            time, lambda family: quantities.reliability(family, time, estimate.origin), lambda s: 1 - s
+        )
+        highest = min(1.02, 1.6 * (1 - survival.min()))
+        y_axis = style.axis(self._given(f"Fraction {self.words.failed}", estimate), range=[-highest / 50, highest])
+        return self._boxed(style.figure(traces, self._time_axis(time), y_axis))
 
     def extrapolated(self, horizon: float, marked: bool = True) -> go.Figure:
         """Survival out to the horizon, which a line can mark. The part beyond the data is shaded."""
@@ -90,26 +110,34 @@ class ModelPlots:
             shapes.append(style.upright(horizon))
             notes.append(style.top_note(horizon, "Horizon", "right") | {"y": 0.92})
         y_axis = style.axis(self._given("Fraction surviving", estimate), range=[-0.02, 1.02])
-        return style.figure(traces, self._time_axis(time), y_axis, shapes=shapes, annotations=notes)
+        return self._boxed(style.figure(traces, self._time_axis(time), y_axis, shapes=shapes, annotations=notes))
 
     def density(self) -> go.Figure:
         edges, heights, _ = self.estimate.binned()
         time, origin = self._grid(edges[0], edges[-1]), self.estimate.origin
-        curves = self._curves(time, lambda family: quantities.density(family, time, origin))
-        return self._over_bars(edges, heights, time, curves, self._given("Density", self.estimate))
+        curves = self._curves(time, lambda family: quantities.density(family, time, origin), side="both")
+        return self._boxed(self._over_bars(edges, heights, time, curves, self._given("Density", self.estimate)))
 
     def hazard(self, posterior: Posterior | None = None) -> go.Figure:
         edges, _, heights = self.estimate.binned()
         time = self._grid(edges[0], edges[-1])
-        curves = self._curves(time, lambda family: quantities.hazard(family, time), posterior=posterior)
+        curves = self._curves(
+            time, lambda family: quantities.hazard(family, time), posterior=posterior, side=_OTHER_SIDE[self.side]
+        )
         if smoothed := self._smoothed_hazard:
             name = f"Smoothed (bandwidth {as_given(smoothed.bandwidth)})"
             curves.append(style.line(time, smoothed.at(time), name, {"color": style.GREY, "width": 3}))
-        return self._over_bars(edges, heights, time, curves, self._given("Hazard", replace(self.estimate, origin=0.0)))
+        title = self._given("Hazard", replace(self.estimate, origin=0.0))
+        return self._boxed(self._over_bars(edges, heights, time, curves, title), posterior)
 
     @np.errstate(all="ignore")
-    def probability_paper(self, paper: str | None = None, reach: float | None = None) -> go.Figure:
-        """On the first fit's paper unless another is named. The axes go out to the fraction failed `reach`."""
+    def probability_paper(
+        self, paper: str | None = None, reach: float | None = None, *, length: int = USUAL_LENGTH
+    ) -> go.Figure:
+        """On the first fit's paper unless another is named. The axes go out to the fraction failed `reach`.
+
+        The time axis has as many labels as fit in `length` pixels.
+        """
         if paper is not None and paper not in PAPERS:
             raise DataError(f"There is no probability paper called {quote(paper)}. Choose from {', '.join(PAPERS)}.")
         if reach is not None and not 0 < reach < 1:
@@ -120,19 +148,25 @@ class ModelPlots:
         curves = self._curves(
             time, lambda family: quantities.reliability(family, time, estimate.origin), lambda s: sheet.height(1 - s)
         )
-        heights = sheet.height(failed if len(failed) else np.array([0.05, 0.95]))
-        heights = np.append(heights, sheet.height(np.array([reach] if reach else [])))
-        room = 0.3 + 0.1 * np.ptp(heights)
+        shown = np.append(failed if len(failed) else [0.05, 0.95], [reach] if reach else [])
+        y_axis = sheet.axis(self._given(f"Percent {self.words.failed} ({sheet.name} scale)", estimate), shown)
         hover: Trace = {"customdata": 100 * failed, "hovertemplate": "%{customdata:.3~g}% by %{x:.5~g}"}
         traces = [{**trace, "hoverinfo": "skip"} for trace in curves]
-        points = style.points(seen, sheet.height(failed), estimate.method, **hover)
+        traces += self._suspensions(sheet, time, y_axis["range"])
+        points = style.points(seen, sheet.height(failed), sentence(self.words.failures), style.INK, size=5, **hover)
         traces.append(naming_failures(points, self.fits[0].sample))
-        title = self._given(f"Percent {self.words.failed} ({sheet.name} scale)", estimate)
-        y_axis = sheet.axis(title, heights.min() - room, heights.max() + room)
-        unit, ends = style.literal(self.unit), (time[0], time[-1])
-        return style.figure(
-            traces, style.log_axis(unit, *ends) if sheet.log_time else style.axis(unit, range=list(ends)), y_axis
+        figure = style.figure(
+            traces, sheet.time_axis(self.unit, time[0], time[-1], length), y_axis, shapes=sheet.shapes()
         )
+        return self._boxed(figure) if len(self.fits) > 1 else parameter_box.inside(figure, self.box_lines())
+
+    def box_lines(self) -> list[str]:
+        """For the box on the first fit's probability plot."""
+        fit = self._whole_fits[0]
+        lines = parameter_box.of_one_fit(fit, self.words)
+        if fit.status == "converged":
+            lines.append(f"{confidence(self.level)} confidence, {'two' if self.side == 'both' else 'one'}-sided")
+        return lines
 
     def pp(self) -> go.Figure:
         seen, failed = self._positions()
@@ -145,7 +179,8 @@ class ModelPlots:
                 style.band(envelope.observed, envelope.lower, envelope.upper, *self._envelope_look(), legendrank=2000),
             )
         x_axis = style.axis(f"Fraction {self.words.failed} ({self.estimate.method})")
-        return style.figure(traces, x_axis, style.axis(f"Fraction {self.words.failed} (model)"), showlegend=True)
+        y_axis = style.axis(f"Fraction {self.words.failed} (model)")
+        return self._boxed(style.figure(traces, x_axis, y_axis, showlegend=True))
 
     def qq(self) -> go.Figure:
         seen, failed = self._positions()
@@ -157,12 +192,35 @@ class ModelPlots:
             model, early, late = dist.isf((1 - np.array(astuple(envelope))) * self._at_origin(self.fits[0]))
             band = style.band(model, early, late, *self._envelope_look(), legendrank=2000)
             traces.insert(0, band | {"x": band["y"], "y": band["x"]})
-        unit = style.literal(self.unit)
+        unit = style.time_title(self.unit)
         # A heavy tail's envelope reaches far past the data, and would squeeze them into a corner.
         margin = np.ptp(ends) if len(seen) else 0.0
         reach = {"range": [ends[0] - 0.05 * margin, ends[1] + 0.15 * margin]} if margin else {}
         x_axis = style.axis(f"{unit}, observed", **reach)
-        return style.figure(traces, x_axis, style.axis(f"{unit}, model"), showlegend=True)
+        return self._boxed(style.figure(traces, x_axis, style.axis(f"{unit}, model"), showlegend=True))
+
+    def _boxed(self, figure: go.Figure, posterior: Posterior | None = None) -> go.Figure:
+        if posterior:
+            fit = self._whole_fits[0]
+            counts = parameter_box.counts(fit.sample, self.words)
+            return parameter_box.below(figure, [f"{fit.family.name}, Bayesian posterior; {counts}"])
+        return parameter_box.below(figure, parameter_box.of_fits(self._whole_fits, self.words))
+
+    def _suspensions(self, paper: Paper, time: Floats, span: Sequence[float]) -> list[Trace]:
+        """A mark along the foot of the plot at each censoring time. Of marks that would overlap, one is drawn."""
+        sample = self.fits[0].sample
+        times = np.unique(sample.lower[sample.is_right & (sample.lower >= time[0])])
+        if not len(times):
+            return []
+        scale = np.log if paper.log_time else np.positive
+        cells = np.floor(_MOST_SUSPENSION_MARKS * (scale(times) - scale(time[0])) / np.ptp(scale(time)))
+        times = times[np.unique(cells, return_index=True)[1]]
+        name = "Suspensions" if self.words == PRODUCTS else "Censored"
+        if earlier := int(sample.count[sample.is_right & (sample.lower < time[0])].sum()):
+            name += f" ({earlier:,} more lie to the left)"
+        foot = np.full(len(times), span[0] + 0.02 * (span[1] - span[0]))
+        hover = "Censored at %{x:.5~g}<extra></extra>"
+        return [style.points(times, foot, name, style.GREY, "triangle-right-open", 6, hovertemplate=hover)]
 
     def _given(self, title: str, estimate: Empirical) -> str:
         return data.given(title, estimate, words=self.words)
@@ -174,6 +232,16 @@ class ModelPlots:
     @lazy
     def _bands(self) -> Bands:
         return Bands(self._whole_fits[0], self.level)
+
+    @lazy
+    def _one_sided_bands(self) -> Bands:
+        """A one-sided 95% bound is an end of the 90% interval."""
+        return Bands(self._whole_fits[0], 2 * self.level - 1)
+
+    @lazy
+    def _lines(self) -> dict[str, Trace]:
+        lines = style.family_lines([*self.page_families, *(fit.family for fit in self._whole_fits)])
+        return {shown.family.key: lines[fit.family.key] for shown, fit in zip(self.fits, self._whole_fits, strict=True)}
 
     def _at_origin(self, fit: Fit) -> float:
         return float(fit.distribution.sf(fit.distribution.opened(self.estimate.origin)))
@@ -195,7 +263,7 @@ class ModelPlots:
     def _envelope_look(self) -> tuple[str, str]:
         family = self.fits[0].family
         name = f"95% envelope ({family.name})" if len(self.fits) > 1 else "95% envelope"
-        return name, style.family_line(family)["color"]
+        return name, self._lines[family.key]["color"]
 
     def _positions(self) -> tuple[Floats, Floats]:
         seen, failed = self.estimate.plotting_positions()
@@ -211,7 +279,7 @@ class ModelPlots:
         return np.union1d(even, crowded[(crowded > first) & (crowded < last)])
 
     def _time_axis(self, time: Floats) -> Trace:
-        return style.axis(style.literal(self.unit), range=[time[0] - (time[-1] - time[0]) / 200, time[-1]])
+        return style.axis(style.time_title(self.unit), range=[time[0] - (time[-1] - time[0]) / 200, time[-1]])
 
     @np.errstate(all="ignore")
     def _curves(
@@ -220,10 +288,13 @@ class ModelPlots:
         quantity_of: Callable[[Family], Quantity],
         place: Callable[[Floats], Floats] = np.asarray,
         posterior: Posterior | None = None,
+        side: str | None = None,
     ) -> list[Trace]:
         traces = []
         for fit in self.fits:
-            quantity, line = quantity_of(fit.family), style.family_line(fit.family, alone=len(self.fits) == 1)
+            quantity, line = quantity_of(fit.family), self._lines[fit.family.key]
+            if len(self.fits) == 1:
+                line = line | {"dash": "solid"}
             if posterior:
                 lower, median, upper = posterior.band(quantity, self.level)
                 name = f"{100 * self.level:g}% credible band"
@@ -231,29 +302,28 @@ class ModelPlots:
                     style.band(time, lower, upper, name, line["color"], legendrank=2000),
                     style.line(time, median, "Posterior median", line),
                 ]
-            if len(self.fits) == 1 and fit.status == "converged":
-                lower, upper = map(place, self._bands.around(quantity))
-                traces.append(
-                    style.band(
-                        time,
-                        lower,
-                        upper,
-                        f"{100 * self.level:g}% band ({self._bands.method})",
-                        line["color"],
-                        legendrank=2000,
-                    )
-                )
             values = quantity.domain.natural(quantity.free(fit.distribution.free))
-            traces.append(style.line(time, place(values), fit.family.name, line))
+            if len(self.fits) == 1 and fit.status == "converged":
+                lower, upper, name = self._band(quantity, values, side or self.side)
+                traces.append(style.band(time, place(lower), place(upper), name, line["color"], legendrank=2000))
+            traces.append(style.line(time, place(values), style.literal(fit.family.name), line))
         return traces
 
+    def _band(self, quantity: Quantity, values: Floats, side: str) -> tuple[Floats, Floats, str]:
+        """Its two edges and its name. A one-sided band lies between the fitted `values` and the bound."""
+        level = confidence(self.level)
+        if side == "both" or self.level <= 0.5:
+            return *self._bands.around(quantity), f"{level} band ({self._bands.method})"
+        lower, upper = self._one_sided_bands.around(quantity)
+        name = f"{level} one-sided band ({self._one_sided_bands.method})"
+        return (lower, values, name) if side == "lower" else (values, upper, name)
+
     def _scatter(self, x: Floats, modelled: Sequence[Floats]) -> list[Trace]:
-        lines = [style.family_line(fit.family) for fit in self.fits]
-        symbols = [("circle", "diamond", "square", "triangle-up")[style.DASHES.index(line["dash"])] for line in lines]
-        return [
-            style.points(x, y, fit.family.name, line["color"], symbol, 6 if len(self.fits) == 1 else 4.5)
-            for fit, y, line, symbol in zip(self.fits, modelled, lines, symbols, strict=True)
-        ]
+        traces = []
+        for fit, y in zip(self.fits, modelled, strict=True):
+            line, name = self._lines[fit.family.key], style.literal(fit.family.name)
+            traces.append(style.points(x, y, name, line["color"], style.marker_of(line), 6))
+        return traces
 
     def _over_bars(self, edges: Floats, heights: Floats, time: Floats, curves: list[Trace], title: str) -> go.Figure:
         bars = {

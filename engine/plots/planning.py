@@ -87,7 +87,7 @@ def levels_of_plans(plans: Mapping[str, AcceleratedPlan], model: StressModel, ti
     x_axis = style.axis(style.literal(title), range=[min(levels) - margin, max(levels) + margin])
     rows: Trace = {"tickvals": -np.arange(len(plans)), "ticktext": list(plans), "range": [0.2 - len(plans), 0.45]}
     marks: Trace = {"shapes": [style.upright(model.use)], "annotations": [style.top_note(model.use, " in use", "left")]}
-    return style.figure(traces, x_axis, style.axis("", **rows), 340, showlegend=False, **marks)
+    return style.figure(traces, x_axis, style.axis("Plan", **rows), 340, showlegend=False, **marks)
 
 
 def precision_reached(found: SimulatedRuns, life: str) -> go.Figure:

@@ -12,7 +12,8 @@ from engine.plots.paper import PAPERS
 def with_rank_regression(figure: go.Figure, line: RankRegression, paper: str) -> go.Figure:
     """The median ranks take the place of the figure's own points, which are its last trace."""
     *curves, _ = figure.to_dict()["data"]
-    height, time, kept = PAPERS[paper].height, np.asarray(figure.data[-2].x), style.thin(len(line.times), 300)
+    fitted_line = next(trace for trace in figure.data if trace.mode == "lines")
+    height, time, kept = PAPERS[paper].height, np.asarray(fitted_line["x"]), style.thin(len(line.times), 300)
     look = {"color": style.ORANGE, "dash": "9px,3px", "width": 2.2}
     hover: style.Trace = {
         "customdata": 100 * line.median_ranks[kept],
@@ -20,6 +21,6 @@ def with_rank_regression(figure: go.Figure, line: RankRegression, paper: str) ->
     }
     traces = [
         style.line(time, height(line.distribution.cdf(time)), f"Rank regression on {line.on}", look, hoverinfo="skip"),
-        style.points(line.times[kept], height(line.median_ranks[kept]), "Median ranks", **hover),
+        style.points(line.times[kept], height(line.median_ranks[kept]), "Median ranks", style.INK, size=5, **hover),
     ]
     return go.Figure({"data": [*curves, *traces], "layout": figure.to_dict()["layout"]}, _validate=False)

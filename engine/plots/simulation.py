@@ -70,12 +70,11 @@ def against_size(results: Results, table: pd.DataFrame, cell: int, parameter: st
         traces.append(
             style.guide(sizes["n"].to_numpy(), sizes["bound"], "Cramér-Rao bound") | {"mode": "lines+markers"}
         )
-        y_axis = style.axis(f"MSE of {parameter}", type="log")
+        y_axis = style.axis(f"MSE of {parameter}")
         if len(rows):
             ends = np.concatenate([rows["mse"], sizes["bound"][np.isfinite(sizes["bound"])]])
-            y_axis = style.log_axis(
-                f"MSE of {parameter}", max(ends.min(), 1e-300) / 1.5, min(ends.max(), 1e4 * np.median(ends)) * 1.5
-            )
+            low, high = max(ends.min(), 1e-300) / 1.5, min(ends.max(), 1e4 * np.median(ends)) * 1.5
+            y_axis = style.log_axis(f"MSE of {parameter}", low, high, 280, is_vertical=True)
     else:
         traces.append(style.guide(sizes["n"].to_numpy(), np.full(len(sizes), results.study.level), "Nominal"))
         y_axis = style.axis(f"Coverage for {parameter}", tickformat=".0%")

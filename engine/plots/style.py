@@ -2,7 +2,7 @@
 
 import html
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 
 from engine.families import FAMILIES
 from engine.families.family import Family
+from engine.plots.log_ticks import USUAL_LENGTH, log_ticks
 from engine.support.arrays import Floats, Ints
 
 Trace = dict[str, Any]
@@ -20,8 +21,14 @@ DASHES = ("solid", "9px,3px", "3px,2px", "10px,3px,2px,3px")
 BLUE, ORANGE, GREEN = PALETTE[:3]
 RED = PALETTE[5]
 GREY = "#7d8896"
+INK, FRAME = "#1a2730", "#9aa5b1"
+_MODEL_COLOURS = (*PALETTE[:7], "#6b4a2f")
+"""No two are shades of one hue."""
+_MODEL_DASHES = (*DASHES, "16px,5px", "1.5px,4px", "8px,3px,2px,3px,2px,3px", "5px,6px")
+_MODEL_MARKERS = ("circle", "diamond", "square", "triangle-up", "cross", "triangle-down", "x", "star")
 
 MOST_POINTS = 600
+_UNITS_OF_TIME = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
 
 
 def nth_line(index: int) -> Trace:
@@ -34,10 +41,28 @@ def group_line(index: int) -> Trace:
 
 
 def family_line(family: Family, alone: bool = False) -> Trace:
-    """A model keeps its colour on every plot. Among others it has its own dash too, so that ties stay visible."""
-    keys = list(FAMILIES)
-    index = keys.index(family.key) if family.key in keys else zlib.crc32(family.key.encode())
-    return group_line(index) | ({"dash": "solid"} if alone else {})
+    """A family's usual look. Among others it has its own dash too, so that ties stay visible."""
+    return family_lines([family])[family.key] | ({"dash": "solid"} if alone else {})
+
+
+def family_lines(families: Sequence[Family]) -> dict[str, Trace]:
+    """By key. Each family has its usual look, unless an earlier one has that: so any eight differ in hue and dash."""
+    keys, count = list(FAMILIES), len(_MODEL_COLOURS)
+    lines: dict[str, Trace] = {}
+    free: list[int] = []
+    for key in dict.fromkeys(family.key for family in families):
+        free = free or list(range(count))
+        usual = (keys.index(key) if key in keys else zlib.crc32(key.encode())) % count
+        look = usual if usual in free else free[-1]
+        free.remove(look)
+        dash = _MODEL_DASHES[(look + len(lines) // count) % count]
+        lines[key] = {"color": _MODEL_COLOURS[look], "dash": dash, "width": 2.2}
+    return lines
+
+
+def marker_of(line: Trace) -> str:
+    """The symbol of a model that has this line, for a plot of points."""
+    return _MODEL_MARKERS[_MODEL_DASHES.index(line["dash"])]
 
 
 def faded(colour: str, opacity: float = 0.16) -> str:
@@ -93,20 +118,22 @@ def axis(title: str, **options: Any) -> Trace:
     return {"title": {"text": title, "standoff": 14}, "zeroline": False, "automargin": True, **numbers, **options}
 
 
-def log_axis(title: str, low: float, high: float) -> Trace:
-    """A logarithmic axis whose ticks are labelled in full."""
-    ends = np.log10([low, high])
-    options: Trace = {"type": "log", "range": list(ends)}
-    decades = ends[1] - ends[0]
-    if 0 < decades < 3.5:
-        steps = [1, 2, 5] if decades > 1.2 else [1, 1.5, 2, 3, 5, 7]
-        ticks = np.outer(10.0 ** np.arange(np.floor(ends[0]), ends[1] + 1), steps).ravel()
-        if decades < 0.6:
-            unit = 10 ** np.floor(np.log10((high - low) / 6))
-            unit *= next(size for size in (1, 2, 5, 10) if (high - low) / (unit * size) <= 6)
-            ticks = unit * np.arange(np.ceil(low / unit), high / unit)
-        options |= {"tickvals": ticks, "ticktext": [f"{tick:.9g}" for tick in ticks]}
-    return axis(title, **options)
+def time_title(unit: str) -> str:
+    """Such as "Time (hours)". Any other label of the user's, such as a column's name, stands as it is."""
+    return f"Time ({unit})" if unit in _UNITS_OF_TIME else literal(unit)
+
+
+def log_axis(title: str, low: float, high: float, length: int = USUAL_LENGTH, *, is_vertical: bool = False) -> Trace:
+    """A logarithmic axis of about `length` pixels, whose ticks are labelled in full."""
+    ticks = log_ticks(low, high, length, is_vertical=is_vertical)
+    return axis(title, type="log", range=list(np.log10([low, high])), **ticks)
+
+
+def shortfall_axis(title: str, traces: Sequence[Trace]) -> Trace:
+    """A logarithmic axis for these traces' distances from a maximum, with the smallest at the top."""
+    distances = np.concatenate([trace["y"] for trace in traces])
+    upright_axis = log_axis(title, np.nanmin(distances) / 3, np.nanmax(distances) * 3, 260, is_vertical=True)
+    return upright_axis | {"range": upright_axis["range"][::-1]}
 
 
 def figure(traces: Iterable[Trace], x: Trace, y: Trace, height: int = 360, **layout: Any) -> go.Figure:

@@ -71,7 +71,7 @@ def iterations(fits: Mapping[str, Ignorable]) -> go.Figure:
         steps = style.thin(len(fit.logliks))
         line = style.line(steps, np.maximum(top - fit.logliks[steps], 1e-12), name, style.nth_line(index))
         traces.append(line | {"mode": "lines+markers"})
-    y_axis = style.axis("Log-likelihood below the maximum", type="log", minexponent=3, autorange="reversed")
+    y_axis = style.shortfall_axis("Log-likelihood below the maximum", traces)
     return style.figure(traces, style.axis("Iteration"), y_axis, 300)
 
 

@@ -95,8 +95,9 @@ def trace(posterior: Posterior, index: int) -> go.Figure:
 
 def under_each_model(average: Average, unit: str, words: Words = PRODUCTS) -> go.Figure:
     """A line for each model's interval, and the model average's below them. With a `unit` the quantity is a time."""
+    lines = style.family_lines([find_family(key) for key in average.models.index])
     rows = [
-        (f"{row['name']} ({row['weight']:.0%})", row, style.family_line(find_family(key))["color"])
+        (f"{row['name']} ({row['weight']:.0%})", row, lines[find_family(key).key]["color"])
         for key, row in average.models.iterrows()
     ]
     rows.append(("<b>Model average</b>", average.overall, style.GREY))

@@ -26,7 +26,9 @@ def bound_against_shape(
     title = f"Lower bound on {assumed.name}"
     if time is None:
         shown = bounds.clip(1e-300, 1e300)
-        y_axis = style.log_axis(f"{title}, {style.literal(unit)}", shown.min() / 1.2, shown.max() * 1.2)
+        y_axis = style.log_axis(
+            f"{title}, {style.literal(unit)}", shown.min() / 1.2, shown.max() * 1.2, 280, is_vertical=True
+        )
     else:
         y_axis = style.axis(title)
     return style.figure(traces, style.log_axis("Assumed Weibull shape", shapes[0], shapes[-1]), y_axis)

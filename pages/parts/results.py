@@ -1,6 +1,5 @@
 """A result on a page. Every analysis is drawn by this one renderer."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
@@ -13,19 +12,15 @@ from engine.results.parts import Caution, Figure, Finding, Formula, Heading, Not
 from engine.results.result import Result, most_serious_first
 from engine.results.steps import monitoring
 from pages.parts import chosen_rows
+from pages.parts.figures import draw_figure
 from pages.parts.keys import numbered
 from pages.parts.show import showing_data_errors
 from pages.parts.tables import draw_table
 from pages.parts.text import plain
 from pages.parts.work import NotStartedError, start_nothing
-from pages.state import common, dataset, rows
+from pages.state import dataset
 from pages.state.forms import Form
 
-_PLOT_TOOLS = {
-    "displaylogo": False,
-    "showSendToCloud": False,
-    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
-}
 _OPEN_WARNINGS = 2
 
 
@@ -90,7 +85,7 @@ class PlacedResult:
         with showing_data_errors():
             with _working():
                 parts = section.parts()
-            draw_parts(parts)
+            draw_parts(parts, self._request)
             if section.name in self._form.analysis.extras:
                 self.extras_shown.append(section.name)
 
@@ -131,12 +126,12 @@ def show_result(form: Form, lead: DeltaGenerator | None = None) -> None:
         page.sections()
 
 
-def draw_parts(parts: Iterable[Part]) -> None:
+def draw_parts(parts: Iterable[Part], request: Request) -> None:
     for part in in_rows(parts):
         if isinstance(part, list):
             for column, figure in zip(st.columns(len(part)), part, strict=True):
                 with column:
-                    _figure(figure)
+                    draw_figure(figure, request)
         elif isinstance(part, Caution):
             _warnings([part])
         elif isinstance(part, Finding):
@@ -187,28 +182,6 @@ def _warning(caution: Caution) -> None:
     text.warning(plain(caution.text), icon=":material/warning:")
     with remedy:
         chosen_rows.offer_exclusion(caution.rows)
-
-
-def _figure(figure: Figure) -> None:
-    saved = {"filename": re.sub(r"\W+", "_", figure.title), "format": common.PLOT_FORMAT.get().lower(), "scale": 2}
-    with st.container(border=True, gap=None):
-        st.markdown(f"**{plain(figure.title)}**", help=figure.meaning and plain(figure.meaning))
-        config = _PLOT_TOOLS | {"toImageButtonOptions": saved}
-        drawn, key = figure.draw(), numbered(f"plot {figure.name}")
-        if not chosen_rows.names_rows(drawn):
-            st.plotly_chart(drawn, key=key, config=config, alt=figure.title)
-            return
-        above = st.container()
-        event = st.plotly_chart(
-            chosen_rows.with_ids(drawn),
-            key=f"{key} {rows.tag()} {dataset.chosen_group()}",
-            config=config,
-            alt=figure.title,
-            on_select="rerun",
-            selection_mode="points",
-        )
-        with above:
-            chosen_rows.offer_clicked_rows(drawn, event.selection.points)
 
 
 def _formula(formula: Formula) -> None:

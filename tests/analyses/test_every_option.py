@@ -4,6 +4,7 @@ The page is drawn before the change too, so that a result that outlived one of i
 """
 
 import json
+import re
 import runpy
 import shlex
 from dataclasses import replace
@@ -120,6 +121,8 @@ def assert_on_the_page(app, result):
     assert not app.error
     text = "\n".join(element.value for element in (*app.markdown, *app.caption, *app.warning))
     assert [sentence for sentence in sentences(result) if plain(sentence) not in text] == []
+    for chart in app.get("plotly_chart"):
+        assert_stands_alone(json.loads(chart.proto.spec)["layout"])
     plotted = [traces(chart.proto.spec) for chart in app.get("plotly_chart")]
     for part in result.parts():
         if isinstance(part, Figure):
@@ -128,6 +131,18 @@ def assert_on_the_page(app, result):
             assert {plain(card.value) for card in part.cards} <= {metric.value for metric in app.metric}, part.name
         elif isinstance(part, Table):
             assert any(same_numbers(grid.value, part.shown()) for grid in app.dataframe), part.name
+
+
+def assert_stands_alone(layout):
+    title = layout["title"]["text"]
+    assert title
+    assert layout["paper_bgcolor"] == layout["plot_bgcolor"] == "white"
+    for axis in (layout["xaxis"], layout["yaxis"]):
+        names_its_rows = axis.get("type") == "category" or ("ticktext" in axis and "title" not in axis)
+        assert names_its_rows or axis["title"]["text"] or "xaxis2" in layout, title
+        if axis.get("type") == "log":
+            assert len(axis["ticktext"]) >= 2, title
+            assert all(re.fullmatch(r"[\d,.]+|([\d.]+×)?10<sup>−?\d+</sup>", text) for text in axis["ticktext"]), title
 
 
 def same_numbers(drawn, wanted):

@@ -11,7 +11,7 @@ from engine.plots.models import ModelPlots
 from engine.plots.timeline import timeline
 from tests import known
 
-VIEWS = ("survival", "density", "hazard", "probability_paper", "pp", "qq")
+VIEWS = ("survival", "distribution_function", "density", "hazard", "probability_paper", "pp", "qq")
 
 
 def all_figures(sample, unit="hours", keys=("weibull", "lognormal")):

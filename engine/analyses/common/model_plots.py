@@ -1,9 +1,11 @@
-"""The six plots of fitted models that Fit and Compare both show."""
+"""The plots of fitted models that Fit and Compare both show."""
 
 from engine.analyses.core.options import Number
 from engine.nonparametric.smoothed_hazard import FEWEST_AT_RISK
 from engine.plots.models import ModelPlots
+from engine.plots.paper import PAPERS
 from engine.results.parts import Figure
+from engine.text.phrases import sentence
 
 BANDWIDTH = Number(
     "Bandwidth of the smoothed hazard",
@@ -28,17 +30,31 @@ def main_plots(plots: ModelPlots) -> list[Figure]:
         ),
         Figure(
             "probability_paper",
-            "Probability paper",
+            paper_title(plots),
             plots.probability_paper,
             "The scales are stretched so that the family named on the axis is a straight line. "
-            f"It shows the early {plots.words.failures} best.",
+            f"It shows the early {plots.words.failures} best. The points are from the {method} estimate, and the marks "
+            "along the foot are the censored times.",
         ),
     ]
+
+
+def paper_title(plots: ModelPlots, paper: str | None = None) -> str:
+    """Such as "Weibull probability plot". It is on the first fit's paper unless another is named."""
+    return sentence(f"{PAPERS[paper or plots.fits[0].family.paper].name} probability plot")
 
 
 def rate_plots(plots: ModelPlots) -> list[Figure]:
     words = plots.words
     return [
+        Figure(
+            "distribution_function",
+            f"Distribution function (CDF) over {plots.estimate.method}",
+            plots.distribution_function,
+            f"It is the fraction of the {words.units} that {words.fail} by each age. The grey line is the empirical "
+            "estimate, which assumes no model.",
+            wide=True,
+        ),
         Figure(
             "density",
             "Density",

@@ -7,13 +7,17 @@ from functools import partial
 
 import plotly.graph_objects as go
 
+from engine.analyses.common.model_plots import paper_title
 from engine.analyses.fit.options import Fitted
 from engine.fitting.rank_regression import RankRegression, beside_likelihood, rank_regression
 from engine.inference.extrapolation import is_reached, life_name
+from engine.plots import parameter_box
 from engine.plots.ranks import with_rank_regression
 from engine.results.parts import Column, Figure, Finding, Note, Part, Table, decimals
 from engine.support.errors import DataError
 from engine.text.formats import age, number
+
+_AXIS_LENGTH = 800
 
 
 def parts(fitted: Fitted) -> Iterator[Part]:
@@ -46,13 +50,19 @@ def parts(fitted: Fitted) -> Iterator[Part]:
 
 def _figure(fitted: Fitted, line: RankRegression | None) -> Figure:
     meaning = "The axes reach out to the B-life that you ask for. The family named on the axis is a straight line."
-    return Figure("probability_plot", "Probability plot", partial(_draw, fitted, line), meaning, wide=True)
+    title = paper_title(fitted.plots(), _paper(fitted))
+    return Figure("probability_plot", title, partial(_draw, fitted, line), meaning, wide=True)
+
+
+def _paper(fitted: Fitted) -> str:
+    return fitted.fit.family.paper if fitted.options.paper == "own" else fitted.options.paper
 
 
 def _draw(fitted: Fitted, line: RankRegression | None) -> go.Figure:
-    options = fitted.options
-    paper = fitted.fit.family.paper if options.paper == "own" else options.paper
-    figure = fitted.plots().probability_paper(paper, fitted.b_life / 100)
+    plots, paper = fitted.plots(), _paper(fitted)
+    figure = plots.probability_paper(paper, fitted.b_life / 100, length=_AXIS_LENGTH)
     if line:
-        figure = with_rank_regression(figure, line, paper)
+        by_ranks = parameter_box.parameters(line.distribution.family, line.distribution.params)
+        lines = [*plots.box_lines(), f"By rank regression on {line.on}:", *by_ranks]
+        figure = parameter_box.inside(with_rank_regression(figure, line, paper), lines)
     return figure.update_layout(height=500)
