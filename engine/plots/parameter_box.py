@@ -106,7 +106,7 @@ def inside(figure: go.Figure, lines: Sequence[str]) -> go.Figure:
 def below(figure: go.Figure, lines: Sequence[str]) -> go.Figure:
     """With a box of these plain lines under the plot, where it can hide no data. The figure grows to hold it."""
     wrapped = [style.literal(part, _LONGEST_LINE) for line in lines for part in textwrap.wrap(line, _LONGEST_LINE)]
-    layout = figure.to_dict()["layout"]
+    layout = figure.layout.to_plotly_json()
     # A table of numbers at risk has the axis above it.
     gap = 8 if "yaxis2" in layout else _AXIS_HEIGHT
     height = round(_LINE_HEIGHT * len(wrapped) + _PADDING)
@@ -131,7 +131,7 @@ def _with_box(figure: go.Figure, lines: Sequence[str], place: style.Trace, chang
         "bordercolor": style.FRAME,
         "borderpad": 4,
     }
-    content = figure.to_dict()
+    content = style.content_of(figure)
     others = [note for note in content["layout"].get("annotations", ()) if note.get("name") != NAME]
     content["layout"] |= changes | {"annotations": [*others, box | place]}
     return go.Figure(content, _validate=False)

@@ -39,7 +39,7 @@ def standalone(figure: go.Figure, title: str, rows: str = "", *, wide: bool = Fa
 
     `rows` says which rows were filtered or excluded. Both are plain text. A `wide` figure has a row to itself.
     """
-    content = figure.to_dict()
+    content = style.content_of(figure)
     layout = content["layout"]
     for name in [name for name in layout if re.fullmatch(r"[xy]axis\d*", name)]:
         if "minor" in layout[name]:

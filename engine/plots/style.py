@@ -150,6 +150,11 @@ def figure(traces: Iterable[Trace], x: Trace, y: Trace, height: int = 360, **lay
     return go.Figure({"data": list(traces), "layout": base | layout}, _validate=False)
 
 
+def content_of(drawn: go.Figure) -> Trace:
+    """A copy of the figure's "data" and "layout". Plotly's own `to_dict` would encode their arrays as text."""
+    return {"data": [trace.to_plotly_json() for trace in drawn.data], "layout": drawn.layout.to_plotly_json()}
+
+
 def _finite(values: Any) -> Floats:
     array = np.asarray(values, dtype=float)
     return np.where(np.isfinite(array), array, np.nan)
