@@ -9,6 +9,7 @@ from engine.text.formats import as_given
 
 USUAL_LENGTH = 480
 """Of an axis in pixels, in a plot that shares its row with another."""
+MINOR_GRID = {"showgrid": True, "gridcolor": "rgba(125,136,150,0.14)"}
 _CHARACTER_WIDTH = 6.5
 _LINE_HEIGHT = 30
 _MOST_DECADES_WITH_MINOR_GRID = 8
@@ -33,7 +34,7 @@ def log_ticks(low: float, high: float, length: int = USUAL_LENGTH, *, is_vertica
         ticks = 10.0 ** (step * np.arange(np.ceil(first / step), np.floor(last / step) + 1))
     options: dict[str, Any] = {"tickvals": ticks, "ticktext": [_label(tick) for tick in ticks]}
     if decades <= _MOST_DECADES_WITH_MINOR_GRID:
-        options["minor"] = {"tickvals": _multiples(low, high, list(range(1, 10)))}
+        options["minor"] = MINOR_GRID | {"tickvals": _multiples(low, high, list(range(1, 10)))}
     return options
 
 

@@ -20,7 +20,6 @@ from engine.nonparametric.empirical import Empirical, empirical
 from engine.nonparametric.smoothed_hazard import SmoothedHazard, smoothed_hazard
 from engine.plots import data, parameter_box, style
 from engine.plots.file_rows import naming_failures
-from engine.plots.log_ticks import USUAL_LENGTH
 from engine.plots.paper import PAPERS, Paper
 from engine.plots.style import Trace
 from engine.support.arrays import Floats
@@ -131,13 +130,8 @@ class ModelPlots:
         return self._boxed(self._over_bars(edges, heights, time, curves, title), posterior)
 
     @np.errstate(all="ignore")
-    def probability_paper(
-        self, paper: str | None = None, reach: float | None = None, *, length: int = USUAL_LENGTH
-    ) -> go.Figure:
-        """On the first fit's paper unless another is named. The axes go out to the fraction failed `reach`.
-
-        The time axis has as many labels as fit in `length` pixels.
-        """
+    def probability_paper(self, paper: str | None = None, reach: float | None = None) -> go.Figure:
+        """On the first fit's paper unless another is named. The axes go out to the fraction failed `reach`."""
         if paper is not None and paper not in PAPERS:
             raise DataError(f"There is no probability paper called {quote(paper)}. Choose from {', '.join(PAPERS)}.")
         if reach is not None and not 0 < reach < 1:
@@ -150,15 +144,17 @@ class ModelPlots:
         )
         shown = np.append(failed if len(failed) else [0.05, 0.95], [reach] if reach else [])
         y_axis = sheet.axis(self._given(f"Percent {self.words.failed} ({sheet.name} scale)", estimate), shown)
-        hover: Trace = {"customdata": 100 * failed, "hovertemplate": "%{customdata:.3~g}% by %{x:.5~g}"}
+        hover: Trace = {"customdata": 100 * failed, "hovertemplate": "%{customdata:.3~g}% by %{x:,.6~g}"}
         traces = [{**trace, "hoverinfo": "skip"} for trace in curves]
         traces += self._suspensions(sheet, time, y_axis["range"])
         points = style.points(seen, sheet.height(failed), sentence(self.words.failures), style.INK, size=5, **hover)
         traces.append(naming_failures(points, self.fits[0].sample))
-        figure = style.figure(
-            traces, sheet.time_axis(self.unit, time[0], time[-1], length), y_axis, shapes=sheet.shapes()
-        )
-        return self._boxed(figure) if len(self.fits) > 1 else parameter_box.inside(figure, self.box_lines())
+        if len(self.fits) > 1:
+            x_axis = sheet.time_axis(self.unit, time[0], time[-1], 420)
+            return self._boxed(style.figure(traces, x_axis, y_axis, shapes=sheet.shapes()))
+        # It is labelled for the width of a download. With no box below it, a narrow plot can slant the labels.
+        x_axis = sheet.time_axis(self.unit, time[0], time[-1], 800)
+        return parameter_box.inside(style.figure(traces, x_axis, y_axis, 405, shapes=sheet.shapes()), self.box_lines())
 
     def box_lines(self) -> list[str]:
         """For the box on the first fit's probability plot."""

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from engine.plots import style
-from engine.plots.log_ticks import USUAL_LENGTH
+from engine.plots.log_ticks import MINOR_GRID
 from engine.plots.style import Trace
 from engine.support.arrays import Floats
 
@@ -59,23 +59,24 @@ class Paper:
         """An axis in percent, with a major and a minor grid, that holds these fractions and reaches at least 90%."""
         heights = self.height(failed)
         room = 0.2 + 0.05 * np.ptp(heights)
-        low, high = heights.min() - room, max(heights.max() + room, float(self.height(np.array(0.92))))
+        least_top = self.height(np.array(0.995 if self.has_characteristic_life else 0.92))
+        low, high = heights.min() - room, max(heights.max() + room, float(least_top))
         ticks = {0.0: f"{_CHARACTERISTIC_PERCENT:.1f}"} if self.has_characteristic_life and low < 0 else {}
         for percent in _PERCENTS:
             place = float(self.height(np.array(percent / 100)))
             if low <= place <= high and all(abs(place - other) > (high - low) / _MOST_LABELS for other in ticks):
                 ticks[place] = f"{percent:g}"
         minor = self.height(_MINOR_PERCENTS / 100)
-        grid = {"tickvals": minor[(minor > low) & (minor < high)]}
+        grid = MINOR_GRID | {"tickvals": minor[(minor > low) & (minor < high)]}
         labels = {"tickvals": list(ticks), "ticktext": list(ticks.values())}
         return style.axis(title, range=[low, high], minor=grid, mirror=True, **labels)
 
-    def time_axis(self, unit: str, first: float, last: float, length: int = USUAL_LENGTH) -> Trace:
+    def time_axis(self, unit: str, first: float, last: float, length: int) -> Trace:
         """The other axis, of about `length` pixels. The unit is plain text."""
         title = style.time_title(unit)
         if self.log_time:
             return style.log_axis(title, first, last, length) | {"mirror": True}
-        return style.axis(title, range=[first, last], minor={"nticks": 5}, mirror=True)
+        return style.axis(title, range=[first, last], minor=MINOR_GRID | {"nticks": 5}, mirror=True)
 
     def shapes(self) -> list[Trace]:
         """The dashed line at 63.2%, on a paper that has one."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import re
 import textwrap
 
 import plotly.graph_objects as go
@@ -21,12 +20,11 @@ _AXIS = {
     "tickfont": {"size": 11},
     "title": {"font": {"size": 13}},
 }
-_MINOR_GRID = {"showgrid": True, "gridcolor": "#edf0f3"}
 _TITLE_LENGTH, _SUBTITLE_LENGTH = 42, 64
 """The characters in a line, above a plot that shares its row with another."""
 _MOST_LINES = 3
 # In pixels.
-_TITLE_HEIGHT, _TITLE_LINE, _SUBTITLE_LINE = 28, 19, 17
+_TITLE_HEIGHT, _TITLE_LINE, _SUBTITLE_LINE, _SUBTITLE_GAP = 28, 19, 16, 8
 
 
 def own_title(figure: go.Figure) -> str:
@@ -41,9 +39,6 @@ def standalone(figure: go.Figure, title: str, rows: str = "", *, wide: bool = Fa
     """
     content = style.content_of(figure)
     layout = content["layout"]
-    for name in [name for name in layout if re.fullmatch(r"[xy]axis\d*", name)]:
-        if "minor" in layout[name]:
-            layout[name]["minor"] |= _MINOR_GRID
     layout |= {
         "template": {"layout": {"xaxis": _AXIS, "yaxis": _AXIS, "colorway": style.PALETTE}},
         "paper_bgcolor": "white",
@@ -79,6 +74,8 @@ def _heading(layout: Trace, title: str, rows: str, columns: int) -> Trace:
         # Plotly places a title of several lines by the foot of its first, and not by the top.
         heading["pad"] = {"t": 22, "l": 12}
     growth = _TITLE_LINE * (len(titles) - 1) + _SUBTITLE_LINE * len(added)
+    if added and "subtitle" not in own:
+        growth += _SUBTITLE_GAP
     if not own:
         growth += _TITLE_HEIGHT
     height = layout["height"] + growth

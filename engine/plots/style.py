@@ -29,6 +29,7 @@ _MODEL_MARKERS = ("circle", "diamond", "square", "triangle-up", "cross", "triang
 
 MOST_POINTS = 600
 _UNITS_OF_TIME = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
+_UNITS_OF_DISTANCE = ("miles", "km", "kilometres", "kilometers")
 
 
 def nth_line(index: int) -> Trace:
@@ -120,6 +121,8 @@ def axis(title: str, **options: Any) -> Trace:
 
 def time_title(unit: str) -> str:
     """Such as "Time (hours)". Any other label of the user's, such as a column's name, stands as it is."""
+    if unit in _UNITS_OF_DISTANCE:
+        return f"Distance ({unit})"
     return f"Time ({unit})" if unit in _UNITS_OF_TIME else literal(unit)
 
 

@@ -40,7 +40,7 @@ def test_a_log_axis_is_labelled_in_full(low, high, expected):
 def test_the_weibull_plot_is_probability_paper_with_its_parameters_and_suspensions():
     figure = ModelPlots([engine.fit(LIFE, "weibull")], "hours").probability_paper(reach=0.001)
     axis = figure.layout.yaxis
-    assert {"0.1", "0.2", "0.5", "1", "2", "5", "10", "20", "63.2", "90"} <= set(axis.ticktext)
+    assert {"0.1", "0.2", "0.5", "1", "2", "5", "10", "20", "63.2", "90", "99"} <= set(axis.ticktext)
     assert 100 * stats.gumbel_l.cdf(axis.tickvals) == pytest.approx(list(map(float, axis.ticktext)), rel=1e-3)
     assert figure.layout.shapes[0].y0 == 0
     censored = stats.CensoredData([120, 250, 310, 480, 700, 900], right=[400, 1000, 1000])

@@ -17,8 +17,6 @@ from engine.results.parts import Column, Figure, Finding, Note, Part, Table, dec
 from engine.support.errors import DataError
 from engine.text.formats import age, number
 
-_AXIS_LENGTH = 800
-
 
 def parts(fitted: Fitted) -> Iterator[Part]:
     fit, options, words = fitted.fit, fitted.options, fitted.data.words
@@ -60,7 +58,7 @@ def _paper(fitted: Fitted) -> str:
 
 def _draw(fitted: Fitted, line: RankRegression | None) -> go.Figure:
     plots, paper = fitted.plots(), _paper(fitted)
-    figure = plots.probability_paper(paper, fitted.b_life / 100, length=_AXIS_LENGTH)
+    figure = plots.probability_paper(paper, fitted.b_life / 100)
     if line:
         by_ranks = parameter_box.parameters(line.distribution.family, line.distribution.params)
         lines = [*plots.box_lines(), f"By rank regression on {line.on}:", *by_ranks]
