@@ -31,6 +31,7 @@ from engine.text.vocabulary import PRODUCTS, Words
 
 _GRID_POINTS = 160
 _MOST_SUSPENSION_MARKS = 120
+_MOST_SHARED_POINTS = 40
 _OTHER_SIDE = {"both": "both", "lower": "upper", "upper": "lower"}
 
 
@@ -315,10 +316,14 @@ class ModelPlots:
         return (lower, values, name) if side == "lower" else (values, upper, name)
 
     def _scatter(self, x: Floats, modelled: Sequence[Floats]) -> list[Trace]:
+        """Several models get fewer points, and open ones, so that the last does not hide the others."""
+        is_shared = len(self.fits) > 1
+        kept = style.thin(len(x), _MOST_SHARED_POINTS if is_shared else len(x))
         traces = []
         for fit, y in zip(self.fits, modelled, strict=True):
             line, name = self._lines[fit.family.key], style.literal(fit.family.name)
-            traces.append(style.points(x, y, name, line["color"], style.marker_of(line), 6))
+            symbol = f"{style.marker_of(line)}-open" if is_shared else "circle"
+            traces.append(style.points(x[kept], y[kept], name, line["color"], symbol, 7 if is_shared else 6))
         return traces
 
     def _over_bars(self, edges: Floats, heights: Floats, time: Floats, curves: list[Trace], title: str) -> go.Figure:

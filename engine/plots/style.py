@@ -166,7 +166,7 @@ def _finite(values: Any) -> Floats:
 def upright(x: float) -> Trace:
     """A dashed line from the bottom of the plot to its top, as a layout shape."""
     across = {"xref": "x", "x0": x, "x1": x, "yref": "y domain", "y0": 0, "y1": 1}
-    return {"type": "line", **across, "layer": "below", "line": {"color": GREY, "dash": "dash", "width": 1.2}}
+    return {"type": "line", **across, "layer": "above", "line": {"color": GREY, "dash": "dash", "width": 1.2}}
 
 
 def top_note(x: float, text: str, anchor: str) -> Trace:
