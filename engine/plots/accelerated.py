@@ -14,6 +14,7 @@ from engine.plots import parameter_box, style
 from engine.plots.levels import on_paper
 from engine.plots.style import Trace
 from engine.support.arrays import Floats
+from engine.text.formats import number
 from engine.text.vocabulary import PRODUCTS, Words
 
 
@@ -61,7 +62,7 @@ def life_against_stress(
     title = f"{style.literal(stress.name)} ({RELATIONS[stress.relation]} scale)"
     x_axis = style.axis(title, tickvals=across(ticks), ticktext=[f"{tick:.5g}" for tick in ticks])
     shown = np.concatenate([np.asarray(trace["y"], dtype=float) for trace in traces])
-    shown, unit = shown[np.isfinite(shown) & (shown > 0)], style.literal(unit)
+    shown, unit = shown[np.isfinite(shown) & (shown > 0)], style.time_title(unit)
     y_axis = style.axis(unit)
     if not test.family.whole_line:
         y_axis = style.log_axis(unit, shown.min() / 1.5, shown.max() * 1.5, 320, is_vertical=True)
@@ -69,6 +70,7 @@ def life_against_stress(
     lines = [
         f"{test.family.name}, by maximum likelihood (MLE); {parameter_box.counts(test.sample, words)}",
         f"At use: {', '.join(parameter_box.parameters(at_use.family, at_use.params))}",
+        *(f"{name}: {number(value, 4)}" for name, value in test.effects(level)["estimate"].items()),
     ]
     return parameter_box.below(style.figure(traces, x_axis, y_axis, 360), lines)
 
@@ -76,7 +78,10 @@ def life_against_stress(
 def by_level(test: AcceleratedTest, use: Condition, b_life: float, unit: str, words: Words = PRODUCTS) -> go.Figure:
     samples = test.levels.samples
     models = {label: test.distribution(test.conditions[label]) for label in samples}
-    return on_paper(samples, models | {"At use": test.distribution(use)}, test.family.paper, unit, b_life / 100, words)
+    models["At use"] = test.distribution(use)
+    figure = on_paper(samples, models, test.family.paper, unit, b_life / 100, words)
+    stresses = ", ".join(stress.name for stress in test.stresses)
+    return figure.update_layout(legend={"title": {"text": style.literal(stresses, 30)}})
 
 
 def residuals(test: AcceleratedTest, unit: str, words: Words = PRODUCTS) -> go.Figure:
