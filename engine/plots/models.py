@@ -310,7 +310,8 @@ class ModelPlots:
         """Its two edges and its name. A one-sided band lies between the fitted `values` and the bound."""
         level = confidence(self.level)
         if side == "both" or self.level <= 0.5:
-            return *self._bands.around(quantity), f"{level} band ({self._bands.method})"
+            lower, upper = self._bands.around(quantity)
+            return lower, upper, f"{level} band ({self._bands.method})"
         lower, upper = self._one_sided_bands.around(quantity)
         name = f"{level} one-sided band ({self._one_sided_bands.method})"
         return (lower, values, name) if side == "lower" else (values, upper, name)
