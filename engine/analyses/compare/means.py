@@ -141,7 +141,8 @@ def _notes(comparison: Comparison, summary: LifeSummary, table: pd.DataFrame, ha
 def _curves(comparison: Comparison, summary: LifeSummary) -> Figure:
     data, options = comparison.data, comparison.options
     plausible = [fit for fit, _ in plausible_fits(comparison.with_far_better(), options.criterion)][:_MOST_CURVES]
-    plots = reused(ModelPlots, plausible, data.unit, options.confidence, None, data.words)
+    shown = [comparison.fits[key].family for key in options.plotted or comparison.fits]
+    plots = reused(ModelPlots, plausible, data.unit, options.confidence, None, data.words, page_families=shown)
     end = empirical(data.sample).end
     horizon = summary.horizon
     if math.isinf(horizon):

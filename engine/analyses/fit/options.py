@@ -139,7 +139,9 @@ class Fitted:
 
     def plots(self, envelope: Envelope | None = None) -> ModelPlots:
         data, options = self.data, self.options
-        return reused(ModelPlots, [self.fit], data.unit, options.confidence, envelope, data.words, options.bandwidth)
+        return reused(
+            ModelPlots, [self.fit], data.unit, options.confidence, envelope, data.words, options.bandwidth, options.side
+        )
 
 
 @keep(60)

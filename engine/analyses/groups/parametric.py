@@ -75,7 +75,7 @@ def _plots(groups: Groups, data: Lifetimes, options: GroupsOptions) -> Iterator[
     yield Figure(
         "survival",
         "Survival",
-        partial(plots.over_survival, groups.samples, dists, data.unit),
+        partial(plots.over_survival, groups.samples, dists, data.unit, data.words),
         "Each group's model, over its Kaplan-Meier or Turnbull estimate. A tick marks a censored time.",
         wide=needs_full_width(groups.samples),
     )

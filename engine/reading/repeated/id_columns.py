@@ -91,7 +91,8 @@ def _could_label_rows(table: Table, name: str) -> bool:
     if len(table) <= _SAMPLED_ROWS:
         return True
     first = _first_values(table, name)
-    return 5 <= np.count_nonzero(first[1:] != first[:-1]) <= _SAMPLED_ROWS / 2 and len(set(first)) > 50
+    changes = int(np.count_nonzero(first[1:] != first[:-1]))
+    return changes <= _SAMPLED_ROWS / 2 and len(set(first)) > 50
 
 
 def _first_values(table: Table, name: str) -> np.ndarray:
