@@ -5,7 +5,7 @@ from streamlit.testing.v1 import AppTest
 from engine.analyses.common.chapters import combined
 from engine.analyses.core.scripts import file_of
 from engine.results.steps import caching
-from pages.shell.reporting import reported
+from pages.shell.reporting import on_offer, requests_of
 from pages.state.forms import FORMS
 from pages.state.settings import require_sound
 from pages.state.views import declare_all
@@ -37,9 +37,11 @@ def _script(page, example, settings, counts, report):
 
 
 def _keep_report(state, analysis):
-    """The report's chapter on one analysis, and the file that its script reads."""
-    requests = [request for request in reported()[0] if request.analysis.name == analysis]
+    """The report with one analysis ticked, and all that its page showed, and the file that its script reads."""
     with caching(visit().cache):
+        names = [name for name in on_offer() if FORMS[name].analysis.name == analysis]
+        further = [f"{name}.{extra}" for name in names for extra in FORMS[name].shown.get()]
+        requests = requests_of(names, further)[0]
         if state["report wanted"]:
             state["report"] = combined("Report", requests).to_html()
         name = file_of(FORMS[analysis].request())

@@ -46,7 +46,7 @@ def add_commands(parser: argparse.ArgumentParser) -> None:
             "--output",
             "-o",
             metavar="FILE",
-            help="Also write the result as .html, or its first table as .csv or .tex.",
+            help="Also write the result as .html, all its tables as .xlsx, or its first table as .csv or .tex.",
         )
         if analysis.reads:
             _add_reader_flags(command.add_argument_group("the data"), analysis.reads, analysis)
@@ -113,7 +113,9 @@ def _run(analysis: Analysis, arguments: argparse.Namespace) -> None:
     request = analysis.request(file, _keywords(arguments))
     with monitoring(lambda step: progress_line(step.label)):
         result = request.result()
-        if output:
+        if output and output.suffix.lower() == ".xlsx":
+            output.write_bytes(result.to_excel())
+        elif output:
             write = analysis.writers.get(output.suffix)
             content = write(result) if write else _file_content(result, output.suffix, is_report)
             output.write_text(content, encoding="utf-8", errors="replace")
@@ -146,8 +148,8 @@ def _output(file: str | None, named: str | None, is_report: bool) -> Path | None
         return None
     output = Path(named) if named else Path(file or "report").with_suffix(".html")
     _refuse_overwriting(file, output)
-    if not is_report and output.suffix not in (".csv", ".tex", ".html"):
-        raise DataError("The output file's name must end in .csv, .tex or .html.")
+    if not is_report and output.suffix not in (".csv", ".tex", ".html", ".xlsx"):
+        raise DataError("The output file's name must end in .csv, .tex, .html or .xlsx.")
     return output
 
 

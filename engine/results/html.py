@@ -2,28 +2,47 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache
 from typing import Any
 
-from engine.results.parts import Figure, Part, Section, Table, in_rows
+from engine.results.parts import Figure, Heading, Part, Section, Table, in_rows
+from engine.results.summary import Summary
 from engine.support.version import VERSION
 
 _MOST_ROWS = 200
+_MOST_ROWS_UNBROKEN = 20
+"""A longer table may run over the end of a printed page."""
+_HEIGHT, _MAIN_HEIGHT = 300, 380
+_FONT = "Arial, Helvetica, sans-serif"
+_WORDS = re.compile(r"[^\W\d]{3}")
 
 
-def document(title: str, about_data: Sequence[str], answer: Sequence[Part], sections: Sequence[Section]) -> str:
+def document(
+    title: str,
+    notes: str,
+    about_data: Sequence[str],
+    answer: Sequence[Part],
+    sections: Sequence[Section],
+    summary: Summary | None = None,
+) -> str:
+    """It opens with the summary if there is one, and otherwise with the answer."""
     # Imported late, so that a page does not wait for what only a report needs.
     from plotly.offline import get_plotlyjs
 
+    written = [(one, _blocks(summary.remainder(one.parts()) if summary else one.parts())) for one in sections]
     return _template("report.html").render(
         title=title,
+        notes=notes,
         version=VERSION,
         today=date.today().isoformat(),
         about_data=" ".join(about_data),
         answer=_blocks(answer),
-        sections=[(section.title, _blocks(section.parts())) for section in sections],
+        summary=summary,
+        main_figure=[_plot(summary.figure, _MAIN_HEIGHT)] if summary and summary.figure else [],
+        sections=[(section, blocks) for section, blocks in written if blocks],
         plotly=get_plotlyjs(),
     )
 
@@ -44,9 +63,12 @@ def _template(name: str) -> Any:
 def _blocks(parts: Iterable[Part]) -> list[tuple[str, Any]]:
     """Each part's kind, and what the template needs to write it."""
     blocks: list[tuple[str, Any]] = []
+    heading = ""
     for part in in_rows(parts):
+        if isinstance(part, Heading):
+            heading = part.text
         if isinstance(part, list):
-            blocks.append(("Figures", [(figure.title, _figure_json(figure)) for figure in part]))
+            blocks.append(("Figures", [_plot(figure, _HEIGHT, heading) for figure in part]))
         elif isinstance(part, Table):
             blocks.append(("Table", _cells(part)))
         else:
@@ -57,7 +79,11 @@ def _blocks(parts: Iterable[Part]) -> list[tuple[str, Any]]:
 def _cells(table: Table) -> dict[str, Any]:
     cells = table.printed(_MOST_ROWS)
     is_cut = len(table.frame) > _MOST_ROWS
+    classes = [f"left-{place}" for place, (_, column) in enumerate(cells.items(), 1) if _is_in_words(column)]
+    if len(cells) <= _MOST_ROWS_UNBROKEN:
+        classes.append("short")
     return {
+        "classes": " ".join(classes),
         "title": table.title,
         "head": list(cells.columns),
         "body": list(cells.itertuples(index=False)),
@@ -65,17 +91,26 @@ def _cells(table: Table) -> dict[str, Any]:
     }
 
 
-def _figure_json(figure: Figure) -> str:
+def _is_in_words(cells: Iterable[str]) -> bool:
+    """Such a column is aligned on the left."""
+    filled = [cell for cell in cells if cell not in ("", "–")]
+    return bool(filled) and all(_WORDS.search(cell) for cell in filled)
+
+
+def _plot(figure: Figure, height: int, heading: str = "") -> dict[str, Any]:
+    """A figure that draws its own title, or has it as the heading above, gets no caption."""
     from plotly.io import to_json
 
     content = figure.draw().to_dict()
     layout = content["layout"]
     # The toolbar stands in the right margin, clear of the legend.
-    layout |= {"font": {"size": 11}, "modebar": {"orientation": "v"}}
+    layout |= {"font": {"size": 11, "family": _FONT}, "modebar": {"orientation": "v"}}
     if not layout.get("meta", {}).get("keeps_height"):
-        layout["height"] = 350
+        layout["height"] = height
     layout["margin"] = layout.get("margin", {}) | {"r": 32}
     layout["legend"] = layout.get("legend", {}) | {"maxheight": 0.6}
     layout["template"] = {"layout": {axis: {"gridcolor": "#e6eaee"} for axis in ("xaxis", "yaxis")}}
     # Plotly writes < and > as escapes, so this JSON is safe inside a script element.
-    return str(to_json(content, validate=False))
+    as_json = str(to_json(content, validate=False))
+    has_title = bool(layout.get("title", {}).get("text")) or figure.title == heading
+    return {"caption": "" if has_title else figure.title, "height": layout["height"], "json": as_json}

@@ -9,10 +9,12 @@ from typing import Any, TypeVar
 import pandas as pd
 import plotly.graph_objects as go
 
-from engine.results import html, plain_text, records
+from engine.results import html, plain_text, records, workbook
 from engine.results.parts import Caution, Figure, Finding, Note, Part, Section, Table
 from engine.results.steps import Deferred
+from engine.results.summary import Summary
 from engine.text.cautions import CODES
+from engine.text.phrases import joined
 
 Value = TypeVar("Value")
 
@@ -40,6 +42,10 @@ class Result:
     about_data: Sequence[str] = ()
     """What was read, and each guess that was made in reading it."""
     data_fields: Mapping[str, Any] = field(default_factory=dict)
+    notes: str = ""
+    """The user's own words, for the head of a report."""
+    summary: Summary | None = None
+    """The first page of a report of several analyses."""
 
     @property
     def headline_warnings(self) -> list[Caution]:
@@ -69,7 +75,19 @@ class Result:
 
     def to_html(self) -> str:
         """A whole HTML document, which opens offline."""
-        return html.document(self.title, self.about_data, self._answer(), self.sections)
+        return html.document(self.title, self.notes, self.about_data, self._answer(), self.sections, self.summary)
+
+    def to_excel(self) -> bytes:
+        """An Excel workbook with a sheet for each table. Its first sheet has the answers and the warnings."""
+        answers = self.summary.answers if self.summary else [("Answer", Finding(self.headline, self.details))]
+        raised_by = self.summary.warnings if self.summary else {}
+        lines = [("Notes", self.notes), ("Data", joined(*self.about_data))]
+        scope = self.summary.scope if self.summary else ""
+        lines += [(title, joined(scope, answer.headline, answer.details)) for title, answer in answers]
+        for warning in self.warnings:
+            source = f"({', '.join(raised_by[warning])})" if warning in raised_by else ""
+            lines.append((joined("Warning", source), warning.text))
+        return workbook.workbook(self.title, [(label, text) for label, text in lines if text], self.sections)
 
     def to_text(self) -> str:
         """What the command prints."""
@@ -78,6 +96,8 @@ class Result:
     def to_json(self) -> str:
         """What the command prints with --json."""
         further = {"data": self.data_fields, **self.fields()} if self.data_fields else self.fields()
+        if self.summary:
+            further = {**further, "title": self.title, "user_notes": self.notes}
         return records.json_of(Finding(self.headline, self.details), self.warnings, list(self.parts()), further)
 
     def __str__(self) -> str:

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,24 +51,26 @@ def to_csv(table: pd.DataFrame) -> str:
 def to_excel(table: pd.DataFrame) -> bytes:
     # Imported late: it is slow, and most visits never ask for a workbook.
     from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
 
     book = Workbook(write_only=True)
     sheet = book.create_sheet("Lifebench")
-
-    def written(value: object) -> object:
-        if value is None or value is pd.NA or (isinstance(value, float) and np.isnan(value)):
-            return None
-        if isinstance(value, int | float | np.number | np.bool_) and np.isfinite(value):
-            return value
-        cell = WriteOnlyCell(sheet, _UNPRINTABLE.sub(" ", str(value)))
-        cell.data_type = "s"
-        return cell
-
     for row in (table.columns, *table.itertuples(index=False)):
-        sheet.append([written(value) for value in row])
+        sheet.append([excel_cell(sheet, value) for value in row])
     book.save(content := io.BytesIO())
     return content.getvalue()
+
+
+def excel_cell(sheet: Any, value: object) -> Any:
+    """What to append to a sheet: a number as it is, and anything else as text that is never a formula."""
+    if value is None or value is pd.NA or (isinstance(value, float) and np.isnan(value)):
+        return None
+    if isinstance(value, int | float | np.number | np.bool_) and np.isfinite(value):
+        return value
+    from openpyxl.cell import WriteOnlyCell
+
+    cell = WriteOnlyCell(sheet, _UNPRINTABLE.sub(" ", str(value)))
+    cell.data_type = "s"
+    return cell
 
 
 def to_latex(table: pd.DataFrame) -> str:

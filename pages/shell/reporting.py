@@ -1,63 +1,133 @@
 """The sidebar's Report menu. The report asks each analysis's form for its options, as its page does."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
-from engine.analyses.common.chapters import combined
+from engine.analyses import report as whole
+from engine.analyses.common.chapters import PROBABILITY_PLOT, combined, order_of
 from engine.analyses.compare.options import recommended_family
+from engine.analyses.core import scripts
 from engine.analyses.core.analysis import Request
+from engine.results.result import Result
 from engine.results.steps import caching, monitoring, slow
 from engine.support.errors import DataError
+from engine.text.phrases import listing
 from pages.parts import show
-from pages.parts.controls import control
+from pages.parts.controls import bound, control
 from pages.parts.text import plain
 from pages.parts.work import monitor
 from pages.state import common, dataset
 from pages.state.forms import FORMS, Form
+from pages.state.settings import Flag
 from pages.state.views import declare_all
 from pages.state.visit import visit
 
+_EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_ASKED_FOR_ON_ITS_PAGE = "regression methods"
+"""This form only counts as shown while its own switch, "In the report", is on."""
+
 
 def report_menu() -> None:
-    offer = st.container()
+    offer = st.container(width=430, gap="xsmall")
     control(common.PLOT_FORMAT)
     with offer, caching(visit().cache), monitoring(monitor), show.showing_data_errors():
         _offer_report()
 
 
 def _offer_report() -> None:
-    requests, faults = reported()
-    for fault in faults:
-        st.warning(plain(fault), icon=":material/warning:")
-    if not requests:
+    offered = on_offer()
+    if not offered:
         st.caption("Load some lifetimes on the Data page, or plan a test on Design, and the report will be here.")
         return
-    st.caption("One HTML file holds the data and the analyses that you ran. It opens offline and prints.")
-    left_out = control(common.NOT_REPORTED, [request.analysis.title for request in requests], placeholder="Nothing")
-    kept = [request for request in requests if request.analysis.title not in left_out]
     loaded = dataset.current()
-    report = slow("Write the report", combined, loaded.name if loaded else "Analyses", kept)
-    st.download_button(
-        "Download the report", report.to_html, "report.html", "text/html", on_click="ignore", type="primary"
-    )
+    name = loaded.name if loaded else "Analyses"
+    downloads = st.container(horizontal=True)
+    control(common.REPORT_TITLE, placeholder=name)
+    control(common.REPORT_NOTES)
+    ticked = _choose_sections(offered)
+    further = _choose_further(ticked)
+    requests, faults = requests_of(ticked, further)
+    for fault in faults:
+        st.warning(plain(fault), icon=":material/warning:")
+    with downloads:
+        if not requests:
+            st.caption("Tick at least one analysis, and the report will be here.")
+            return
+        _downloads(slow("Write the report", combined, name, requests, has_details=common.REPORT_APPENDIX.get()))
+    _code(requests, further)
 
 
-def reported() -> tuple[list[Request], list[str]]:
-    """The analyses that the visitor has looked at or that the data call for, and why any of them cannot be run."""
+def on_offer() -> dict[str, bool]:
+    """The forms that the report can hold, by name, and whether each is ticked until the visitor says otherwise.
+
+    The data decide that. A page that has been opened is only offered.
+    """
     declare_all()
+    loaded = dataset.current()
+    usual = [_ASKED_FOR_ON_ITS_PAGE] if FORMS[_ASKED_FOR_ON_ITS_PAGE].shown.is_set else []
+    possible = []
+    if loaded and loaded.reading:
+        possible = whole.usual_analyses(dataset.lifetimes(), has_stress=False)
+        usual += whole.usual_analyses(dataset.lifetimes(), _has_stress_of_use())
+    names = [name for name, form in FORMS.items() if name in (*usual, *possible) or form.shown.is_set]
+    left_out = common.NOT_REPORTED.get()
+    return {name: name in usual and FORMS[name].analysis.title not in left_out for name in sorted(names, key=order_of)}
+
+
+def _has_stress_of_use() -> bool:
+    try:
+        options = FORMS["accelerated"].options()
+    except DataError:
+        return False
+    return bool(options.use) and options.use.keys() >= options.stress.keys()
+
+
+def _choose_sections(offered: dict[str, bool]) -> list[str]:
+    st.caption("Sections after the summary. To add another analysis, open its page and then tick it here.")
+    with st.container(horizontal=True, gap="xsmall"):
+        ticked = []
+        for name, is_usual in offered.items():
+            form = FORMS[name]
+            if _tick(common.REPORTED.at(form.shown.part), form.analysis.title, is_usual):
+                ticked.append(name)
+        _tick(common.REPORT_APPENDIX, common.REPORT_APPENDIX.label, is_usual=True)
+    return ticked
+
+
+def _tick(setting: Flag, label: str, is_usual: bool) -> bool:
+    """Only a click is kept, so a box that was never touched goes on following the data."""
+    value = setting.get() if setting.is_set else is_usual
+    st.checkbox(label, value, help=setting.help, **bound(setting, is_usual))
+    return value
+
+
+def _choose_further(ticked: Sequence[str]) -> list[str]:
+    labels = {}
+    for name in ticked:
+        analysis = FORMS[name].analysis
+        for extra, what in analysis.extras.items():
+            if extra != PROBABILITY_PLOT:
+                labels[f"{name}.{extra}"] = f"{analysis.title}: {what}"
+    return list(control(common.REPORT_FURTHER, labels, placeholder="Nothing")) if labels else []
+
+
+def requests_of(names: Sequence[str], further: Sequence[str]) -> tuple[list[Request], list[str]]:
+    """What these forms ask for, with further sections such as "fit.bayes", and why any of them cannot be run."""
     requests, faults = [], []
-    for form in FORMS.values():
+    for name in names:
+        form = FORMS[name]
         try:
-            if form.shown.is_set or _is_called_for(form):
-                requests.append(_request(form))
+            requests.append(_request(form, whole.extras_of(name, further)))
         except DataError as fault:
             faults.append(f"{form.analysis.title} is left out. {fault}")
     return requests, faults
 
 
-def _request(form: Form) -> Request:
-    request = form.request(form.shown.get())
+def _request(form: Form, extras: Sequence[str]) -> Request:
+    request = form.request(extras)
     if form.analysis.name == "fit" and not common.FAMILY.is_set and dataset.lifetimes().sample.failures:
         # No model has been chosen on Fit, so the report takes the one that Compare recommends.
         family = recommended_family(dataset.lifetimes(), FORMS["compare"].options())
@@ -65,6 +135,59 @@ def _request(form: Form) -> Request:
     return request
 
 
-def _is_called_for(form: Form) -> bool:
-    loaded = dataset.current()
-    return bool(loaded and loaded.reading and form.analysis.is_called_for(dataset.lifetimes()))
+def _downloads(report: Result) -> None:
+    own = visit()
+
+    def titled() -> Result:
+        # Read at the click, which may also be what ends the typing.
+        title = own.settings.get(common.REPORT_TITLE.name) or report.title
+        return replace(report, title=title, notes=own.settings.get(common.REPORT_NOTES.name, ""))
+
+    st.download_button(
+        "Download the report",
+        lambda: titled().to_html(),
+        "report.html",
+        "text/html",
+        on_click="ignore",
+        type="primary",
+    )
+    st.download_button(
+        "Download its tables (Excel)", lambda: titled().to_excel(), "report.xlsx", _EXCEL, on_click="ignore"
+    )
+
+
+def _code(requests: Sequence[Request], further: Sequence[str]) -> None:
+    repeatable = [request for request in requests if whole.can_hold(request.analysis)]
+    if not repeatable:
+        return
+    panel = st.expander("Code for this report", icon=":material/code:", key="report_code", on_change="rerun")
+    if not panel.open:
+        return
+    data, options = dataset.lifetimes(), _options(repeatable, further)
+    repeated = {request.analysis.name: request.options for request in whole.requests_for(data, options)}
+    others = [request.analysis.title for request in requests if repeated.get(request.analysis.name) != request.options]
+    request = Request(whole.REPORT, data, options)
+    with panel:
+        st.code(scripts.script(request), wrap_lines=True)
+        st.caption("The same from a terminal:")
+        st.code(scripts.command(request), "bash", wrap_lines=True)
+        if others:
+            st.caption(
+                f"This code does not repeat all your choices for {listing(others, 30)}. "
+                "For those, use Show the code on the analysis's own page."
+            )
+
+
+def _options(requests: Sequence[Request], further: Sequence[str]) -> whole.ReportOptions:
+    """The command has one value of each option for all its analyses. The first one to have changed it gives it."""
+    names = [request.analysis.name for request in requests]
+    keywords: dict[str, Any] = {}
+    for name in reversed(names):
+        keywords |= FORMS[name].options().changed()
+        if name == "fit" and common.FAMILY.is_set:
+            keywords["family"] = common.FAMILY.get()
+    sections = [*names, *(key for key in further if key.partition(".")[0] in names)]
+    if common.REPORT_APPENDIX.get():
+        sections.append(whole.APPENDIX)
+    keywords |= {"title": common.REPORT_TITLE.get(), "notes": common.REPORT_NOTES.get(), "sections": sections}
+    return whole.ReportOptions.taken_from(keywords)

@@ -4,7 +4,7 @@ from engine.analyses.core import shared
 from engine.families import FAMILIES, find_family, hold
 from engine.families.family import Family
 from pages.state.option_settings import setting_of
-from pages.state.settings import LOADED, Choice, Choices, Number
+from pages.state.settings import LOADED, Choice, Choices, Flag, Number
 from pages.state.visit import visit
 
 FAMILY = setting_of(shared.FAMILY)
@@ -18,6 +18,14 @@ B_LIFE = setting_of(shared.B_LIFE, width=200)
 TIME = setting_of(shared.RELIABILITY_AT, width=200)
 SHOWN = Choices("report.shown", "", [], scope="data", parts=True)
 NOT_REPORTED = Choices("report.left_out", "Leave out", [])
+"""Older workspaces list titles here. Those analyses start without a tick."""
+REPORTED = Flag("report.sections", "", False, scope="data", parts=True)
+REPORT_APPENDIX = Flag(
+    "report.appendix", "Appendix", True, help="The details: further plots, the statistics of fit, and the first rows."
+)
+REPORT_FURTHER = Choices("report.further", "Add to the appendix", [], scope="data")
+REPORT_TITLE = setting_of(shared.REPORT_TITLE, "report.title")
+REPORT_NOTES = setting_of(shared.REPORT_NOTES, "report.notes", height=68)
 PLOT_FORMAT = Choice("plot_format", "The camera on each plot saves", "PNG", ["PNG", "SVG"], look="segments")
 
 

@@ -72,5 +72,5 @@ class Form:
         return form
 
     def note_shown(self, extras: Sequence[str]) -> None:
-        """For the report, which holds what the visitor has looked at."""
+        """For the report, which offers the analyses that the visitor has looked at."""
         self.shown.keep(list(dict.fromkeys([*self.shown.get(), *extras])))

@@ -17,6 +17,8 @@ def test_from_failure_modes_to_a_forecast_and_its_report(dashboard):
     assert "among 165 units" in dashboard.text()
     assert dashboard.plots() == 2
     dashboard.click("Report")
+    dashboard.page.get_by_test_id("stPopoverBody").get_by_text("Forecast", exact=True).click()
+    dashboard.settle()
     report = dashboard.download("Download the report").decode()
     assert "among 165 units" in report
     assert "without “Bearing”" in report

@@ -1,11 +1,16 @@
 """Reports, workspaces, plots as files, lessons, and two visitors at once."""
 
+import io
 import json
 import re
 
+import pandas as pd
 import pytest
+from openpyxl import load_workbook
 
 from engine.examples import EXAMPLES
+from engine.results.parts import Column, Section, Table
+from engine.results.result import Result
 from engine.saving.workspace import SavedData, Workspace
 from tests.browser.driver import visiting
 from tests.known import INPUTS, ROOT
@@ -117,20 +122,42 @@ def test_a_reopened_group_holds_on_the_next_page(dashboard, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_report_holds_what_was_run_and_not_what_was_left_out(dashboard):
+def test_the_report_holds_what_was_ticked_under_the_visitors_title(dashboard):
     def report():
         return dashboard.download("Download the report").decode().partition("<script>")[0]
 
     dashboard.click("Lung cancer survival")
-    for page in ("Regression", "Design"):
-        dashboard.go(page)
+    dashboard.go("Regression")
     dashboard.click("Report")
-    whole = report()
-    assert "228 patients: 165 died" in whole
-    titles = re.findall(r"<h2>((?:Regression|Design)[^<]*)", whole)
-    assert len(titles) == 2
-    dashboard.select("Leave out", titles[0])
-    assert re.findall(r"<h2>((?:Regression|Design)[^<]*)", report()) == titles[1:]
+    assert re.findall(r"<h2>(Groups|Regression)", report()) == ["Groups"]
+    menu = dashboard.page.get_by_test_id("stPopoverBody")
+    for name in ("Groups", "Regression"):
+        menu.get_by_text(name, exact=True).click()
+        dashboard.settle()
+    dashboard.fill("Title", "Lung <trial>")
+    # The click on the button is also what ends the typing.
+    menu.get_by_role("textbox", name="Notes").fill("=1+1")
+    page = report()
+    assert re.findall(r"<h2>(Groups|Regression)", page) == ["Regression"]
+    assert "<h1>Lung &lt;trial&gt;</h1>" in page
+    assert '<p class="notes">=1+1</p>' in page
+    dashboard.settle()
+    book = load_workbook(io.BytesIO(dashboard.download("Download its tables (Excel)")))
+    assert [book["Contents"][cell].value for cell in ("B1", "B3")] == ["Lung <trial>", "=1+1"]
+
+
+def test_a_table_too_wide_to_print_is_continued_below(browser):
+    frame = pd.DataFrame({f"column{place}": [1000.5 + place] for place in range(30)})
+    table = Table("wide", frame, {name: Column(name, str) for name in frame})
+    page = browser.new_page()
+    page.set_content(Result("Answer", sections=[Section("all", "All", list, [table])]).to_html())
+    page.emulate_media(media="print")
+    widths = page.evaluate("[...document.querySelectorAll('table')].map(table => table.offsetWidth)")
+    cells = page.locator("td:not(:first-child)").all_inner_texts()
+    page.close()
+    # A4 is 210 mm wide, and the margins take 24.
+    assert max(widths) <= 186 / 25.4 * 96
+    assert cells == [str(1000.5 + place) for place in range(1, 30)]
 
 
 @pytest.mark.slow

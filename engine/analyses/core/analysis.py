@@ -117,7 +117,11 @@ class Request:
         )
 
     def _with_subset(self, headline: str) -> str:
-        """For example: For “Region” = “EU” only, without row 9: ..."""
+        return f"{self.scope} {headline}" if self.scope else headline
+
+    @property
+    def scope(self) -> str:
+        """What starts the headline if only some rows are used. For example: For “Region” = “EU” only, without row 9:"""
         conditions, excluded = self.data.selection.conditions(), self.data.selection.exclusions()
         if self.data.subset and not self.analysis.uses_every_group:
             conditions.append(self.data.subset)
@@ -126,4 +130,4 @@ class Request:
             clauses.append(f"for {' and '.join(dict.fromkeys(conditions))} only")
         if excluded:
             clauses.append(f"without {excluded}")
-        return f"{sentence(', '.join(clauses))}: {headline}" if clauses else headline
+        return f"{sentence(', '.join(clauses))}:" if clauses else ""

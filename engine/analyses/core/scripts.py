@@ -12,6 +12,9 @@ from engine.analyses.core.data import NO_DATA, Input
 from engine.analyses.core.options import Option, flag_with
 from engine.analyses.core.row_flags import where_as_flags
 
+_WRITE_REPORT = """with open("report.html", "w", encoding="utf-8") as file:
+    file.write(result.to_html())"""
+
 
 def flag_of(name: str) -> str:
     return f"--{name.replace('_', '-')}"
@@ -36,7 +39,7 @@ def script(request: Request) -> str:
         "result = engine.analyse(",
         *(f"    {argument}," for argument in arguments),
         ")",
-        "print(result)",
+        _WRITE_REPORT if request.analysis.name == "report" else "print(result)",
         "# result.tables holds DataFrames, and result.figures holds Plotly figures.",
     ]
     return "\n".join(lines) + "\n"

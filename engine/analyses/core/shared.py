@@ -1,7 +1,7 @@
 """The options that several analyses have. On the dashboard each keeps its value from page to page."""
 
 from engine.analyses.core.model_options import FamilyKey
-from engine.analyses.core.options import Choice, Flag, Number, Pairs
+from engine.analyses.core.options import Choice, Flag, Number, Pairs, Text
 from engine.support.limits import MAX_REPLICATES
 
 
@@ -70,3 +70,7 @@ FULL_BOOTSTRAP = Flag(
     per_data=True,
 )
 SEED = Number("Seed", 1, 0, whole=True, help="The same seed gives the same result.", saved_as="seed")
+REPORT_TITLE = Text("Title", None, help="Unless you give one, it is the name of the data.", per_data=True)
+REPORT_NOTES = Text(
+    "Notes", None, help="Your own words for the first page. They are kept as you type them.", per_data=True
+)
