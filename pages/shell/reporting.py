@@ -1,7 +1,8 @@
 """The sidebar's Report menu. The report asks each analysis's form for its options, as its page does."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -31,7 +32,7 @@ _ASKED_FOR_ON_ITS_PAGE = "regression methods"
 
 
 def report_menu() -> None:
-    offer = st.container(width=430, gap="xsmall")
+    offer = st.container(width=650, gap="xsmall")
     control(common.PLOT_FORMAT)
     with offer, caching(visit().cache), monitoring(monitor), show.showing_data_errors():
         _offer_report()
@@ -45,10 +46,13 @@ def _offer_report() -> None:
     loaded = dataset.current()
     name = loaded.name if loaded else "Analyses"
     downloads = st.container(horizontal=True)
-    control(common.REPORT_TITLE, placeholder=name)
-    control(common.REPORT_NOTES)
-    ticked = _choose_sections(offered)
-    further = _choose_further(ticked)
+    words, sections = st.columns([2, 3], gap="small")
+    with words.container(gap="xsmall"):
+        control(common.REPORT_TITLE, placeholder=name)
+        control(common.REPORT_NOTES)
+    with sections.container(gap="xsmall"):
+        ticked = _choose_sections(offered)
+        further = _choose_further(ticked)
     requests, faults = requests_of(ticked, further)
     for fault in faults:
         st.warning(plain(fault), icon=":material/warning:")
@@ -86,8 +90,8 @@ def _has_stress_of_use() -> bool:
 
 
 def _choose_sections(offered: dict[str, bool]) -> list[str]:
-    st.caption("Sections after the summary. To add another analysis, open its page and then tick it here.")
-    with st.container(horizontal=True, gap="xsmall"):
+    st.caption("Sections. To add another, open its page and then tick it here.")
+    with st.container(horizontal=True):
         ticked = []
         for name, is_usual in offered.items():
             form = FORMS[name]
@@ -138,22 +142,19 @@ def _request(form: Form, extras: Sequence[str]) -> Request:
 def _downloads(report: Result) -> None:
     own = visit()
 
-    def titled() -> Result:
-        # Read at the click, which may also be what ends the typing.
+    def typed() -> dict[str, Any]:
         title = own.settings.get(common.REPORT_TITLE.name) or report.title
-        return replace(report, title=title, notes=own.settings.get(common.REPORT_NOTES.name, ""))
+        return {"title": title, "notes": own.settings.get(common.REPORT_NOTES.name, "")}
 
-    st.download_button(
-        "Download the report",
-        lambda: titled().to_html(),
-        "report.html",
-        "text/html",
-        on_click="ignore",
-        type="primary",
-    )
-    st.download_button(
-        "Download its tables (Excel)", lambda: titled().to_excel(), "report.xlsx", _EXCEL, on_click="ignore"
-    )
+    def written(write: Callable[[Result], str | bytes]) -> str | bytes:
+        first = typed()
+        content = write(replace(report, **first))
+        # The click may be what ended the typing. The new text then arrives while the file is being written.
+        return content if typed() == first else write(replace(report, **typed()))
+
+    page, workbook = partial(written, Result.to_html), partial(written, Result.to_excel)
+    st.download_button("Download the report", page, "report.html", "text/html", on_click="ignore", type="primary")
+    st.download_button("Download its tables (Excel)", workbook, "report.xlsx", _EXCEL, on_click="ignore")
 
 
 def _code(requests: Sequence[Request], further: Sequence[str]) -> None:
