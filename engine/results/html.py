@@ -15,7 +15,7 @@ from engine.support.version import VERSION
 _MOST_ROWS = 200
 _MOST_ROWS_UNBROKEN = 20
 """A longer table may run over the end of a printed page."""
-_HEIGHT, _MAIN_HEIGHT = 300, 380
+_HEIGHT, _MAIN_HEIGHT = 340, 380
 _FONT = "Arial, Helvetica, sans-serif"
 _WORDS = re.compile(r"[^\W\d]{3}")
 

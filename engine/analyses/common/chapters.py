@@ -143,7 +143,7 @@ def _renamed(part: Part, analysis: str) -> Part:
 def _answers(chapters: Sequence[_Chapter], data: Data) -> list[tuple[str, Finding]]:
     """The summary gives the counts anyway, so Data's answer is its median, where that is what a reader looks for."""
     is_one_cohort = isinstance(data, Lifetimes) and data.words != PRODUCTS and len(data.reading.groups) < 2
-    answers = []
+    answers: list[tuple[str, Finding]] = []
     for chapter in chapters:
         if chapter.name == "compare" and answers:
             answers.append((chapter.title, Finding(chapter.answer.headline)))
