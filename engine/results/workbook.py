@@ -63,7 +63,10 @@ def _numbers(table: Table) -> pd.DataFrame:
     """Where people are shown cards, or figures put into words, a sheet gets the numbers behind them."""
     if not table.cards and table.display is None:
         return table.labelled()
-    frame = table.frame.rename(columns={key: column.label for key, column in table.columns.items()})
+    labels = {key: sentence(str(key).replace("_", " ")) for key in table.frame} | {"se": "Std. error"}
+    # The limits that such a heading promises have columns of their own here.
+    labels |= {key: re.sub(r" \([\d.]+% CI\)$", "", column.label) for key, column in table.columns.items()}
+    frame = table.frame.rename(columns=labels)
     if isinstance(frame.index, pd.RangeIndex) and not table.index:
         return frame
     label = table.index.label if table.index else "Name"
