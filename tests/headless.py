@@ -1,5 +1,7 @@
 """Runs a page without a browser, which is quick enough to try every choice on it."""
 
+from dataclasses import replace
+
 from streamlit.testing.v1 import AppTest
 
 from engine.analyses.common.chapters import combined
@@ -37,11 +39,14 @@ def _script(page, example, settings, counts, report):
 
 
 def _keep_report(state, analysis):
-    """The report with one analysis ticked, and all that its page showed, and the file that its script reads."""
+    """The report on one analysis, with just the tabs that its page showed, and the file that its script reads."""
     with caching(visit().cache):
         names = [name for name in on_offer() if FORMS[name].analysis.name == analysis]
-        further = [f"{name}.{extra}" for name in names for extra in FORMS[name].shown.get()]
-        requests = requests_of(names, further)[0]
+        requests = [
+            replace(request, include=FORMS[name].shown.get())
+            for name in names
+            for request in requests_of([name], [])[0]
+        ]
         if state["report wanted"]:
             state["report"] = combined("Report", requests).to_html()
         name = file_of(FORMS[analysis].request())
