@@ -1,11 +1,13 @@
 """Runs a page without a browser, which is quick enough to try every choice on it."""
 
+from dataclasses import replace
+
 from streamlit.testing.v1 import AppTest
 
 from engine.analyses.common.chapters import combined
 from engine.analyses.core.scripts import file_of
 from engine.results.steps import caching
-from pages.shell.reporting import reported
+from pages.shell.reporting import on_offer, requests_of
 from pages.state.forms import FORMS
 from pages.state.settings import require_sound
 from pages.state.views import declare_all
@@ -37,9 +39,14 @@ def _script(page, example, settings, counts, report):
 
 
 def _keep_report(state, analysis):
-    """The report's chapter on one analysis, and the file that its script reads."""
-    requests = [request for request in reported()[0] if request.analysis.name == analysis]
+    """The report on one analysis, with just the tabs that its page showed, and the file that its script reads."""
     with caching(visit().cache):
+        names = [name for name in on_offer() if FORMS[name].analysis.name == analysis]
+        requests = [
+            replace(request, include=FORMS[name].shown.get())
+            for name in names
+            for request in requests_of([name], [])[0]
+        ]
         if state["report wanted"]:
             state["report"] = combined("Report", requests).to_html()
         name = file_of(FORMS[analysis].request())
