@@ -1,8 +1,10 @@
 """A result's table on a page, with its downloads."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -17,27 +19,56 @@ _MOST_ROWS = 2000
 """The grid formats every cell that it is given. The downloads hold all the rows."""
 
 
-def draw_table(table: Table) -> None:
+@dataclass(frozen=True)
+class RowChoice:
+    """Tick boxes beside a table's rows. Rows are named by the frame's index, and `on_change` gets those ticked."""
+
+    ticked: Sequence[str]
+    on_change: Callable[[list[str]], None]
+
+
+def draw_table(table: Table, choice: RowChoice | None = None) -> None:
+    """As cards if it has any, and otherwise as a grid, whose rows can be ticked if there is a `choice`."""
     if table.title:
         st.markdown(f"**{plain(table.title)}**")
     if table.cards:
         _cards(table)
         return
     with st.container(gap=None, horizontal_alignment="right"):
-        _grid(table)
+        _grid(table, _tick_boxes(table, choice) if choice else {})
         downloads(table.labelled, table.name, key=numbered(f"download {table.name}"), printed=table.printed)
     if len(table.frame) > _MOST_ROWS:
         st.caption(f"This is an even spread of the {len(table.frame):,} rows. The download has them all.")
 
 
 def _cards(table: Table) -> None:
-    for column, card in zip(st.columns(len(table.cards), gap="xsmall", border=True), table.cards, strict=True):
+    # The style sheet finds the row by the start of its key.
+    columns = st.container(key=numbered("cards")).columns(len(table.cards), gap="xsmall", border=True)
+    for column, card in zip(columns, table.cards, strict=True):
         column.metric(plain(card.label), plain(card.value), help=card.help and plain(card.help))
         alert = f"  \n:orange[{plain(card.alert)}]" if card.alert else ""
         column.caption(plain(card.note) + alert)
 
 
-def _grid(table: Table) -> None:
+def _tick_boxes(table: Table, choice: RowChoice) -> dict[str, Any]:
+    """The grid's keywords. It knows rows by their position, so another order of the rows gets another key."""
+    names = list(table.frame.index)
+    key = f"ticked {table.name} {hash(tuple(names))}"
+    wanted = [position for position, name in enumerate(names) if name in choice.ticked]
+
+    def ticked() -> list[int]:
+        return sorted(st.session_state[key]["selection"]["rows"])
+
+    if key not in st.session_state or ticked() != wanted:
+        st.session_state[key] = {"selection": {"rows": wanted}}
+    return {
+        "key": key,
+        "selection_mode": "multi-row",
+        "on_select": lambda: choice.on_change([names[position] for position in ticked()]),
+    }
+
+
+def _grid(table: Table, tick_boxes: dict[str, Any]) -> None:
     """The columns still sort as numbers."""
     columns = table.shown_columns
     shown = table.shown().iloc[:: max(1, math.ceil(len(table.frame) / _MOST_ROWS))]
@@ -60,6 +91,7 @@ def _grid(table: Table) -> None:
         hide_index=True,
         placeholder="–",
         height=_ROW_HEIGHT * (min(len(shown), table.visible_rows) + 1) + 3,
+        **tick_boxes,
     )
 
 

@@ -1,6 +1,7 @@
 """An analyst's journeys through Data, Fit and Compare."""
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.known import EXAMPLES, INPUTS
 
@@ -11,11 +12,22 @@ def test_uploaded_fibres_rank_as_a_tie_ahead_of_the_lognormal(dashboard):
     assert dashboard.plots() == 4
 
     dashboard.go("Compare")
+    assert "Use the inverse Weibull: it is a conventional model" in dashboard.text()
     assert "The Burr III and the inverse Weibull tie for the lead." in dashboard.text()
     ranking = [[row[0], f"{float(row[1]):.4f}"] for row in dashboard.rows()]
     assert ranking[:2] == [["Burr III", "502.4946"], ["Inverse Weibull", "502.4983"]]
     assert ["Lognormal", "507.2042"] in ranking[2:]
     assert dashboard.plots() == 7
+
+    chosen = dashboard.page.get_by_test_id("stMultiSelect")
+    assert "Burr III" in chosen.inner_text()
+    dashboard.page.get_by_test_id("stDataFrame").first.click(position={"x": 16, "y": 52})
+    expect(chosen).not_to_contain_text("Burr III")
+    dashboard.settle()
+    assert "Burr III" not in dashboard.page.get_by_test_id("stPlotlyChart").first.text_content()
+    dashboard.tab("Probability plots")
+    assert dashboard.plots() == 1
+    dashboard.tab("Overview")
 
     dashboard.click("Open the leader on Fit")
     assert "By the Burr III model" in dashboard.text()

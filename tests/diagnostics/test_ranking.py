@@ -17,13 +17,13 @@ def test_the_fibres_give_a_tie_ahead_of_the_lognormal():
     )
     support = np.exp(-np.array([0, 0.0037, 4.7096, 26.3336]) / 2)
     assert list(table["weight"]) == pytest.approx(support / support.sum(), abs=1e-4)
-    headline, details = verdict(fit_candidates(known.complete("carbon_fibre.csv"), keys))
-    assert headline == "The Burr III and the inverse Weibull tie for the lead."
-    assert "The lognormal is 4.7 behind on AIC" in details
+    found = verdict(fit_candidates(known.complete("carbon_fibre.csv"), keys))
+    assert found.headline == "The Burr III and the inverse Weibull tie for the lead."
+    assert "The lognormal is 4.7 behind on AIC" in found.margins
 
 
 def test_a_decisive_lead_is_called_clear():
-    assert verdict(fit_candidates(known.lung(), ["lognormal", "weibull"]))[0] == "The Weibull leads clearly."
+    assert verdict(fit_candidates(known.lung(), ["lognormal", "weibull"])).headline == "The Weibull leads clearly."
 
 
 def test_the_criterion_decides_the_order():

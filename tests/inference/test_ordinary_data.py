@@ -59,7 +59,7 @@ def test_ties_that_rounding_cannot_explain_give_no_p_value_and_no_clear_lead():
     with pytest.raises(DataError, match="tied more often"):
         p_values(read("mixture_ties"))
     assert "4 distinct times" in engine.fit(read("mixture_ties"), "weibull_mixture").message
-    assert "because of ties" in verdict(fit_candidates(read("mixture_ties"), ["weibull", "weibull_mixture"]))[0]
+    assert "because of ties" in verdict(fit_candidates(read("mixture_ties"), ["weibull", "weibull_mixture"])).headline
 
 
 def test_a_prediction_allows_for_the_fits_error():
@@ -101,7 +101,7 @@ def test_the_gompertz_hazard_may_fall():
 
 def test_the_verdict_speaks_of_the_tail_and_the_conventional_choice():
     candidates = fit_candidates(read("leader_b1"))
-    assert "for B1 the choice matters a great deal" in verdict(candidates)[1]
+    assert "for B1 the choice matters a great deal" in verdict(candidates).margins
     assert (engine.compare(read("leader_b1")).index[0], recommended(candidates).family.key) == ("gamma", "weibull")
 
 

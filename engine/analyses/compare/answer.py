@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from engine.analyses.common import model
 from engine.analyses.compare import means
 from engine.analyses.compare.options import Comparison
+from engine.analyses.compare.verdict import Verdict
 from engine.diagnostics.cure_and_mixture import Alternative, far_better, preferred
 from engine.diagnostics.goodness import Adequacy
 from engine.diagnostics.ranking import CRITERIA, FAR_BETTER
 from engine.fitting.fit import Fit
 from engine.inference.extrapolation import extrapolation_cautions, is_reached, life_name, why_not_reached
-from engine.results.parts import Caution, Finding, cautions_of
+from engine.results.parts import Caution, Finding, Paragraph, Part, cautions_of
 from engine.text.formats import age, as_given, p_equals, probability, timed
 from engine.text.phrases import joined, sentence
+
+_FEW_FAILURES = 20
 
 
 def draft_answer(comparison: Comparison) -> Finding:
@@ -20,7 +25,7 @@ def draft_answer(comparison: Comparison) -> Finding:
     return Finding(f"{_has_lowest_score(comparison)}.", "Its fit has not been tested yet.")
 
 
-def checked_answer(comparison: Comparison, verdict: Finding) -> Finding:
+def checked_answer(comparison: Comparison, verdict: Verdict) -> Finding:
     """The ranking's `verdict` stands only if the leader passes its test, and no cure or mixture form is far better."""
     options, data = comparison.options, comparison.data
     test = model.goodness(_leader(comparison), options)
@@ -32,13 +37,21 @@ def checked_answer(comparison: Comparison, verdict: Finding) -> Finding:
     elif test.rejects:
         answer = _rejected(comparison, test)
     else:
-        answer = verdict
+        answer = _recommendation(comparison, verdict)
     if comparison.time or comparison.mean or is_reached(_best(comparison), comparison.b_life):
         return answer
     reason = data.words.say(why_not_reached(data.sample, comparison.b_life, data.unit))
     plateau = "" if better else _plateau(comparison)
     name = sentence(life_name(comparison.b_life))
     return Finding(f"{name} is not reached: {reason}.", joined(answer.headline, answer.details, plateau))
+
+
+def margins(comparison: Comparison, verdict: Verdict) -> Iterator[Part]:
+    """The rest of the `verdict`, unless the checks overturn it."""
+    test = model.goodness(_leader(comparison), comparison.options)
+    is_rejected = not isinstance(test, str) and test.rejects
+    if not is_rejected and not far_better(comparison.alternatives()):
+        yield Paragraph(verdict.margins)
 
 
 def checks(comparison: Comparison) -> list[Caution]:
@@ -72,6 +85,30 @@ def _has_lowest_score(comparison: Comparison) -> str:
     return f"The {name} has the lowest {CRITERIA[comparison.options.criterion]}{among}"
 
 
+def _recommendation(comparison: Comparison, verdict: Verdict) -> Finding:
+    """Only a model that has passed its own test of fit is recommended."""
+    if not verdict.can_recommend:
+        return Finding(verdict.headline, verdict.details)
+    key = comparison.recommended_key()
+    fit, label = comparison.as_on_fit(key), CRITERIA[comparison.options.criterion]
+    test = model.goodness(fit, comparison.options)
+    if isinstance(test, str):
+        return Finding(verdict.headline, verdict.details)
+    if key != comparison.ranked[0]:
+        standing = f"is a conventional model close to the lowest {label}"
+    elif (comparison.ranking["delta"] < 0).any():
+        standing = f"has the lowest {label} of the models with a maximum"
+    else:
+        standing = f"has the lowest {label}"
+    weak = ""
+    if fit.sample.failures < _FEW_FAILURES:
+        weak = f"With only {comparison.data.words.count_failures(fit.sample.failures)} the test could miss a poor fit."
+    return Finding(
+        f"Use the {fit.family.prose_name}: it {standing}, and passes its test of fit ({p_equals(test.p_value)}).",
+        joined(verdict.headline, verdict.details, weak),
+    )
+
+
 def _far_better(comparison: Comparison, better: Alternative, test: Adequacy | str) -> Finding:
     leader = _leader(comparison).family.prose_name
     is_rejected = not isinstance(test, str) and test.rejects
@@ -97,7 +134,7 @@ def _rejected(comparison: Comparison, test: Adequacy) -> Finding:
     elif closest.may_fit_ties and closest.gain > 0:
         tried = (
             f"The {closest.fit.family.prose_name} is {closest.gain:,.1f} better on AIC, but it may only be fitting "
-            "tied times. If the times are inspections or rounded, say so."
+            "tied times. If the times are inspections or rounded, say so on the Data page."
         )
     elif closest.gain - closest.gain_on_base > FAR_BETTER:
         tried = "The cure and mixture forms gain little on a plain family that is not ranked, so compare more families."

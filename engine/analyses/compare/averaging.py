@@ -69,4 +69,6 @@ def parts(comparison: Comparison) -> Iterator[Part]:
         "Each model with a weight of 1% or more has its own profile interval. The average's interval allows for not "
         "knowing which of them is right, but not for a truth that is unlike them all.",
     )
-    yield Note("A model-averaged limit is where the models' weighted one-sided profile p-values reach the tail area.")
+    yield Note(
+        "The limits are model-averaged tail area (MATA) limits, from each model's profile likelihood and weight."
+    )

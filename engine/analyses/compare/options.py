@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from engine.analyses.common.model import TRY_ALTERNATIVES, BootstrapOptions, fitted
+from engine.analyses.common.model import TRY_ALTERNATIVES, BootstrapOptions, fitted, goodness
 from engine.analyses.common.model_plots import BANDWIDTH
 from engine.analyses.common.percentile import B_LIFE, usual_percent
 from engine.analyses.core import shared
@@ -25,13 +25,14 @@ from engine.results.steps import reused, slow
 from engine.support.errors import DataError
 
 _QUICK_ROWS, _QUICK_MULTIMODAL, _PLENTY_OF_FAILURES = 2000, 5, 2500
+_USUALLY_PLOTTED = 4
 
 FAMILIES = Several(
     "Families",
     USUAL,
     FamilyKey("Family", None, also=["all"]),
     last_wins=True,
-    help="The usual fourteen unless given, or all.",
+    help="The families to fit and rank. They are the 14 usual ones unless you name others, or all.",
 )
 
 
@@ -43,8 +44,8 @@ class CompareOptions(BootstrapOptions):
             "Rank by",
             "aic",
             CRITERIA,
-            help="Each information criterion rewards fit and charges for parameters, and lower is better. AICc charges "
-            "more in small samples, and BIC more in large ones.",
+            help="An information criterion rewards a close fit and penalises each parameter. Lower is better. AICc has "
+            "a larger penalty than AIC in small samples, and BIC in large ones.",
         )
     )
     b_life: float | None = option(B_LIFE)
@@ -53,7 +54,7 @@ class CompareOptions(BootstrapOptions):
         Choice(
             "Quantity",
             None,
-            {"median": "Median", "mean": "Mean", "restricted_mean": "Restricted mean"},
+            {"median": "Median", "mean": "Mean", "restricted_mean": "Restricted mean (RMST)"},
             help="It is estimated under each model, in place of the B-life or the {reliability}.",
         )
     )
@@ -72,7 +73,11 @@ class CompareOptions(BootstrapOptions):
     confidence: float = option(shared.CONFIDENCE)
     plotted: tuple[str, ...] = option(
         Several(
-            "Models on the plots", (), FamilyKey("Family", None), help="The four leaders unless given.", per_data=True
+            "Models on the plots",
+            (),
+            FamilyKey("Family", None),
+            help="Unless you choose, four of the best models are drawn.",
+            per_data=True,
         )
     )
 
@@ -143,6 +148,24 @@ class Comparison:
         """The cure and mixture forms that are set against the leader."""
         return slow(TRY_ALTERNATIVES, alternatives_to_leader, self.fits[self.ranked[0]], self.candidates)
 
+    def recommended_key(self) -> str:
+        """A conventional family that is about as good as the leader, unless it fails its test of fit; or the leader."""
+        chosen = recommended(self.candidates, self.options.criterion)
+        assert chosen is not None
+        key = chosen.family.key
+        if not self.ranked or key == self.ranked[0]:
+            return key
+        test = goodness(self.as_on_fit(key), self.options)
+        return key if isinstance(test, str) or not test.rejects else self.ranked[0]
+
+    def usually_plotted(self) -> list[str]:
+        """The leaders. A conventional family that is about as good is always among them."""
+        keys = list(self.fits)[:_USUALLY_PLOTTED]
+        conventional = recommended(self.candidates, self.options.criterion)
+        if conventional and conventional.family.key not in keys:
+            keys[-1] = conventional.family.key
+        return keys
+
     def as_on_fit(self, key: str) -> Fit:
         """The fit that the Fit analysis has too, so that its test of fit is made once for both."""
         return fitted(self.data.sample, key)
@@ -152,6 +175,4 @@ def recommended_family(data: Lifetimes, options: CompareOptions) -> str:
     """The key of a far better cure or mixture form, or else of the leader or a conventional family tied with it."""
     comparison = Comparison.of(data, options)
     better = far_better(comparison.alternatives()) if comparison.ranked else None
-    chosen = better.fit if better else recommended(comparison.candidates, options.criterion)
-    assert chosen is not None
-    return chosen.family.key
+    return better.fit.family.key if better else comparison.recommended_key()

@@ -17,13 +17,15 @@ from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.options import require_among
 from engine.analyses.core.outliers import outlier_cautions
 from engine.diagnostics.goodness import Envelope
+from engine.diagnostics.ranking import CRITERIA
+from engine.nonparametric.empirical import empirical
 from engine.plots.models import ModelPlots
-from engine.results.parts import Finding, Part, Section, cautions_of
+from engine.plots.probability_grid import probability_grid
+from engine.results.parts import Figure, Finding, Note, Part, Section, cautions_of
 from engine.results.result import Result
 from engine.results.steps import Deferred, reused
+from engine.text.formats import decimals
 from engine.text.phrases import joined, sentence
-
-USUALLY_PLOTTED = 4
 
 
 def analyse_comparison(data: Lifetimes, options: CompareOptions) -> Result:
@@ -31,9 +33,9 @@ def analyse_comparison(data: Lifetimes, options: CompareOptions) -> Result:
     require_among(options.plotted, comparison.fits, "fitted model")
     about_mean = partial(means.what_it_changes, comparison, comparison.mean) if comparison.mean else None
     asked = comparison.b_life, comparison.time, data.unit, data.words, about_mean
-    by_ranking = Finding(*verdict(comparison.candidates, options.criterion, *asked))
+    by_ranking = verdict(comparison.candidates, options.criterion, *asked)
     sections = [Section("ranking", "", tables.ranking, comparison)]
-    draft = by_ranking
+    draft = Finding(by_ranking.headline, by_ranking.details)
     checked = checks = None
     if comparison.ranked:
         leader = comparison.as_on_fit(comparison.ranked[0])
@@ -41,6 +43,7 @@ def analyse_comparison(data: Lifetimes, options: CompareOptions) -> Result:
         checked = Deferred(partial(answer.checked_answer, comparison, by_ranking))
         checks = Deferred(partial(answer.checks, comparison))
         sections += [
+            Section("margins", "", answer.margins, comparison, by_ranking),
             Section("test_of_fit", "Is the leader adequate?", model.goodness_finding, leader, options, data.words),
             Section("average", "Model averaging", averaging.parts, comparison),
         ]
@@ -58,6 +61,7 @@ def analyse_comparison(data: Lifetimes, options: CompareOptions) -> Result:
     if data.sample.failures:
         sections.append(Section("plots", "", _plots, comparison))
         sections.append(Section("more_plots", "", _more_plots, comparison))
+        sections.append(Section("probability_plots", "", _probability_plots, comparison))
     return Result(
         draft.headline,
         draft.details,
@@ -69,12 +73,12 @@ def analyse_comparison(data: Lifetimes, options: CompareOptions) -> Result:
         sections,
         checks=checks,
         checked_answer=checked,
-        fields=Deferred(lambda: _json_fields(comparison, checked() if checked else by_ranking)),
+        fields=Deferred(lambda: _json_fields(comparison, checked() if checked else draft)),
     )
 
 
 def _plotted(comparison: Comparison) -> list[str]:
-    return list(comparison.options.plotted or list(comparison.fits)[:USUALLY_PLOTTED])
+    return list(comparison.options.plotted or comparison.usually_plotted())
 
 
 def _model_plots(comparison: Comparison, envelope: Envelope | None = None) -> ModelPlots:
@@ -96,6 +100,26 @@ def _more_plots(comparison: Comparison) -> Iterator[Part]:
     yield from model_plots.point_plots(_model_plots(comparison, envelope))
 
 
+def _probability_plots(comparison: Comparison) -> Iterator[Part]:
+    data, criterion, fits = comparison.data, comparison.options.criterion, comparison.fits
+    scores = []
+    for key, fit in fits.items():
+        score = f"{CRITERIA[criterion]} {decimals(comparison.ranking[criterion][key], 1)}"
+        scores.append(score if fit.status == "converged" else f"{score}, no maximum")
+    yield Figure(
+        "probability_plots",
+        "Probability plot for each family (distribution ID plot)",
+        partial(probability_grid, list(fits.values()), scores, data.unit, data.words),
+        "Each panel is scaled so that its fitted model is the straight line. The closer the points lie to the line, "
+        "the better that family fits.",
+        wide=True,
+    )
+    yield Note(
+        f"The panels are in the order of the ranking. The points are the {empirical(data.sample).method} estimate, "
+        "which assumes no model."
+    )
+
+
 def _json_fields(comparison: Comparison, final: Finding) -> dict[str, Any]:
     about_data = comparison.data.json_fields()
     about_data["notes"] += [caution.text for caution in pooling_cautions(comparison.data)]
@@ -114,6 +138,10 @@ COMPARE = Analysis(
     "Rank several families, and test the leader's fit.",
     CompareOptions,
     analyse_comparison,
-    extras={"every_test": "bootstrap p-values for every model", "more_plots": "the density, hazard, P-P and Q-Q plots"},
+    extras={
+        "every_test": "bootstrap p-values for every model",
+        "more_plots": "the density, hazard, P-P and Q-Q plots",
+        "probability_plots": "a probability plot for each family",
+    },
     is_called_for=lambda data: data.sample.failures > 0,
 )

@@ -33,9 +33,11 @@ def ranking(comparison: Comparison) -> Iterator[Part]:
     )
     columns = {
         "name": Column("Model", str),
-        criterion: Column(CRITERIA[criterion], decimals(4)),
+        criterion: Column(CRITERIA[criterion], decimals(4), "The information criterion. Lower is better."),
         "delta": Column(
-            "Δ", decimals(3), "How far it is behind the leader. Under 2 is close, and over 10 is decisive."
+            f"Δ{CRITERIA[criterion]}",
+            decimals(3),
+            "How far it is behind the leader. Under 2 is close, and over 10 is decisive.",
         ),
         "weight": Column("Weight", decimals(3), "The Akaike weight: its share of the evidence among these models."),
         "loglik": Column("Log-lik.", decimals(4), "The log-likelihood."),
@@ -46,7 +48,12 @@ def ranking(comparison: Comparison) -> Iterator[Part]:
         "ad": Column("AD", decimals(4), f"Anderson-Darling: the tail-weighted {_DISTANCE}"),
         "w_star": Column("W*", decimals(4), f"CvM in {_CORRECTED}"),
         "a_star": Column("A*", decimals(4), f"AD in {_CORRECTED}"),
-        "status": Column("Status", str),
+        "status": Column(
+            "Status",
+            str,
+            "“converged” has a maximum likelihood estimate (MLE). “boundary” has none, because the "
+            "likelihood keeps rising. “failed” could not be fitted.",
+        ),
     }
     hidden = STATISTICS if _is_mostly_censored(sample) else ()
     table = comparison.ranking.assign(message=[words.say(text) for text in comparison.ranking["message"]])
@@ -65,8 +72,11 @@ def _about_distances(sample: Sample, words: Words) -> str:
     if sample.is_truncated_above or sample.is_weighted:
         return "KS, CvM, AD, W* and A* cannot allow for right truncation or weights, so these data have none."
     if _is_mostly_censored(sample):
-        return f"With most {words.units} censored, the last few survivors rule KS, CvM and AD, so those are left out."
-    return "" if sample.is_complete else "Under censoring, Exposure AD is the distance to go by."
+        return (
+            f"KS, CvM and AD are left out. With most {words.units} censored, they depend too much on the last few "
+            "survivors."
+        )
+    return "" if sample.is_complete else "With censored data, Exposure AD is the most reliable of these distances."
 
 
 def remarks(comparison: Comparison) -> Iterator[Part]:
@@ -89,8 +99,8 @@ def nested(comparison: Comparison) -> Iterator[Part]:
         **{f"{end}_name": [find_family(key).name for key in pairs[end]] for end in ("simpler", "larger")}
     )
     columns = {
-        "simpler_name": Column("Simpler", str),
-        "larger_name": Column("Larger", str),
+        "simpler_name": Column("Simpler model", str),
+        "larger_name": Column("Larger model", str),
         "statistic": Column("Statistic", decimals(3), "Twice the gain in log-likelihood."),
         "p_value": Column("p-value", p_value, "A small value says that the simpler family is not enough."),
         "reference": Column("Null distribution", str),

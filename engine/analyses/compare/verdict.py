@@ -1,6 +1,7 @@
 """A ranking in plain words: which model leads, and whether the lead matters."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -15,6 +16,19 @@ from engine.text.vocabulary import PRODUCTS, Words
 _TIE, _PLAUSIBLE, _CLEAR = 1.0, 4.0, 10.0
 
 
+@dataclass(frozen=True)
+class Verdict:
+    """What the ranking alone says, before any test of fit."""
+
+    headline: str
+    details: str
+    """Any doubt about the lead, and how much the choice matters for the user's quantity."""
+    margins: str = ""
+    """How far behind the other models are, and how much the choice matters in the tail."""
+    can_recommend: bool = False
+    """There were models to choose among, and neither ties nor a far better fit with no maximum cloud the lead."""
+
+
 def verdict(
     candidates: Sequence[Candidate],
     criterion: str = "aic",
@@ -23,8 +37,8 @@ def verdict(
     unit: str = "",
     words: Words = PRODUCTS,
     about_mean: Callable[[Sequence[Fit]], str] | None = None,
-) -> tuple[str, str]:
-    """What the ranking alone says. The choice is judged on a B-life, or on the reliability at `time`.
+) -> Verdict:
+    """Which model leads, and by how much. The choice is judged on a B-life, or on the reliability at `time`.
 
     `about_mean` takes their place, and gives the sentence for the plausible fits.
     """
@@ -33,8 +47,8 @@ def verdict(
     delta = table["delta"][table["weight"].notna()]
     if delta.empty:
         if (table["status"] == "converged").any():
-            return f"There are too few {words.units} for {label}.", "Rank by AIC or BIC instead."
-        return "No model could be fitted.", str(table["message"].iloc[0])
+            return Verdict(f"There are too few {words.units} for {label}.", "Rank by AIC or BIC instead.")
+        return Verdict("No model could be fitted.", str(table["message"].iloc[0]))
     fits = {candidate.family.key: candidate.fit for candidate in candidates if candidate.fit}
 
     def names(part: pd.Series) -> str:
@@ -49,24 +63,27 @@ def verdict(
         standing = "leads, but perhaps only because of ties"
     elif len(ahead):
         standing = "leads among the models with a maximum"
-    headline, details = _lead(delta, label, names, standing, alone=len(table) == 1)
-    if len(ahead) and ahead.iloc[0] < -FAR_BETTER:
+    headline, margins = _lead(delta, label, names, standing, alone=len(table) == 1)
+    is_far_behind = len(ahead) > 0 and ahead.iloc[0] < -FAR_BETTER
+    gap = ""
+    if is_far_behind:
         gap = f"It is {-ahead.iloc[0]:.1f} ahead on {label}, but has no estimate. Among the rest: {headline}"
         headline = f"{sentence(names(ahead[:1]))} fits far better than any model with a maximum."
-        details.insert(0, gap)
     elif len(ahead):
-        details.append(
+        margins.append(
             f"{sentence(names(ahead))} would score better, but only at a boundary, where there is no estimate."
         )
     chosen = recommended(candidates, criterion)
     if (delta < CLOSE).sum() > 1 and chosen and chosen.family.key in CONVENTIONAL:
-        details.append(f"Of those within {CLOSE:g}, the {chosen.family.prose_name} is the conventional choice.")
+        margins.append(f"Of those within {CLOSE:g}, the {chosen.family.prose_name} is the conventional choice.")
     plausible = [fits[key] for key in delta.index[delta < _PLAUSIBLE]]
+    own = tail = ""
     if len(plausible) > 1 and about_mean:
-        details.append(about_mean(plausible))
+        own = about_mean(plausible)
     elif len(plausible) > 1:
-        details += _what_it_changes(plausible, b_life, time, unit, words)
-    return headline, joined(*details, ties)
+        own, tail = _what_it_changes(plausible, b_life, time, unit, words)
+    can_recommend = len(delta) > 1 and not ties and not is_far_behind
+    return Verdict(headline, joined(gap, own, ties), joined(*margins, tail), can_recommend)
 
 
 def _lead(
@@ -82,7 +99,7 @@ def _lead(
     elif len(tied) > 1:
         headline = f"{leaders} tie for the lead."
         gap = f"differs by only {number(tied.max(), 2)}" if tied.max() > 1e-6 else "is the same"
-        details.append(f"Their {label} {gap}, so the data cannot choose between them.")
+        details.append(f"The leaders' {label} {gap}, so the data cannot choose between them.")
     elif len(close):
         headline = f"{leaders} leads, but by too little to matter."
     else:
@@ -99,7 +116,9 @@ def _lead(
     return headline, details
 
 
-def _what_it_changes(fits: Sequence[Fit], b_life: float, time: float | None, unit: str, words: Words) -> list[str]:
+def _what_it_changes(
+    fits: Sequence[Fit], b_life: float, time: float | None, unit: str, words: Words
+) -> tuple[str, str]:
     """For the user's own quantity, and for products the tail below it too."""
     if time:
         failed = [float(fit.distribution.cdf(time)) for fit in fits]
@@ -113,8 +132,8 @@ def _what_it_changes(fits: Sequence[Fit], b_life: float, time: float | None, uni
         own_sentence = ""
     tail = 1.0 if time else min(1.0, b_life / 10)
     if words != PRODUCTS or not is_reached(fits[0], tail):
-        return [own_sentence]
-    return [own_sentence, f"In the tail, for B{tail:g} the choice {_spread_of_life(fits, tail, unit)}."]
+        return own_sentence, ""
+    return own_sentence, f"In the tail, for B{tail:g} the choice {_spread_of_life(fits, tail, unit)}."
 
 
 def _spread_of_life(fits: Sequence[Fit], percent: float, unit: str) -> str:

@@ -31,7 +31,14 @@ from engine.text.phrases import sentence
 class FitOptions(BootstrapOptions):
     family: str = option(shared.FAMILY)
     fix: Mapping[str, float] = option(shared.FIX)
-    method: str = option(Choice("Fitted by", "newton", {"newton": "MLE (Newton-Raphson)", "em": "MLE (EM)"}))
+    method: str = option(
+        Choice(
+            "Fitted by",
+            "newton",
+            {"newton": "MLE (Newton-Raphson)", "em": "MLE (EM)"},
+            help="Both algorithms look for the same maximum likelihood estimate (MLE).",
+        )
+    )
     confidence: float = option(shared.CONFIDENCE)
     side: str = option(shared.SIDE)
     b_life: float | None = option(B_LIFE)
@@ -39,18 +46,31 @@ class FitOptions(BootstrapOptions):
     bandwidth: float | None = option(BANDWIDTH)
 
     paper: str = option(
-        Choice("Paper", "own", {"own": "The model's own"} | {key: sentence(one.name) for key, one in PAPERS.items()})
+        Choice(
+            "Probability paper",
+            "own",
+            {"own": "The model's own"} | {key: sentence(one.name) for key, one in PAPERS.items()},
+            help="The axes are scaled so that this family is a straight line.",
+        )
     )
     rank_regression: str = option(
         Choice(
             "Rank regression",
             "x",
-            {"none": "None", "x": "On x", "y": "On y"},
-            help="Least squares in time (x) is Weibull++'s default, and Minitab's least-squares method.",
+            {"none": "None", "x": "On X (RRX)", "y": "On Y (RRY)"},
+            help="It fits a straight line to the points by least squares. RRX measures the errors in time, and RRY in "
+            "probability. RRX is Weibull++'s default, and Minitab's least-squares method.",
             saved_as="fit.rank_line",
         )
     )
-    ranks: str = option(Choice("Median ranks", "exact", {"exact": "Exact", "benard": "Benard's"}))
+    ranks: str = option(
+        Choice(
+            "Median ranks",
+            "exact",
+            {"exact": "Exact", "benard": "Benard's"},
+            help="They are the plotting positions for rank regression. Benard's approximation is (i − 0.3)/(n + 0.4).",
+        )
+    )
 
     draws: int = option(
         Number(
@@ -59,6 +79,7 @@ class FitOptions(BootstrapOptions):
             100,
             MAX_DRAWS,
             whole=True,
+            help="The posterior is sampled by Markov chain Monte Carlo (MCMC). More draws are more precise.",
             offered={count: f"{count:,}" for count in (500, 1000, 2000, 10_000)},
         )
     )
@@ -73,20 +94,31 @@ class FitOptions(BootstrapOptions):
     )
 
     period: float | None = option(
-        Number("Next period", None, 0.0, help="It is a quarter of the data's span unless given.", per_data=True)
+        Number(
+            "Next period",
+            None,
+            0.0,
+            help="The length of time to predict for, in the data's unit. It is a quarter of their span unless given.",
+            per_data=True,
+        )
     )
     prediction: str = option(
         Choice(
             "Each survivor's interval",
             "posterior",
             PREDICTION_METHODS,
-            help="The plug-in form is that of the papers on progressive censoring.",
+            help="The plug-in interval takes the estimates as the true values, so it is too narrow in a small "
+            "sample. The papers on progressive censoring use it.",
         )
     )
 
-    x_axis: str | None = option(Name("X axis", None, help="A parameter to draw the paths in.", saved_as="fit.across"))
-    y_axis: str | None = option(Name("Y axis", None, help="Another parameter.", saved_as="fit.up"))
-    far_start: bool = option(Flag("Start far from the answer", False))
+    x_axis: str | None = option(
+        Name("X axis", None, help="The parameter on the X axis of the algorithms' paths.", saved_as="fit.across")
+    )
+    y_axis: str | None = option(Name("Y axis", None, help="The parameter on their Y axis.", saved_as="fit.up"))
+    far_start: bool = option(
+        Flag("Start far from the answer", False, help="It shows how each algorithm copes with poor starting values.")
+    )
 
 
 @dataclass(frozen=True)

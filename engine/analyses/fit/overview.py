@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import pandas as pd
 
 from engine.analyses.common import model, model_plots
-from engine.analyses.fit import weibayes
+from engine.analyses.fit import parameters, weibayes
 from engine.analyses.fit.options import Fitted, Target
 from engine.inference.extrapolation import data_end, is_reached
 from engine.inference.intervals import best_method, method_name
 from engine.inference.weibayes import has_known_shape
 from engine.nonparametric.empirical import empirical
 from engine.results.parts import Card, Column, Formula, Note, Part, Table, digits, limit_columns
-from engine.text.formats import confidence, decimals, number, probability, timed
+from engine.text.formats import as_given, confidence, decimals, number, probability, timed
 from engine.text.phrases import joined, sentence
 from engine.text.vocabulary import PRODUCTS
 
@@ -28,6 +29,34 @@ def main_plots(fitted: Fitted) -> Iterator[Part]:
     yield from model_plots.main_plots(fitted.plots())
 
 
+def parameter_cards(fitted: Fitted) -> Iterator[Part]:
+    """The parameters, fixed ones too, and the mean life."""
+    family, words = fitted.fit.family, fitted.data.words
+    fixed = family.held.values if family.held else {}
+    cards = []
+    for name in parameters.whole_family(family).names:
+        label = parameters.label(fitted, name)
+        if name in fixed:
+            card = Card(label, as_given(fixed[name]), "It is fixed, not estimated.")
+        else:
+            row = fitted.intervals([Target("parameter", name)]).iloc[0]
+            card = Card(label, number(row.estimate), f"MLE · {_limits(fitted, row, number)}")
+        cards.append(replace(card, help=parameters.tooltip(fitted, name)))
+    mean = Target("mean")
+    cards.append(_card(fitted, mean, sentence(words.mean_life)))
+    columns = {"estimate": Column("Estimate"), **limit_columns(fitted.options.confidence)}
+    table = _reached_intervals(fitted, [*fitted.parameters(), mean])
+    yield Table("parameters", table, columns, Column("Quantity", str), cards=cards)
+
+
+def limits_shown(fitted: Fitted) -> dict[str, Column]:
+    """The columns for both limits, or for the one bound that was asked for."""
+    fit, options = fitted.fit, fitted.options
+    meaning = f"It is a {method_name(fit, best_method(fit))} limit. The Intervals tab has the other methods."
+    columns = limit_columns(options.confidence, meaning=meaning)
+    return {key: column for key, column in columns.items() if key != _OPEN_END.get(options.side)}
+
+
 def estimates(fitted: Fitted) -> Iterator[Part]:
     fit, options = fitted.fit, fitted.options
     is_regular = fit.status == "converged"
@@ -37,10 +66,9 @@ def estimates(fitted: Fitted) -> Iterator[Part]:
     columns = {
         "estimate": Column("Estimate" if is_regular else "Value", digits(6)),
         "se": Column("Std. error", help=error),
-        **limit_columns(options.confidence, meaning=f"A {method} limit. The Intervals tab has the other methods."),
+        **limits_shown(fitted),
     }
-    shown = {key: column for key, column in columns.items() if key != _OPEN_END.get(options.side)}
-    shown = {key: column for key, column in shown.items() if table[key].notna().any()}
+    shown = {key: column for key, column in columns.items() if table[key].notna().any()}
     yield Table("estimates", table, shown, Column("Parameter", str))
     ends = "limits" if options.side == "both" else f"{options.side} bounds"
     yield Note(
@@ -61,21 +89,26 @@ def life(fitted: Fitted) -> Iterator[Part]:
         labelled.append((median, "Median life"))
     else:
         labelled.insert(0, (median, "Median survival time"))
-    labelled.append((Target("mean"), sentence(fitted.data.words.mean_life)))
     cards = [_card(fitted, target, label) for target, label in labelled]
-    table = fitted.intervals([target for target, _ in labelled])
-    for target, _ in labelled:
-        name = target.of(fitted.fit).name
-        if math.isfinite(table["estimate"][name]) and _is_withheld(fitted, target):
-            table.loc[name] = math.nan
+    # People get the mean beside the parameters.
+    table = _reached_intervals(fitted, [*(target for target, _ in labelled), Target("mean")])
     columns = {"estimate": Column("Estimate"), **limit_columns(fitted.options.confidence)}
     yield Table("life", table, columns, Column("Quantity", str), cards=cards)
     if has_known_shape(fitted.fit):
         yield weibayes.sensitivity(fitted)
 
 
+def _reached_intervals(fitted: Fitted, targets: list[Target]) -> pd.DataFrame:
+    table = fitted.intervals(targets)
+    for target in targets:
+        name = target.of(fitted.fit).name
+        if math.isfinite(table["estimate"][name]) and _is_withheld(fitted, target):
+            table.loc[name] = math.nan
+    return table
+
+
 def _card(fitted: Fitted, target: Target, label: str) -> Card:
-    fit, options, words = fitted.fit, fitted.options, fitted.data.words
+    fit, words = fitted.fit, fitted.data.words
     row: pd.Series = fitted.intervals([target]).iloc[0]
     is_share = target.kind == "reliability"
     write = probability if is_share else number
@@ -91,20 +124,22 @@ def _card(fitted: Fitted, target: Target, label: str) -> Card:
         return Card(
             label, value, f"It lies far beyond the data, which end at {data_end(fit.sample, fitted.data.unit)}."
         )
+    time = float(target.value) if is_share else row.estimate
+    is_beyond = time > empirical(fit.sample).end and not math.isnan(row.lower)
+    alert = "This is beyond the data, so it rests on the model alone." if is_beyond else ""
+    return Card(label, write(row.estimate), _limits(fitted, row, write), alert=alert)
+
+
+def _limits(fitted: Fitted, row: pd.Series, write: Callable[[float], str]) -> str:
+    fit, options = fitted.fit, fitted.options
     if math.isnan(row.lower):
-        return Card(label, write(row.estimate), "It is at the end of its range, so it has no interval.")
+        return "It is at the end of its range, so it has no interval."
     limits = {
         "both": f"{write(row.lower)} to {write(row.upper)}",
         "lower": f"above {write(row.lower)}",
         "upper": f"below {write(row.upper)}",
     }
-    time = float(target.value) if is_share else row.estimate
-    return Card(
-        label,
-        write(row.estimate),
-        f"{confidence(options.confidence)} {method_name(fit, best_method(fit))}: {limits[options.side]}",
-        alert="This is beyond the data, so it rests on the model alone." if time > empirical(fit.sample).end else "",
-    )
+    return f"{confidence(options.confidence)} {method_name(fit, best_method(fit))}: {limits[options.side]}"
 
 
 def _is_withheld(fitted: Fitted, target: Target) -> bool:

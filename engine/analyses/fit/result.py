@@ -13,7 +13,17 @@ from engine.analyses.common.pooling import pooling_cautions
 from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.outliers import outlier_cautions
-from engine.analyses.fit import bayes, convergence, intervals, overview, prediction, probability_plot, weibayes
+from engine.analyses.fit import (
+    bayes,
+    convergence,
+    intervals,
+    overview,
+    parameters,
+    percentiles,
+    prediction,
+    probability_plot,
+    weibayes,
+)
 from engine.analyses.fit.options import FitOptions, Fitted, Target
 from engine.diagnostics.ranking import CRITERIA
 from engine.inference.extrapolation import data_end, extrapolation_cautions, is_reached, why_not_reached
@@ -32,18 +42,21 @@ def analyse_fit(data: Lifetimes, options: FitOptions) -> Result:
     fitted = Fitted(fit, data, options)
     found = cautions_of(reused(cautions, fit, "adjusted"), data.words)
     if fit.sample.failures:
-        answer = _answer(fitted)
+        headline, details = _answer(fitted)
+        if fit.status == "converged":
+            details = joined(details, parameters.hazard_trend(fitted))
         sections = _sections(fitted)
         times = [options.reliability_at] if options.reliability_at else []
         percents = [usual_percent(data.words), fitted.b_life]
         found += cautions_of(extrapolation_cautions(fit, percents, times, data.unit), data.words)
     else:
-        answer = weibayes.answer(fitted)
+        headline, details = weibayes.answer(fitted)
         sections = [Section("bounds", "", weibayes.bounds, fitted)]
     if fit.status == "boundary" and fit.sample.failures:
         found = [Caution("no_maximum", "The values shown are not estimates. They are only where the search stopped.")]
     return Result(
-        *answer,
+        headline,
+        details,
         [*found, *outlier_cautions(data, options.family, fitted.b_life, fix=options.fix), *pooling_cautions(data)],
         sections,
         checks=Deferred(partial(model.poor_fit, fit, options)),
@@ -74,8 +87,7 @@ def _answer(fitted: Fitted) -> tuple[str, str]:
         half, median = ". The median is not reached", np.inf
     limits = (
         f"With {confidence(options.confidence)} confidence the first figure, B10, lies "
-        f"{within(lower, upper, options.side, unit)} ({method_name(fit, best_method(fit))} limits), provided that the "
-        "model is right."
+        f"{within(lower, upper, options.side, unit)}, if the model is right."
     )
     return (
         f"By the {name} model, 10% of {words.units} {words.fail} by {age(b10, unit)}{half}.",
@@ -90,8 +102,8 @@ def _median_answer(fitted: Fitted) -> tuple[str, str]:
         return fitted.not_reached(50.0), _what_is_reached(fitted)
     median, _, lower, upper = fitted.intervals([Target("b_life", 50.0)]).iloc[0]
     limits = (
-        f"With {confidence(options.confidence)} confidence this median lies {within(lower, upper, options.side, unit)} "
-        f"({method_name(fit, best_method(fit))} limits), provided that the model is right."
+        f"With {confidence(options.confidence)} confidence this median lies "
+        f"{within(lower, upper, options.side, unit)}, if the model is right."
     )
     beyond = ""
     if median > empirical(fit.sample).end:
@@ -126,14 +138,16 @@ def _beyond_the_data(end: float, b10: float, median: float, unit: str) -> str:
 def _sections(fitted: Fitted) -> list[Section]:
     fit, options, words = fitted.fit, fitted.options, fitted.data.words
     is_regular = fit.status == "converged"
-    sections = [
+    sections = [Section("parameters", "", overview.parameter_cards, fitted)] if is_regular else []
+    estimates_title = "Maximum likelihood estimates (MLE)" if is_regular else "Where the search stopped"
+    sections += [
         Section("plots", "", overview.main_plots, fitted),
-        Section("estimates", "Estimates" if is_regular else "Where the search stopped", overview.estimates, fitted),
+        Section("estimates", estimates_title, overview.estimates, fitted),
     ]
     if is_regular:
         sections.append(Section("life", words.fill("{Reliability} and life"), overview.life, fitted))
     sections += [
-        Section("more_plots", "More views of the fit", overview.more_plots, fitted),
+        Section("more_plots", "Density and hazard", overview.more_plots, fitted),
         Section("test_of_fit", "", overview.test_of_fit, fitted),
     ]
     if is_regular:
@@ -143,6 +157,7 @@ def _sections(fitted: Fitted) -> list[Section]:
     return [
         *sections,
         Section("method", "", overview.method, fitted),
+        Section("percentiles", "Table of percentiles", percentiles.parts, fitted),
         Section("probability_plot", "Probability plot", probability_plot.parts, fitted),
         Section("intervals", "Intervals by each method", intervals.parts, fitted),
         Section("bayes", "Bayesian estimates", bayes.parts, fitted),
@@ -182,6 +197,7 @@ FIT = Analysis(
     analyse_fit,
     extras={
         "probability_plot": "a probability plot on any paper, with rank regression",
+        "percentiles": "a table of percentiles (B-lives) with their limits",
         "intervals": "Wald, profile and bootstrap intervals side by side",
         "bayes": "the posterior",
         "prediction": "when the survivors would fail",

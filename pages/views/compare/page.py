@@ -1,19 +1,18 @@
 """The Compare page."""
 
-from typing import Literal
-
 import streamlit as st
 
 from engine.analyses.compare import COMPARE
 from engine.analyses.compare.options import CompareOptions, Comparison
-from engine.analyses.compare.result import USUALLY_PLOTTED
 from engine.data.sample import Sample
 from engine.diagnostics.cure_and_mixture import far_better
 from engine.diagnostics.ranking import recommended
 from engine.families import FAMILIES, GROUPS, USUAL
 from engine.fitting.fit import Fit
+from engine.results.parts import Table
+from engine.text.phrases import sentence
 from engine.text.vocabulary import PRODUCTS
-from pages.parts import navigation
+from pages.parts import navigation, show
 from pages.parts.building import model_builder
 from pages.parts.controls import control
 from pages.parts.quantities import (
@@ -25,8 +24,9 @@ from pages.parts.quantities import (
     time_control,
     usual_time,
 )
-from pages.parts.results import placed
+from pages.parts.results import PlacedResult, draw_parts, placed
 from pages.parts.sample import require_sample
+from pages.parts.tables import RowChoice, draw_table
 from pages.parts.text import WORDS, plain
 from pages.state import common, dataset
 from pages.state.forms import Form
@@ -98,29 +98,54 @@ def draw() -> None:
     sample = require_sample()[0]
     if QUANTITY.get() == "Reliability":
         common.TIME.start_at(usual_time(sample))
-    lead = st.container()
     _controls()
+    lead = st.container()
     with lead:
         _start_plots()
     with placed(FORM, lead) as page:
-        page.section("ranking")
-        test, average = st.container(), st.container()
-        page.sections("remarks", "nested")
-        page.section("every_test", bootstrap_controls)
         comparison = Comparison.of(dataset.lifetimes(), FORM.options())
-        _choose_models(comparison)
-        page.section("plots")
-        # The slow work comes last, so that the rest of the page does not wait for it.
-        with test:
-            page.section("test_of_fit")
+        show.tabs(TAB, TABS, page, comparison)
         page.warnings()
         if page.result.checked_answer is None and comparison.ranked:
             with lead:
                 _offer_alternative(comparison)
-        page.section("more_plots", lambda: bandwidth_control(sample))
-        with average:
-            page.section("average", lambda: _question(sample))
-            page.section("each_model", titled=False)
+
+
+def _overview(page: PlacedResult, comparison: Comparison) -> None:
+    sample = comparison.data.sample
+    page.section("plots")
+    _choose_models(comparison)
+    _ranking(page, comparison)
+    test, average = st.container(), st.container()
+    page.sections("remarks", "nested")
+    page.section("every_test", bootstrap_controls)
+    # The slow work comes last, so that the rest of the page does not wait for it.
+    with test:
+        page.sections("margins", "test_of_fit")
+    page.warnings()
+    page.section("more_plots", lambda: bandwidth_control(sample))
+    with average:
+        page.section("average", lambda: _question(sample))
+        page.section("each_model", titled=False)
+
+
+def _probability_plots(page: PlacedResult, comparison: Comparison) -> None:
+    if not comparison.data.sample.failures:
+        st.caption(WORDS.get().fill("There are no {failures} to plot."))
+    page.section("probability_plots")
+
+
+def _ranking(page: PlacedResult, comparison: Comparison) -> None:
+    def plot(keys: list[str]) -> None:
+        PLOTTED.set([key for key in keys if key in comparison.fits])
+
+    st.markdown("**Ranking.** Tick a row to draw its model on the plots.")
+    section = next(section for section in page.result.sections if section.name == "ranking")
+    for part in section.parts():
+        if isinstance(part, Table):
+            draw_table(part, RowChoice(comparison.options.plotted, plot))
+        else:
+            draw_parts([part])
 
 
 def _controls() -> None:
@@ -142,14 +167,15 @@ def _start_plots() -> None:
     if st.session_state.setdefault(_PLOTTED_AMONG, among) != among:
         st.session_state[_PLOTTED_AMONG] = among
         PLOTTED.forget()
-    PLOTTED.start_at(list(comparison.fits)[:USUALLY_PLOTTED])
+    PLOTTED.start_at(comparison.usually_plotted())
 
 
 def _question(sample: Sample) -> None:
     words = WORDS.get()
     labels = {"B-life": "B-life" if words == PRODUCTS else "Percentile", "Reliability": words.fill("{Reliability}")}
+    labels |= {"Median": "Median", "Mean": sentence(words.mean_life), "Restricted mean": "Restricted mean (RMST)"}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        asked = control(QUANTITY, labels | {name: name for name in _SUMMARIES}, start=_asked())
+        asked = control(QUANTITY, labels, start=_asked())
         if asked == "B-life":
             percent_control()
         elif asked == "Reliability":
@@ -162,27 +188,27 @@ def _question(sample: Sample) -> None:
 
 
 def _choose_models(comparison: Comparison) -> None:
+    """The list does what ticking the ranking's rows does, and works from the keyboard."""
     fits = comparison.fits
-    left, right = st.columns([2.6, 1], vertical_alignment="bottom")
-    with left:
-        names = {key: fit.family.name for key, fit in fits.items()}
-        control(PLOTTED, names, placeholder=f"The {min(USUALLY_PLOTTED, len(fits))} best")
     leader = next(iter(fits.values()))
-    offered = {"leader": leader}
     usual = recommended(comparison.candidates, comparison.options.criterion)
-    if usual and usual is not leader:
-        offered[usual.family.prose_name] = usual
-    for name, fit in offered.items():
-        with right:
-            _open_on_fit(name, fit, width="stretch")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        control(PLOTTED, {key: fit.family.name for key, fit in fits.items()}, placeholder="The best models")
+        if usual and usual is not leader:
+            _open_on_fit(usual.family.prose_name, usual)
+        _open_on_fit("leader", leader)
 
 
 def _offer_alternative(comparison: Comparison) -> None:
     if better := far_better(comparison.alternatives()):
-        _open_on_fit(better.fit.family.prose_name, better.fit, width="content")
+        _open_on_fit(better.fit.family.prose_name, better.fit)
 
 
-def _open_on_fit(name: str, fit: Fit, width: Literal["stretch", "content"]) -> None:
-    if st.button(f"Open the {plain(name)} on Fit", icon=":material/arrow_forward:", width=width):
+def _open_on_fit(name: str, fit: Fit) -> None:
+    if st.button(f"Open the {plain(name)} on Fit", icon=":material/arrow_forward:"):
         common.FAMILY.set(fit.family.key)
         navigation.go("fit")
+
+
+TABS = {"Overview": _overview, "Probability plots": _probability_plots}
+TAB = Choice("compare.tab", "", "Overview", list(TABS))

@@ -24,7 +24,11 @@ def _questions(sample: Sample) -> None:
 
 
 def _overview(page: PlacedResult, sample: Sample) -> None:
+    cards = st.container()
     page.section("plots")
+    # The plots do not wait for the parameters' limits.
+    with cards:
+        page.section("parameters")
     page.section("estimates")
     page.section("life", lambda: _questions(sample))
     page.section("more_plots")
@@ -32,6 +36,12 @@ def _overview(page: PlacedResult, sample: Sample) -> None:
     page.section("test_of_fit")
     page.section("statistics", bootstrap_controls)
     page.section("method")
+
+
+def _percentiles(page: PlacedResult, _: Sample) -> None:
+    page.section("percentiles", titled=False)
+    with st.container(horizontal=True):
+        percent_control()
 
 
 def _probability_plot(page: PlacedResult, _: Sample) -> None:
@@ -65,7 +75,7 @@ def _bayes(page: PlacedResult, sample: Sample) -> None:
 
 
 def _prior_controls() -> None:
-    st.caption("Your own prior is in the data's unit of time. A gamma with a = b = 0 is the improper 1/x.")
+    st.caption("Give a prior in the data's unit of time. A gamma prior with a = b = 0 is the improper prior 1/x.")
     for parameter in common.model().parameters:
         kind, first_label, second_label = KINDS[standard_domain(parameter.domain)]
         part = form.prior_part(parameter.name)
@@ -103,6 +113,7 @@ def _convergence(page: PlacedResult, _: Sample) -> None:
 
 TABS = {
     "Overview": _overview,
+    "Percentiles": _percentiles,
     "Probability plot": _probability_plot,
     "Intervals": _intervals,
     "Bayes": _bayes,
