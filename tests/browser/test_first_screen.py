@@ -6,8 +6,7 @@ from engine.examples import EXAMPLES
 from pages.parts.navigation import BY_KEY, PAGES
 
 SCREEN = 900
-MOST_LINES = 3
-"""One sentence, and at most two more lines."""
+LIMITS = {"sentences": 1, "further_lines": 2, "answer_bottom": SCREEN, "plot_middle": SCREEN}
 EXAMPLE_OF_PAGE = {
     "data": "bearings",
     "fit": "bearings",
@@ -29,9 +28,11 @@ MEASURE = """() => {
     const box = element => element.getBoundingClientRect();
     const lines = text => Math.round(box(text).height / parseFloat(getComputedStyle(text).lineHeight));
     const [answer] = shown('[class*=st-key-answer]'), [plot] = shown('[data-testid=stPlotlyChart]');
+    const [headline, ...further] = answer ? answer.querySelectorAll('p') : [];
     return {
+        sentences: headline ? headline.textContent.split(/[.?!] (?=[A-Z“])/).length : null,
+        further_lines: further.reduce((sum, text) => sum + lines(text), 0),
         answer_bottom: answer ? Math.round(box(answer).bottom) : null,
-        answer_lines: answer ? [...answer.querySelectorAll('p')].reduce((sum, text) => sum + lines(text), 0) : null,
         plot_middle: plot ? Math.round(box(plot).top + box(plot).height / 2) : null,
     };
 }"""
@@ -39,8 +40,7 @@ MEASURE = """() => {
 
 def faults_of(measured):
     """The warnings stand between the answer and the plot, so they are on the screen if both of those are."""
-    limits = {"answer_bottom": SCREEN, "answer_lines": MOST_LINES, "plot_middle": SCREEN}
-    return {name: measured[name] for name, limit in limits.items() if measured[name] is None or measured[name] > limit}
+    return {name: measured[name] for name, limit in LIMITS.items() if measured[name] is None or measured[name] > limit}
 
 
 def test_every_page_has_an_example():

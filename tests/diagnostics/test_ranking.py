@@ -34,7 +34,8 @@ def test_the_criterion_decides_the_order():
 
 
 def test_aicc_needs_enough_units():
-    assert verdict(fit_candidates(Sample.exact([1, 3]), ["weibull"]), "aicc")[0] == "There are too few units for AICc."
+    found = verdict(fit_candidates(Sample.exact([1, 3]), ["weibull"]), "aicc")
+    assert found.headline == "There are too few units for AICc."
 
 
 @pytest.mark.parametrize("entry", [0.0, 0.7])
