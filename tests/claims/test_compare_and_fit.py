@@ -130,7 +130,7 @@ def test_a_modest_extrapolation_is_still_given():
     """With 3% failed and a shape of 2, B10 is under twice the length of the test."""
     lives = stats.weibull_min(2, scale=1000).ppf(quantiles(1000))
     result = engine.analyse("fit", Sample.right_censored(lives.clip(max=175), lives <= 175), replicates=99)
-    assert float(re.search(r"fail by ([\d.]+)\. The median is not reached", result.headline)[1]) == pytest.approx(
+    assert float(re.search(r"fail by ([\d.]+), and the median is not reached", result.headline)[1]) == pytest.approx(
         324.6, rel=0.05
     )
     assert codes(result) == []

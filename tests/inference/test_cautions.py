@@ -12,7 +12,7 @@ SPREAD = engine.distribution("weibull", shape=2, scale=3000).ppf(np.arange(0.5, 
 
 def test_a_headline_owns_up_to_extrapolation_and_rounding():
     result = engine.analyse("fit", MONTHLY)
-    assert result.headline.endswith("The median is not reached.")
+    assert result.headline.endswith(", and the median is not reached.")
     assert "The data end at 4, so B10 rests on the model alone." in result.details
     assert "extrapolation" in [warning.code for warning in result.warnings]
     assert "look rounded" in " ".join(engine.confidence_intervals(engine.fit(MONTHLY, "weibull")).attrs["cautions"])

@@ -84,7 +84,7 @@ def _answer(fitted: Fitted) -> tuple[str, str]:
     elif is_reached(fit, 50.0):
         half = f", and half by {age(median, unit)}"
     else:
-        half, median = ". The median is not reached", np.inf
+        half, median = ", and the median is not reached", np.inf
     limits = (
         f"With {confidence(options.confidence)} confidence the first figure, B10, lies "
         f"{within(lower, upper, options.side, unit)}, if the model is right."
