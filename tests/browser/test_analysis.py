@@ -1,7 +1,6 @@
 """An analyst's journeys through Data, Fit and Compare."""
 
 import pytest
-from playwright.sync_api import expect
 
 from tests.known import EXAMPLES, INPUTS
 
@@ -22,7 +21,7 @@ def test_uploaded_fibres_rank_as_a_tie_ahead_of_the_lognormal(dashboard):
     chosen = dashboard.page.get_by_test_id("stMultiSelect")
     assert "Burr III" in chosen.inner_text()
     dashboard.page.get_by_test_id("stDataFrame").first.click(position={"x": 16, "y": 52})
-    expect(chosen).not_to_contain_text("Burr III")
+    chosen.filter(has_text="Burr III").wait_for(state="detached")
     dashboard.settle()
     assert "Burr III" not in dashboard.page.get_by_test_id("stPlotlyChart").first.text_content()
     dashboard.tab("Probability plots")
