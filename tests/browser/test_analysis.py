@@ -16,7 +16,7 @@ def test_uploaded_fibres_rank_as_a_tie_ahead_of_the_lognormal(dashboard):
     ranking = [[row[0], f"{float(row[1]):.4f}"] for row in dashboard.rows()]
     assert ranking[:2] == [["Burr III", "502.4946"], ["Inverse Weibull", "502.4983"]]
     assert ["Lognormal", "507.2042"] in ranking[2:]
-    assert dashboard.plots() == 7
+    assert dashboard.plots() == 8
 
     chosen = dashboard.page.get_by_test_id("stMultiSelect")
     assert "Burr III" in chosen.inner_text()
@@ -31,7 +31,7 @@ def test_uploaded_fibres_rank_as_a_tie_ahead_of_the_lognormal(dashboard):
     dashboard.click("Open the leader on Fit")
     assert "By the Burr III model" in dashboard.text()
     assert "depends on the unit of time" in dashboard.text()
-    assert dashboard.plots() == 6
+    assert dashboard.plots() == 7
 
 
 @pytest.mark.slow

@@ -48,4 +48,4 @@ def test_long_work_can_be_stopped_and_does_not_restart_by_itself(dashboard):
     dashboard.settle()
     dashboard.click("BIC")
     assert main.get_by_role("button", name="Test every model").is_visible()
-    assert dashboard.plots() == 7
+    assert dashboard.plots() == 8

@@ -147,7 +147,7 @@ def _sections(fitted: Fitted) -> list[Section]:
     if is_regular:
         sections.append(Section("life", words.fill("{Reliability} and life"), overview.life, fitted))
     sections += [
-        Section("more_plots", "Density and hazard", overview.more_plots, fitted),
+        Section("more_plots", "Distribution function, density and hazard", overview.more_plots, fitted),
         Section("test_of_fit", "", overview.test_of_fit, fitted),
     ]
     if is_regular:
