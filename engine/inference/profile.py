@@ -53,6 +53,8 @@ def limits_at(likelihood: Likelihood, estimates: Estimates, quantity: Quantity, 
     distance, point = find_limits(profile, limits, start, np.zeros(len(start)))
     if likelihood.has_long_ridge or not has_one_maximum(likelihood.family):
         distance = _extended_by_restarts(profile, limits, distance, point, restart_points(likelihood, estimates))
+    if start.shape[1] == 1:
+        distance = _stopped_at_turning_points(profile, limits, distance, start)
     shape = (len(estimates.solution.value), roots.shape[1], 2)
     distance = _nested(distance.reshape(shape), limits.z.reshape(shape))
     return limits.quantity_at(distance.ravel()).reshape(shape)
@@ -82,6 +84,24 @@ def _limits_sought(estimates: Estimates, quantity: Quantity, roots: Floats) -> L
         se=se[member],
         max_loglik=estimates.solution.value[member],
     )
+
+
+def _stopped_at_turning_points(profile: Profile, limits: Limits, distance: Floats, start: Floats) -> Floats:
+    """With one free parameter, a quantity may turn back inside the parameter's interval. That extreme is its limit.
+
+    The mean of a Weibull of known scale does so at a shape of 2.17.
+    """
+    distance = distance.copy()
+    offsets = np.outer([-1, 1], np.geomspace(20, 1e-4, 2000)).reshape(-1, 1)
+    for entry in np.flatnonzero(np.isinf(distance)):
+        runs = limits.take(np.array([entry])).repeat(len(offsets))
+        inside = _distance_if_inside(profile, runs, profile.evaluate(start[entry] + offsets, runs.member))
+        is_bounded = np.isneginf(inside.reshape(2, -1)[:, 0]).all()
+        farthest = int(inside.argmax())
+        turns_back = 0 < farthest < len(inside) - 1 and np.isfinite(inside[[farthest - 1, farthest + 1]]).all()
+        if is_bounded and turns_back:
+            distance[entry] = inside[farthest]
+    return distance
 
 
 def _nested(distance: Floats, z: Floats) -> Floats:

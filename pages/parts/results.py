@@ -38,7 +38,7 @@ class PlacedResult:
         self.result = result
         self.extras_shown: list[str] = []
         self._form = form
-        self._request = request
+        self.request = request
         self._place_of_answer = place_of_answer
         self._place_of_warnings: DeltaGenerator | None = place_of_warnings
 
@@ -76,7 +76,7 @@ class PlacedResult:
 
     def _replace_draft_answer(self) -> None:
         if self.result.checked_answer is not None:
-            self.result = self._request.result()
+            self.result = self.request.result()
             self._place_of_answer.markdown(_answer_text(self.result.headline, self.result.details))
 
     def _fill(self, section: Section, controls: Callable[[], object] | None) -> None:
@@ -85,7 +85,7 @@ class PlacedResult:
         with showing_data_errors():
             with _working():
                 parts = section.parts()
-            draw_parts(parts, self._request)
+            draw_parts(parts, self.request)
             if section.name in self._form.analysis.extras:
                 self.extras_shown.append(section.name)
 

@@ -205,10 +205,11 @@ def show_plot(place: DeltaGenerator) -> None:
         return
     plot = LESSONS[lesson.title][lesson.step].plot
     with place, caching(visit().cache), monitoring(start_nothing), suppress(DataError, NotStartedError):
-        result = FORMS[plot.analysis].request([plot.section]).draft()
-        for section in result.sections:
+        request = FORMS[plot.analysis].request([plot.section])
+        for section in request.draft().sections:
             if section.name == plot.section:
-                draw_parts(part for part in section.parts() if isinstance(part, Figure) and part.name == plot.figure)
+                figures = [part for part in section.parts() if isinstance(part, Figure) and part.name == plot.figure]
+                draw_parts(figures, request)
 
 
 def _go_to(title: str, place: int) -> None:

@@ -7,6 +7,7 @@ from engine import Sample
 from tests import known
 from tests.families.definitions import DEFINITIONS
 from tests.fitting.test_em import regular_fit
+from tests.known import EXAMPLES
 
 PROGRESSIVE = known.REFERENCE["examples/toy_prices_progressive.csv"]
 DROP = stats.chi2.ppf(0.95, 1) / 2
@@ -72,3 +73,9 @@ def test_a_boundary_fit_has_no_limits():
     fit = engine.fit(Sample.exact([1, 2, 4, 8, 30]), "weibull_cure")
     for method in ("wald", "profile", "boot_t"):
         assert engine.confidence_intervals(fit, method)[["lower", "upper"]].isna().all(axis=None)
+
+
+def test_the_mean_of_a_weibull_of_known_scale_stops_at_the_gamma_functions_minimum():
+    sample = engine.read_sample(EXAMPLES / "bearings.csv")
+    limits = engine.confidence_intervals(engine.fit(sample, "weibull", fixed={"scale": 5000}), mean=True)
+    assert limits["lower"]["mean"] == pytest.approx(5000 * 0.8856031944, rel=1e-6)

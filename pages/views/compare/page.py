@@ -145,7 +145,7 @@ def _ranking(page: PlacedResult, comparison: Comparison) -> None:
         if isinstance(part, Table):
             draw_table(part, RowChoice(comparison.options.plotted, plot))
         else:
-            draw_parts([part])
+            draw_parts([part], page.request)
 
 
 def _controls() -> None:
