@@ -36,7 +36,7 @@ def test_the_report_holds_the_whole_analysis(tmp_path):
         "Lifebench 0.",
     ):
         assert part in page
-    assert page.count("<figure>") == 14
+    assert page.count("<figure>") == 15
 
 
 @pytest.mark.slow
