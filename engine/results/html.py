@@ -16,6 +16,7 @@ _MOST_ROWS = 200
 _MOST_ROWS_UNBROKEN = 20
 """A longer table may run over the end of a printed page."""
 _HEIGHT, _MAIN_HEIGHT = 340, 380
+_LONGEST_HALF_LINE = 54
 _FONT = "Arial, Helvetica, sans-serif"
 _WORDS = re.compile(r"[^\W\d]{3}")
 
@@ -68,7 +69,9 @@ def _blocks(parts: Iterable[Part]) -> list[tuple[str, Any]]:
         if isinstance(part, Heading):
             heading = part.text
         if isinstance(part, list):
-            blocks.append(("Figures", [_plot(figure, _HEIGHT, heading) for figure in part]))
+            plots = [_plot(figure, _HEIGHT, heading) for figure in part]
+            rows = [[plot] for plot in plots] if any(plot["needs_width"] for plot in plots) else [plots]
+            blocks += [("Figures", row) for row in rows]
         elif isinstance(part, Table):
             blocks.append(("Table", _cells(part)))
         else:
@@ -109,8 +112,20 @@ def _plot(figure: Figure, height: int, heading: str = "") -> dict[str, Any]:
         layout["height"] = height
     layout["margin"] = layout.get("margin", {}) | {"r": 32}
     layout["legend"] = layout.get("legend", {}) | {"maxheight": 0.6}
-    layout["template"] = {"layout": {axis: {"gridcolor": "#e6eaee"} for axis in ("xaxis", "yaxis")}}
+    layout["template"] = {"layout": {axis: {"gridcolor": "#d5dbe1"} for axis in ("xaxis", "yaxis")}}
     # Plotly writes < and > as escapes, so this JSON is safe inside a script element.
     as_json = str(to_json(content, validate=False))
     has_title = bool(layout.get("title", {}).get("text")) or figure.title == heading
-    return {"caption": "" if has_title else figure.title, "height": layout["height"], "json": as_json}
+    caption = "" if has_title else figure.title
+    return {"caption": caption, "height": layout["height"], "json": as_json, "needs_width": _needs_width(layout)}
+
+
+def _needs_width(layout: dict[str, Any]) -> bool:
+    """At half the page's width, a parameter box would be cut off, or would cover the data or the slanted ticks."""
+    from engine.plots import parameter_box
+
+    for note in layout.get("annotations", ()):
+        if note.get("name") == parameter_box.NAME:
+            is_long = max(map(len, note["text"].split("<br>"))) > _LONGEST_HALF_LINE
+            return is_long or note["y"] == 1 or layout["xaxis"].get("type") == "log"
+    return False

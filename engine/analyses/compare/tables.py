@@ -86,7 +86,8 @@ def remarks(comparison: Comparison) -> Iterator[Part]:
         if candidate.message:
             names_by_remark.setdefault(comparison.data.words.say(candidate.message), []).append(candidate.family.name)
     for remark, names in names_by_remark.items():
-        yield Paragraph(f"{', '.join(names)}: {remark}")
+        names_itself = len(names) == 1 and remark.lower().startswith(f"the {names[0].lower()} ")
+        yield Paragraph(remark if names_itself else f"{', '.join(names)}: {remark}")
 
 
 def nested_pairs(comparison: Comparison) -> pd.DataFrame:

@@ -282,8 +282,8 @@ def _each_mode(modes: Modes, data: Lifetimes, time: float, options: ModesOptions
         **limit_columns(options.confidence, digits(4)),
         "incidence": Column("Modelled incidence", percent, "The model's cumulative incidence at your age."),
         "observed": Column("Observed", percent, "The same by the Aalen-Johansen estimate."),
-        "observed_lower": Column("from", percent),
-        "observed_upper": Column("to", percent),
+        "observed_lower": Column("Observed, lower", percent),
+        "observed_upper": Column("Observed, upper", percent),
     }
     table = reused(_by_mode, modes, time, options.b_life, options.confidence)
     yield Table("modes", table, columns, Column(sentence(words.mode), str))
