@@ -80,7 +80,7 @@ def draw(key: str) -> None:
     keys.start_run()
     st.set_page_config(page_title=f"{page.title} · Lifebench")
     WORDS.set(PRODUCTS if page.key in _WITHOUT_LIFETIMES else dataset.words())
-    with st.container(gap=None):
+    with st.container(key="page_title", gap=None):
         st.title(page.title, anchor=False)
         st.caption(worded(page.question))
         if page.key not in _WITHOUT_LIFETIMES:
