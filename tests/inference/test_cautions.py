@@ -16,7 +16,7 @@ def test_a_headline_owns_up_to_extrapolation_and_rounding():
     assert "The data end at 4, so B10 rests on the model alone." in result.details
     assert "extrapolation" in [warning.code for warning in result.warnings]
     assert "look rounded" in " ".join(engine.confidence_intervals(engine.fit(MONTHLY, "weibull")).attrs["cautions"])
-    assert engine.analyse("fit", engine.Sample.exact(SPREAD)).details.endswith("the model is right.")
+    assert "if the model is right. The shape" in engine.analyse("fit", engine.Sample.exact(SPREAD)).details
 
 
 def test_bars_for_a_few_rounded_times_are_the_life_tables():
