@@ -45,7 +45,11 @@ def parameter_cards(fitted: Fitted) -> Iterator[Part]:
     mean = Target("mean")
     cards.append(_card(fitted, mean, sentence(words.mean_life)))
     columns = {"estimate": Column("Estimate"), **limit_columns(fitted.options.confidence)}
-    table = _reached_intervals(fitted, [*fitted.parameters(), mean])
+    targets = list(fitted.parameters())
+    # The inverse Gaussian has a parameter of that name, and two rows must not share one.
+    if all(target.of(fitted.fit).name != "mean" for target in targets):
+        targets.append(mean)
+    table = _reached_intervals(fitted, targets)
     yield Table("parameters", table, columns, Column("Quantity", str), cards=cards)
 
 
