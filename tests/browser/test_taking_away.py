@@ -135,8 +135,10 @@ def test_the_report_holds_what_was_ticked_under_the_visitors_title(dashboard):
         menu.get_by_text(name, exact=True).click()
         dashboard.settle()
     dashboard.fill("Title", "Lung <trial>")
-    # The click on the button is also what ends the typing.
-    menu.get_by_role("textbox", name="Notes").fill("=1+1")
+    notes = menu.get_by_role("textbox", name="Notes")
+    notes.fill("=1+1")
+    notes.press("Control+Enter")
+    dashboard.settle()
     page = report()
     assert re.findall(r"<h2>(Groups|Regression)", page) == ["Regression"]
     assert "<h1>Lung &lt;trial&gt;</h1>" in page
