@@ -16,7 +16,7 @@ from engine.covariates.homogeneity import Homogeneity, by_ranks, homogeneity
 from engine.covariates.levels import Levels
 from engine.covariates.no_failures import life_bound, ratio_bound
 from engine.covariates.resampling import joined
-from engine.data.labels import ByLabel, find_label
+from engine.data.labels import BLANK_GROUP, ByLabel, find_label
 from engine.data.sample import Sample
 from engine.data.warranty import within_warranty
 from engine.diagnostics.cox_snell import residual_p_value
@@ -312,7 +312,7 @@ def split_by(sample: Sample, column: str | None) -> dict[str, Sample]:
         return {}
     codes, values = pd.factorize(sample.covariates[column], use_na_sentinel=False)
     check_limit(len(values), MAX_GROUPS, f"groups in {quote(column)}", "Choose another column.")
-    names = [label_of_value(value) or "(blank)" for value in values]
+    names = [label_of_value(value) or BLANK_GROUP for value in values]
     return {name: sample.take(codes == names.index(name)) for name in sorted(names, key=natural_order)}
 
 

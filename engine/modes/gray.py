@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import special
 
+from engine.data.labels import BLANK_GROUP
 from engine.data.sample import Sample
 from engine.support.arrays import Floats, Ints, Mask
 from engine.support.errors import DataError
@@ -30,7 +31,7 @@ def group_codes(sample: Sample, column: str, most: int = MAX_GROUPS, kind: str =
         raise DataError(f"There is no column called {quote(column)} beside the lifetimes.{known}")
     codes, values = pd.factorize(sample.covariates[column], use_na_sentinel=False)
     check_limit(len(values), most, f"{kind} in {quote(column)}", "Choose another column.")
-    written = [label_of_value(value) or "(blank)" for value in values]
+    written = [label_of_value(value) or BLANK_GROUP for value in values]
     names = sorted(set(written), key=natural_order)
     return np.array([names.index(text) for text in written])[codes], names
 

@@ -11,7 +11,7 @@ from engine.text.cautions import Template
 from engine.text.phrases import quote
 from engine.text.vocabulary import Sentence
 
-_FEWEST_CLUSTERS = 40
+FEWEST_CLUSTERS = 40
 _FEWEST_CLUSTERS_PER_TERM = 10
 _MOST_WEIGHT = 1.5
 
@@ -31,7 +31,7 @@ def cautions_of(design: Design, method: str) -> Iterator[Sentence]:
     """Those about the reading of the rows, and then those about the fit."""
     yield from design.records.warnings
     clusters = design.clusters
-    if clusters and clusters.count < max(_FEWEST_CLUSTERS, _FEWEST_CLUSTERS_PER_TERM * len(design.terms)):
+    if clusters and clusters.count < max(FEWEST_CLUSTERS, _FEWEST_CLUSTERS_PER_TERM * len(design.terms)):
         yield FEW_CLUSTERS(count=clusters.count, name=quote(clusters.name))
     if method == "cox" and design.is_weighted:
         weights = design.records.extras["weights"]

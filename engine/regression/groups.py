@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from engine.data.labels import find_label
+from engine.data.labels import BLANK_GROUP, find_label
 from engine.reading.lifetimes import grouped_by_file
 from engine.reading.roles.assignment import guess_roles
 from engine.reading.roles.roles import Roles
@@ -23,7 +23,7 @@ def find_group(table: Table, given: Roles, level: object) -> tuple[str, Mask]:
     if not column:
         raise _no_such_group(level, "Name the column of groups with group=.")
     labels, codes, _ = merge_spellings(column, *table.levels(column))
-    names = [label or "(blank)" for label in labels]
+    names = [label or BLANK_GROUP for label in labels]
     level = find_label(level, names)
     if level not in names:
         raise _no_such_group(level, f"The groups are {quote_all(sorted(names, key=natural_order))}.")

@@ -12,14 +12,13 @@ from scipy import special
 
 from engine.analyses.regression.model import Model
 from engine.nonparametric.rank_tests import holm
+from engine.regression.cautions import FEWEST_CLUSTERS
 from engine.regression.design import Design
 from engine.regression.term_tests import tested_columns, wald_statistic
 from engine.regression.terms import Covariate
 from engine.results.steps import reused, slow
 from engine.support.arrays import Floats, Progress
 from engine.text.formats import decimals, number
-
-_FEW_CLUSTERS = 40
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,8 @@ def _tests(model: Model, progress: Progress | None) -> pd.DataFrame:
             rows.append((joint.attrs["test"].capitalize(), joint["statistic"][term.name], joint["df"][term.name]))
     table = pd.DataFrame(rows, [term.name for term in terms], ["test", "statistic", "df"])
     p_values = special.chdtrc(table["df"].to_numpy(), table["statistic"].to_numpy())
-    cautious = _cautious_p_values(model, table, [tested_columns(model.design)[term.name] for term in terms])
+    columns = tested_columns(model.design)
+    cautious = _cautious_p_values(model, table, [columns[term.name] for term in terms])
     return table.assign(p_value=p_values, p_adjusted=holm(cautious))
 
 
@@ -107,9 +107,9 @@ def _model_based_statistic(model: Model, columns: list[int]) -> float:
 def _cautious_p_values(model: Model, tests: pd.DataFrame, columns: list[list[int]]) -> Floats:
     """With allowance for few clusters, and for few failures beside the number of coefficients."""
     statistic, df = tests["statistic"].to_numpy(copy=True), tests["df"].to_numpy()
-    clusters = len(np.unique(model.design.clusters.codes)) if model.design.clusters else np.inf
+    clusters = model.design.clusters.count if model.design.clusters else np.inf
     for place, own in enumerate(columns):
-        if clusters < _FEW_CLUSTERS or has_collapsed_error(model, own):
+        if clusters < FEWEST_CLUSTERS or has_collapsed_error(model, own):
             statistic[place] = np.minimum(statistic[place], _model_based_statistic(model, own))
     if model.is_cox:
         # Each further coefficient inflates the others' statistics, much as it does in a linear model.
