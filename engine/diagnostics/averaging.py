@@ -28,6 +28,7 @@ from engine.inference.wald import free_estimate, normal_quantile
 from engine.nonparametric.empirical import empirical
 from engine.support.arrays import Floats, Progress, part_of
 from engine.support.errors import DataError
+from engine.support.lazy import lazy
 from engine.text import cautions
 from engine.text.vocabulary import Sentence
 
@@ -234,14 +235,21 @@ class _Confidence:
     def share_below(self, values: Floats) -> Floats:
         if self.unit:
             values = signed_exp(values) / self.unit
+        curve = self._roots_by_value
+        if curve is None:
+            return 1.0 * (values >= self.values[0].clip(-_FAR, _FAR))
+        first, last = curve.x[0], curve.x[-1]
+        inner = special.ndtr(curve(values.clip(first, last)))
+        return np.where(values < first, 0.0, np.where(values > last, 1.0, inner))
+
+    @lazy
+    def _roots_by_value(self) -> scipy.interpolate.PchipInterpolator | None:
+        """None if all the limits are the same."""
         known, first = np.unique(self.values.clip(-_FAR, _FAR), return_index=True)
         roots = self.roots[first]
         if self.values[0] <= -_FAR:
             roots[0] = self.roots[self.values <= -_FAR][-1]
-        if len(known) == 1:
-            return 1.0 * (values >= known[0])
-        inner = scipy.interpolate.PchipInterpolator(known, roots)(values.clip(known[0], known[-1]))
-        return np.where(values < known[0], 0.0, np.where(values > known[-1], 1.0, special.ndtr(inner)))
+        return scipy.interpolate.PchipInterpolator(known, roots) if len(known) > 1 else None
 
 
 @np.errstate(all="ignore")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from engine.data.sample import Sample
@@ -42,18 +43,43 @@ class Alternative:
         return self.improves_on_base and self.gain >= _DECISIVE[self.way]
 
 
-def alternatives_to(model: Fit, progress: Progress | None = None) -> list[Alternative]:
-    """The cure and mixture forms of this fit's own family that have a maximum, best first."""
-    return _alternatives(model, [model.family.key], progress)
+def forms_of(sample: Sample, base: str, progress: Progress | None = None) -> list[Alternative]:
+    """One family's cure and mixture forms that have a maximum, each set against the plain family."""
+    ways = ["cure", "mixture"] if sample.is_right.any() else ["mixture"]
+    ways = [way for way in ways if sample.failures >= _FEWEST_FAILURES[way] and base in WAYS[way]]
+    found = []
+    for done, way in enumerate(ways):
+        if progress:
+            progress(done / len(ways))
+        with suppress(DataError):
+            if form := _form(sample, base, way):
+                found.append(form)
+    return found
+
+
+def bases_for(model: Fit, is_leader: bool = False) -> list[str]:
+    """The families whose forms are set against this fit: its own, and for a ranking's leader the two usual ones too."""
+    if model.status != "converged" or model.is_composite:
+        return []
+    return list(dict.fromkeys([*(_USUAL_BASES if is_leader else ()), model.family.key]))
+
+
+def alternatives_to(model: Fit, forms: Iterable[Alternative] | None = None) -> list[Alternative]:
+    """The `forms`, which are by default those of this fit's own family, set against the fit. The best comes first."""
+    if forms is None:
+        forms = (form for base in bases_for(model) for form in forms_of(model.sample, base))
+    found = [replace(form, gain=model.aic - form.fit.aic) for form in forms]
+    return sorted(found, key=lambda alternative: -alternative.gain)
 
 
 def alternatives_to_leader(
-    leader: Fit, candidates: Sequence[Candidate], progress: Progress | None = None
+    leader: Fit, candidates: Sequence[Candidate], forms: Iterable[Alternative] | None = None
 ) -> list[Alternative]:
-    """The forms of the leader, the Weibull and the lognormal that have a maximum and are not ranked, best first."""
+    """The same for a ranking's leader, without the forms that are ranked themselves."""
+    if forms is None:
+        forms = (form for base in bases_for(leader, is_leader=True) for form in forms_of(leader.sample, base))
     ranked = {candidate.family.key for candidate in candidates}
-    found = _alternatives(leader, dict.fromkeys([*_USUAL_BASES, leader.family.key]), progress)
-    found = [alternative for alternative in found if alternative.fit.family.key not in ranked]
+    found = [one for one in alternatives_to(leader, forms) if one.fit.family.key not in ranked]
     if not found:
         return []
     # A mixture of the wrong family can mimic one population of the right one.
@@ -83,33 +109,13 @@ def _aic_or_infinite(sample: Sample, family: str) -> float:
         return math.inf
 
 
-def _alternatives(model: Fit, bases: Iterable[str], progress: Progress | None) -> list[Alternative]:
-    sample = model.sample
-    if model.status != "converged" or model.is_composite:
-        return []
-    ways = ["cure", "mixture"] if sample.is_right.any() else ["mixture"]
-    ways = [way for way in ways if sample.failures >= _FEWEST_FAILURES[way]]
-    forms = [(base, way) for base in bases for way in ways if base in WAYS[way]]
-    found = []
-    for done, (base, way) in enumerate(forms):
-        if progress:
-            progress(done / len(forms))
-        try:
-            alternative = _alternative(model, base, way)
-        except DataError:
-            continue
-        if alternative:
-            found.append(alternative)
-    return sorted(found, key=lambda alternative: -alternative.gain)
-
-
-def _alternative(model: Fit, base: str, way: str) -> Alternative | None:
-    sample = model.sample
+def _form(sample: Sample, base: str, way: str) -> Alternative | None:
     form = fit(sample, build(base, way))
     if form.status != "converged":
         return None
     plain = fit(sample, base)
-    found = Alternative(way, form, model.aic - form.aic, plain.aic - form.aic)
+    gain = plain.aic - form.aic
+    found = Alternative(way, form, gain, gain)
     return replace(found, may_fit_ties=_may_fit_ties(found, plain))
 
 

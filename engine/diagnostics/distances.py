@@ -19,10 +19,13 @@ _WORTH_INTERPOLATING = 200_000
 
 @np.errstate(all="ignore")
 def distances(
-    steps: ProductLimit, units: int, family: Family, free: Sequence[Number], complete: bool, untimed_start: bool = False
+    steps: ProductLimit, units: int, tails: tuple[Floats, Floats], complete: bool, untimed_start: bool = False
 ) -> dict[str, Floats]:
-    """Each statistic for each sample: with W* and A* if it is complete, and else with "exposure" if that is defined."""
-    log_cdf, log_sf = model_tails(steps, family, free)
+    """Each statistic for each sample, from its `model_tails`.
+
+    A complete sample also has W* and A*. Any other has "exposure", if that is defined.
+    """
+    log_cdf, log_sf = tails
     result = _classical(log_cdf, log_sf, steps.stairs, units, untimed_start)
     if not (complete or untimed_start):
         result["exposure"] = _exposure(steps, log_sf)

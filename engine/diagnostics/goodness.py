@@ -10,9 +10,9 @@ import pandas as pd
 from engine.data.sample import Sample
 from engine.data.stack import Stack
 from engine.diagnostics.distances import STATISTICS, distances, model_tails
+from engine.diagnostics.envelope import Envelope, SimulatedPlots
 from engine.diagnostics.grouped import grouped_statistics
 from engine.families.distributions import Seed
-from engine.fitting.estimates import Estimates
 from engine.fitting.fit import Fit, require_maximum
 from engine.inference.bootstrap import known_refits, refit_note, refits
 from engine.inference.rounding import likeliest_rounding, recorded_step
@@ -29,16 +29,6 @@ _LEVEL = 0.05
 _FEWEST_REPLICATES = 199
 _LATEST_STOP = 0.8
 """After this share of the replicates, stopping would save too little."""
-_ENVELOPE_RUNS, _ENVELOPE_POINTS = 400, 120
-
-
-@dataclass(frozen=True, eq=False)
-class Envelope:
-    """For each observed fraction failed, the 95% range of the modelled fraction if the model is true."""
-
-    observed: Floats
-    lower: Floats
-    upper: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,19 +105,19 @@ def adequacy(
         replay, truth = _rounded(replay, found[0], sample), found[1].distribution
     # Rounding that is too fine to move the statistics still makes ties.
     fine_step = None if truth else recorded_step(sample)
-    fractions = None if sample.has_intervals else _fractions(fit)
-    shapes: list[Floats] = []
+    plots = None if sample.has_intervals else SimulatedPlots(sample)
     simulated, fitted, converged = [], 0, 0
     known = None if truth else known_refits(fit, replicates, seed)
     has_stopped = False
-    for stack, estimates in refits(replay, fit.estimates, replicates, seed, progress, truth, known):
+    for stack, estimates in refits(replay, fit.estimates, replicates, seed, progress, truth, known, may_stop=may_stop):
         fitted, converged = fitted + len(stack), converged + int(estimates.solution.converged.sum())
         if replay.layout == "times":
             steps = _steps(stack)
             distinct.append(_untied_share(steps, fine_step))
-            simulated.append(_statistics(fit, steps, estimates.free))
-            if fractions is not None and len(shapes) < _ENVELOPE_RUNS:
-                shapes += _modelled_at(fractions, steps, estimates, _ENVELOPE_RUNS - len(shapes))
+            tails = model_tails(steps, fit.family, estimates.free)
+            simulated.append(_statistics(sample, steps, tails))
+            if plots:
+                plots.add(steps, tails[0])
         else:
             loglik = estimates.solution.value
             simulated.append(grouped_statistics(replay, stack.count, fit.family, estimates.free, loglik))
@@ -147,7 +137,7 @@ def adequacy(
     if has_stopped:
         note += f" The rest of the {replicates:,} were not needed, since they could not have made any test reject."
     table.attrs.update(no_maximum=drawn - converged, note=note)
-    return Adequacy(fit, table, None if fractions is None else _envelope(fractions, np.array(shapes)), note)
+    return Adequacy(fit, table, plots.envelope() if plots else None, note)
 
 
 def _as_extreme(simulated: Floats, observed: float) -> int:
@@ -188,9 +178,8 @@ def _refuse_unexplained_ties(sample: Sample, simulated: Floats) -> None:
         )
 
 
-def _statistics(fit: Fit, steps: ProductLimit, free: list[Floats]) -> dict[str, Floats]:
-    sample = fit.sample
-    return distances(steps, sample.n, fit.family, free, sample.is_complete, sample.has_intervals)
+def _statistics(sample: Sample, steps: ProductLimit, tails: tuple[Floats, Floats]) -> dict[str, Floats]:
+    return distances(steps, sample.n, tails, sample.is_complete, sample.has_intervals)
 
 
 def _observed(fit: Fit, replay: Replay) -> dict[str, float]:
@@ -203,7 +192,8 @@ def _observed(fit: Fit, replay: Replay) -> dict[str, float]:
     if replay.layout == "times":
         if empirical(sample).note:
             raise DataError(f"There is no valid test for these data. {empirical(sample).note}")
-        found = _statistics(fit, _steps(Stack.of(sample)), fit.estimates.free)
+        steps = _steps(Stack.of(sample))
+        found = _statistics(sample, steps, model_tails(steps, fit.family, fit.estimates.free))
         return {key: float(value[0]) for key, value in found.items()}
     grid = replay.inspections
     assert grid is not None
@@ -232,27 +222,3 @@ def _steps(stack: Stack) -> ProductLimit:
     """Under doubly Type II the untimed failures count just before the first timed one."""
     untimed = (stack.lower == 0) & np.isfinite(stack.upper)
     return product_limit(Stack(np.where(untimed, stack.upper, stack.lower), stack.upper, stack.count, stack.entry))
-
-
-def _fractions(fit: Fit) -> Floats:
-    failed = empirical(fit.sample).plotting_positions()[1]
-    return failed[np.unique(np.linspace(0, len(failed) - 1, _ENVELOPE_POINTS).round().astype(int))]
-
-
-def _modelled_at(fractions: Floats, steps: ProductLimit, estimates: Estimates, most: int) -> list[Floats]:
-    modelled = np.exp(model_tails(steps, estimates.family, estimates.free)[0])
-    curves = []
-    for x, y, failed in zip(steps.stairs.middle[:most], modelled, steps.failed > 0, strict=False):
-        curves.append(np.interp(fractions, np.append(0.0, x[failed]), np.append(0.0, y[failed]), right=np.nan))
-        curves[-1][np.isclose(fractions, x[failed][-1])] = y[failed][-1]
-    return curves
-
-
-def _envelope(fractions: Floats, shapes: Floats) -> Envelope | None:
-    # Beyond where most runs end, the few that go on are not typical.
-    reached = np.isfinite(shapes).mean(axis=0) > 0.25
-    return (
-        Envelope(fractions[reached], *np.nanquantile(shapes[:, reached], [0.025, 0.975], axis=0))
-        if reached.any()
-        else None
-    )

@@ -12,7 +12,7 @@ import pandas as pd
 
 from engine.data.sample import Sample
 from engine.data.stack import Stack
-from engine.diagnostics.distances import STATISTICS, distances
+from engine.diagnostics.distances import STATISTICS, distances, model_tails
 from engine.families import find_families, find_family
 from engine.families.family import Family
 from engine.fitting.boundary import limit_of
@@ -114,7 +114,8 @@ def _candidate(sample: Sample, family: Family) -> Candidate:
 def _measured(steps: ProductLimit, candidate: Candidate) -> Candidate:
     if (result := candidate.fit) is None:
         return candidate
-    found = distances(steps, result.sample.n, result.family, result.distribution.free, result.sample.is_complete)
+    tails = model_tails(steps, result.family, result.distribution.free)
+    found = distances(steps, result.sample.n, tails, result.sample.is_complete)
     return replace(candidate, distances={key: float(value[0]) for key, value in found.items()})
 
 

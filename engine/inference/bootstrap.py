@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from itertools import chain, islice
 from typing import Protocol, runtime_checkable
 from weakref import WeakKeyDictionary
 
@@ -45,10 +46,13 @@ def refits(
     progress: Progress | None = None,
     truth: Distribution | None = None,
     known: list[_Batch] | None = None,
+    *,
+    may_stop: bool = False,
 ) -> Iterator[tuple[Stack, Estimates]]:
     """In batches, the redrawn samples that have a fit. They are drawn from `truth`, or else from the original.
 
     `known` holds the refits of the first batches, which are then only drawn again. Later ones are added to it.
+    If the caller `may_stop` after the first batch, no other is begun until it is asked for.
     """
     replicates = whole(replicates, "The number of replicates", 19, MAX_REPLICATES)
     rng = generator(seed)
@@ -68,7 +72,9 @@ def refits(
     report = progress or (lambda _: None)
     report(0.0)
     draws = enumerate(np.errstate(all="ignore")(replay.draw)(dist, size, rng) for size in sizes)
-    for place, (stack, batch) in enumerate(in_threads(refit, draws, len(sizes))):
+    alone = 1 if may_stop else 0
+    batches = chain(map(refit, islice(draws, alone)), in_threads(refit, draws, len(sizes) - alone))
+    for place, (stack, batch) in enumerate(batches):
         known[place : place + 1] = [batch]
         if batch:
             yield stack.take(batch[0]), batch[1]

@@ -77,7 +77,7 @@ class Profile:
             # A parameter with a stride is measured in spreads, which become very small along the ridge.
             bounds = np.array([np.inf if one.stride else _BOUND for one in self.likelihood.family.parameters])
             steps = _STEPS_ON_A_LONG_RIDGE
-        solution = maximize(objective, starts, bounds, steps, tolerance=1e-5)
+        solution = maximize(objective, starts, bounds, steps, tolerance=1e-3)
         endpoint = endpoint_index(self.likelihood.family)
         if endpoint is not None and not solution.converged.all():
             # A run stalls where the likelihood has a corner in the endpoint, so it goes on with that one fixed.

@@ -6,6 +6,7 @@ from near its edges, from along the ridge of a step-stress model, and from the c
 
 from __future__ import annotations
 
+from itertools import count
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -15,7 +16,7 @@ from engine.fitting.estimates import Estimates
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import for_samples, maximize, with_fixed
 from engine.fitting.starts import ordinary_starts, scan_grid, working_bounds
-from engine.support.arrays import Floats, Mask
+from engine.support.arrays import Floats, Ints, Mask
 
 _MAX_DROP = 15.0
 """A point this far below the maximum log-likelihood leads to no limit at any usual level."""
@@ -47,23 +48,21 @@ def restart_points(likelihood: Likelihood, estimates: Estimates) -> Floats:
 def _candidates(likelihood: Likelihood, estimate: Floats) -> Floats:
     """Of shape (k, batch, p), with the estimate first."""
     family, size = likelihood.family, len(estimate)
-    found = [estimate[None]]
     if family.scan:
         grid, scanned = scan_grid(family, ordinary_starts(family)[:1])
-        along_grid = _run_from(likelihood, _for_each_sample(grid, size), 12, fixed=scanned)
-        from_grid_ends = _run_from(likelihood, along_grid[[0, -1]], 25)
-        found += [along_grid, from_grid_ends]
+        own = _run_from(likelihood, _for_each_sample(grid, size), 12, fixed=scanned)
+        starts, steps = own[[0, -1]], 25
     else:
-        starts = _for_each_sample(ordinary_starts(family), size)
-        found += [starts, _run_from(likelihood, starts, 40)]
+        own = _for_each_sample(ordinary_starts(family), size)
+        starts, steps = own, 40
+    frame = likelihood.rows.frame
+    near_edges = [likelihood.chart.working(edge.approach(frame))[None] for edge in family.edges if edge.approach]
+    # In one batch they take little longer than the longest of them would alone.
+    ends = _run_from(likelihood, np.concatenate([starts, *near_edges]), [steps] * len(starts) + [15] * len(near_edges))
+    found = [estimate[None], own, ends]
 
     if likelihood.has_long_ridge:
         found.append(_for_each_sample(likelihood.ridge_points(), size))
-
-    for edge in family.edges:
-        if edge.approach:
-            near_edge = likelihood.chart.working(edge.approach(likelihood.rows.frame))
-            found.append(_run_from(likelihood, near_edge[None], 15))
 
     if size == 1:
         corners = corner_points(likelihood, estimate)[0][:_MAX_CORNERS]
@@ -91,13 +90,22 @@ def _for_each_sample(points: Floats, size: int) -> Floats:
     return np.repeat(points[:, None], size, axis=1)
 
 
-def _run_from(likelihood: Likelihood, starts: Floats, steps: int, fixed: Mask | None = None) -> Floats:
-    """Where Newton runs from (k, batch, p) starts are after so many steps, in the same shape."""
+def _run_from(likelihood: Likelihood, starts: Floats, steps: int | list[int], fixed: Mask | None = None) -> Floats:
+    """Where Newton runs from (k, batch, p) starts are after so many steps, in the same shape.
+
+    `steps` is one number for all, or one for each of the k.
+    """
     k, size, p = starts.shape
     objective = for_samples(likelihood, np.tile(np.arange(size), k))
     if fixed is not None:
         objective = with_fixed(objective, fixed)
-    ends = maximize(objective, starts.reshape(-1, p), working_bounds(likelihood.family), steps, tolerance=1e-3)
+    allowed, taken = np.broadcast_to(steps, k).repeat(size), count()
+
+    def is_out_of_steps(_points: Floats, _values: Floats, runs: Ints, _destinations: Floats) -> Mask:
+        return allowed[runs] <= next(taken)
+
+    bounds = working_bounds(likelihood.family)
+    ends = maximize(objective, starts.reshape(-1, p), bounds, allowed.max(), is_out_of_steps, tolerance=1e-3)
     return ends.point.reshape(starts.shape)
 
 

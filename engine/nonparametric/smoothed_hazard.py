@@ -35,22 +35,25 @@ class SmoothedHazard:
     end: float
     """The last time with an estimate."""
 
-    def at(self, times: Floats) -> Floats:
-        """The estimate at each time, or NaN where too few units are at risk, and beyond `end`."""
-        return np.array([self._at(float(time)) for time in times])
-
     @np.errstate(all="ignore")
-    def _at(self, time: float) -> float:
-        """Within a bandwidth of an end the kernel is the local linear one (Jones, 1993). Elsewhere it is unchanged."""
-        if time > self.end or not ((self.start <= time) & (time <= self.stop)).any():
-            return np.nan
-        first, last = np.searchsorted(self.time, [time - self.bandwidth, time + self.bandwidth])
-        u = (self.time[first:last] - time) / self.bandwidth
-        low = ((self.start - time) / self.bandwidth).clip(-1, 1)
-        high = ((self.stop - time) / self.bandwidth).clip(-1, 1)
-        mass, mean, square = (np.sum(_moment(high, order) - _moment(low, order)) for order in range(3))
-        kernel = 0.75 * (1 - u**2) * (square - mean * u) / (mass * square - mean**2)
-        return max(float(kernel @ self.jump[first:last]) / self.bandwidth, 0.0)
+    def at(self, times: Floats) -> Floats:
+        """The estimate at each time, or NaN where too few units are at risk, and beyond `end`.
+
+        Within a bandwidth of an end the kernel is the local linear one (Jones, 1993). Elsewhere it is unchanged.
+        """
+        times = np.asarray(times, dtype=float)
+        column = times[:, None]
+        low = ((self.start - column) / self.bandwidth).clip(-1, 1)
+        high = ((self.stop - column) / self.bandwidth).clip(-1, 1)
+        mass, mean, square = (np.sum(_moment(high, order) - _moment(low, order), axis=1) for order in range(3))
+        first, last = np.searchsorted(self.time, [times - self.bandwidth, times + self.bandwidth])
+        is_estimated = (times <= self.end) & ((self.start <= column) & (column <= self.stop)).any(axis=1)
+        sums = np.full(len(times), np.nan)
+        for k in np.flatnonzero(is_estimated):
+            near = slice(first[k], last[k])
+            u = (self.time[near] - times[k]) / self.bandwidth
+            sums[k] = (0.75 * (1 - u**2) * (square[k] - mean[k] * u)) @ self.jump[near]
+        return np.maximum(sums / (mass * square - mean**2) / self.bandwidth, 0.0)
 
 
 def smoothed_hazard(sample: Sample, bandwidth: float | None = None) -> SmoothedHazard | None:

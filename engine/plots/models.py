@@ -8,7 +8,7 @@ from dataclasses import astuple, dataclass, field, replace
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.diagnostics.goodness import Envelope
+from engine.diagnostics.envelope import Envelope
 from engine.families.derived.conditional import failing_by
 from engine.families.family import Family
 from engine.fitting.fit import Fit

@@ -37,14 +37,14 @@ def standalone(figure: go.Figure, title: str, rows: str = "", *, wide: bool = Fa
 
     `rows` says which rows were filtered or excluded. Both are plain text. A `wide` figure has a row to itself.
     """
-    return go.Figure(standalone_content(figure, title, rows, wide=wide), _validate=False)
-
-
-def standalone_content(figure: go.Figure, title: str, rows: str = "", *, wide: bool = False) -> Trace:
-    """The "data" and "layout" of `standalone`."""
     content = style.content_of(figure)
-    layout = content["layout"]
-    layout |= {
+    content["layout"] = standalone_layout(content["layout"], title, rows, wide=wide)
+    return go.Figure(content, _validate=False)
+
+
+def standalone_layout(layout: Trace, title: str, rows: str = "", *, wide: bool = False) -> Trace:
+    """What `standalone` makes of a figure's layout."""
+    layout = layout | {
         "template": {"layout": {"xaxis": _AXIS, "yaxis": _AXIS, "colorway": style.PALETTE}},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
@@ -53,8 +53,7 @@ def standalone_content(figure: go.Figure, title: str, rows: str = "", *, wide: b
         # A page puts the toolbar in the right margin.
         "margin": layout["margin"] | {"r": max(32, layout["margin"]["r"])},
     }
-    layout |= _heading(layout, title, rows, 2 if wide else 1)
-    return content
+    return layout | _heading(layout, title, rows, 2 if wide else 1)
 
 
 def _heading(layout: Trace, title: str, rows: str, columns: int) -> Trace:

@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.analyses.core.analysis import Request
-from engine.plots.standalone import own_title, standalone_content
+from engine.plots.standalone import own_title, standalone_layout
 from engine.results.parts import Figure
 from engine.results.steps import keep, reused
 from pages.parts import chosen_rows
@@ -32,15 +32,18 @@ _DOWNLOAD_WIDTH, _LEAST_DOWNLOAD_HEIGHT = 960, 540
 """In the proportions of a slide, whatever the size of the window."""
 
 
-class _FinishedFigure(go.Figure):
-    """One that no longer changes. Streamlit encodes a figure at every redraw, and this one keeps its encoding."""
+class _EncodedFigure(go.Figure):
+    """It only serves to hand Streamlit its `content`.
 
-    _encoded: dict[str, Any] | None = None
+    Streamlit would copy and encode an ordinary figure at every redraw, and would validate a plain dict.
+    """
+
+    def __init__(self, content: dict[str, Any]) -> None:
+        super().__init__({"layout": {"template": {}}}, _validate=False)
+        self._content = content
 
     def to_dict(self) -> dict[str, Any]:
-        if self._encoded is None:
-            self._encoded = super().to_dict()
-        return self._encoded
+        return self._content
 
 
 def draw_figure(figure: Figure, request: Request) -> None:
@@ -50,16 +53,17 @@ def draw_figure(figure: Figure, request: Request) -> None:
     usual_title = own_title(plot) or figure.title
     setting = TITLE.at(LOADED, request.analysis.name, key)
     title = setting.get().strip() or usual_title
-    drawn = reused(_standalone, plot, title, _chosen_rows(request), figure.wide)
+    drawn = reused(_standalone, chosen_rows.with_ids(plot), title, _chosen_rows(request), figure.wide)
+    height = drawn.to_dict()["layout"]["height"]
     saved = {
         "filename": re.sub(r"\W+", "_", title),
         "format": common.PLOT_FORMAT.get().lower(),
         "scale": 2,
         "width": _DOWNLOAD_WIDTH,
-        "height": drawn.layout.height if figure.wide else max(drawn.layout.height, _LEAST_DOWNLOAD_HEIGHT),
+        "height": height if figure.wide else max(height, _LEAST_DOWNLOAD_HEIGHT),
     }
     config = _PLOT_TOOLS | {"toImageButtonOptions": saved}
-    if not chosen_rows.names_rows(drawn):
+    if not chosen_rows.names_rows(plot):
         with _card(figure, setting, usual_title, key):
             st.plotly_chart(drawn, key=key, theme=None, config=config, alt=title)
         return
@@ -67,7 +71,7 @@ def draw_figure(figure: Figure, request: Request) -> None:
         above = st.container()
         with _card(figure, setting, usual_title, key):
             event = st.plotly_chart(
-                chosen_rows.with_ids(drawn),
+                drawn,
                 key=f"{key} {rows.tag()} {dataset.chosen_group()}",
                 theme=None,
                 config=config,
@@ -76,7 +80,7 @@ def draw_figure(figure: Figure, request: Request) -> None:
                 selection_mode="points",
             )
         with above:
-            chosen_rows.offer_clicked_rows(drawn, event.selection.points)
+            chosen_rows.offer_clicked_rows(plot, event.selection.points)
 
 
 def _card(figure: Figure, title: Text, usual_title: str, key: str) -> DeltaGenerator:
@@ -94,7 +98,8 @@ def _plot(draw: Callable[[], go.Figure]) -> go.Figure:
 
 @keep(_FIGURES_KEPT)
 def _standalone(plot: go.Figure, title: str, chosen: str, wide: bool) -> go.Figure:
-    return _FinishedFigure(standalone_content(plot, title, chosen, wide=wide), _validate=False)
+    content = plot.to_dict()
+    return _EncodedFigure(content | {"layout": standalone_layout(content["layout"], title, chosen, wide=wide)})
 
 
 def _tools(figure: Figure, title: Text, usual_title: str, key: str) -> None:

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from engine.analyses.core import shared
 from engine.analyses.core.options import Options, option
 from engine.data.sample import Sample
-from engine.diagnostics.cure_and_mixture import Alternative, alternatives_to, far_better
-from engine.diagnostics.goodness import LABELS, Adequacy, Envelope, adequacy
+from engine.diagnostics.cure_and_mixture import Alternative, alternatives_to, bases_for, far_better, forms_of
+from engine.diagnostics.envelope import Envelope
+from engine.diagnostics.goodness import LABELS, Adequacy, adequacy
+from engine.families import find_family
 from engine.fitting.fit import Fit, fit
 from engine.inference.bootstrap import seconds_for_a_refit
 from engine.inference.cautions import about_rounding
@@ -22,7 +24,6 @@ from engine.text.phrases import joined
 from engine.text.vocabulary import Words
 
 TOO_SLOW = "The bootstrap is left out, because it is slow on a sample this large. “Full bootstrap” runs it."
-TRY_ALTERNATIVES = "Try the cure and mixture forms"
 
 _SECONDS = 1.5
 """The time allowed for each 999 replicates that were asked for, as judged by `seconds_for_a_refit`."""
@@ -86,9 +87,18 @@ def adequacy_or_reason(
         return str(reason)
 
 
+def cure_and_mixture_forms(model: Fit, is_leader: bool = False) -> list[Alternative]:
+    """Each base family has a step of its own, so that Fit and Compare fit its forms once between them."""
+    forms = []
+    for base in bases_for(model, is_leader):
+        label = f"Try the cure and mixture forms of the {find_family(base).prose_name}"
+        forms += slow(label, forms_of, model.sample, base)
+    return forms
+
+
 def poor_fit(model: Fit, options: BootstrapOptions) -> list[Caution]:
     """A warning if the model fails its test of fit, or if its own cure or mixture form is far better."""
-    alternatives = slow(TRY_ALTERNATIVES, alternatives_to, model)
+    alternatives = alternatives_to(model, cure_and_mixture_forms(model))
     return poor_fit_cautions(model, goodness(model, options), far_better(alternatives))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from engine.analyses.common.model import TRY_ALTERNATIVES, BootstrapOptions, fitted, goodness
+from engine.analyses.common.model import BootstrapOptions, cure_and_mixture_forms, fitted, goodness
 from engine.analyses.common.model_plots import BANDWIDTH
 from engine.analyses.common.percentile import B_LIFE, usual_percent
 from engine.analyses.core import shared
@@ -147,7 +147,8 @@ class Comparison:
 
     def alternatives(self) -> list[Alternative]:
         """The cure and mixture forms that are set against the leader."""
-        return slow(TRY_ALTERNATIVES, alternatives_to_leader, self.fits[self.ranked[0]], self.candidates)
+        leader = self.fits[self.ranked[0]]
+        return reused(alternatives_to_leader, leader, self.candidates, cure_and_mixture_forms(leader, is_leader=True))
 
     def recommended_key(self) -> str:
         """A conventional family that is about as good as the leader, unless it fails its test of fit; or the leader."""

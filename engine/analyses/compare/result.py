@@ -16,7 +16,7 @@ from engine.analyses.core.analysis import Analysis
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.options import require_among
 from engine.analyses.core.outliers import outlier_cautions
-from engine.diagnostics.goodness import Envelope
+from engine.diagnostics.envelope import Envelope
 from engine.diagnostics.ranking import CRITERIA
 from engine.nonparametric.empirical import empirical
 from engine.plots.models import ModelPlots

@@ -13,7 +13,7 @@ from engine.analyses.fit.estimator_intervals import Fits, interval_parts
 from engine.analyses.fit.options import Fitted
 from engine.data.sample import Sample
 from engine.data.stack import Stack
-from engine.diagnostics.distances import distances
+from engine.diagnostics.distances import distances, model_tails
 from engine.fitting.estimator_fit import EstimatorFit, estimate, no_optimum, refusal
 from engine.fitting.estimators import ESTIMATORS
 from engine.fitting.fit import Fit
@@ -114,7 +114,8 @@ def _estimates(fits: Fits, wanted: list[Quantity]) -> pd.DataFrame:
         values = {
             quantity.name: np.ravel(quantity.natural(quantity.free(one.estimates.free)))[0] for quantity in wanted
         }
-        ks = distances(steps, sample.n, one.family, one.distribution.free, sample.is_complete)["ks"][0]
+        tails = model_tails(steps, one.family, one.distribution.free)
+        ks = distances(steps, sample.n, tails, sample.is_complete)["ks"][0]
         rows[key] = {"estimator": _LABELS[key], **values, "ks_distance": ks}
     return pd.DataFrame.from_dict(rows, orient="index")
 

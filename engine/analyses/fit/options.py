@@ -13,7 +13,7 @@ from engine.analyses.common.percentile import B_LIFE, usual_percent
 from engine.analyses.core import shared
 from engine.analyses.core.data import Lifetimes
 from engine.analyses.core.options import Choice, Flag, Name, Number, NumberList, Pairs, option
-from engine.diagnostics.goodness import Envelope
+from engine.diagnostics.envelope import Envelope
 from engine.fitting.fit import Fit
 from engine.inference import quantities
 from engine.inference.extrapolation import life_name, why_not_reached
