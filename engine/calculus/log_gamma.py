@@ -55,8 +55,8 @@ def log_tails(w: Number, q: Number) -> tuple[Number, Number]:
     at, shape = at * sign, shape * sign
     above = at > _turning_point(np.abs(value_of(q)))
     if isinstance(w, Jet) or isinstance(q, Jet):
-        constants = [np.broadcast_to(part, at.shape).ravel() for part in _constants(np.abs(value_of(q)))]
-        found = _tail(at.ravel(), shape.ravel(), above.ravel(), np.array(constants))
+        constants = _constants(np.array(np.abs(value_of(q)), ndmin=at.ndim)) + np.zeros(at.shape)
+        found = _tail(at.ravel(), shape.ravel(), above.ravel(), constants.reshape(len(constants), -1))
         value, by_w, by_q, by_ww, by_wq, by_qq = found.reshape(6, *at.shape)
         near: Number = combine(value, (w, q), (sign * by_w, sign * by_q), ((by_ww, by_wq), (by_wq, by_qq)))
     else:
@@ -81,7 +81,7 @@ def rough_quantile(odds: Floats, q: Floats) -> Floats:
 def _turning_point(q: Floats) -> Floats:
     """Beyond it the upper tail is the one to work out. The series is the quicker, so it serves as far as it can."""
     a = 1.0 / (q * q)
-    beyond = np.clip(np.minimum(2.0 / q, _SERIES_BELOW + 0.5 - a) * (a > 0.2), 0.5, None)
+    beyond = np.maximum(np.minimum(2.0 / q, _SERIES_BELOW + 0.5 - a) * (a > 0.2), 0.5)
     return np.where(q > 0, np.log1p(beyond / a) / q, 0.0)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from engine.families.family import Family
 from engine.fitting.degeneracy import is_admissible, is_degenerate
+from engine.fitting.early_stopping import REVIEW_EVERY, is_too_slow
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import Solution, best_of_each, for_samples, maximize, with_fixed
 from engine.fitting.starts import ORDINARY_RANGE, ordinary_starts, scan_grid, usual_bounds
@@ -26,10 +27,6 @@ _SCAN_STEPS = 7
 _FAR_BEHIND = 5.0
 """A submodel that trails another by this much log-likelihood is no place to start from."""
 
-_REVIEW_EVERY = 4
-"""The number of steps between checks of each run's progress."""
-_REVIEWS_AHEAD = 15
-"""A run is too slow if this many more reviews, at its present pace, would not bring it level with the best."""
 _SAME_DESTINATION = 0.05
 """Runs whose destinations are this close in every working coordinate are heading for the same maximum."""
 _STEPS_WHILE_DEGENERATE = 24
@@ -192,7 +189,7 @@ class Pruner:
 
     def __call__(self, point: Floats, value: Floats, active: Ints, destination: Floats) -> Mask | None:
         self.steps += 1
-        if self.steps % _REVIEW_EVERY == 0:
+        if self.steps % REVIEW_EVERY == 0:
             return self._duplicates(value, active, destination) | self._hopeless(point, value, active, destination)
         if len(active) >= _MANY_RUNS:
             return self._duplicates(value, active, destination)
@@ -216,7 +213,7 @@ class Pruner:
             np.maximum.at(self.best, members, np.where(degenerate, -np.inf, value))
         pace = value - self.value_at_review[active]
         self.value_at_review[active] = value
-        hopeless = (pace > 0) & (value + _REVIEWS_AHEAD * pace < self.best[members] - self.margin)
+        hopeless = is_too_slow(value, pace, self.best[members] - self.margin)
         if self.steps >= _STEPS_WHILE_DEGENERATE:
             no_maximum_near = (destination == point).all(axis=1)
             hopeless |= degenerate & no_maximum_near

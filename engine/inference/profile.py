@@ -2,8 +2,8 @@
 
 A limit is where the profile log-likelihood has fallen z²/2 below its maximum. `limits_at` takes two steps:
 
-1. Follow the profile outwards from the estimate to each limit (profile_bracketing.py). Each point on the way comes
-   from a penalised maximisation (profile_points.py).
+1. Follow the profile to each limit (profile_bracketing.py), from a first guess (profile_guesses.py) or from the
+   estimate. Each point on the way comes from a penalised maximisation (profile_points.py).
 2. If the likelihood can have several local maxima, that path may have stayed on a lower branch of the profile and
    stopped too soon. So restart from other points (profile_starts.py), and follow any branch that leads farther.
 """
@@ -19,7 +19,8 @@ from engine.fitting.degeneracy import is_artefact
 from engine.fitting.estimates import Estimates
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.search import has_one_maximum
-from engine.inference.profile_bracketing import Limits, find_limits
+from engine.inference.profile_bracketing import Limits, Start, find_limits
+from engine.inference.profile_guesses import guessed_start
 from engine.inference.profile_points import PENALTY_WEIGHT, Points, Profile
 from engine.inference.profile_starts import restart_points
 from engine.inference.quantities import Quantity
@@ -49,12 +50,12 @@ def limits_at(likelihood: Likelihood, estimates: Estimates, quantity: Quantity, 
     """
     profile = Profile(likelihood, quantity)
     limits = _limits_sought(estimates, quantity, roots)
-    start = estimates.solution.point[limits.member]
-    distance, point = find_limits(profile, limits, start, np.zeros(len(start)))
+    maxima = estimates.solution.take(limits.member)
+    distance, point = find_limits(profile, limits, guessed_start(profile, limits, maxima))
     if likelihood.has_long_ridge or not has_one_maximum(likelihood.family):
         distance = _extended_by_restarts(profile, limits, distance, point, restart_points(likelihood, estimates))
-    if start.shape[1] == 1:
-        distance = _stopped_at_turning_points(profile, limits, distance, start)
+    if point.shape[1] == 1:
+        distance = _stopped_at_turning_points(profile, limits, distance, maxima.point)
     shape = (len(estimates.solution.value), roots.shape[1], 2)
     distance = _nested(distance.reshape(shape), limits.z.reshape(shape))
     return limits.quantity_at(distance.ravel()).reshape(shape)
@@ -130,7 +131,8 @@ def _extended_by_restarts(
             break
         moved = unchecked[is_farther]
         best_point, best_distance = best_point[is_farther], best_distance[is_farther]
-        new_distance, point[moved] = find_limits(profile, limits.take(moved), best_point, best_distance)
+        own = limits.take(moved)
+        new_distance, point[moved] = find_limits(profile, own, Start.inside(own, best_point, best_distance))
         distance[moved] = np.fmax(new_distance, best_distance)
         unchecked = moved[np.isfinite(new_distance)]
     return distance

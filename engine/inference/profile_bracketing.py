@@ -58,6 +58,27 @@ class Limits:
 
 
 @dataclass(frozen=True, eq=False)
+class Start:
+    """How the search for each limit begins."""
+
+    point: Floats
+    """The working point from which the first trial is sought."""
+    inner: Floats
+    """A distance that is known to be inside the interval."""
+    proposal: Floats
+    """The distance to try first."""
+    slope: Floats
+    """How fast the log-likelihood is expected to fall there."""
+
+    @classmethod
+    def inside(cls, limits: Limits, point: Floats, distance: Floats) -> Start:
+        """From points inside the intervals. The slope is that of a quadratic profile at the Wald limit."""
+        # From the estimate the Wald limit is tried first, unless that is very far.
+        wald = np.minimum(limits.z * limits.se, 3.0 + 0.1 * limits.se)
+        return cls(point.copy(), distance, np.where(distance > 0, 1.1 * distance, wald), limits.z / limits.se)
+
+
+@dataclass(frozen=True, eq=False)
 class _Trial:
     """The point of the profile that one step reached, for each limit that is still sought."""
 
@@ -71,14 +92,14 @@ class _Trial:
     """Whether the point lies inside the confidence interval."""
 
 
-def find_limits(profile: Profile, limits: Limits, start: Floats, start_distance: Floats) -> tuple[Floats, Floats]:
-    """Follow the profile outwards from a working point inside each interval, which lies at `start_distance`.
+def find_limits(profile: Profile, limits: Limits, start: Start) -> tuple[Floats, Floats]:
+    """Follow the profile from each start to its limit.
 
     Returns each limit's distance, and a working point near it. The distance is infinite if the profile never falls
     far enough, and NaN if the fit has no standard error.
     """
-    search = _BracketedNewton(profile, limits, start, start_distance)
-    active = np.flatnonzero(np.isfinite(limits.estimate + limits.se + start_distance) & (limits.se > 0))
+    search = _BracketedNewton(profile, limits, start)
+    active = np.flatnonzero(np.isfinite(limits.estimate + limits.se + start.inner) & (limits.se > 0))
     for _ in range(_MAX_STEPS):
         if not len(active):
             break
@@ -94,20 +115,19 @@ def find_limits(profile: Profile, limits: Limits, start: Floats, start_distance:
 class _BracketedNewton:
     """The state of the iteration, with an entry for each limit. `active` lists those that are still sought."""
 
-    def __init__(self, profile: Profile, limits: Limits, start: Floats, start_distance: Floats) -> None:
+    def __init__(self, profile: Profile, limits: Limits, start: Start) -> None:
         self.profile = profile
         self.limits = limits
         # The bracket: the farthest distance known to be inside the interval, and the nearest known to be outside.
-        self.inner = start_distance.copy()
-        self.outer = np.full(len(start), np.inf)
-        # The distance to try next. From the estimate it is the Wald limit, unless that is very far.
-        wald = np.minimum(limits.z * limits.se, 3.0 + 0.1 * limits.se)
-        self.proposal = np.where(start_distance > 0, 1.1 * start_distance, wald)
-        # The last trial. Before there is one, the slope is that of a quadratic profile at the Wald limit.
-        self.point = start.copy()
-        self.root = np.zeros(len(start))
-        self.slope = limits.z / limits.se
-        self.result = np.where(np.isinf(start_distance), np.inf, np.nan)
+        self.inner = start.inner.copy()
+        self.outer = np.full(len(start.inner), np.inf)
+        # The distance to try next.
+        self.proposal = start.proposal.copy()
+        # The last trial.
+        self.point = start.point.copy()
+        self.root = np.zeros(len(start.inner))
+        self.slope = start.slope.copy()
+        self.result = np.where(np.isinf(start.inner), np.inf, np.nan)
 
     def step(self, active: Ints) -> Mask:
         """Try each proposal, update the bracket and propose again. Returns which limits need no further step."""

@@ -77,7 +77,7 @@ class Profile:
             # A parameter with a stride is measured in spreads, which become very small along the ridge.
             bounds = np.array([np.inf if one.stride else _BOUND for one in self.likelihood.family.parameters])
             steps = _STEPS_ON_A_LONG_RIDGE
-        solution = maximize(objective, starts, bounds, steps, tolerance=1e-3)
+        solution = maximize(objective, starts, bounds, steps, tolerance=1e-5)
         endpoint = endpoint_index(self.likelihood.family)
         if endpoint is not None and not solution.converged.all():
             # A run stalls where the likelihood has a corner in the endpoint, so it goes on with that one fixed.
@@ -93,6 +93,10 @@ class Profile:
     def quantity_at(self, points: Floats, members: Ints) -> Floats:
         """The quantity alone, on its free scale."""
         return value_of(self._quantity(columns(points), members))[:, 0]
+
+    def derivatives(self, points: Floats, members: Ints) -> tuple[Floats, Floats, Floats]:
+        """The quantity with its gradient and Hessian."""
+        return unpack(self._quantity(variables(points), members))
 
     def _quantity(self, working: list[Jet] | list[Floats], members: Ints) -> Jet:
         chart = self.likelihood.family.chart(self.likelihood.rows.frame.take(members))

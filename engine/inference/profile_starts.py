@@ -6,17 +6,17 @@ from near its edges, from along the ridge of a step-stress model, and from the c
 
 from __future__ import annotations
 
-from itertools import count
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from engine.fitting.corners import corner_points, endpoint_index
+from engine.fitting.early_stopping import EarlyStopping
 from engine.fitting.estimates import Estimates
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.newton import for_samples, maximize, with_fixed
 from engine.fitting.starts import ordinary_starts, scan_grid, working_bounds
-from engine.support.arrays import Floats, Ints, Mask
+from engine.support.arrays import Floats, Mask
 
 _MAX_DROP = 15.0
 """A point this far below the maximum log-likelihood leads to no limit at any usual level."""
@@ -34,7 +34,7 @@ def restart_points(likelihood: Likelihood, estimates: Estimates) -> Floats:
     They are the same for every quantity and level, which keeps the limits of one fit consistent with each other.
     """
     if estimates not in _KNOWN:
-        points = _candidates(likelihood, estimates.solution.point)
+        points = _candidates(likelihood, estimates.solution.point, estimates.solution.value - _MAX_DROP)
         if likelihood.family.needs_wide_search:
             points = _without_relabellings(likelihood, points)
         points = points.swapaxes(0, 1)
@@ -45,7 +45,7 @@ def restart_points(likelihood: Likelihood, estimates: Estimates) -> Floats:
     return _KNOWN[estimates]
 
 
-def _candidates(likelihood: Likelihood, estimate: Floats) -> Floats:
+def _candidates(likelihood: Likelihood, estimate: Floats, least_useful: Floats) -> Floats:
     """Of shape (k, batch, p), with the estimate first."""
     family, size = likelihood.family, len(estimate)
     if family.scan:
@@ -58,7 +58,8 @@ def _candidates(likelihood: Likelihood, estimate: Floats) -> Floats:
     frame = likelihood.rows.frame
     near_edges = [likelihood.chart.working(edge.approach(frame))[None] for edge in family.edges if edge.approach]
     # In one batch they take little longer than the longest of them would alone.
-    ends = _run_from(likelihood, np.concatenate([starts, *near_edges]), [steps] * len(starts) + [15] * len(near_edges))
+    allowed = [steps] * len(starts) + [15] * len(near_edges)
+    ends = _run_from(likelihood, np.concatenate([starts, *near_edges]), allowed, least_useful=least_useful)
     found = [estimate[None], own, ends]
 
     if likelihood.has_long_ridge:
@@ -90,22 +91,26 @@ def _for_each_sample(points: Floats, size: int) -> Floats:
     return np.repeat(points[:, None], size, axis=1)
 
 
-def _run_from(likelihood: Likelihood, starts: Floats, steps: int | list[int], fixed: Mask | None = None) -> Floats:
+def _run_from(
+    likelihood: Likelihood,
+    starts: Floats,
+    steps: int | list[int],
+    fixed: Mask | None = None,
+    least_useful: Floats | float = -np.inf,
+) -> Floats:
     """Where Newton runs from (k, batch, p) starts are after so many steps, in the same shape.
 
-    `steps` is one number for all, or one for each of the k.
+    `steps` is one number for all, or one for each of the k. A run ends sooner if it will not reach its sample's
+    `least_useful` log-likelihood.
     """
     k, size, p = starts.shape
     objective = for_samples(likelihood, np.tile(np.arange(size), k))
     if fixed is not None:
         objective = with_fixed(objective, fixed)
-    allowed, taken = np.broadcast_to(steps, k).repeat(size), count()
-
-    def is_out_of_steps(_points: Floats, _values: Floats, runs: Ints, _destinations: Floats) -> Mask:
-        return allowed[runs] <= next(taken)
-
+    allowed = np.broadcast_to(steps, k).repeat(size)
+    should_stop = EarlyStopping(np.resize(least_useful, k * size), allowed)
     bounds = working_bounds(likelihood.family)
-    ends = maximize(objective, starts.reshape(-1, p), bounds, allowed.max(), is_out_of_steps, tolerance=1e-3)
+    ends = maximize(objective, starts.reshape(-1, p), bounds, allowed.max(), should_stop, tolerance=1e-3)
     return ends.point.reshape(starts.shape)
 
 

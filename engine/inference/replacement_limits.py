@@ -21,7 +21,7 @@ from engine.fitting.search import has_one_maximum
 from engine.inference import weibayes
 from engine.inference.cost_rates import LEAST_SAVING, CostRates
 from engine.inference.intervals import best_method, profile_root
-from engine.inference.profile_bracketing import Limits, find_limits
+from engine.inference.profile_bracketing import Limits, Start, find_limits
 from engine.inference.profile_points import Profile
 from engine.inference.profile_starts import restart_points
 from engine.inference.quantities import Quantity
@@ -165,7 +165,7 @@ def _followed(
         max_loglik=np.repeat(fit.estimates.solution.value, len(sought)),
     )
     profile = Profile(fit.likelihood, _by_differences(fit, function))
-    reached, last_points = find_limits(profile, limits, points[extreme[sought]], distance)
+    reached, last_points = find_limits(profile, limits, Start.inside(limits, points[extreme[sought]], distance))
     # A downward search for the age that met no limit has stopped where the age jumps to infinity.
     stopped_at = limits.distance_of(profile.quantity_at(last_points, limits.member))
     reached = np.where(np.isinf(reached) & (side < 0) & ends_at_a_jump, stopped_at, reached)

@@ -5,6 +5,7 @@ Both ends are this program, joined by a private pipe. Nothing that a user wrote 
 
 from __future__ import annotations
 
+import gc
 import io
 import math
 import os
@@ -175,6 +176,8 @@ def _serve(pipe: Any, modules: Sequence[str]) -> None:
         os.nice(5)
     for name in modules:
         import_module(name)
+    # This spares each collection of garbage the walk through everything that was imported.
+    gc.freeze()
     with suppress(EOFError, OSError):
         pipe.send(("ready", None))
         while True:

@@ -11,9 +11,17 @@ import time
 from collections import Counter, deque
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 LONGEST_TURN_SECONDS = 0.5
 """After this the next thread starts anyway, so that no long computation can hold up the others."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Waiter:
+    visitor: Hashable
+    may_be_next: threading.Condition
+    """Each has its own, because waking every waiting thread at each turn would take much of the turn."""
 
 
 class Turns:
@@ -21,8 +29,8 @@ class Turns:
 
     def __init__(self, longest: float = LONGEST_TURN_SECONDS) -> None:
         self._longest = longest
-        self._changed = threading.Condition()
-        self._queue: deque[int] = deque()
+        self._lock = threading.Lock()
+        self._queue: deque[_Waiter] = deque()
         self._holder: tuple[int, Hashable] | None = None
         """A thread and its visitor."""
         self._held_since = 0.0
@@ -35,14 +43,14 @@ class Turns:
 
     @contextmanager
     def taken(self, visitor: Hashable) -> Iterator[None]:
-        with self._changed:
+        with self._lock:
             self._runs[visitor] += 1
         try:
             self._take(visitor)
             yield
         finally:
             self._give_up()
-            with self._changed:
+            with self._lock:
                 self._runs -= Counter([visitor])
 
     @contextmanager
@@ -55,29 +63,35 @@ class Turns:
             self._take(visitor)
 
     def _take(self, visitor: Hashable) -> None:
-        thread = threading.get_ident()
-        with self._changed:
-            self._queue.append(thread)
+        waiter = _Waiter(visitor, threading.Condition(self._lock))
+        with self._lock:
+            self._queue.append(waiter)
             try:
-                while seconds := self._seconds_to_wait(thread, visitor):
-                    self._changed.wait(seconds)
+                while seconds := self._seconds_to_wait(waiter):
+                    waiter.may_be_next.wait(seconds)
             finally:
-                self._queue.remove(thread)
-            self._holder = thread, visitor
+                self._queue.remove(waiter)
+            self._holder = threading.get_ident(), visitor
             self._held_since = time.monotonic()
-            self._changed.notify_all()
+            self._wake_next(visitor)
 
-    def _seconds_to_wait(self, thread: int, visitor: Hashable) -> float:
-        if self._holder and self._holder[1] == visitor:
+    def _seconds_to_wait(self, waiter: _Waiter) -> float:
+        if self._holder and self._holder[1] == waiter.visitor:
             return 0.0
-        if self._queue[0] != thread:
+        if self._queue[0] is not waiter:
             return self._longest
         if self._holder is None:
             return 0.0
         return max(self._held_since + self._longest - time.monotonic(), 0.0)
 
     def _give_up(self) -> None:
-        with self._changed:
+        with self._lock:
             if self._holder and self._holder[0] == threading.get_ident():
                 self._holder = None
-                self._changed.notify_all()
+                self._wake_next()
+
+    def _wake_next(self, visitor: Hashable = None) -> None:
+        """The first in the queue, and any other thread of the `visitor` who now has the turn."""
+        for place, waiter in enumerate(self._queue):
+            if place == 0 or waiter.visitor == visitor:
+                waiter.may_be_next.notify()

@@ -12,6 +12,8 @@ from pages.parts.keys import numbered
 from pages.parts.text import plain
 
 _PATIENCE_SECONDS = 0.4
+_STANDSTILL_SECONDS = 0.7
+"""A bar that has not moved, as in a queue, is drawn this much later. It still has to be drawn, or Stop would wait."""
 
 
 class NotStartedError(Exception):
@@ -56,10 +58,11 @@ def progress_bar(label: str, on_stop: Callable[[], None] | None = None) -> Itera
     place = st.empty()
     next_drawing = time.monotonic() + _PATIENCE_SECONDS
     bar = None
+    shown = None
 
     def report(share: float) -> None:
-        nonlocal next_drawing, bar
-        if time.monotonic() < next_drawing:
+        nonlocal next_drawing, bar, shown
+        if time.monotonic() < next_drawing + (_STANDSTILL_SECONDS if share == shown else 0.0):
             return
         if bar is None:
             left, right = place.columns([5, 1], vertical_alignment="bottom")
@@ -67,7 +70,7 @@ def progress_bar(label: str, on_stop: Callable[[], None] | None = None) -> Itera
             if on_stop:
                 right.button("Stop", key=numbered(f"stop {label}"), on_click=on_stop, icon=":material/stop:")
         bar.progress(min(share, 1.0), text=plain(label))
-        next_drawing = time.monotonic() + 0.1
+        next_drawing, shown = time.monotonic() + 0.1, share
 
     yield report
     place.empty()

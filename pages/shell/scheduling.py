@@ -13,9 +13,11 @@ from engine.support.turns import Turns
 
 _MOST_CORES = 8
 """The server draws every page itself, and cannot keep more workers than this busy."""
+_CROWD = 2
+"""With more visitors waiting than this, the workers start before any step needs them."""
 
 TURNS = Turns()
-WORKERS = WorkerPool(min(cores(), _MOST_CORES), ["engine.analyses.fit", "engine.analyses.compare"])
+WORKERS = WorkerPool(min(cores(), _MOST_CORES), ["engine.analyses.common.model", "engine.diagnostics.averaging"])
 
 
 class _VisitorScheduler(Scheduler):
@@ -43,4 +45,6 @@ class _VisitorScheduler(Scheduler):
 def scheduled(visitor: str) -> Iterator[None]:
     """Around a whole run."""
     with TURNS.taken(visitor), scheduling(_VisitorScheduler(visitor)):
+        if TURNS.visitors > _CROWD:
+            WORKERS.start()
         yield
