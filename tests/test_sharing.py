@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 import sys
 import threading
 import time
@@ -10,11 +11,17 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import engine
+from engine.analyses.compare import COMPARE
+from engine.analyses.core.analysis import Request
+from engine.analyses.fit import FIT
+from engine.diagnostics.cure_and_mixture import forms_of
 from engine.diagnostics.goodness import adequacy
 from engine.diagnostics.ranking import fit_candidates
 from engine.examples import example
+from engine.inference import bootstrap
 from engine.results.steps import Cache, Scheduler, caching, reused, scheduling, slow
 from engine.results.worker import NotPortableError, WorkerLostError
 from engine.results.worker_pool import WorkerPool
@@ -23,6 +30,7 @@ from engine.support.turns import Turns
 from pages.shell import sessions, sweeping
 from pages.state import shared_examples
 from tests import headless, worker_steps
+from tests.browser.server import ROOT
 
 
 @pytest.fixture(scope="module")
@@ -224,6 +232,41 @@ def test_the_test_of_fit_stops_only_when_its_verdict_is_settled():
         else:
             assert short.table.equals(full.table)
     assert 0 < stopped < 4
+
+
+def test_a_test_of_fit_that_stops_has_begun_no_further_refits(monkeypatch):
+    refitted, fit_stack = [], bootstrap.fit_stack
+    monkeypatch.setenv("LIFEBENCH_THREADS", "2")
+    monkeypatch.setattr(bootstrap, "fit_stack", lambda stack, *rest: refitted.append(stack) or fit_stack(stack, *rest))
+    evenly_spread = stats.weibull_min(2).ppf((np.arange(500) + 0.5) / 500)
+    test = adequacy(engine.fit(engine.Sample.exact(evenly_spread), "weibull"), 999, 1, may_stop=True)
+    assert test.note.startswith("250 samples")
+    assert list(map(len, refitted)) == [250]
+
+
+def test_fit_and_compare_share_the_weibulls_cure_and_mixture_forms():
+    bases = []
+
+    class Recording(Scheduler):
+        def run(self, function, arguments, keywords, progress):
+            bases.extend(arguments[1:] if function is forms_of else ())
+            return super().run(function, arguments, keywords, progress)
+
+    on_fit = FIT.request(example("carbon_fibre").content(), {"replicates": 199})
+    on_compare = Request(COMPARE, on_fit.data, COMPARE.options(families=("weibull",), replicates=199))
+    with caching(), scheduling(Recording()):
+        for request in (on_fit, on_compare):
+            request.result().to_text()
+    assert bases == ["weibull", "lognormal"]
+
+
+def test_a_server_starts_without_arrows_own_allocator_or_scipys_optimisers():
+    script = (
+        "import streamlit.runtime; streamlit.runtime.exists = lambda: True; import pages.shell.router, pyarrow, sys;"
+        "print(pyarrow.default_memory_pool().backend_name, 'scipy.optimize' in sys.modules)"
+    )
+    shown = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True, cwd=ROOT)
+    assert shown.stdout.split() == ["system", "False"]
 
 
 def serve_with(monkeypatch, server):

@@ -65,7 +65,7 @@ def serve(
     print(f"Lifebench is at {' and '.join(urls)} (Ctrl+C stops it)", flush=True)
     if host != HOST:
         print(_NO_ACCOUNTS, flush=True)
-    allocator.share_one_heap()
+    allocator.prepare_to_give_back()
     # The engine loads while the browser fetches the page.
     Thread(target=import_module, args=(LOADED_FIRST,), daemon=True).start()
     flags = [f"--{name}={value}" for name, value in options]

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 
 @lru_cache(maxsize=256)
@@ -40,5 +41,5 @@ def time_truncated(repairs: int, level: float) -> tuple[float, float]:
 def _multiple(chance: Callable[[float], float], target: float, repairs: int) -> float:
     """N² / x, for the x at which the chance, which rises with log x, meets its target."""
     centre, reach = 2 * np.log(repairs), 80 / np.sqrt(repairs)
-    log_x = optimize.brentq(lambda value: chance(value) - target, centre - reach, centre + reach, xtol=1e-11)
+    log_x = scipy.optimize.brentq(lambda value: chance(value) - target, centre - reach, centre + reach, xtol=1e-11)
     return float(np.exp(centre - log_x))

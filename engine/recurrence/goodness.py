@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from engine.recurrence.histories import Histories
 from engine.recurrence.mcf import MeanCumulative
@@ -79,7 +80,7 @@ def _conditional_shape(entry: Floats, counts: Floats, sum_of_logs: float) -> flo
         return lowest
     if score(highest) >= 0:
         return highest
-    return float(optimize.brentq(score, lowest, highest, xtol=1e-8))
+    return float(scipy.optimize.brentq(score, lowest, highest, xtol=1e-8))
 
 
 @lru_cache(maxsize=_LARGEST_SIMULATED)

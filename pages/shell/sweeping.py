@@ -10,8 +10,6 @@ import threading
 import time
 from collections.abc import Callable
 
-import pyarrow as pa
-
 from engine.support import allocator
 from pages.shell import sessions
 from pages.shell.scheduling import WORKERS
@@ -32,8 +30,6 @@ def watch(session: str) -> None:
         return
     _LAST_SEEN[session] = time.monotonic()
     if sessions.is_served() and _STARTED.acquire(blocking=False):
-        # The launcher asks sooner, but `streamlit run` does not pass through it.
-        allocator.share_one_heap()
         threading.Thread(target=_sweep_for_ever, name="sweeper", daemon=True).start()
 
 
@@ -75,5 +71,4 @@ def sweep(now: float) -> list[str]:
 
 def _give_back() -> None:
     gc.collect()
-    pa.default_memory_pool().release_unused()
     allocator.give_back_free_memory()

@@ -13,11 +13,13 @@ from engine.calculus.jet import unpack, variables
 from engine.calculus.piecewise import at_many
 from engine.calculus.trace import differentiate
 from engine.families import find_family
+from engine.fitting import early_stopping
 from engine.fitting.condensing import condensed
 from engine.fitting.likelihood import Likelihood
 from engine.fitting.rows import Rows
 from engine.fitting.starts import ordinary_starts
-from engine.inference import bootstrap
+from engine.inference import bootstrap, profile, profile_guesses, quantities
+from engine.inference.profile_points import Profile
 from tests.known import complete, lung, mixed
 
 WEIBULL = engine.distribution("weibull", shape=1.5, scale=100)
@@ -73,6 +75,29 @@ def test_a_very_large_sample_has_the_maximum_of_all_its_rows():
     fit = engine.fit(engine.Sample.exact(times), "gamma")
     assert fit.params == pytest.approx({"shape": shape, "rate": shape / times.mean()}, rel=1e-9)
     assert fit.loglik == pytest.approx(stats.gamma.logpdf(times, shape, scale=times.mean() / shape).sum(), abs=1e-6)
+
+
+@pytest.mark.parametrize("key", ["exponential", "weibull", "lognormal", "gamma", "gompertz", "gen_gamma", "burr3"])
+def test_first_guesses_and_early_stopping_move_no_profile_limit(key, monkeypatch):
+    def limits():
+        fit = engine.fit(engine.Sample.intervals(lung().lower, lung().upper), key)
+        return engine.confidence_intervals(fit, "profile", b_lives=[10], times=[500])[["lower", "upper"]].to_numpy()
+
+    quick = limits()
+    monkeypatch.setattr(profile_guesses, "_MAX_STEPS", 0)
+    monkeypatch.setattr(early_stopping, "is_too_slow", lambda value, *_: np.zeros(len(value), dtype=bool))
+    assert quick == pytest.approx(limits(), rel=1e-6)
+
+
+def test_the_first_guesses_at_an_exponentials_limits_solve_its_likelihood_equation():
+    """With d failures, the log-likelihood falls by d (e^u - 1 - u) where the log of the rate is u above its MLE."""
+    fit = engine.fit(lung(), "exponential")
+    rate = quantities.parameters(fit.family)[0]
+    sought = profile._limits_sought(fit.estimates, rate, np.array([[1.96]]))
+    maxima = fit.estimates.solution.take(sought.member)
+    guesses = profile_guesses.guessed_start(Profile(fit.likelihood, rate), sought, maxima)
+    u = sought.side * guesses.proposal
+    assert 165 * (np.expm1(u) - u) == pytest.approx(1.96**2 / 2, rel=1e-4)
 
 
 def test_one_set_of_refits_serves_the_test_and_the_intervals(monkeypatch):
