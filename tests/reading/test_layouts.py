@@ -10,6 +10,7 @@ import engine
 from engine import DataError, Question, read_sample, read_with_notes
 from engine.analyses.common.pooling import pooled_columns
 from engine.analyses.core.data import LifetimeChoices, Lifetimes
+from engine.examples import example
 from tests.known import LAYOUTS
 from tests.reading.answers import readings
 
@@ -207,6 +208,16 @@ def test_other_columns_stay_with_their_rows():
 
 def pooled(reading):
     return [column.name for column in pooled_columns(Lifetimes.of(reading, "", {}, LifetimeChoices()))]
+
+
+def test_one_fit_to_groups_that_differ_is_doubted_until_a_group_is_chosen():
+    """R's survdiff gives the two sexes of the lung data p = 0.00131."""
+    lung = example("lung")
+    whole = engine.analyse("fit", lung.content(), **lung.roles)
+    (warning,) = (caution for caution in whole.cautions if caution.code == "pooled")
+    assert "“sex” (log-rank p = 0.001)" in warning.text
+    women = engine.analyse("fit", lung.content(), **lung.roles, level="female")
+    assert "pooled" not in [caution.code for caution in women.cautions]
 
 
 def test_pooling_is_doubted_where_survival_differs_and_seldom_otherwise():

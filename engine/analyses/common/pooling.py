@@ -42,7 +42,7 @@ def pooling_cautions(data: Lifetimes) -> list[Caution]:
 
 
 def pooled_columns(data: Lifetimes) -> list[PooledColumn]:
-    """Several stresses, several failure modes, or levels of another column that plainly differ in survival."""
+    """Several stresses or failure modes, or groups or levels of a column that plainly differ in survival."""
     covariates = [name for name, use in data.reading.columns.items() if use == "Covariate"]
     roles = data.reading.roles
     return reused(_pooled_columns, data.sample, covariates, roles.group or None, roles.mode or None)
@@ -53,7 +53,8 @@ def pooled_stresses(sample: Sample) -> list[PooledColumn]:
 
 
 def _pooled_columns(sample: Sample, covariates: list[str], group: str | None, mode: str | None) -> list[PooledColumn]:
-    stresses = names.having([*covariates, group] if group else covariates, words.STRESS)
+    columns = [group, *covariates] if group else covariates
+    stresses = names.having(columns, words.STRESS)
     found = _varying(sample, stresses)
     if mode and len(modes := _levels(sample.covariates[mode][~sample.is_right])) > 1:
         text = Sentence(
@@ -65,16 +66,14 @@ def _pooled_columns(sample: Sample, covariates: list[str], group: str | None, mo
         found.append(PooledColumn(mode, text, can_split=False))
     if len(sample.count) > _MOST_TESTED_ROWS:
         return found
-    tested = [name for name in covariates if name not in stresses][:_MOST_COLUMNS]
+    tested = [name for name in columns if name not in stresses][:_MOST_COLUMNS]
     for name in tested:
         p_value = _difference(sample, sample.covariates[name])
         if p_value < _FALSE_ALARMS / len(tested):
-            text = Sentence(
-                "Survival differs with {name} (log-rank {p}), but one fit pools its values.",
-                name=quote(name),
-                p=p_equals(p_value),
-            )
-            found.append(PooledColumn(name, text, can_split=True))
+            text = "Survival differs with {name} (log-rank {p}), but one fit pools its values."
+            if name == group:
+                text += " Choose one group, or compare them on the Groups page."
+            found.append(PooledColumn(name, Sentence(text, name=quote(name), p=p_equals(p_value)), can_split=True))
     return found
 
 
