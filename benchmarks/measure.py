@@ -28,11 +28,12 @@ def seconds(work: Callable[[], object], repeats: int = 5, warm_up: bool = True) 
     return statistics.median(times)
 
 
-def cpu_seconds(work: Callable[[], object]) -> float:
-    """Of one run. Other work on the machine disturbs CPU time less than it does the clock."""
+def cpu_seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """The mean of the runs. Other work on the machine disturbs CPU time less than it does the clock."""
     start = time.process_time()
-    work()
-    return time.process_time() - start
+    for _ in range(repeats):
+        work()
+    return (time.process_time() - start) / repeats
 
 
 def race(entrants: Mapping[str, Callable[[], object]], rounds: int, repeats: int = 1) -> dict[str, float]:

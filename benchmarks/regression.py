@@ -3,14 +3,13 @@
 import argparse
 import statistics
 import time
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 import engine
-from benchmarks.measure import peak_megabytes
+from benchmarks.measure import cpu_seconds, peak_megabytes
 from engine.regression.methods import METHODS
 
 COVARIATES = list("abcde")
@@ -36,20 +35,13 @@ def lifelines_fit(frame: pd.DataFrame, method: str) -> None:
     (CoxPHFitter if method == "cox" else WeibullAFTFitter)().fit(frame, "time", "event")
 
 
-def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
-    start = time.process_time()
-    for _ in range(repeats):
-        work()
-    return (time.process_time() - start) / repeats
-
-
 def beside_lifelines(method: str, rows: int, rounds: int, repeats: int, target: int) -> float:
     """They take turns, so that a busy moment slows both. It gives lifelines' time."""
     frame, warm_up = table(rows), table(200)
     fit(warm_up, {"method": method})
     lifelines_fit(warm_up, method)
     ours, theirs = partial(fit, frame, {"method": method}), partial(lifelines_fit, frame, method)
-    laps = [(cpu_seconds(ours, repeats), cpu_seconds(theirs, 1)) for _ in range(rounds)]
+    laps = [(cpu_seconds(ours, repeats), cpu_seconds(theirs)) for _ in range(rounds)]
     own, peer = map(statistics.median, zip(*laps, strict=True))
     print(
         f"{METHODS[method].name}, {rows:,} rows: {1e3 * own:.1f} ms of CPU, lifelines {1e3 * peer:.0f} ms: "

@@ -158,22 +158,28 @@ class Normal(Standard):
         return kernel + (self.log_slope - LOG_ROOT_2PI)
 
 
-class LogGamma(Standard):
+class BothTails(Curve):
+    """A curve for which one calculation gives log F and log S together."""
+
+    tails: Number
+
+    @lazy
+    def log_cdf(self) -> Number:
+        return self.tails[0]
+
+    @lazy
+    def log_sf(self) -> Number:
+        return self.tails[1]
+
+
+class LogGamma(Standard, BothTails):
     def __init__(self, z: Number, log_slope: Number, q: Number) -> None:
         super().__init__(z, log_slope)
         self.q = q
 
     @lazy
-    def _tails(self) -> Number:
+    def tails(self) -> Number:
         return log_gamma.log_tails(self.z, self.q)
-
-    @lazy
-    def log_cdf(self) -> Number:
-        return self._tails[0]
-
-    @lazy
-    def log_sf(self) -> Number:
-        return self._tails[1]
 
     @lazy
     def log_density(self) -> Number:

@@ -151,7 +151,9 @@ def show_result(form: Form, lead: DeltaGenerator | None = None) -> None:
 
 def draw_parts(parts: Iterable[Part], request: Request) -> None:
     for part in in_rows(parts):
-        if isinstance(part, list):
+        if isinstance(part, list) and len(part) == 1:
+            draw_figure(part[0], request)
+        elif isinstance(part, list):
             for column, figure in zip(st.columns(len(part)), part, strict=True):
                 with column:
                     draw_figure(figure, request)

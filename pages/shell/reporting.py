@@ -22,6 +22,7 @@ from pages.parts.controls import bound, control
 from pages.parts.figures import TITLE
 from pages.parts.text import plain
 from pages.parts.work import monitor
+from pages.shell.resuming import shelve
 from pages.state import common, dataset
 from pages.state.forms import FORMS, Form
 from pages.state.settings import LOADED, Flag
@@ -30,6 +31,7 @@ from pages.state.views import declare_all
 from pages.state.visit import visit
 
 _EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_CODE_PANEL = "report_code"
 _TITLED_FIGURE = re.compile(rf"{LOADED} / (?P<analysis>\S+) / plot (?P<figure>.+) \d+")
 """How `draw_figure` names the part of the setting that holds a figure's title."""
 _TICKED_ONCE_SHOWN = ("regression methods", "repairs")
@@ -53,9 +55,11 @@ def _offer_report() -> None:
     name = loaded.name if loaded else "Analyses"
     downloads = st.container(horizontal=True)
     words, sections = st.columns([2, 3], gap="small")
-    with words.container(gap="xsmall"):
-        control(common.REPORT_TITLE, placeholder=name)
-        control(common.REPORT_NOTES)
+    with words:
+        # A click on a download can be what ends the typing. A run of the whole page would then revoke that download.
+        # The code, which quotes the title and the notes, does need such a run.
+        draw = _title_and_notes if st.session_state.get(_CODE_PANEL) else st.fragment(_title_and_notes)
+        draw(name)
     with sections.container(gap="xsmall"):
         ticked = _choose_sections(offered)
         further = _choose_further(ticked)
@@ -70,6 +74,13 @@ def _offer_report() -> None:
         report = slow("Write the report", combined, name, requests, portable=False, has_details=has_details)
         _downloads(retitled(report, edited_titles()))
     _code(requests, further)
+
+
+def _title_and_notes(usual_title: str) -> None:
+    with st.container(gap="xsmall"):
+        control(common.REPORT_TITLE, placeholder=usual_title)
+        control(common.REPORT_NOTES)
+    shelve()
 
 
 def on_offer() -> dict[str, bool]:
@@ -180,7 +191,7 @@ def _code(requests: Sequence[Request], further: Sequence[str]) -> None:
     repeatable = [request for request in requests if whole.can_hold(request.analysis)]
     if not repeatable:
         return
-    panel = st.expander("Code for this report", icon=":material/code:", key="report_code", on_change="rerun")
+    panel = st.expander("Code for this report", icon=":material/code:", key=_CODE_PANEL, on_change="rerun")
     if not panel.open:
         return
     data, options = dataset.lifetimes(), _options(repeatable, further)

@@ -63,6 +63,12 @@ def resumable() -> Iterator[None]:
         SHELF.put(claim.secret, Shelved.of(current, session))
 
 
+def shelve() -> None:
+    """For a fragment, whose runs do not pass through `resumable`."""
+    if claim := st.session_state.get(_CLAIM):
+        SHELF.put(claim.secret, Shelved.of(visit(), sessions.current()))
+
+
 def _resume(held: str, claim: _Claim) -> None:
     if (entry := SHELF.find(held)) is None:
         claim.notice = "Your earlier work is no longer on the server. Save a workspace to keep work for longer."

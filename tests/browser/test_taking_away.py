@@ -138,8 +138,6 @@ def test_the_report_holds_what_was_ticked_under_the_visitors_title(dashboard):
     dashboard.fill("Title", "Lung <trial>")
     notes = menu.get_by_role("textbox", name="Notes")
     notes.fill("=1+1")
-    notes.press("Control+Enter")
-    dashboard.settle()
     page = report()
     assert re.findall(r"<h2>(Groups|Regression)", page) == ["Regression"]
     assert "<h1>Lung &lt;trial&gt;</h1>" in page
@@ -147,6 +145,16 @@ def test_the_report_holds_what_was_ticked_under_the_visitors_title(dashboard):
     dashboard.settle()
     book = load_workbook(io.BytesIO(dashboard.download("Download its tables (Excel)")))
     assert [book["Contents"][cell].value for cell in ("B1", "B3")] == ["Lung <trial>", "=1+1"]
+    # The click ends the typing, and a person holds the button down for about this long.
+    for held in (80, 150, 300):
+        notes.fill(f"Held for {held} ms")
+        with dashboard.page.expect_download() as started:
+            menu.get_by_role("button", name="Download its tables (Excel)").click(delay=held)
+        book = load_workbook(io.BytesIO(started.value.path().read_bytes()))
+        assert book["Contents"]["B3"].value == f"Held for {held} ms"
+    dashboard.reload()
+    dashboard.click("Report")
+    assert notes.input_value() == "Held for 300 ms"
 
 
 @pytest.mark.slow

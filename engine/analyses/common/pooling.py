@@ -70,10 +70,13 @@ def _pooled_columns(sample: Sample, covariates: list[str], group: str | None, mo
     for name in tested:
         p_value = _difference(sample, sample.covariates[name])
         if p_value < _FALSE_ALARMS / len(tested):
-            text = "Survival differs with {name} (log-rank {p}), but one fit pools its values."
-            if name == group:
-                text += " Choose one group, or compare them on the Groups page."
-            found.append(PooledColumn(name, Sentence(text, name=quote(name), p=p_equals(p_value)), can_split=True))
+            remedy = " Choose one group, or compare them on the Groups page." if name == group else ""
+            text = Sentence(
+                "Survival differs with {name} (log-rank {p}), but one fit pools its values." + remedy,
+                name=quote(name),
+                p=p_equals(p_value),
+            )
+            found.append(PooledColumn(name, text, can_split=True))
     return found
 
 

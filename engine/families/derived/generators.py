@@ -12,7 +12,7 @@ from scipy import special
 from engine.calculus import log_beta
 from engine.calculus.functions import LOG_2, exp, log, log1mexp, log_extreme_cdf, log_softplus, logaddexp, softplus
 from engine.calculus.jet import Jet, Number, value_of, where
-from engine.families.curves import Curve, Extreme
+from engine.families.curves import BothTails, Curve, Extreme
 from engine.families.derived.power_series import Geometric, Poisson
 from engine.families.family import Edge
 from engine.families.parameters import FAR, TRANSFORM, WIDE, Parameter, Warp
@@ -100,21 +100,13 @@ class _Transmuted(Curve):
         return self.base.log_density + logaddexp(self.early, self.late)
 
 
-class _Beta(Curve):
+class _Beta(BothTails):
     def __init__(self, base: Curve, a: Number, b: Number) -> None:
         self.base, self.a, self.b = base, a, b
 
     @lazy
-    def _tails(self) -> tuple[Number, Number]:
+    def tails(self) -> tuple[Number, Number]:
         return log_beta.log_tails(self.a, self.b, self.base.log_odds)
-
-    @lazy
-    def log_cdf(self) -> Number:
-        return self._tails[0]
-
-    @lazy
-    def log_sf(self) -> Number:
-        return self._tails[1]
 
     @lazy
     def log_density(self) -> Number:
