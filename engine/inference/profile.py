@@ -18,6 +18,7 @@ from engine.fitting.corners import is_at_corner
 from engine.fitting.degeneracy import is_artefact
 from engine.fitting.estimates import Estimates
 from engine.fitting.likelihood import Likelihood
+from engine.fitting.newton import Solution
 from engine.fitting.search import has_one_maximum
 from engine.inference.profile_bracketing import Limits, Start, find_limits
 from engine.inference.profile_guesses import guessed_start
@@ -30,6 +31,8 @@ from engine.support.arrays import Floats
 _MAX_RESTARTS = 3
 _FARTHER = 1 + 1e-4
 """A distance must exceed a limit's by this factor to count as farther."""
+_NEAR_WALD = 1.4
+"""A limit whose distance is within this factor of the Wald limit's shows a nearly quadratic likelihood."""
 _CURVE_STAGES = 4
 _POINTS_PER_STAGE = 5
 
@@ -51,7 +54,7 @@ def limits_at(likelihood: Likelihood, estimates: Estimates, quantity: Quantity, 
     profile = Profile(likelihood, quantity)
     limits = _limits_sought(estimates, quantity, roots)
     maxima = estimates.solution.take(limits.member)
-    distance, point = find_limits(profile, limits, guessed_start(profile, limits, maxima))
+    distance, point = _first_limits(profile, limits, maxima)
     if likelihood.has_long_ridge or not has_one_maximum(likelihood.family):
         distance = _extended_by_restarts(profile, limits, distance, point, restart_points(likelihood, estimates))
     if point.shape[1] == 1:
@@ -85,6 +88,27 @@ def _limits_sought(estimates: Estimates, quantity: Quantity, roots: Floats) -> L
         se=se[member],
         max_loglik=estimates.solution.value[member],
     )
+
+
+def _first_limits(profile: Profile, limits: Limits, maxima: Solution) -> tuple[Floats, Floats]:
+    """Each limit's distance, and a working point near it.
+
+    Where the likelihood is far from quadratic, a guess may lie on a lower branch of the profile than the search from
+    the estimate finds, or on a higher one. So both are followed, and the farther limit stands.
+    """
+    start = guessed_start(profile, limits, maxima)
+    distance, point = find_limits(profile, limits, start)
+    is_guessed = (start.point != maxima.point).any(axis=1)
+    is_near_wald = np.abs(np.log(distance / (limits.z * limits.se))) < np.log(_NEAR_WALD)
+    doubtful = np.flatnonzero(is_guessed & ~is_near_wald)
+    if len(doubtful):
+        own = limits.take(doubtful)
+        other, other_point = find_limits(profile, own, Start.inside(own, maxima.point[doubtful], np.zeros(len(own.z))))
+        # A search that overflows also finds no limit. So that only counts if it got beyond the first limit.
+        reached = _distance_if_inside(profile, own, profile.evaluate(other_point, own.member))
+        is_farther = np.where(np.isinf(other), reached, other) > distance[doubtful] * _FARTHER
+        distance[doubtful[is_farther]], point[doubtful[is_farther]] = other[is_farther], other_point[is_farther]
+    return distance, point
 
 
 def _stopped_at_turning_points(profile: Profile, limits: Limits, distance: Floats, start: Floats) -> Floats:

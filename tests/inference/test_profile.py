@@ -79,3 +79,23 @@ def test_the_mean_of_a_weibull_of_known_scale_stops_at_the_gamma_functions_minim
     sample = engine.read_sample(EXAMPLES / "bearings.csv")
     limits = engine.confidence_intervals(engine.fit(sample, "weibull", fixed={"scale": 5000}), mean=True)
     assert limits["lower"]["mean"] == pytest.approx(5000 * 0.8856031944, rel=1e-6)
+
+
+@pytest.mark.parametrize(("times", "level"), [([40, 89, 220], 0.99), ([21, 46, 86, 89, 161], 0.999)])
+def test_a_limit_lies_on_the_higher_of_two_branches(times, level):
+    """At so large a Birnbaum-Saunders shape, the likelihood has two local maxima in the scale."""
+    fit = engine.fit(Sample.exact(times), "birnbaum_saunders")
+    shape = engine.confidence_intervals(fit, "profile", level)["upper"]["shape"]
+    scales = np.geomspace(0.1, 1e5, 20_000)[:, None]
+    best = stats.fatiguelife.logpdf(times, shape, scale=scales).sum(axis=1).max()
+    assert 2 * (fit.loglik - best) == pytest.approx(stats.chi2.ppf(level, 1), abs=1e-3)
+
+
+def test_a_low_limit_of_a_long_life_is_found_where_the_wald_limit_is_far_off():
+    failures, running = np.array([10.0, 54.0, 200.0]), 203.0
+    fit = engine.fit(Sample.intervals([*failures, running], [*failures, np.inf]), "birnbaum_saunders")
+    life = engine.confidence_intervals(fit, "profile", 0.99, b_lives=[90])["lower"]["B90"]
+    shapes = np.geomspace(0.05, 100, 20_000)
+    laws = stats.fatiguelife(shapes, scale=life / stats.fatiguelife.ppf(0.9, shapes))
+    best = (laws.logpdf(failures[:, None]).sum(axis=0) + laws.logsf(running)).max()
+    assert 2 * (fit.loglik - best) == pytest.approx(stats.chi2.ppf(0.99, 1), abs=1e-3)
