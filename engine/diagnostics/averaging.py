@@ -138,7 +138,7 @@ def averages(
     times = list(np.atleast_1d(np.array(times)))
     fits, weights = zip(*plausible_fits(candidates, criterion), strict=True)
     asked = [quantities.requested(fit.family, b_lives, times) for fit in fits]
-    keys = [*(("life", float(percent)) for percent in b_lives), *(("time", float(time)) for time in times)]
+    keys = _keys(b_lives, times)
     found = []
     for place, own in enumerate(zip(*asked, strict=True)):
         average = average_of(fits, weights, own, level, part_of(progress, place, len(asked[0])), keys[place])
@@ -147,6 +147,16 @@ def averages(
         else:
             found.append(_checked_reliability(average, fits[0], float(times[place - len(b_lives)]), unit))
     return found
+
+
+def are_limits_known(fits: Iterable[Fit], b_lives: Iterable[float], times: Iterable[float], level: float) -> bool:
+    """Whether `averages` has each of these models' own limits already, and so has only to weigh them."""
+    keys, z = _keys(b_lives, times), normal_quantile(level)
+    return all((key, z) in _KNOWN.get(fit, {}) for fit in fits for key in keys)
+
+
+def _keys(b_lives: Iterable[float], times: Iterable[float]) -> list[Hashable]:
+    return [*(("life", float(percent)) for percent in b_lives), *(("time", float(time)) for time in times)]
 
 
 def average_of(

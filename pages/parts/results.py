@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -10,10 +11,11 @@ from engine.analyses.core import scripts
 from engine.analyses.core.analysis import Request
 from engine.results.parts import Caution, Figure, Finding, Formula, Heading, Note, Paragraph, Part, Section, in_rows
 from engine.results.result import Result, most_serious_first
-from engine.results.steps import monitoring
+from engine.results.steps import key_of, monitoring
 from engine.support.errors import DataError
 from pages.parts import chosen_rows
 from pages.parts.figures import draw_figure
+from pages.parts.fragments import Fragment, are_same
 from pages.parts.keys import numbered
 from pages.parts.show import showing_data_errors
 from pages.parts.tables import draw_table
@@ -21,8 +23,10 @@ from pages.parts.text import plain
 from pages.parts.work import NotStartedError, start_nothing
 from pages.state import dataset
 from pages.state.forms import Form
+from pages.state.visit import visit
 
 _CHECKS_PENDING = ":material/hourglass_top: The checks of this answer are still running, and a warning may follow."
+_CODE_PANEL = "code_panel"
 _OPEN_WARNINGS = 2
 
 
@@ -44,6 +48,8 @@ class PlacedResult:
         self._place_of_answer = place_of_answer
         self._place_of_warnings: DeltaGenerator | None = place_of_warnings
         self._pending: DeltaGenerator | None = None
+        self._drawn: dict[str, list[Part]] = {}
+        """The parts of the sections that are on the page, by name."""
 
     def sections(self, *names: str) -> None:
         """With no names, all of them."""
@@ -64,6 +70,44 @@ class PlacedResult:
         if titled and section.title:
             st.header(plain(section.title), anchor=False)
         self._fill(section, controls)
+
+    def fragment(self, names: Sequence[str], draw: Callable[[], None]) -> None:
+        """`draw` places these sections and some controls, which can then be redrawn alone, along with the answer.
+
+        The controls must affect nothing on the page but the result, and `draw` must take all it needs from that.
+        """
+
+        def draw_with_answer() -> None:
+            self._place_of_answer.markdown(_answer_text(self.result.headline, self.result.details))
+            draw()
+
+        has_code, has_lesson = st.session_state.get(_CODE_PANEL), visit().lesson
+        if self._pending is None and not has_code and not has_lesson and self._are_quick(names):
+            Fragment(draw_with_answer, partial(self._refresh, names)).place()
+        else:
+            Fragment(draw).place()
+
+    def _are_quick(self, names: Sequence[str]) -> bool:
+        with suppress(NotStartedError), monitoring(start_nothing):
+            for section in self.result.sections:
+                if section.name in names:
+                    section.parts()
+            return True
+        return False
+
+    def _refresh(self, names: Sequence[str]) -> bool:
+        """Work the result out again. Returns whether it has only changed in its answer and in these sections."""
+        old, old_data = self.result, self.request.data
+        self.request = self._form.request(list(self._form.analysis.extras))
+        self.result = new = self.request.result()
+        titles = [[(section.name, section.title, section.folded) for section in one.sections] for one in (old, new)]
+        others = [section for section in new.sections if section.name in self._drawn and section.name not in names]
+        return (
+            key_of(old_data) == key_of(self.request.data)
+            and titles[0] == titles[1]
+            and old.headline_warnings == new.headline_warnings
+            and all(are_same(self._drawn[section.name], section.parts()) for section in others)
+        )
 
     def warnings(self) -> None:
         """Beside the headline, once. It waits for the result's checks, so a page calls it after its quick parts."""
@@ -94,7 +138,7 @@ class PlacedResult:
             controls()
         with showing_data_errors():
             with _working(has_spinner=not section.parts.is_known):
-                parts = section.parts()
+                parts = self._drawn[section.name] = section.parts()
             draw_parts(parts, self.request)
             if section.name in self._form.analysis.extras:
                 self.extras_shown.append(section.name)
@@ -219,7 +263,7 @@ def _formula(formula: Formula) -> None:
 
 def code_panel(form: Form, extras: Sequence[str] = ()) -> None:
     """`placed` draws it. A page that has no result yet may draw it alone."""
-    panel = st.expander("Show the code", icon=":material/code:", key="code_panel", on_change="rerun")
+    panel = st.expander("Show the code", icon=":material/code:", key=_CODE_PANEL, on_change="rerun")
     if not panel.open:
         return
     request = form.request(extras)

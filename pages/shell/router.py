@@ -1,7 +1,10 @@
 """The frame around every page."""
 
 import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from itertools import groupby
 
 import streamlit as st
@@ -11,11 +14,12 @@ from engine.results.steps import caching, monitoring
 from engine.text.vocabulary import PRODUCTS
 from pages.parts import keys, navigation, show
 from pages.parts.chosen_rows import show_choice_of_rows
+from pages.parts.fragments import FRAME
 from pages.parts.navigation import PAGES, ROOT
 from pages.parts.text import WORDS, worded
 from pages.parts.work import monitor
 from pages.shell import hosts, lessons, menus
-from pages.shell.resuming import resumable
+from pages.shell.resuming import resumable, shelve
 from pages.shell.scheduling import scheduled
 from pages.state import dataset
 from pages.state.shared_examples import cache_for
@@ -86,11 +90,26 @@ def draw(key: str) -> None:
     page = navigation.BY_KEY[key]
     keys.start_run()
     st.set_page_config(page_title=f"{page.title} · Lifebench")
-    WORDS.set(PRODUCTS if page.key in _WITHOUT_LIFETIMES else dataset.words())
-    with st.container(key="page_title", gap=None):
-        st.title(page.title, anchor=False)
-        st.caption(worded(page.question))
-        if page.key not in _WITHOUT_LIFETIMES:
-            show_choice_of_rows()
-    with caching(cache_for(key)), monitoring(monitor), show.showing_data_errors():
-        load_view(key).draw()
+    FRAME.set(partial(_around_fragment, key))
+    with _working_for(key):
+        with st.container(key="page_title", gap=None):
+            st.title(page.title, anchor=False)
+            st.caption(worded(page.question))
+            if page.key not in _WITHOUT_LIFETIMES:
+                show_choice_of_rows()
+        with show.showing_data_errors():
+            load_view(key).draw()
+
+
+@contextmanager
+def _working_for(key: str) -> Iterator[None]:
+    WORDS.set(PRODUCTS if key in _WITHOUT_LIFETIMES else dataset.words())
+    with caching(cache_for(key)), monitoring(monitor):
+        yield
+
+
+@contextmanager
+def _around_fragment(key: str) -> Iterator[None]:
+    with scheduled(visit().stamp), _working_for(key):
+        yield
+    shelve()

@@ -9,11 +9,11 @@ from functools import partial
 
 from engine.analyses.compare import means
 from engine.analyses.compare.options import Comparison
-from engine.diagnostics.averaging import Average, averages
+from engine.diagnostics.averaging import Average, are_limits_known, averages, plausible_fits
 from engine.inference.extrapolation import life_name
 from engine.plots.uncertainty import under_each_model
 from engine.results.parts import Figure, Note, Paragraph, Part, cautions_of
-from engine.results.steps import slow
+from engine.results.steps import reused, slow
 from engine.text.formats import confidence, number, probability, timed
 from engine.text.phrases import sentence
 
@@ -22,7 +22,11 @@ def average(comparison: Comparison, b_life: float, time: float | None) -> Averag
     """Of the reliability if a time is given, and otherwise of the B-life."""
     options = comparison.options
     b_lives, times = ([], [time]) if time else ([b_life], [])
-    asked = comparison.with_far_better(), b_lives, times, options.confidence, options.criterion
+    candidates = comparison.with_far_better()
+    asked = candidates, b_lives, times, options.confidence, options.criterion
+    fits = [fit for fit, _ in reused(plausible_fits, candidates, options.criterion)]
+    if are_limits_known(fits, b_lives, times, options.confidence):
+        return reused(averages, *asked, unit=comparison.data.unit)[0]
     waits = not comparison.is_quick()
     return slow("Average over the models", averages, *asked, unit=comparison.data.unit, waits=waits)[0]
 

@@ -1,6 +1,7 @@
 """The Compare page."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from engine.analyses.compare import COMPARE
 from engine.analyses.compare.options import CompareOptions, Comparison
@@ -69,7 +70,12 @@ def _b_life() -> float | None:
 
 
 def _time() -> float | None:
-    return common.TIME.get() if _asked() == "Reliability" else None
+    """If the reliability is asked for, its time starts at the usual one."""
+    if _asked() != "Reliability":
+        return None
+    if not common.TIME.is_set:
+        common.TIME.start_at(usual_time(dataset.lifetimes().sample))
+    return common.TIME.get()
 
 
 def _horizon() -> float | None:
@@ -96,45 +102,53 @@ FORM = Form(
 
 
 def draw() -> None:
-    sample = require_sample()[0]
-    if QUANTITY.get() == "Reliability":
-        common.TIME.start_at(usual_time(sample))
-    _controls()
+    require_sample()
+    place_of_criterion = _controls()
     lead = st.container()
     with lead:
         _start_plots()
     with placed(FORM, lead) as page:
-        comparison = Comparison.of(dataset.lifetimes(), FORM.options())
-        show.tabs(TAB, TABS, page, comparison)
+        comparison = _comparison()
+        show.tabs(TAB, TABS, page, comparison.data.sample, place_of_criterion)
         page.warnings()
         if page.result.checked_answer is None and comparison.ranked:
             with lead:
                 _offer_alternative(comparison)
 
 
-def _overview(page: PlacedResult, comparison: Comparison) -> None:
-    sample = comparison.data.sample
+def _comparison() -> Comparison:
+    return Comparison.of(dataset.lifetimes(), FORM.options())
+
+
+def _overview(page: PlacedResult, sample: Sample, place_of_criterion: DeltaGenerator) -> None:
+    def by_criterion() -> None:
+        _criterion_control(place_of_criterion)
+        comparison = _comparison()
+        _choose_models(comparison)
+        _ranking(page, comparison)
+        page.sections("margins", "test_of_fit")
+        page.warnings()
+        page.section("average", lambda: _question(sample))
+
     page.section("plots")
-    _choose_models(comparison)
-    _ranking(page, comparison)
-    test, average = st.container(), st.container()
+    page.fragment(["ranking", "margins", "test_of_fit", "average"], by_criterion)
+    page.section("each_model", titled=False)
     page.sections("remarks", "nested")
     page.section("every_test", bootstrap_controls)
     page.section("journal")
-    # The slow work comes last, so that the rest of the page does not wait for it.
-    with test:
-        page.sections("margins", "test_of_fit")
-    page.warnings()
     page.section("more_plots", lambda: bandwidth_control(sample))
-    with average:
-        page.section("average", lambda: _question(sample))
-        page.section("each_model", titled=False)
 
 
-def _probability_plots(page: PlacedResult, comparison: Comparison) -> None:
-    if not comparison.data.sample.failures:
+def _probability_plots(page: PlacedResult, sample: Sample, place_of_criterion: DeltaGenerator) -> None:
+    _criterion_control(place_of_criterion)
+    if not sample.failures:
         st.caption(WORDS.get().fill("There are no {failures} to plot."))
     page.section("probability_plots")
+
+
+def _criterion_control(place: DeltaGenerator) -> None:
+    with place:
+        control(FORM["criterion"], look="segments")
 
 
 def _ranking(page: PlacedResult, comparison: Comparison) -> None:
@@ -154,21 +168,21 @@ def _ranking(page: PlacedResult, comparison: Comparison) -> None:
             draw_parts([part], page.request)
 
 
-def _controls() -> None:
+def _controls() -> DeltaGenerator:
+    """Returns the place for the criterion's control."""
     left, middle, right = st.columns([1.8, 1.2, 1.6], vertical_alignment="bottom")
     with left:
         chosen = control(FAMILY_SET)
     with middle:
         model_builder(OWN_FAMILIES if chosen == _OWN_SET else None)
-    with right:
-        control(FORM["criterion"], look="segments")
     if chosen == _OWN_SET:
         control(OWN_FAMILIES, common.family_names(), start=[*USUAL, *visit().built])
+    return right
 
 
 def _start_plots() -> None:
     """They start with the leaders, and stay as they are until other models or another group are compared."""
-    comparison = Comparison.of(dataset.lifetimes(), FORM.options())
+    comparison = _comparison()
     among = dataset.tag(), comparison.data.level, sorted(comparison.fits)
     if st.session_state.setdefault(_PLOTTED_AMONG, among) != among:
         st.session_state[_PLOTTED_AMONG] = among

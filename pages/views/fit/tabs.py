@@ -38,7 +38,7 @@ def _overview(page: PlacedResult, sample: Sample) -> None:
     with cards:
         page.section("parameters")
     page.section("estimates")
-    page.section("life", lambda: _questions(sample))
+    page.fragment(["life"], lambda: page.section("life", lambda: _questions(sample)))
     page.section("more_plots")
     bandwidth_control(sample)
     page.section("test_of_fit")

@@ -1,0 +1,78 @@
+"""A control that redraws only its own part of a page leaves the page as a run of the whole would."""
+
+import pytest
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+
+pytestmark = pytest.mark.slow
+
+_PLOTS = "[...document.querySelectorAll('.js-plotly-plot')].map(plot => JSON.stringify([plot.data, plot.layout.title]))"
+_CONTROLS = "[...document.querySelectorAll('[data-testid=stMain] input')].map(input => input.value)"
+
+
+class Watched:
+    """A dashboard whose runs are recorded. The page must be opened afterwards."""
+
+    def __init__(self, dashboard):
+        self.dashboard, self.endings = dashboard, []
+        dashboard.page.on("websocket", lambda connection: connection.on("framereceived", self._note))
+
+    def _note(self, frame):
+        message = ForwardMsg.FromString(frame)
+        if message.HasField("script_finished"):
+            self.endings.append(message.script_finished)
+
+    def shown(self):
+        page = self.dashboard.page
+        return self.dashboard.text(), self.dashboard.rows(), page.evaluate(_PLOTS), page.evaluate(_CONTROLS)
+
+    def is_alone(self, action, *arguments):
+        """Whether only a fragment ran. Either way, a run of the whole page must then change nothing."""
+        self.endings.clear()
+        action(*arguments)
+        is_alone = set(self.endings) == {ForwardMsg.FINISHED_FRAGMENT_RUN_SUCCESSFULLY}
+        before = self.shown()
+        self.run_whole_page()
+        assert self.shown() == before
+        self.dashboard.assert_healthy()
+        return is_alone
+
+    def run_whole_page(self):
+        self.endings.clear()
+        self.dashboard.page.get_by_role("heading", level=1).click()
+        self.dashboard.page.keyboard.press("r")
+        self.dashboard.settle()
+        assert self.endings == [ForwardMsg.FINISHED_SUCCESSFULLY]
+
+
+def watched_on(dashboard, example, page):
+    watched = Watched(dashboard)
+    dashboard.open()
+    dashboard.click(example)
+    dashboard.go(page)
+    watched.run_whole_page()
+    return watched
+
+
+def test_fits_percentile_is_redrawn_alone_unless_it_brings_a_warning(dashboard):
+    watched = watched_on(dashboard, "Bearings (simulated)", "Fit")
+    assert watched.is_alone(dashboard.fill, "B-life: percent failed", 20)
+    assert "B20" in dashboard.text()
+    assert not watched.is_alone(dashboard.fill, "Reliability: at time", 500_000)
+    assert watched.is_alone(dashboard.fill, "B-life: percent failed", 30)
+    dashboard.click("Show the code")
+    assert not watched.is_alone(dashboard.fill, "B-life: percent failed", 40)
+    assert "b_life=40" in dashboard.text()
+
+
+def test_compares_criterion_is_redrawn_alone_and_its_plotted_models_are_not(dashboard):
+    watched = watched_on(dashboard, "Lung cancer survival", "Compare")
+    assert watched.is_alone(dashboard.click, "BIC")
+    assert "lowest BIC" in dashboard.text()
+    assert not watched.is_alone(dashboard.select, "Models on the plots", "Lognormal")
+    assert not watched.is_alone(dashboard.click, "Survival")
+    dashboard.click("HQIC")
+    dashboard.reload()
+    assert "lowest HQIC" in dashboard.text()
+    watched.run_whole_page()
+    dashboard.click("Open the leader on Fit")
+    assert "Maximum likelihood estimates" in dashboard.text()
