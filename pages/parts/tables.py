@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
 from engine.results import latex
 from engine.results.parts import Table
 from engine.results.spreadsheet import to_csv, to_excel
+from engine.support.arrays import Floats
 from pages.parts.keys import numbered
 from pages.parts.text import plain
 
@@ -74,7 +76,7 @@ def _grid(table: Table, tick_boxes: dict[str, Any]) -> None:
     columns = table.shown_columns
     shown = table.shown().iloc[:: max(1, math.ceil(len(table.frame) / _MOST_ROWS))]
     # The grid ignores the format of a number that is too large to be exact, so such a column goes as text.
-    huge = [key for key in shown.select_dtypes(float) if shown[key].abs().between(2**53, math.inf, "left").any()]
+    huge = [key for key, values in shown.items() if values.dtype == float and _has_huge(values.to_numpy())]
     written = shown.assign(**{key: shown[key].map(columns[key].write, "ignore") for key in huge})
     widest = 460 if len(columns) < 5 else 250
     st.dataframe(
@@ -96,11 +98,15 @@ def _grid(table: Table, tick_boxes: dict[str, Any]) -> None:
     )
 
 
+def _has_huge(values: Floats) -> bool:
+    return bool((np.isfinite(values) & (np.abs(values) >= 2**53)).any())
+
+
 def _width(column: pd.Series, label: str, widest: int) -> int | None:
     """Left alone, the grid sizes a column of text by its first few rows and clips the rest."""
     if column.dtype != object or column.empty:
         return None
-    characters = max(column.astype(str).str.len().max(), len(label))
+    characters = max(len(str(cell)) for cell in (label, *column))
     return int(min(max(characters * 6.4 + 22, 70), widest))
 
 

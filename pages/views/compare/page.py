@@ -210,10 +210,12 @@ def _question(sample: Sample) -> None:
 def _choose_models(comparison: Comparison) -> None:
     """The list does what ticking the ranking's rows does, and works from the keyboard."""
     fits = comparison.fits
+    # In an order that the criterion does not change, or the browser would build the list again with each ranking.
+    names = dict(sorted(((key, fit.family.name) for key, fit in fits.items()), key=lambda pair: pair[1]))
     leader = next(iter(fits.values()))
     usual = reused(recommended, comparison.candidates, comparison.options.criterion)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        control(PLOTTED, {key: fit.family.name for key, fit in fits.items()}, placeholder="The best models")
+        control(PLOTTED, names, placeholder="The best models")
         if usual and usual is not leader:
             _open_on_fit(usual.family.prose_name, usual)
         _open_on_fit("leader", leader)
