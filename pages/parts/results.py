@@ -7,13 +7,13 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.analyses.core import scripts
 from engine.analyses.core.analysis import Request
 from engine.results.parts import Caution, Figure, Finding, Formula, Heading, Note, Paragraph, Part, Section, in_rows
 from engine.results.result import Result, most_serious_first
 from engine.results.steps import key_of, monitoring
 from engine.support.errors import DataError
 from pages.parts import chosen_rows
+from pages.parts.code import code_panel, is_code_shown
 from pages.parts.figures import draw_figure
 from pages.parts.fragments import Fragment, are_same
 from pages.parts.keys import numbered
@@ -21,12 +21,10 @@ from pages.parts.show import showing_data_errors
 from pages.parts.tables import draw_table
 from pages.parts.text import plain
 from pages.parts.work import NotStartedError, start_nothing
-from pages.state import dataset
 from pages.state.forms import Form
 from pages.state.visit import visit
 
 _CHECKS_PENDING = ":material/hourglass_top: The checks of this answer are still running, and a warning may follow."
-_CODE_PANEL = "code_panel"
 _OPEN_WARNINGS = 2
 
 
@@ -81,8 +79,9 @@ class PlacedResult:
             self._place_of_answer.markdown(_answer_text(self.result.headline, self.result.details))
             draw()
 
-        has_code, has_lesson = st.session_state.get(_CODE_PANEL), visit().lesson
-        if self._pending is None and not has_code and not has_lesson and self._are_quick(names):
+        # The code and a lesson's plot depend on the controls too.
+        has_dependants = is_code_shown() or visit().lesson is not None
+        if self._pending is None and not has_dependants and self._are_quick(names):
             Fragment(draw_with_answer, partial(self._refresh, names)).place()
         else:
             Fragment(draw).place()
@@ -259,26 +258,3 @@ def _formula(formula: Formula) -> None:
     symbols = ", ".join(f"${symbol}$ is {plain(name)}" for name, symbol in renamed.items())
     if formula.label or symbols:
         st.caption(f"{plain(formula.label)} {symbols}", text_alignment="center")
-
-
-def code_panel(form: Form, extras: Sequence[str] = ()) -> None:
-    """`placed` draws it. A page that has no result yet may draw it alone."""
-    panel = st.expander("Show the code", icon=":material/code:", key=_CODE_PANEL, on_change="rerun")
-    if not panel.open:
-        return
-    request = form.request(extras)
-    script = scripts.script(request)
-    with panel:
-        st.code(script, wrap_lines=True)
-        st.caption("The same from a terminal:")
-        st.code(scripts.command(request), "bash", wrap_lines=True)
-        with st.container(horizontal=True):
-            _download("Download the script", script.encode(), "analysis.py")
-            if file := scripts.file_of(request):
-                _download("Download the data that it reads", form.content(), file)
-            if (loaded := dataset.current()) and (added := request.data.reader_keywords.get("add_file")):
-                _download("Download the second file", loaded.added_content, added)
-
-
-def _download(label: str, content: bytes, name: str) -> None:
-    st.download_button(label, lambda: content, name, on_click="ignore", icon=":material/download:")

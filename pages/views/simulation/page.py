@@ -16,8 +16,9 @@ from engine.simulation.results import Results
 from engine.simulation.study import Study
 from engine.text.formats import whole_number
 from pages.parts import show
+from pages.parts.code import code_panel
 from pages.parts.controls import control
-from pages.parts.results import code_panel, placed
+from pages.parts.results import placed
 from pages.parts.tables import downloads
 from pages.parts.text import plain
 from pages.state.forms import Form
