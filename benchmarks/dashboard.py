@@ -1,5 +1,6 @@
 """The dashboard as a visitor meets it, in Chromium, beside a Streamlit page with one word and one control on it."""
 
+import itertools
 import statistics
 import sys
 import tempfile
@@ -72,20 +73,21 @@ def controls(browser: Any, bare: Path) -> None:
         bare_page.settle()
         dashboard.open()
         dashboard.click("Lung cancer survival")
+        bandwidths = [("Bandwidth of the smoothed hazard", value) for value in range(101, 116)]
+        numbers = itertools.count(1)
         for page, action, changes in (
             ("Fit", dashboard.fill, [("Percentile", value) for value in range(11, 26)]),
             ("Compare", dashboard.click, [(name,) for name in ("BIC", "AICc", "AIC") * 5]),
+            ("Fit", dashboard.fill, bandwidths),
+            ("Compare", dashboard.fill, bandwidths),
             ("Design", dashboard.fill, [("Units, n", value) for value in range(31, 38)]),
             ("Simulation", dashboard.fill, [("Replicates", value) for value in range(101, 108)]),
             ("Distributions", dashboard.set_parameter, [("shape", value) for value in range(3, 10)]),
         ):
             dashboard.go(page)
-            pairs = [
-                (timed(action, *change), timed(bare_page.fill, "Number", number))
-                for number, change in enumerate(changes, 1)
-            ]
+            pairs = [(timed(action, *change), timed(bare_page.fill, "Number", next(numbers))) for change in changes]
             taken, floor = np.median(pairs, axis=0)
-            report(f"{page}, a control redrawn", taken, floor)
+            report(f"{page}, redrawn for “{changes[0][0]}”", taken, floor)
 
 
 def million_rows(browser: Any, file: Path) -> None:

@@ -37,6 +37,7 @@ def test_burr3_alpha_stays_in_the_hundreds_on_censored_fibres():
         assert 100 < engine.fit(censored, "burr3").params["alpha"] < 600
 
 
+@pytest.mark.slow
 def test_yilmaz_and_aydin_line_under_independent_censoring():
     study = teaching_study(50, 0.2, 300, seed=1).set_index(["method", "term"])
     for method, line in (("ignore_censoring", (1.58, 2.43)), ("km_weights", (1.53, 2.84))):

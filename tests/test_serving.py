@@ -45,6 +45,7 @@ def test_visitors_at_once_each_get_their_own_answers_and_other_names_are_refused
 @pytest.mark.parametrize(
     ("address", "words"), [("127.0.0.1", "was reached as room.example"), ("127.0.0.2", "One column")]
 )
+@pytest.mark.slow
 def test_streamlit_run_answers_to_other_names_only_where_it_was_told_to_listen(address, words):
     *command, port_flag = streamlit_run()
     with serving([*command, f"--server.address={address}", port_flag], at=f"http://{address}:{{}}") as url:

@@ -57,7 +57,8 @@ def analyse_data(data: Lifetimes, options: DataOptions) -> Result:
     sample, words = data.sample, data.words
     is_split = data.level is None and len(data.reading.groups) > 1
     parts = data.reading.groups if is_split else {words.fill("All {units}"): sample}
-    cautions = [*pooling_cautions(data), *cautions_of([reused(rounding_caution, sample)], words)]
+    cautions = pooling_cautions(data, shows_groups=is_split)
+    cautions += cautions_of([reused(rounding_caution, sample)], words)
     cautions += outlier_cautions(data, within=by_group(data) if is_split else None)
     cautions += kaplan_meier.estimate_cautions(parts, words)
     method = empirical(sample).method

@@ -127,6 +127,7 @@ def pool():
         yield executor
 
 
+@pytest.mark.slow
 def test_results_give_the_same_figures_in_a_fresh_process(pool):
     data = frame()
     sample = engine.read_sample(data, **COLUMNS)

@@ -18,6 +18,11 @@ def test_uploaded_fibres_rank_as_a_tie_ahead_of_the_lognormal(dashboard):
     assert ["Lognormal", "507.2042"] in ranking[2:]
     assert dashboard.plots() == 8
 
+
+@pytest.mark.slow
+def test_a_model_is_taken_off_the_plots_and_the_leader_opens_on_fit(dashboard):
+    dashboard.upload(EXAMPLES / "carbon_fibre.csv")
+    dashboard.go("Compare")
     chosen = dashboard.page.get_by_test_id("stMultiSelect")
     assert "Burr III" in chosen.inner_text()
     dashboard.page.get_by_test_id("stDataFrame").first.click(position={"x": 16, "y": 52})

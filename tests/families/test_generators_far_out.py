@@ -26,6 +26,7 @@ def test_quadrature_does_not_chase_rounding_error():
     assert weights @ np.exp(-nodes) == pytest.approx(1 - np.exp(-5), rel=1e-12)
 
 
+@pytest.mark.slow
 def test_a_profile_that_runs_to_the_largest_beta_shape_still_has_limits():
     """The data pin the median down in any flexible family, so its limits are near the Wald ones."""
     fit = engine.fit(engine.read_sample(example("bearings").content()), "weibull+beta")

@@ -45,6 +45,7 @@ def test_complete_lognormal_levels_give_the_least_squares_variance():
     ("family", "relation", "effect"),
     [("gamma", "eyring", 0.6), ("burr12", "linear", -0.06), ("exponential", "inverse_power", 5)],
 )
+@pytest.mark.slow
 def test_a_large_run_has_the_promised_error_when_it_is_analysed(family, relation, effect):
     example = dict(zip(engine.FAMILIES[family].names, engine.FAMILIES[family].example, strict=True))
     model = StressModel(anchored(engine.distribution(family, **example), 0.02, 100), 50, effect, relation)

@@ -218,6 +218,8 @@ def test_one_fit_to_groups_that_differ_is_doubted_until_a_group_is_chosen():
     assert "“sex” (log-rank p = 0.001)" in warning.text
     women = engine.analyse("fit", lung.content(), **lung.roles, level="female")
     assert "pooled" not in [caution.code for caution in women.cautions]
+    side_by_side = engine.analyse("data", lung.content(), **lung.roles)
+    assert "pooled" not in [caution.code for caution in side_by_side.cautions]
 
 
 def test_pooling_is_doubted_where_survival_differs_and_seldom_otherwise():

@@ -104,6 +104,7 @@ def test_a_killed_local_worker_is_named_and_the_run_resumes(table, tmp_path):
     assert_it_resumes(tmp_path / "progress", table)
 
 
+@pytest.mark.slow
 def test_no_workers_and_workers_of_other_versions_are_refused(cluster, monkeypatch):
     monkeypatch.setattr(workers, "WAIT_FOR_A_WORKER", 0.5)
     with pytest.raises(DataError, match="has no workers"):

@@ -44,6 +44,7 @@ def test_burr_three_matches_the_reference_and_em_agrees():
     assert by_method["EM"]["bound"].iloc[-1] == pytest.approx(0.13, abs=0.005)
 
 
+@pytest.mark.slow
 def test_every_figure_against_exponential_theory():
     """With m failures, the total time on test is Gamma(m), and a Gamma(a, b) prior gives a Gamma(a + m, b + total)."""
     m, runs, total = 8, 600, stats.gamma(8)

@@ -35,10 +35,13 @@ class PooledColumn:
     text: str
     can_split: bool
     """Whether it could serve as the column of groups."""
+    is_group_difference: bool = False
 
 
-def pooling_cautions(data: Lifetimes) -> list[Caution]:
-    return [Caution("pooled", data.words.say(column.text)) for column in pooled_columns(data)]
+def pooling_cautions(data: Lifetimes, *, shows_groups: bool = False) -> list[Caution]:
+    """An analysis that `shows_groups` side by side need not warn that they differ."""
+    columns = [column for column in pooled_columns(data) if not (shows_groups and column.is_group_difference)]
+    return [Caution("pooled", data.words.say(column.text)) for column in columns]
 
 
 def pooled_columns(data: Lifetimes) -> list[PooledColumn]:
@@ -76,7 +79,7 @@ def _pooled_columns(sample: Sample, covariates: list[str], group: str | None, mo
                 name=quote(name),
                 p=p_equals(p_value),
             )
-            found.append(PooledColumn(name, text, can_split=True))
+            found.append(PooledColumn(name, text, can_split=True, is_group_difference=name == group))
     return found
 
 
