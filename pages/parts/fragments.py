@@ -1,7 +1,8 @@
 """A part of a page that can be redrawn without the rest, which takes about half as long.
 
 Streamlit calls it a fragment. A control inside it runs only the fragment, and cannot interrupt a run of the page. So a
-fragment never starts a slow step, and it runs the whole page if anything outside it would change.
+fragment never starts a slow step, and it runs the whole page if anything outside it would change. That run forgets a
+click, so a button in a fragment needs a callback.
 """
 
 from collections.abc import Callable, Sequence

@@ -60,7 +60,7 @@ class PlacedResult:
         if section is None:
             return
         if section.folded:
-            panel = st.expander(plain(section.title), key=f"panel {name}", on_change="rerun")
+            panel = st.expander(plain(section.title), key=_panel_key(name), on_change="rerun")
             if panel.open:
                 with panel:
                     self._fill(section, controls)
@@ -87,9 +87,10 @@ class PlacedResult:
             Fragment(draw).place()
 
     def _are_quick(self, names: Sequence[str]) -> bool:
-        with suppress(NotStartedError), monitoring(start_nothing):
+        """These sections, and any open panel: a fragment's control would have to wait for a long run in one."""
+        with suppress(NotStartedError, DataError), monitoring(start_nothing):
             for section in self.result.sections:
-                if section.name in names:
+                if section.name in names or st.session_state.get(_panel_key(section.name)):
                     section.parts()
             return True
         return False
@@ -165,6 +166,10 @@ def placed(form: Form, lead: DeltaGenerator | None = None, *, is_reported: bool 
         form.note_shown(page.extras_shown)
     code_panel(form, page.extras_shown)
     page.warnings()
+
+
+def _panel_key(section_name: str) -> str:
+    return f"panel {section_name}"
 
 
 def _are_checks_done(result: Result) -> bool:

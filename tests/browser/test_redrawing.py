@@ -76,3 +76,21 @@ def test_compares_criterion_is_redrawn_alone_and_its_plotted_models_are_not(dash
     watched.run_whole_page()
     dashboard.click("Open the leader on Fit")
     assert "Maximum likelihood estimates" in dashboard.text()
+
+
+def test_a_button_keeps_a_click_that_comes_straight_after_typing(dashboard):
+    watched_on(dashboard, "Bearings (simulated)", "Compare")
+    dashboard.page.set_viewport_size({"width": 1360, "height": 4600})
+    dashboard.settle()
+    dashboard.page.get_by_role("spinbutton", name="B-life: percent failed").fill("12")
+    dashboard.page.get_by_role("button", name="Open the leader on Fit").click(delay=120)
+    dashboard.settle()
+    assert "Maximum likelihood estimates" in dashboard.text()
+    assert "B12" in dashboard.text()
+
+
+def test_the_criterion_runs_the_whole_page_while_it_might_have_to_interrupt_a_slow_panel(dashboard):
+    watched = watched_on(dashboard, "Bearings (simulated)", "Compare")
+    dashboard.click("Test of fit for each model")
+    assert "Test every model" in dashboard.text()
+    assert not watched.is_alone(dashboard.click, "BIC")

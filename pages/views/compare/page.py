@@ -38,6 +38,7 @@ from pages.state.visit import visit
 
 _SETS = {"The usual ones": USUAL, "All": tuple(FAMILIES), **GROUPS}
 _PLOTTED_AMONG = "passing plotted among"
+_WANTS_FIT = "passing wants fit"
 _OWN_SET = "My own choice"
 
 FAMILY_SET = Choice("compare.set", "Families", "The usual ones", [*_SETS, _OWN_SET])
@@ -102,6 +103,7 @@ FORM = Form(
 
 
 def draw() -> None:
+    _go_to_fit_if_wanted()
     require_sample()
     place_of_criterion = _controls()
     lead = st.container()
@@ -122,6 +124,7 @@ def _comparison() -> Comparison:
 
 def _overview(page: PlacedResult, sample: Sample, place_of_criterion: DeltaGenerator) -> None:
     def by_criterion() -> None:
+        _go_to_fit_if_wanted()
         _criterion_control(place_of_criterion)
         comparison = _comparison()
         _choose_models(comparison)
@@ -227,8 +230,17 @@ def _offer_alternative(comparison: Comparison) -> None:
 
 
 def _open_on_fit(name: str, fit: Fit) -> None:
-    if st.button(f"Open the {plain(name)} on Fit", icon=":material/arrow_forward:"):
+    """A callback notes the click, because a fragment that turns into a run of the whole page forgets it."""
+
+    def note_click() -> None:
         common.FAMILY.set(fit.family.key)
+        st.session_state[_WANTS_FIT] = True
+
+    st.button(f"Open the {plain(name)} on Fit", on_click=note_click, icon=":material/arrow_forward:")
+
+
+def _go_to_fit_if_wanted() -> None:
+    if st.session_state.pop(_WANTS_FIT, False):
         navigation.go("fit")
 
 
