@@ -76,8 +76,8 @@ def controls(browser: Any, bare: Path) -> None:
         bandwidths = [("Bandwidth of the smoothed hazard", value) for value in range(101, 116)]
         numbers = itertools.count(1)
         for page, action, changes in (
-            ("Fit", dashboard.fill, [("Percentile", value) for value in range(11, 26)]),
-            ("Compare", dashboard.click, [(name,) for name in ("BIC", "AICc", "AIC") * 5]),
+            ("Fit", dashboard.fill, [("Percentile", value) for value in range(11, 41)]),
+            ("Compare", dashboard.click, [(name,) for name in ("BIC", "AICc", "AIC") * 10]),
             ("Fit", dashboard.fill, bandwidths),
             ("Compare", dashboard.fill, bandwidths),
             ("Design", dashboard.fill, [("Units, n", value) for value in range(31, 38)]),

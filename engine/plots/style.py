@@ -27,6 +27,9 @@ _MODEL_COLOURS = (*PALETTE[:7], "#6b4a2f")
 _MODEL_DASHES = (*DASHES, "16px,5px", "1.5px,4px", "8px,3px,2px,3px,2px,3px", "5px,6px")
 _MODEL_MARKERS = ("circle", "diamond", "square", "triangle-up", "cross", "triangle-down", "x", "star")
 
+MARGINS = {"l": 72, "r": 10, "t": 45, "b": 52}
+"""Room for the usual axes and a legend of one line. Plotly widens a margin that is too small, but then draws twice."""
+
 MOST_POINTS = 600
 _UNITS_OF_TIME = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
 _UNITS_OF_DISTANCE = ("miles", "km", "kilometres", "kilometers")
@@ -144,7 +147,7 @@ def figure(traces: Iterable[Trace], x: Trace, y: Trace, height: int = 360, **lay
         "xaxis": x,
         "yaxis": y,
         "height": height,
-        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+        "margin": MARGINS if layout.get("showlegend", True) else MARGINS | {"t": 30},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
         "hovermode": "closest",
         "hoverlabel": {"namelength": -1},

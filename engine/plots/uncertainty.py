@@ -130,4 +130,6 @@ def under_each_model(average: Average, unit: str, words: Words = PRODUCTS) -> go
             style.line(shown, [], label, {"color": colour, "width": 5 if colour == style.GREY else 2.5}) | marks | hover
         )
     y_axis = {"type": "category", "autorange": "reversed", "automargin": True, "showgrid": False}
-    return style.figure(traces, x_axis, y_axis, 110 + 26 * len(rows), showlegend=False)
+    longest_label = max(len(label) for label, _, _ in rows)
+    margins = style.MARGINS | {"l": min(20 + 6 * longest_label, 240), "t": 30}
+    return style.figure(traces, x_axis, y_axis, 110 + 26 * len(rows), showlegend=False, margin=margins)

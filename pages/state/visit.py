@@ -90,9 +90,10 @@ class Visit:
 
 
 def visit() -> Visit:
-    if KEY not in st.session_state:
-        st.session_state[KEY] = Visit()
-    return st.session_state[KEY]
+    found = st.session_state.get(KEY)
+    if found is None:
+        found = st.session_state[KEY] = Visit()
+    return found
 
 
 def begin(fresh: Visit) -> None:
