@@ -54,16 +54,18 @@ def _cards(table: Table) -> None:
 
 
 def _tick_boxes(table: Table, choice: RowChoice) -> dict[str, Any]:
-    """The grid's keywords. It knows rows by their position, so another order of the rows gets another key."""
+    """The grid's keywords. It knows rows by their position, so the ticks are moved when the rows change places."""
     names = list(table.frame.index)
-    key = f"ticked {table.name} {hash(tuple(names))}"
+    key = f"ticked {table.name} {hash(frozenset(names))}"
     wanted = [position for position, name in enumerate(names) if name in choice.ticked]
 
     def ticked() -> list[int]:
         return sorted(st.session_state[key]["selection"]["rows"])
 
-    if key not in st.session_state or ticked() != wanted:
+    order_key = f"passing order of {table.name}"
+    if key not in st.session_state or ticked() != wanted or st.session_state.get(order_key) != names:
         st.session_state[key] = {"selection": {"rows": wanted}}
+        st.session_state[order_key] = names
     return {
         "key": key,
         "selection_mode": "multi-row",

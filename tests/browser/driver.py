@@ -179,6 +179,8 @@ class Dashboard:
         grid = self.page.get_by_test_id("stDataFrame").filter(visible=True).nth(table)
         grid.scroll_into_view_if_needed()
         grid.locator("tbody tr").first.wait_for(state="attached")
+        # The copy follows a change to the grid only after a pause.
+        self.settle()
         return [row.locator("td").all_text_contents() for row in grid.locator("tbody tr").all()]
 
     def plots(self) -> int:

@@ -94,3 +94,31 @@ def test_the_criterion_runs_the_whole_page_while_it_might_have_to_interrupt_a_sl
     dashboard.click("Test of fit for each model")
     assert "Test every model" in dashboard.text()
     assert not watched.is_alone(dashboard.click, "BIC")
+
+
+def test_ticks_stay_with_their_models_when_the_ranking_changes_or_is_sorted(dashboard):
+    watched_on(dashboard, "Lung cancer survival", "Compare")
+    grid = dashboard.page.get_by_test_id("stDataFrame").first
+
+    def click_grid(x, row):
+        grid.click(position={"x": x, "y": 52 + 35 * row})
+        dashboard.settle()
+
+    def assert_plotted(*models):
+        dashboard.settle()
+        ticked = grid.locator("tbody tr[aria-selected=true] td:first-child").all_text_contents()
+        listed = dashboard.page.get_by_test_id("stMultiSelect").locator("[data-tag]").all_inner_texts()
+        assert set(ticked) == set(listed) == set(models)
+
+    assert dashboard.rows()[1][0] == "Generalised gamma"
+    click_grid(16, row=1)
+    dashboard.click("BIC")
+    assert dashboard.rows()[1][0] == "Gamma"
+    assert_plotted("Weibull", "Gamma", "Gompertz")
+    click_grid(16, row=1)
+    assert_plotted("Weibull", "Gompertz")
+    click_grid(90, row=-1)
+    dashboard.click("AIC")
+    assert dashboard.rows()[0][0] == "Birnbaum-Saunders"
+    click_grid(16, row=0)
+    assert_plotted("Weibull", "Gompertz", "Birnbaum-Saunders")
