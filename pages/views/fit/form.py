@@ -37,7 +37,8 @@ def _fixed() -> dict[str, float]:
 
 
 def free_parameters() -> list[str]:
-    return [name for name in find_family(_family()).names if name not in _fixed()]
+    fixed = _fixed()
+    return [name for name in find_family(_family()).names if name not in fixed]
 
 
 def prior_part(name: str) -> tuple[str, str]:
