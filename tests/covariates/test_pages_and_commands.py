@@ -70,4 +70,7 @@ def test_the_commands_and_the_report(tmp_path, capsys):
 @pytest.mark.parametrize("page", ["fit", "compare"])
 def test_one_fit_to_several_stresses_is_warned_of(page):
     assert "A fit that pools them" in words(run(page, "insulation").warning)
-    assert "pools" not in words(run(page, "bearings").warning)
+    of_suppliers = words(run(page, "bearings").warning)
+    assert "looks like a stress" not in of_suppliers
+    assert "Survival differs with “supplier”" in of_suppliers
+    assert "pools" not in words(run(page, "carbon_fibre").warning)
